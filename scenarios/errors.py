@@ -1,0 +1,110 @@
+"""Problems with input: where each is, what is wrong and how to mend it."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from scenarios.limits import MAX_PROBLEMS
+
+
+@dataclass(frozen=True)
+class Place:
+    """A file or sheet, and the row (numbered as a spreadsheet does) and column in it."""
+
+    file: str
+    row: int | None = None
+    column: str | None = None
+
+    def at(self, column: str) -> "Place":
+        return replace(self, column=column)
+
+    def __str__(self) -> str:
+        row = f" row {self.row}" if self.row else ""
+        column = f", column {self.column}" if self.column else ""
+        return f"{self.file}{row}{column}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    place: Place
+    cause: str
+    mend: str
+
+    def __str__(self) -> str:
+        return printable(f"{self.place}: {self.cause}. {self.mend}")
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `problems` lists everything found wrong with it."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def refusal(where: object, cause: str, mend: str) -> InputError:
+    """An error with one problem, at a place, a path or an argument's name."""
+    return InputError([Problem(where if isinstance(where, Place) else Place(str(where)), cause, mend)])
+
+
+def require_between(name: str, value: float, low: float, high: float) -> None:
+    """Refuse an argument outside its range. Not-a-number is outside every range."""
+    if not low <= value <= high:
+        raise refusal(name, f"{value} is out of range", f"Give a number from {low:,} to {high:,}.")
+
+
+class Problems:
+    """Collects problems, so that one run reports them all, and notes on input that was passed over."""
+
+    def __init__(self) -> None:
+        self.found: list[Problem] = []
+        self.notes: list[str] = []
+
+    def add(self, place: Place, cause: str, mend: str) -> None:
+        self.found.append(Problem(place, cause, mend))
+        if len(self.found) == MAX_PROBLEMS:
+            stop = f"stopped after {MAX_PROBLEMS} problems"
+            raise InputError([*self.found, Problem(Place(place.file), stop, "Mend these and run again.")])
+
+    def unknown(self, place: Place, name: str, known: Iterable[str], table: str) -> None:
+        """Report a name that its own table does not list."""
+        mend = suggest(name, known) or "Add it there, or correct the name."
+        self.add(place, f"{place.column} {quote(name)} is not in {table}", mend)
+
+    def raise_any(self) -> None:
+        if self.found:
+            raise InputError(sorted(self.found, key=lambda p: (p.place.file, p.place.row or 0)))
+
+
+def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name most like this one, whatever its letter case or leading zeros."""
+    folded = {candidate.casefold().lstrip("0"): candidate for candidate in known}
+    wanted = name.casefold().lstrip("0")[:100]
+    if wanted in folded:
+        return folded[wanted]
+    candidates = list(folded)
+    if len(candidates) > 200:  # difflib is slow, and a typing slip leaves one end of a name intact
+        candidates = [c for c in candidates if c[:-2] == wanted[:-2] or c[2:] == wanted[2:]][:200]
+    matches = difflib.get_close_matches(wanted, candidates, n=1, cutoff=cutoff)
+    return folded[matches[0]] if matches else None
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    match = closest(name, known)
+    return f"Did you mean {quote(match)}?" if match else ""
+
+
+def quote(value: object) -> str:
+    text = str(value)
+    return f'"{text[:60]}…"' if len(text) > 60 else f'"{text}"'
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a user's text cannot steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c).startswith("C") else c for c in text)

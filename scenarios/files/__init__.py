@@ -1,0 +1,1 @@
+"""Between files and typed rows: encodings, delimiters, workbooks, headers and cell values."""

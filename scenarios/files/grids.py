@@ -1,0 +1,100 @@
+"""A file's cells, before any column has a meaning."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from scenarios.errors import Place, refusal
+from scenarios.files.encoding import decode
+from scenarios.files.schema import Table, fold
+from scenarios.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS
+
+HEADER_SEARCH_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A workbook cell that holds no usable value."""
+
+    cause: str
+    mend: str
+
+
+# Text as typed ("" if blank), or a number that a workbook stored as one.
+Cell = str | float | Unreadable
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that hold anything, each with its number in the file."""
+
+    label: str
+    rows: list[tuple[int, list[Cell]]]
+    delimiter: str | None = None
+
+
+def make_grid(label: str, rows: Iterable[list[Cell]], delimiter: str | None = None) -> Grid:
+    kept = []
+    for number, row in enumerate(rows, 1):
+        cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if len(cells) > MAX_COLUMNS:
+            raise refusal(Place(label, number), f"over {MAX_COLUMNS} columns", "Remove the unused ones.")
+        if cells:
+            kept.append((number, cells))
+        if len(kept) > MAX_ROWS:
+            raise refusal(label, f"over the limit of {MAX_ROWS:,} rows", "Split it into shorter periods.")
+    return Grid(label, kept, delimiter)
+
+
+def read_bytes(path: Path) -> bytes:
+    if not path.is_file():
+        raise refusal(path, "this is not a file", "Check the path.")
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise refusal(path, f"cannot be read ({error.strerror})", "Check its permissions.") from None
+    if len(data) > MAX_FILE_BYTES:
+        cause = f"over the limit of {MAX_FILE_BYTES // 1_000_000} MB a file"
+        raise refusal(path.name, cause, "Split it into shorter periods.")
+    return data
+
+
+def read_csv(path: Path, table: Table) -> Grid:
+    """Read delimited text, with the delimiter under which the table's header makes most sense."""
+    data = read_bytes(path)
+    try:
+        text = decode(data).rstrip("\x1a")
+    except ValueError as error:
+        raise refusal(path.name, str(error), 'Save it as "CSV UTF-8".') from None
+    delimiter = max(",;\t|", key=lambda candidate: _header_fit(text, candidate, table))
+    return make_grid(path.name, _records(text, delimiter, path.name), delimiter)
+
+
+def _records(text: str, delimiter: str, label: str) -> Iterator[list[Cell]]:
+    # Strict, because a quotation mark that is never closed would otherwise swallow the rows after it.
+    text = re.sub(f'" +(?=[{delimiter}\\r\\n]|$)', '"', text)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    number = 1
+    try:
+        for row in reader:
+            yield list(row)
+            number += 1
+    except csv.Error as error:
+        cause = f"the row cannot be split into cells ({error})"
+        raise refusal(Place(label, number), cause, "Check its quotation marks.") from None
+
+
+def _header_fit(text: str, delimiter: str, table: Table) -> tuple[int, int]:
+    headers = table.headers
+    lines = islice((line for line in text[:100_000].splitlines() if line.strip(",;\t ")), HEADER_SEARCH_ROWS)
+    rows = [[fold(cell.strip(' "')) for cell in line.split(delimiter)] for line in lines]
+    return max(((sum(cell in headers for cell in row), len(row)) for row in rows), default=(0, 0))

@@ -1,0 +1,103 @@
+"""Writing files whole or not at all, with users' text kept as text."""
+
+import csv
+import io
+import os
+import shutil
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from scenarios.errors import refusal
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table to write. Strings are text whatever they look like; None is a blank cell."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+def write_files(files: Mapping[Path, bytes]) -> None:
+    """Write every file beside its place, then move them all in: a failure leaves earlier output as it was."""
+    drafts = {}
+    target = Path()
+    try:
+        for target, data in files.items():
+            if target.is_dir():
+                raise refusal(target, "this is a folder", "Give the name of a file.")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+            with draft.open("wb") as file:
+                drafts[target] = draft
+                file.write(data)
+            if target.exists():
+                shutil.copymode(target, draft)
+        for target, draft in drafts.items():
+            draft.replace(target)
+    except OSError as error:
+        mend = "Close it if it is open in another program, or choose another place."
+        raise refusal(target, f"cannot be written ({error.strerror})", mend) from None
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def csv_bytes(sheet: Sheet) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([_csv_cell(cell) for cell in row] for row in [sheet.header, *sheet.rows])
+    # Without the mark, Excel reads anything but ASCII in the wrong code page.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _csv_cell(cell: object) -> object:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "'")):
+        return f"'{cell}"  # a spreadsheet would run it as a formula; the reader takes the mark off again
+    return cell
+
+
+def workbook_bytes(sheets: Mapping[str, Sheet], number_formats: Mapping[str, str] | None = None) -> bytes:
+    """A workbook with a frozen, filterable header on each sheet. Formats go by column name."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    wrapped = Alignment(wrap_text=True, vertical="top")
+    for title, sheet in sheets.items():
+        page = book.create_sheet(title)
+        page.freeze_panes = "A2"
+        page.auto_filter.ref = f"A1:{get_column_letter(len(sheet.header))}{len(sheet.rows) + 1}"
+        for i, name in enumerate(sheet.header):
+            width = _width([name, *(row[i] for row in sheet.rows[:500])])
+            page.column_dimensions[get_column_letter(i + 1)].width = width
+        for number, row in enumerate([sheet.header, *sheet.rows]):
+            cells = []
+            for name, value in zip(sheet.header, row, strict=True):
+                if isinstance(value, str) and value.startswith("'"):
+                    value = f"'{value}"  # the reader takes one off
+                cell = WriteOnlyCell(page, value)  # type: ignore[arg-type]
+                if isinstance(value, str):
+                    cell.data_type, cell.number_format = "s", "@" if len(value) < 250 else "General"
+                    if len(value) > 60:
+                        cell.alignment = wrapped
+                elif number_formats and name in number_formats:
+                    cell.number_format = number_formats[name]
+                if number == 0:
+                    cell.font = Font(bold=True, color="FFFFFF")
+                    cell.fill = PatternFill("solid", fgColor="1F3A56")
+                cells.append(cell)
+            page.append(cells)
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+def _width(cells: Iterable[object]) -> int:
+    longest = max(len(cell.encode("gb18030")) if isinstance(cell, str) else 8 for cell in cells)
+    return min(longest + 4, 80)

@@ -1,0 +1,180 @@
+"""The frozen parts of a scenario, and the plan. `None` in a limit means unlimited."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from scenarios.errors import Place
+
+DAY = 1440
+LOCAL = "local"
+
+Kind = Literal["inbound", "outbound", "through"]
+KINDS: tuple[Kind, ...] = ("inbound", "outbound", "through")
+STAGES = ("arrival", "breakup", "accumulation", "makeup", "departure")
+WORKED_STAGES = ("arrival", "breakup", "makeup", "departure")
+TRANSFER = "transfer"
+
+# A stage of a yard. The transfer service belongs to no yard.
+Site = tuple[str | None, str]
+
+
+@dataclass(frozen=True)
+class Yard:
+    name: str
+    arrival_capacity: float | None = None
+    breakup_capacity: float | None = None
+    accumulation_capacity: float | None = None
+    makeup_capacity: float | None = None
+    departure_capacity: float | None = None
+    breakup_cost: float = 0.0
+    rebreakup_cost: float = 0.0
+    loaded_accumulation_cost: float = 0.0
+    empty_accumulation_cost: float = 0.0
+    receiving_tracks: int | None = None
+    bowl_wagons: int | None = None
+    departure_tracks: int | None = None
+
+    def capacity(self, stage: str) -> float | None:
+        """Wagons that the stage is stated to handle in a day without closures."""
+        wagons: float | None = getattr(self, f"{stage}_capacity")
+        return wagons
+
+
+@dataclass(frozen=True)
+class Approach:
+    yard: str
+    direction: str
+    inbound_km: float = 0.0
+    outbound_km: float = 0.0
+
+
+@dataclass(frozen=True)
+class Link:
+    from_yard: str
+    to_yard: str
+    km: float
+
+
+@dataclass(frozen=True)
+class Cut:
+    """One row of a consist: wagons of one block. An outbound cut with no count takes all that come."""
+
+    block: str
+    wagons: int | None = None
+    load: str | None = None
+    wagon_type: str | None = None
+    place: Place = field(default=Place("consists"), compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Train:
+    """One train of the timetable. `name` is its number, plus `@` and a date where the number repeats."""
+
+    name: str
+    number: str
+    kind: Kind
+    from_direction: str | None = None
+    to_direction: str | None = None
+    minute: float | None = None
+    wagons: int | None = None
+    max_wagons: int | None = None
+    consist: tuple[Cut, ...] = ()
+    place: Place = field(default=Place("trains"), compare=False, repr=False)
+
+    @property
+    def directions(self) -> tuple[str, ...]:
+        return tuple(d for d in (self.from_direction, self.to_direction) if d is not None)
+
+    @property
+    def local_wagons(self) -> int:
+        return sum(cut.wagons or 0 for cut in self.consist if cut.block == LOCAL)
+
+    @property
+    def transit_cuts(self) -> tuple[Cut, ...]:
+        return tuple(cut for cut in self.consist if cut.block != LOCAL)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of a stage's work. Only a step derived from a capacity recovers by the wagon."""
+
+    yard: str
+    stage: str
+    name: str
+    servers: int | None = None
+    minutes_per_train: float = 0.0
+    minutes_per_wagon: float = 0.0
+    recovery_minutes: float = 0.0
+    recovery_minutes_per_wagon: float = 0.0
+
+    def work_minutes(self, wagons: int) -> float:
+        return self.minutes_per_train + wagons * self.minutes_per_wagon
+
+
+@dataclass(frozen=True)
+class Closure:
+    """A pause in a stage's work. A daily one that crosses midnight ends after minute 1440."""
+
+    yard: str
+    stage: str
+    start_minute: float
+    end_minute: float
+    daily: bool
+
+
+@dataclass(frozen=True)
+class LoadingPoint:
+    point: str
+    wagon_type: str
+    empties_needed: int
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`stated` names the settings that the user gave. A stated target that is missed fails the plan."""
+
+    train_wagons: int = 50
+    wagon_km_cost: float = 0.0
+    wagon_hour_cost: float = 0.0
+    transfer_trip_cost: float = 0.0
+    currency: str | None = None
+    transfer_capacity: float | None = None
+    transfer_wait_minutes: float = 120.0
+    transfer_speed_kmh: float = 30.0
+    min_connection_minutes: float | None = None
+    call_margin_minutes: float = 60.0
+    max_hold_minutes: float = 0.0
+    warmup_days: int = 3
+    max_utilization: float = 0.85
+    max_wait_minutes: float = 240.0
+    min_on_time_share: float = 0.9
+    min_connection_share: float = 0.9
+    stated: tuple[str, ...] = ()
+
+
+class Plan(Mapping[str, str]):
+    """The yard of each train, as a read-only mapping. `name` says where the plan came from."""
+
+    def __init__(self, yards: Mapping[str, str], name: str = "plan") -> None:
+        self._yards = dict(yards)
+        self._name = name
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    def __getitem__(self, train: str) -> str:
+        return self._yards[train]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._yards)
+
+    def __len__(self) -> int:
+        return len(self._yards)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._yards.items()))
+
+    def __repr__(self) -> str:
+        return f"<Plan {self._name!r}: {len(self)} trains>"
