@@ -1,0 +1,177 @@
+"""The plan on paper: its five costs, and every constraint with load, limit and slack.
+
+This is the judge of every method's plan, so it is written plainly and shares no code with them.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+
+from scenarios.booking import Connection
+from scenarios.model import LOCAL, STAGES, TRANSFER, Site
+from scenarios.scenario import Scenario
+
+_STAGES_USED = {
+    "inbound": ("arrival", "breakup"),
+    "outbound": ("accumulation", "makeup", "departure"),
+    "through": ("departure",),
+}
+
+
+@dataclass(frozen=True)
+class Cost:
+    inbound_running: float = 0.0
+    outbound_running: float = 0.0
+    transfer_running: float = 0.0
+    breakup: float = 0.0
+    accumulation: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return round(sum(vars(self).values()), 6)
+
+    def to_dict(self) -> dict[str, float]:
+        return {name: round(value, 6) for name, value in asdict(self).items()} | {"total": self.total}
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """Wagons through one stage on one day. The limit allows for that day's closures."""
+
+    yard: str | None
+    stage: str
+    day: int
+    load: int
+    limit: float | None
+
+    @property
+    def slack(self) -> float | None:
+        return None if self.limit is None else round(self.limit - self.load, 6)
+
+    @property
+    def broken(self) -> bool:
+        return self.slack is not None and self.slack < 0
+
+
+@dataclass(frozen=True)
+class EmptyBalance:
+    """Empty wagons of one type. `needed` is the loading points' net need, None if they are not given."""
+
+    wagon_type: str | None
+    arriving: int
+    leaving: int
+    needed: int | None
+
+    @property
+    def implied_need(self) -> int:
+        return self.arriving - self.leaving
+
+    @property
+    def broken(self) -> bool:
+        return self.needed is not None and self.needed != self.implied_need
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """`misassigned` trains have no yard or an unconnected one. `unlinked` counts wagons with no link to use."""
+
+    cost: Cost
+    constraints: tuple[Constraint, ...]
+    empties: tuple[EmptyBalance, ...]
+    misassigned: tuple[str, ...]
+    unlinked: Mapping[tuple[str, str], int]
+    transfer_wagons: int
+
+    @property
+    def feasible(self) -> bool:
+        broken = any(c.broken for c in self.constraints) or any(e.broken for e in self.empties)
+        return not (broken or self.misassigned or self.unlinked)
+
+
+def assess(scenario: Scenario, plan: Mapping[str, str]) -> Assessment:
+    """Cost a plan and check it. A train with no yard, and a missing approach or link, add no cost."""
+    transfers = list(_transfers(scenario, plan))
+    unlinked = Counter[tuple[str, str]]()
+    for connection, origin, target in transfers:
+        if (origin, target) not in scenario.link_km:
+            unlinked[origin, target] += connection.wagons
+    return Assessment(
+        _cost(scenario, plan),
+        _constraints(scenario, plan),
+        empty_balances(scenario),
+        tuple(t.name for t in scenario.trains if plan.get(t.name) not in scenario.connected_yards(t)),
+        dict(unlinked),
+        sum(connection.wagons for connection, _, _ in transfers),
+    )
+
+
+def _transfers(scenario: Scenario, plan: Mapping[str, str]) -> Iterator[tuple[Connection, str, str]]:
+    for connection in scenario.connections:
+        origin, target = plan.get(connection.inbound), plan.get(connection.outbound or "")
+        if origin and target and origin != target:
+            yield connection, origin, target
+
+
+def _cost(scenario: Scenario, plan: Mapping[str, str]) -> Cost:
+    inbound_km = outbound_km = transfer_km = breakup = accumulation = 0.0
+    for name, yard_name in plan.items():
+        train, yard, wagons = scenario.train[name], scenario.yard[yard_name], scenario.wagons[name]
+        if entry := scenario.approach.get((yard_name, train.from_direction)):
+            inbound_km += wagons * entry.inbound_km
+        if way_out := scenario.approach.get((yard_name, train.to_direction)):
+            outbound_km += wagons * way_out.outbound_km
+        if train.kind == "inbound":
+            breakup += wagons * yard.breakup_cost
+        elif train.kind == "outbound":
+            empty = name in scenario.empty_trains
+            accumulation += wagons * (
+                yard.empty_accumulation_cost if empty else yard.loaded_accumulation_cost
+            )
+    for connection, origin, target in _transfers(scenario, plan):
+        transfer_km += connection.wagons * scenario.link_km.get((origin, target), 0.0)
+        breakup += connection.wagons * scenario.yard[target].rebreakup_cost
+    rate = scenario.settings.wagon_km_cost
+    return Cost(inbound_km * rate, outbound_km * rate, transfer_km * rate, breakup, accumulation)
+
+
+def _constraints(scenario: Scenario, plan: Mapping[str, str]) -> tuple[Constraint, ...]:
+    load = Counter[tuple[Site, int]]()
+    for name, yard in plan.items():
+        for stage in _STAGES_USED[scenario.train[name].kind]:
+            load[(yard, stage), scenario.train_day[name]] += scenario.wagons[name]
+    for connection, _, target in _transfers(scenario, plan):
+        for site in ((target, "breakup"), (None, TRANSFER)):
+            load[site, scenario.train_day[connection.inbound]] += connection.wagons
+    sites: list[Site] = [(yard, stage) for yard in scenario.yard for stage in STAGES]
+    return tuple(
+        Constraint(*site, day, load[site, day], scenario.day_capacity(site, day))
+        for site in [*sites, (None, TRANSFER)]
+        for day in range(scenario.days)
+    )
+
+
+def empty_balances(scenario: Scenario) -> tuple[EmptyBalance, ...]:
+    """The balance of each wagon type over the day or period. No plan changes it."""
+    arriving, leaving, needed = (Counter[str | None]() for _ in range(3))
+    booked = defaultdict(list)
+    for connection in scenario.connections:
+        booked[connection.outbound, connection.block].append(connection)
+        if connection.outbound is None and connection.load == "empty":
+            leaving[connection.wagon_type] += connection.wagons  # in transit, so not for the loading points
+    for train in scenario.trains:
+        for block in dict.fromkeys(cut.block for cut in train.consist):
+            cuts = [cut for cut in train.consist if cut.block == block]
+            # Outbound rows that do not say in full what they carry, carry what was booked on them.
+            in_full = all(
+                c.wagons is not None and (c.load == "loaded" or (c.load and c.wagon_type)) for c in cuts
+            )
+            as_listed = train.kind == "inbound" or block == LOCAL or in_full
+            for group in cuts if as_listed else booked[train.name, block]:
+                if group.load == "empty":
+                    (arriving if train.kind == "inbound" else leaving)[group.wagon_type] += group.wagons or 0
+    for point in scenario.loading_points:
+        needed[point.wagon_type] += point.empties_needed
+    return tuple(
+        EmptyBalance(kind, arriving[kind], leaving[kind], needed[kind] if scenario.loading_points else None)
+        for kind in sorted({*arriving, *leaving, *needed}, key=lambda kind: kind or "")
+    )

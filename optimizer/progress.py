@@ -1,0 +1,41 @@
+"""A search's clock, its best feasible plan so far, and the history of that plan's cost."""
+
+import math
+import time
+from typing import NamedTuple
+
+from optimizer.problem import Floats, Ints
+
+
+class Improvement(NamedTuple):
+    seconds: float
+    phase: str
+    iteration: int
+    cost: float
+
+
+class Progress:
+    def __init__(self, time_limit: float | None) -> None:
+        self._started = time.perf_counter()
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self.best: Ints | None = None
+        self.cost = math.inf
+        self.history: list[Improvement] = []
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.time_limit - self.seconds)
+
+    def offer(self, plan: Ints, cost: float, phase: str, iteration: int) -> None:
+        """Keep a feasible plan if it is the cheapest yet."""
+        if cost < self.cost - 1e-7:
+            self.best, self.cost = plan.copy(), cost
+            self.history.append(Improvement(round(self.seconds, 4), phase, iteration, round(cost, 6)))
+
+    def offer_best(self, plans: Ints, costs: Floats, phase: str, iteration: int) -> None:
+        best = int(costs.argmin())
+        self.offer(plans[best], float(costs[best]), phase, iteration)

@@ -1,0 +1,106 @@
+"""One way in to all four methods."""
+
+import math
+import random
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from optimizer import baselines, tscop
+from optimizer.paper import assess, empty_balances
+from optimizer.polish import polish as polish_best
+from optimizer.population import STARTING_PLANS, Population
+from optimizer.problem import Problem
+from optimizer.progress import Progress
+from optimizer.solution import Diagnosis, Solution, Status
+from optimizer.start import feasible_plans
+from scenarios.errors import quote, refusal, require_between
+from scenarios.model import Site
+from scenarios.scenario import Scenario
+
+EXACT_SECONDS = 120.0
+MAX_SEED = 2**63 - 1
+_SEARCHES = {"tscop": tscop.search, "ga": baselines.genetic, "dpso": baselines.swarm}
+
+
+def solve(
+    scenario: Scenario,
+    method: str = "tscop",
+    *,
+    seed: int = 1,
+    polish: bool = False,
+    headroom: float = 1.0,
+    time_limit: float | None = None,
+) -> Solution:
+    """Find a plan with `tscop`, `ga`, `dpso` or `exact`.
+
+    `polish` adds local search. `headroom` scales every capacity. At `time_limit` seconds the best plan so
+    far is returned; without one the heuristics end by themselves and `exact` stops after two minutes.
+    """
+    if method not in (*_SEARCHES, "exact"):
+        raise refusal("method", f"{quote(method)} is not a method", "Use tscop, ga, dpso or exact.")
+    require_between("headroom", headroom, 0.01, 10)
+    solution = solve_within(
+        scenario, method, seed=seed, polish=polish, headroom=headroom, time_limit=time_limit
+    )
+    unbalanced = tuple(balance for balance in empty_balances(scenario) if balance.broken)
+    if not unbalanced:
+        return solution
+    diagnosis = solution.diagnosis or Diagnosis(nearest_plan=solution.plan, proven_least=True)
+    status: Status = "infeasible" if method == "exact" else "not_found"
+    return Solution(
+        method, status, None, None, None, solution.seconds, (), replace(diagnosis, empties=unbalanced)
+    )
+
+
+def solve_within(
+    scenario: Scenario,
+    method: str,
+    *,
+    seed: int = 1,
+    polish: bool = False,
+    headroom: float = 1.0,
+    time_limit: float | None = None,
+    caps: Mapping[Site, float] | None = None,
+    explain: bool = True,
+) -> Solution:
+    """Solve within the capacities and any further daily `caps`, leaving the empty balance aside."""
+    require_between("seed", seed, 0, MAX_SEED)
+    if time_limit is not None:
+        require_between("time limit", time_limit, 0.001, 1_000_000)
+    progress = Progress(EXACT_SECONDS if time_limit is None and method == "exact" else time_limit)
+    problem = Problem(scenario, headroom, caps)
+    rng = random.Random(seed)
+    bound = float(problem.train_cost.min(axis=1).sum())  # each train at its cheapest yard, with no transfer
+    proven, diagnosis = False, None
+    if method == "exact":
+        from optimizer.conflicts import diagnose
+        from optimizer.exact import Model
+
+        # A first plan, so that even a short time limit has one to return.
+        if plans := feasible_plans(
+            problem, 1, rng, Progress(min(progress.seconds_left / 4, problem.size / 500))
+        ):
+            progress.offer_best(np.array(plans), problem.costs(np.array(plans)), "start", 0)
+        model = Model(problem)
+        outcome = model.cheapest(progress)
+        bound, proven = max(bound, outcome.bound), outcome.proven
+        if proven and progress.best is None and explain:
+            diagnosis = diagnose(model, progress)
+    elif plans := feasible_plans(problem, STARTING_PLANS, rng, progress):
+        _SEARCHES[method](Population(problem, plans), np.random.default_rng(seed), progress)
+    if polish and not proven:
+        polish_best(problem, rng, progress)
+    seconds = round(progress.seconds, 3)
+    if progress.best is None:
+        status: Status = "infeasible" if proven else "not_found"
+        return Solution(
+            method, status, None, None, None if proven else round(bound, 6), seconds, (), diagnosis
+        )
+    plan = problem.plan(progress.best, method + " polished" * polish)
+    cost = assess(scenario, plan).cost.total
+    bound = cost if proven or math.isclose(bound, cost) else round(min(bound, cost), 6)
+    return Solution(
+        method, "optimal" if proven else "feasible", plan, cost, bound, seconds, tuple(progress.history)
+    )

@@ -1,0 +1,86 @@
+"""TSCOP's stage 1 (MTY-ACG): random feasible plans. The two baselines start from it too."""
+
+import random
+
+import numpy as np
+
+from optimizer.moves import WorkingPlan
+from optimizer.problem import Ints, Problem
+from optimizer.progress import Progress
+
+RESTARTS = 2  # fresh starts on the transfer limit, before repairing the last one
+REPAIR_PASSES = 60
+FAILURES = 8  # failed plans in a row that end the search
+
+
+def feasible_plans(problem: Problem, count: int, rng: random.Random, progress: Progress) -> list[Ints]:
+    """Up to `count` feasible plans. Under a time limit it leaves half the time to the search, if it can."""
+    plans: list[Ints] = []
+    failures = 0
+    while len(plans) < count and failures < FAILURES:
+        plan = _one_plan(problem, rng, progress)
+        failures = failures + 1 if plan.excess else 0
+        if not plan.excess:
+            plans.append(np.array(plan.yards))
+            progress.offer(plans[-1], plan.cost, "start", 0)
+        if progress.seconds_left <= (progress.seconds if plans else 0):
+            break
+    return plans
+
+
+def _one_plan(problem: Problem, rng: random.Random, progress: Progress) -> WorkingPlan:
+    for _ in range(RESTARTS + 1):
+        plan = WorkingPlan(problem, _split(problem, rng))
+        _relieve_yards(plan, rng)
+        if not plan.excess:
+            return plan
+    _repair(plan, rng, progress)
+    return plan
+
+
+def _split(problem: Problem, rng: random.Random) -> Ints:
+    """Step (a): trains go at random to connected yards that still have arrival or departure capacity."""
+    room = problem.limits.tolist()
+    yards = [0] * problem.size
+    order = rng.sample(range(problem.size), problem.size)
+    for train in sorted(order, key=lambda train: len(problem.choices[train]) > 1):
+        rows, wagons = problem.train_rows[train], int(problem.wagons[train])
+        row = rows[0] if problem.trains[train].kind == "inbound" else rows[-1]
+        fitting = [yard for yard in problem.choices[train] if room[row + yard] >= wagons]
+        yards[train] = rng.choice(fitting or problem.choices[train])
+        room[row + yards[train]] -= wagons
+    return np.array(yards)
+
+
+def _relieve_yards(plan: WorkingPlan, rng: random.Random) -> None:
+    """Step (b): move trains off each stage that is over its capacity, to a yard with room for them."""
+    problem = plan.problem
+    for train in rng.sample(range(problem.size), problem.size):
+        rows = problem.train_rows[train]
+        if any(plan.slack[row + plan.yards[train]] < 0 for row in rows):
+            wagons = int(problem.wagons[train])
+            fitting = [
+                y for y in problem.choices[train] if all(plan.slack[row + y] >= wagons for row in rows)
+            ]
+            if fitting:
+                plan.make(plan.price({train: rng.choice(fitting)}))
+
+
+def _repair(plan: WorkingPlan, rng: random.Random, progress: Progress) -> None:
+    """Step (c): make moves that cut the excess. Level moves are made too, to get out of dead ends."""
+    problem = plan.problem
+    stuck = 0
+    for _ in range(REPAIR_PASSES):
+        before = plan.excess
+        for train in rng.sample(range(problem.size), problem.size):
+            size = rng.randint(1, 1 + stuck)
+            others = [yard for yard in problem.choices[train] if yard != plan.yards[train]]
+            moves = [plan.price(plan.connected_set(train, yard, size)) for yard in others]
+            move = min(moves, key=lambda move: (move.excess, move.cost), default=None)
+            if move and move.excess <= 0:
+                plan.make(move)
+                if not plan.excess:
+                    return
+        stuck += plan.excess == before
+        if stuck > 10 or not progress.seconds_left:
+            return
