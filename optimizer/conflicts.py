@@ -8,7 +8,7 @@ import numpy as np
 from optimizer.exact import Model
 from optimizer.problem import Problem
 from optimizer.progress import Progress
-from optimizer.solution import LINKS, Diagnosis, Shortfall
+from optimizer.solution import LINKS, NEAREST_PLAN, Diagnosis, Shortfall
 from scenarios.model import Site
 
 
@@ -19,13 +19,11 @@ def diagnose(model: Model, progress: Progress) -> Diagnosis:
         return Diagnosis()
     over = np.maximum(problem.loads(nearest.plan[None])[0] - problem.limits, 0)
     shortfalls = tuple(
-        Shortfall(
-            *_site(problem, row), row // len(problem.sites), int(problem.limits[row]), math.ceil(over[row])
-        )
+        Shortfall(*_site(problem, row), row // len(problem.sites), int(problem.limits[row]), math.ceil(over[row]))
         for row in np.flatnonzero(over).tolist()
     )
     conflict, minimal = _conflict(model, {(s.yard, s.stage) for s in shortfalls}, progress)
-    plan = problem.plan(nearest.plan, "least overload")
+    plan = problem.plan(nearest.plan, NEAREST_PLAN)
     return Diagnosis(conflict, shortfalls, plan, proven_least=nearest.proven and minimal)
 
 

@@ -105,9 +105,7 @@ class Model:
         if start is not None:
             highs.setSolution(self._solution(start))
         if found:
-            highs.cbMipImprovingSolution.subscribe(
-                lambda event: found(self._plan(event.data_out.mip_solution))
-            )
+            highs.cbMipImprovingSolution.subscribe(lambda event: found(self._plan(event.data_out.mip_solution)))
         _run(highs)
         info = highs.getInfo()
         has_plan = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
@@ -119,9 +117,7 @@ class Model:
         """Costs beyond the model's own columns are the prices of passing each limit."""
         extras = len(costs) - len(self.costs)
         terms = [row for row, _ in self._equations]
-        terms += [
-            self._loads[row] | ({len(self.costs) + i: -1.0} if extras else {}) for i, row in enumerate(rows)
-        ]
+        terms += [self._loads[row] | ({len(self.costs) + i: -1.0} if extras else {}) for i, row in enumerate(rows)]
         totals = [total for _, total in self._equations]
         model = highspy.HighsLp()
         model.num_col_, model.num_row_ = len(costs), len(terms)
@@ -131,9 +127,7 @@ class Model:
         model.row_lower_ = totals + [-math.inf] * len(rows)
         model.row_upper_ = totals + [self.problem.limits[row] for row in rows]
         kinds = highspy.HighsVarType
-        model.integrality_ = [kinds.kInteger] * self._binaries + [kinds.kContinuous] * (
-            len(costs) - self._binaries
-        )
+        model.integrality_ = [kinds.kInteger] * self._binaries + [kinds.kContinuous] * (len(costs) - self._binaries)
         model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
         model.a_matrix_.start_ = np.cumsum([0, *map(len, terms)]).tolist()
         model.a_matrix_.index_ = [column for row in terms for column in row]

@@ -36,9 +36,7 @@ class WorkingPlan:
             for other, sends, wagons, _, _ in neighbours[train]:
                 there = yards[other]
                 if sends:
-                    change += wagons * (
-                        transfer_cost[new][moved.get(other, there)] - transfer_cost[old][there]
-                    )
+                    change += wagons * (transfer_cost[new][moved.get(other, there)] - transfer_cost[old][there])
                 elif other not in moved:
                     change += wagons * (transfer_cost[there][new] - transfer_cost[there][old])
         return change
@@ -91,10 +89,6 @@ class WorkingPlan:
             for other, *_ in self.problem.neighbours[member]:
                 if len(found) >= size:
                     return dict.fromkeys(found, target)
-                if (
-                    self.yards[other] == origin
-                    and other not in found
-                    and target in self.problem.choices[other]
-                ):
+                if self.yards[other] == origin and other not in found and target in self.problem.choices[other]:
                     found.append(other)
         return dict.fromkeys(found, target)

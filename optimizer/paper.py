@@ -3,6 +3,7 @@
 This is the judge of every method's plan, so it is written plainly and shares no code with them.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
@@ -28,7 +29,7 @@ class Cost:
 
     @property
     def total(self) -> float:
-        return round(sum(vars(self).values()), 6)
+        return round(math.fsum(vars(self).values()), 6)
 
     def to_dict(self) -> dict[str, float]:
         return {name: round(value, 6) for name, value in asdict(self).items()} | {"total": self.total}
@@ -124,9 +125,7 @@ def _cost(scenario: Scenario, plan: Mapping[str, str]) -> Cost:
             breakup += wagons * yard.breakup_cost
         elif train.kind == "outbound":
             empty = name in scenario.empty_trains
-            accumulation += wagons * (
-                yard.empty_accumulation_cost if empty else yard.loaded_accumulation_cost
-            )
+            accumulation += wagons * (yard.empty_accumulation_cost if empty else yard.loaded_accumulation_cost)
     for connection, origin, target in _transfers(scenario, plan):
         transfer_km += connection.wagons * scenario.link_km.get((origin, target), 0.0)
         breakup += connection.wagons * scenario.yard[target].rebreakup_cost
@@ -162,9 +161,7 @@ def empty_balances(scenario: Scenario) -> tuple[EmptyBalance, ...]:
         for block in dict.fromkeys(cut.block for cut in train.consist):
             cuts = [cut for cut in train.consist if cut.block == block]
             # Outbound rows that do not say in full what they carry, carry what was booked on them.
-            in_full = all(
-                c.wagons is not None and (c.load == "loaded" or (c.load and c.wagon_type)) for c in cuts
-            )
+            in_full = all(c.wagons is not None and (c.load == "loaded" or (c.load and c.wagon_type)) for c in cuts)
             as_listed = train.kind == "inbound" or block == LOCAL or in_full
             for group in cuts if as_listed else booked[train.name, block]:
                 if group.load == "empty":

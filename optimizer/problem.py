@@ -45,8 +45,7 @@ class Problem:
         first_row = np.array([scenario.train_day[train.name] * len(self.sites) for train in self.trains])
         # Train i at yard y loads the rows `train_rows[i] + y`.
         self.train_rows = [
-            [int(first_row[i]) + stage * width for stage in _USES[train.kind]]
-            for i, train in enumerate(self.trains)
+            [int(first_row[i]) + stage * width for stage in _USES[train.kind]] for i, train in enumerate(self.trains)
         ]
 
         index = {train.name: i for i, train in enumerate(self.trains)}
@@ -58,9 +57,7 @@ class Problem:
         self.sent = np.array(list(pairs.values()), dtype=np.int64)
         self.rehump_rows = first_row[self.senders] + BREAKUP * width
         self.transfer_rows = first_row[self.senders] + len(self.sites) - 1
-        self.linked = np.array(
-            [[a == b or (a, b) in scenario.link_km for b in self.yards] for a in self.yards]
-        )
+        self.linked = np.array([[a == b or (a, b) in scenario.link_km for b in self.yards] for a in self.yards])
         self.transfer_cost = np.array([[self._transfer_cost(a, b) for b in self.yards] for a in self.yards])
 
     def _limits(self, headroom: float, caps: Mapping[Site, float]) -> Floats:
@@ -68,9 +65,7 @@ class Problem:
         for day in range(self.scenario.days):
             for site in self.sites:
                 capacity = self.scenario.day_capacity(site, day)
-                limits.append(
-                    min(math.inf if capacity is None else capacity * headroom, caps.get(site, math.inf))
-                )
+                limits.append(min(math.inf if capacity is None else capacity * headroom, caps.get(site, math.inf)))
         return np.floor(np.array([*limits, 0.0]) + 1e-7)  # loads are whole wagons
 
     def _train_cost(self, i: int, yard_name: str) -> float:

@@ -41,17 +41,13 @@ def solve(
     if method not in (*_SEARCHES, "exact"):
         raise refusal("method", f"{quote(method)} is not a method", "Use tscop, ga, dpso or exact.")
     require_between("headroom", headroom, 0.01, 10)
-    solution = solve_within(
-        scenario, method, seed=seed, polish=polish, headroom=headroom, time_limit=time_limit
-    )
+    solution = solve_within(scenario, method, seed=seed, polish=polish, headroom=headroom, time_limit=time_limit)
     unbalanced = tuple(balance for balance in empty_balances(scenario) if balance.broken)
     if not unbalanced:
         return solution
     diagnosis = solution.diagnosis or Diagnosis(nearest_plan=solution.plan, proven_least=True)
     status: Status = "infeasible" if method == "exact" else "not_found"
-    return Solution(
-        method, status, None, None, None, solution.seconds, (), replace(diagnosis, empties=unbalanced)
-    )
+    return Solution(method, status, None, None, None, solution.seconds, (), replace(diagnosis, empties=unbalanced))
 
 
 def solve_within(
@@ -79,9 +75,7 @@ def solve_within(
         from optimizer.exact import Model
 
         # A first plan, so that even a short time limit has one to return.
-        if plans := feasible_plans(
-            problem, 1, rng, Progress(min(progress.seconds_left / 4, problem.size / 500))
-        ):
+        if plans := feasible_plans(problem, 1, rng, Progress(min(progress.seconds_left / 4, problem.size / 500))):
             progress.offer_best(np.array(plans), problem.costs(np.array(plans)), "start", 0)
         model = Model(problem)
         outcome = model.cheapest(progress)
@@ -95,12 +89,8 @@ def solve_within(
     seconds = round(progress.seconds, 3)
     if progress.best is None:
         status: Status = "infeasible" if proven else "not_found"
-        return Solution(
-            method, status, None, None, None if proven else round(bound, 6), seconds, (), diagnosis
-        )
+        return Solution(method, status, None, None, None if proven else round(bound, 6), seconds, (), diagnosis)
     plan = problem.plan(progress.best, method + " polished" * polish)
     cost = assess(scenario, plan).cost.total
     bound = cost if proven or math.isclose(bound, cost) else round(min(bound, cost), 6)
-    return Solution(
-        method, "optimal" if proven else "feasible", plan, cost, bound, seconds, tuple(progress.history)
-    )
+    return Solution(method, "optimal" if proven else "feasible", plan, cost, bound, seconds, tuple(progress.history))

@@ -59,9 +59,7 @@ def _relieve_yards(plan: WorkingPlan, rng: random.Random) -> None:
         rows = problem.train_rows[train]
         if any(plan.slack[row + plan.yards[train]] < 0 for row in rows):
             wagons = int(problem.wagons[train])
-            fitting = [
-                y for y in problem.choices[train] if all(plan.slack[row + y] >= wagons for row in rows)
-            ]
+            fitting = [y for y in problem.choices[train] if all(plan.slack[row + y] >= wagons for row in rows)]
             if fitting:
                 plan.make(plan.price({train: rng.choice(fitting)}))
 

@@ -38,7 +38,7 @@ def replace(population: Population, rng: np.random.Generator) -> None:
     led_by = leaders(costs[:ELITES], len(inferiors))
     copied = segments(len(inferiors), plans.shape[1], rng)
     population.update(inferiors, np.where(copied, plans[led_by], plans[inferiors]))
-    for inferior, elite in zip(inferiors, led_by, strict=True):
+    for inferior, elite in zip(inferiors.tolist(), led_by.tolist(), strict=True):
         if costs[inferior] < costs[elite]:
             population.swap(inferior, elite)
 

@@ -187,8 +187,7 @@ def _fill(
     """Book the supplies in the order given. Returns the connections and what found no train."""
     room = {(t.train.name, name): t.count for name, block in blocks.items() for t in block.takers}
     spare = {  # what max_wagons leaves for the rows that state no count
-        train.name: (train.max_wagons or math.inf) - sum(cut.wagons or 0 for cut in train.consist)
-        for train in trains
+        train.name: (train.max_wagons or math.inf) - sum(cut.wagons or 0 for cut in train.consist) for train in trains
     }
     connections, left = [], []
     for supply in supplies:

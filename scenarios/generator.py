@@ -50,9 +50,7 @@ def _on_ring(i: int, count: int, radius: float, rng: random.Random) -> tuple[flo
 
 def _trains(count: int, approaches: list[Approach], rng: random.Random) -> tuple[list[Train], dict[str, str]]:
     """The trains without consists, and the hidden plan."""
-    traffic = {
-        direction: rng.choice((1, 1, 2, 4)) for direction in dict.fromkeys(a.direction for a in approaches)
-    }
+    traffic = {direction: rng.choice((1, 1, 2, 4)) for direction in dict.fromkeys(a.direction for a in approaches)}
     weights = [traffic[approach.direction] for approach in approaches]
     each = max(1, round(0.4 * count))
     kinds: list[tuple[Kind, str, int]] = [("inbound", "R", each), ("outbound", "F", each)]
@@ -109,9 +107,7 @@ def _with_capacities(scenario: Scenario, hidden: dict[str, str], rng: random.Ran
 
     yards = []
     for name in scenario.yard:
-        inbound, outbound, through = (
-            _WAGONS * load[name, kind] for kind in ("inbound", "outbound", "through")
-        )
+        inbound, outbound, through = (_WAGONS * load[name, kind] for kind in ("inbound", "outbound", "through"))
         yards.append(
             Yard(
                 name,

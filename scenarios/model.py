@@ -152,6 +152,10 @@ class Settings:
     min_connection_share: float = 0.9
     stated: tuple[str, ...] = ()
 
+    def is_stated(self, name: str) -> bool:
+        """Given in the settings table, or changed from its default in Python."""
+        return name in self.stated or getattr(self, name) != getattr(Settings, name)
+
 
 class Plan(Mapping[str, str]):
     """The yard of each train, as a read-only mapping. `name` says where the plan came from."""

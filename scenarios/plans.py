@@ -112,6 +112,4 @@ def save_plan(plan: Mapping[str, str], path: str | Path) -> None:
     path = Path(path)
     check_plan_path(path)
     sheet = plan_sheet(plan)
-    write_files(
-        {path: workbook_bytes({"plan": sheet}) if path.suffix.lower() == ".xlsx" else csv_bytes(sheet)}
-    )
+    write_files({path: workbook_bytes({"plan": sheet}) if path.suffix.lower() == ".xlsx" else csv_bytes(sheet)})

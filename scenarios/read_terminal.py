@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date
+from typing import Any
 
 from scenarios.errors import Problems, quote, suggest
 from scenarios.files.grids import Grid
@@ -109,13 +110,9 @@ def read_closures(
             ends += DAY * (ends < opens)
         closure = Closure(row["yard"], row["stage"], opens, ends, daily)
         if ends <= opens:
-            problems.add(
-                place, "the closure does not end after it starts", "For a whole day write 00:00 and 24:00."
-            )
+            problems.add(place, "the closure does not end after it starts", "For a whole day write 00:00 and 24:00.")
         elif closure in closures:
-            problems.add(
-                place, f"the closure already stands in row {closures[closure].place.row}", "Remove one."
-            )
+            problems.add(place, f"the closure already stands in row {closures[closure].place.row}", "Remove one.")
         else:
             closures[closure] = row
     return tuple(closures)
@@ -139,7 +136,7 @@ def read_settings(rows: list[Row], grid: Grid | None, problems: Problems) -> Set
     if grid is None:
         return Settings()
     notation = Notation.of(((row["value"], columns[row["setting"]]) for row in rows), grid, None)
-    values = {}
+    values: dict[str, Any] = {}
     for row in rows:
         setting = Row(row.place.at("value"))
         read_cell(setting, columns[row["setting"]], row["value"], notation, problems)

@@ -128,9 +128,7 @@ class TrafficReader:
             trains, own = runs.find(row, self.problems, bare_means_every=False)
             given += len(trains)
             if given > MAX_ROWS:
-                self.problems.add(
-                    row.place, f"over {MAX_ROWS:,} consist rows for all runs", "Split the period."
-                )
+                self.problems.add(row.place, f"over {MAX_ROWS:,} consist rows for all runs", "Split the period.")
                 self.problems.raise_any()
             cut = Cut(block, row["wagons"], row["load"], row["wagon_type"], row.place)
             for train in trains:
@@ -150,7 +148,7 @@ class TrafficReader:
 
     def _add_cut(self, row: Row, train: Train, cut: Cut, consist: dict[tuple[object, ...], Cut]) -> None:
         key = (cut.block, cut.load or "loaded", cut.wagon_type)
-        if row.bad or train.name in self.doubtful_trains and train.kind == "through":
+        if row.bad or (train.name in self.doubtful_trains and train.kind == "through"):
             return
         if train.kind == "through":
             cause = f"{quote(train.name)} is a through train, which is not taken apart"
@@ -170,12 +168,8 @@ class TrafficReader:
         listed = sum(cut.wagons or 0 for cut in train.consist)
         most = train.max_wagons or MAX_TRAIN_WAGONS
         if train.kind != "through" and counted and not listed:
-            self.problems.add(
-                place.at("train"), f"{name} has no wagons in consists", "Add them, or remove it."
-            )
-        elif (
-            train.kind != "through" and train.wagons is not None and not (counted and train.wagons == listed)
-        ):
+            self.problems.add(place.at("train"), f"{name} has no wagons in consists", "Add them, or remove it.")
+        elif train.kind != "through" and train.wagons is not None and not (counted and train.wagons == listed):
             cause = f"{name} has {train.wagons} wagons here, but its rows in consists count {listed}"
             self.problems.add(place.at("wagons"), cause, "Clear this cell, or use max_wagons for a limit.")
         elif (wagons := max(listed, train.wagons or 0)) > most:

@@ -70,6 +70,4 @@ class Runs:
         if self._first_date is None or train.minute is None:
             return train.minute is None and self._first_date is not None
         start = when.since(self._first_date)
-        return (
-            abs(train.minute - start) < 1e-6 if when.minute is not None else 0 <= train.minute - start < DAY
-        )
+        return abs(train.minute - start) < 1e-6 if when.minute is not None else 0 <= train.minute - start < DAY

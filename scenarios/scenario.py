@@ -157,9 +157,7 @@ class Scenario:
         wagons = Counter[str]()
         for train in self.trains:
             through = train.kind == "through"
-            wagons[train.name] = (
-                (train.wagons or self.settings.train_wagons) if through else train.local_wagons
-            )
+            wagons[train.name] = (train.wagons or self.settings.train_wagons) if through else train.local_wagons
         for connection in self.connections:
             wagons[connection.inbound] += connection.wagons
             if connection.outbound is not None:

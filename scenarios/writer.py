@@ -7,7 +7,7 @@ from scenarios.errors import refusal
 from scenarios.files.schema import FORMAT_VERSION, SCENARIO_TABLES, SETTING_VALUES
 from scenarios.files.times import write_moment
 from scenarios.files.writing import Sheet, csv_bytes, workbook_bytes, write_files
-from scenarios.model import DAY, Plan, Settings
+from scenarios.model import DAY, Plan
 from scenarios.plans import plan_sheet
 from scenarios.scenario import Scenario
 
@@ -36,8 +36,8 @@ def _sheets(scenario: Scenario) -> dict[str, Sheet]:
     def time(minute: float | None, dated: bool = True) -> str | None:
         return None if minute is None else write_moment(minute, scenario.first_date if dated else None)
 
-    settings, defaults = vars(scenario.settings), vars(Settings())
-    stated = {k: v for k, v in settings.items() if k in scenario.settings.stated or v != defaults[k]}
+    settings = scenario.settings
+    stated = {name: value for name, value in vars(settings).items() if settings.is_stated(name)}
     stated["format_version"] = FORMAT_VERSION
     rows: dict[str, Iterable[Mapping[str, object]]] = {
         "yards": (vars(yard) | {"yard": yard.name} for yard in scenario.yards),

@@ -64,7 +64,7 @@ def _reads_as_western(text: str) -> bool:
 
 
 def _pairs_in_western(run: str) -> bool:
-    return all(c.isalpha() and c not in "ºªµ" or c in "‘’“”„«»–—" for c in run)
+    return all((c.isalpha() and c not in "ºªµ") or c in "‘’“”„«»–—" for c in run)
 
 
 def _reads_as_chinese(text: str) -> bool:

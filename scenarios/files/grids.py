@@ -80,9 +80,7 @@ def read_csv(path: Path, table: Table) -> Grid:
 def _records(text: str, delimiter: str, label: str) -> Iterator[list[Cell]]:
     # Strict, because a quotation mark that is never closed would otherwise swallow the rows after it.
     text = re.sub(f'" +(?=[{delimiter}\\r\\n]|$)', '"', text)
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 1
     try:
         for row in reader:

@@ -34,7 +34,7 @@ def _readings(text: str, whole: bool) -> dict[str, float]:
 
 def decimal_mark(cells: Iterable[tuple[str, bool]]) -> str | None:
     """The decimal mark that a table's numbers show, given each text and whether it counts whole things."""
-    shown = set()
+    shown: set[str] = set()
     for text, whole in set(cells):
         readings = _readings(text, whole)
         if len(readings) == 1:

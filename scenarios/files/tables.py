@@ -52,9 +52,7 @@ class Notation:
         return cls(decimal_mark(numbers), grid.delimiter == ",", usual_day_first if shown is None else shown)
 
 
-def read_rows(
-    grid: Grid, table: Table, problems: Problems, usual_day_first: bool | None = None
-) -> list[Row] | None:
+def read_rows(grid: Grid, table: Table, problems: Problems, usual_day_first: bool | None = None) -> list[Row] | None:
     """The table's rows, or None if its header is unusable."""
     if not grid.rows:
         header = ",".join(column.name for column in table.columns if column.required)

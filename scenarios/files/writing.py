@@ -61,7 +61,10 @@ def _csv_cell(cell: object) -> object:
 
 
 def workbook_bytes(sheets: Mapping[str, Sheet], number_formats: Mapping[str, str] | None = None) -> bytes:
-    """A workbook with a frozen, filterable header on each sheet. Formats go by column name."""
+    """A workbook with a frozen, filterable header on each sheet.
+
+    `number_formats` go by column name. Given any, the other columns show few decimals too.
+    """
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font, PatternFill
@@ -86,8 +89,9 @@ def workbook_bytes(sheets: Mapping[str, Sheet], number_formats: Mapping[str, str
                     cell.data_type, cell.number_format = "s", "@" if len(value) < 250 else "General"
                     if len(value) > 60:
                         cell.alignment = wrapped
-                elif number_formats and name in number_formats:
-                    cell.number_format = number_formats[name]
+                elif number_formats is not None and isinstance(value, float):
+                    plain = "#,##0" if value.is_integer() else "#,##0.00" if abs(value) >= 1 else "0.000"
+                    cell.number_format = number_formats.get(name, plain)
                 if number == 0:
                     cell.font = Font(bold=True, color="FFFFFF")
                     cell.fill = PatternFill("solid", fgColor="1F3A56")
