@@ -1,0 +1,1 @@
+"""Measures, all computed from the records of a replay."""

@@ -1,0 +1,70 @@
+"""The event log: the records laid out in order of time."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from scenarios.model import TRANSFER
+from scenarios.scenario import Scenario
+from sim.replay.records import TRIP, Records, Run
+
+
+class Event(NamedTuple):
+    """`detail` is the step that is worked, or what is waited for."""
+
+    minute: float
+    train: str
+    train_day: int
+    yard: str | None
+    event: str
+    stage: str | None
+    detail: str | None
+    wagons: int
+
+
+# The order of one run's events within a minute.
+_ORDER = [
+    "arrives",
+    "called",
+    "cancelled",
+    "wait_ends",
+    "work_ends",
+    "made_up",
+    "humped",
+    "leaves",
+    "wait_starts",
+    "enters",
+    "work_starts",
+]
+
+
+def event_log(scenario: Scenario, records: Records) -> list[Event]:
+    events = []
+
+    def add(minute: float, run: Run, yard: str | None, event: str, stage: str | None, detail: str | None) -> None:
+        if minute <= records.end:
+            found = Event(round(minute, 5) + 0.0, run.train, run.day, yard, event, stage, detail, run.wagons)
+            events.append(((found.minute, run.id, _ORDER.index(event)), found))
+
+    for run in records.runs:
+        for minute, event in _milestones(run):
+            add(minute, run, run.yard, event, None, None)
+        add(run.left_origin, run, run.origin, "leaves", TRANSFER, None)
+    for work in records.works:
+        step = scenario.steps[work.yard, work.stage][work.step].name
+        for minute, event in ((work.start, "work_starts"), (work.end, "work_ends")):
+            add(minute, records.runs[work.run], work.yard, event, work.stage, step)
+    for wait in records.waits:
+        for minute, event in ((wait.start, "wait_starts"), (wait.end, "wait_ends")):
+            if round(wait.end, 5) > round(wait.start, 5):
+                add(minute, records.runs[wait.run], wait.yard, event, wait.stage, wait.cause)
+    return [event for _, event in sorted(events, key=lambda keyed: keyed[0])]
+
+
+def _milestones(run: Run) -> Iterator[tuple[float, str]]:
+    if run.cancelled:
+        yield run.appeared, "cancelled"
+        return
+    yield run.appeared, "called" if run.kind == "outbound" else "arrives"
+    yield run.entered, "enters"
+    yield run.made_up, "made_up"
+    yield run.done, "humped" if run.kind in ("inbound", TRIP) else "leaves"

@@ -1,0 +1,68 @@
+"""Every measure of one replay, in one place. Those that only a report needs are computed when asked for."""
+
+from collections import Counter
+from collections.abc import Mapping
+from functools import cached_property
+
+from optimizer.paper import Assessment
+from scenarios.model import Site
+from scenarios.scenario import Scenario
+from sim.measures import levels
+from sim.measures.dwell import DwellShare, dwell_split
+from sim.measures.service import Journeys, Service
+from sim.measures.stages import stage_figures
+from sim.measures.utilization import Utilization
+from sim.replay import Layout, Variation, replay
+
+
+class Measured:
+    def __init__(
+        self, scenario: Scenario, plan: Mapping[str, str], assessment: Assessment, variation: Variation | None
+    ) -> None:
+        self.scenario = scenario
+        self.hours = {**scenario.hours, **(variation.hours if variation else {})}
+        self.records = replay(Layout(scenario, plan), variation)
+        self.journeys = Journeys(self.records)
+        self.span = levels.shown_span(scenario, self.records)
+        self._usage = Utilization(scenario, self.records, self.hours)
+        sites = dict.fromkeys((c.yard, c.stage) for c in assessment.constraints)
+        self.queues = levels.queue_levels(self.records, sites, self.span)
+        self.stages = stage_figures(scenario, assessment, self.journeys, self._usage, self.queues)
+
+    @cached_property
+    def spaces(self) -> dict[Site, levels.Level]:
+        return levels.space_levels(self.records, self.scenario.yard, self.span)
+
+    def space_limit(self, yard: str, space: str) -> int | None:
+        given = self.scenario.yard[yard]
+        return (given.receiving_tracks, given.bowl_wagons, given.departure_tracks)[levels.SPACES.index(space)]
+
+    @cached_property
+    def dwell(self) -> list[DwellShare]:
+        return dwell_split(self.journeys)
+
+    def wagon_hours_by_stage(self, service: Service) -> dict[str | None, float]:
+        """Those of the transit wagons that left, by stage, and under None those of all other wagons."""
+        gone = service.transit_wagons - sum(group.wagons for group in self.journeys.stranded_groups)
+        minutes = {share.stage: share.work_minutes + share.wait_minutes for share in self.dwell}
+        hours: dict[str | None, float] = {stage: gone * m / 60 for stage, m in minutes.items() if m}
+        rest = service.wagon_hours - sum(hours.values())
+        return hours | ({None: rest} if rest > 1e-6 or not hours else {})
+
+    @cached_property
+    def hourly(self) -> dict[Site, list[float | None]]:
+        """Utilization in each hour of the span, for the stages that have servers."""
+        start, end = self.span
+        worked = (stage.site for stage in self.stages if stage.stage != "accumulation")
+        return {site: self._usage.over(site, start, end, round((end - start) / 60)) for site in worked}
+
+    @cached_property
+    def flows(self) -> dict[tuple[str, str], tuple[int, int]]:
+        """Wagons and trips from yard to yard."""
+        runs = self.records.runs
+        trips = Counter((run.origin, run.yard) for run in self.journeys.runs if run.origin is not None)
+        wagons = Counter[tuple[str, str]]()
+        for group in self.journeys.groups:
+            if group.trip >= 0:
+                wagons[runs[group.inbound].yard, runs[group.trip].yard] += group.wagons
+        return {pair: (wagons[pair], trips[pair]) for pair in sorted(wagons)}

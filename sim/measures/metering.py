@@ -1,0 +1,75 @@
+"""Throughput and cost, metered from what happened within the planning day or the dated period."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from optimizer.paper import Cost
+from scenarios.model import DAY, LOCAL, TRANSFER, Site
+from scenarios.scenario import Scenario
+from sim.measures.service import TOLERANCE
+from sim.replay.records import NEVER, TRIP, Records, Run
+
+
+def window(scenario: Scenario) -> tuple[float, float]:
+    """The metered span, a hair early so that rounding cannot move an event at midnight to the wrong day."""
+    return (-NEVER, NEVER) if scenario.dated else (-TOLERANCE, DAY - TOLERANCE)
+
+
+def passages(run: Run) -> Iterator[tuple[Site, float]]:
+    """When a run's wagons count as through each stage."""
+    if run.kind == "inbound":
+        yield (run.yard, "arrival"), run.inspected
+    if run.kind == TRIP:
+        yield (None, TRANSFER), run.left_origin
+    if run.kind == "outbound":
+        yield (run.yard, "accumulation"), run.made_up
+        yield (run.yard, "makeup"), run.made_up
+    yield (run.yard, "breakup" if run.kind in ("inbound", TRIP) else "departure"), run.done
+
+
+def throughput(scenario: Scenario, records: Records) -> dict[Site, dict[int, int]]:
+    """Wagons through each stage, by calendar day."""
+    start, end = window(scenario)
+    wagons: dict[Site, dict[int, int]] = defaultdict(lambda: defaultdict(int))
+    for run in records.runs:
+        for site, minute in passages(run):
+            if start <= minute < end:
+                wagons[site][int((minute + TOLERANCE) // DAY)] += run.wagons
+    return wagons
+
+
+def departed_wagons(scenario: Scenario, records: Records) -> float:
+    """Wagons that left on outbound and through trains, a day."""
+    start, end = window(scenario)
+    leaving = (run for run in records.runs if start <= run.done < end and run.kind in ("outbound", "through"))
+    return sum(run.wagons for run in leaving) / scenario.days
+
+
+def metered_cost(scenario: Scenario, records: Records) -> Cost:
+    """Each event is charged when it happens: entering, humping, a trip's start, makeup, and leaving."""
+    start, end = window(scenario)
+    inbound_km = outbound_km = transfer_km = breakup = accumulation = 0.0
+    for run in records.runs:
+        finished = start <= run.done < end
+        if run.origin is not None:
+            if start <= run.left_origin < end:
+                transfer_km += run.wagons * scenario.link_km[run.origin, run.yard]
+            if finished:
+                breakup += run.wagons * scenario.yard[run.yard].rebreakup_cost
+            continue
+        if run.done < start or run.appeared >= end:
+            continue
+        train, yard = scenario.train[run.train], scenario.yard[run.yard]
+        if start <= run.entered < end and (entry := scenario.approach.get((run.yard, train.from_direction))):
+            inbound_km += run.wagons * entry.inbound_km
+        if finished and (way_out := scenario.approach.get((run.yard, train.to_direction))):
+            outbound_km += run.wagons * way_out.outbound_km
+        if finished and run.kind == "inbound":
+            breakup += run.wagons * yard.breakup_cost
+        if start <= run.made_up < end:
+            loaded = run.transit_wagons or any(
+                c.block == LOCAL and c.wagons and c.load != "empty" for c in train.consist
+            )
+            accumulation += run.wagons * (yard.loaded_accumulation_cost if loaded else yard.empty_accumulation_cost)
+    rate = scenario.settings.wagon_km_cost
+    return Cost(inbound_km * rate, outbound_km * rate, transfer_km * rate, breakup, accumulation)

@@ -1,0 +1,89 @@
+"""Planned against simulated, stage by stage."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+from optimizer.paper import Assessment
+from scenarios.model import DAY, Site
+from scenarios.scenario import Scenario
+from sim.measures.levels import Level
+from sim.measures.metering import throughput
+from sim.measures.service import Journeys
+from sim.measures.utilization import Utilization
+from sim.replay.saturation import attainable, attainable_transfers
+
+
+@dataclass(frozen=True)
+class StageFigures:
+    """Wagons a day, as means over a dated period. The `peak` figures are those of its busiest day.
+
+    `open_capacity` and `attainable` allow for daily closures, and `capacity` is as stated.
+    """
+
+    yard: str | None
+    stage: str
+    capacity: float | None
+    planned: float
+    simulated: float
+    attainable: float | None
+    utilization: float | None
+    mean_wait_minutes: float | None
+    max_wait_minutes: float | None
+    mean_queue_trains: float | None
+    max_queue_trains: int | None
+    open_capacity: float | None
+    peak_planned: int
+    peak_utilization: float | None
+    peak_day: int
+
+    @property
+    def site(self) -> Site:
+        return self.yard, self.stage
+
+
+def stage_figures(
+    scenario: Scenario,
+    assessment: Assessment,
+    journeys: Journeys,
+    usage: Utilization,
+    queues: dict[Site, Level],
+) -> list[StageFigures]:
+    planned, waits = defaultdict(list), defaultdict(list)
+    for constraint in assessment.constraints:
+        planned[constraint.yard, constraint.stage].append(constraint.load)
+    for visit in journeys.counted_visits:
+        waits[visit.site].append(visit.minutes)
+    passed, visits = throughput(scenario, journeys.records), journeys.visit_counts()
+    usual = replace(scenario, closures=tuple(c for c in scenario.closures if c.daily))
+    figures = []
+    for site, loads in planned.items():
+        daily = usage.over(site, 0, scenario.days * DAY, scenario.days)
+        peak_day = max(range(scenario.days), key=lambda day: daily[day] or 0)
+        queued = site[1] != "accumulation"
+        figures.append(
+            StageFigures(
+                *site,
+                capacity=scenario.capacity(site),
+                planned=sum(loads) / scenario.days,
+                simulated=sum(passed[site].values()) / scenario.days,
+                attainable=_attainable(usual, site) if queued else None,
+                utilization=usage.over(site, 0, scenario.days * DAY)[0],
+                mean_wait_minutes=sum(waits[site]) / visits[site] if visits[site] else None,
+                max_wait_minutes=max(waits[site], default=0.0) if visits[site] else None,
+                mean_queue_trains=queues[site].mean if queued else None,
+                max_queue_trains=queues[site].peak if queued else None,
+                open_capacity=usual.day_capacity(site, 0),
+                peak_planned=max(loads),
+                peak_utilization=daily[peak_day],
+                peak_day=peak_day,
+            )
+        )
+    return figures
+
+
+def _attainable(scenario: Scenario, site: Site) -> float | None:
+    if site[0] is None:
+        return attainable_transfers(scenario.settings)
+    wagons = attainable(scenario.steps[site], scenario.settings.train_wagons)
+    # A closure pauses work and recovery alike, so the rate falls in step with the open minutes.
+    return None if wagons is None else wagons * scenario.open_minutes(site, 0, DAY) / DAY

@@ -1,0 +1,46 @@
+"""Getting the plan to check, and the cost of the best one to set it against."""
+
+from optimizer.solution import Solution
+from optimizer.solver import solve_within
+from scenarios.model import Plan
+from scenarios.plans import PlanLike, load_plan
+from scenarios.scenario import Scenario
+
+_FALLBACK_SECONDS = 30.0
+
+
+class NoPlanError(RuntimeError):
+    """No plan was given, and none could be found."""
+
+
+def resolve_plan(scenario: Scenario, plan: PlanLike | None, seed: int) -> Plan:
+    """The given plan, or else TSCOP's.
+
+    If TSCOP finds none, the exact model's stands in. Where none exists that is the plan with the least
+    overload, so that the replay can show the damage.
+    """
+    if plan is not None:
+        return load_plan(scenario, plan)
+    if only := _only_plan(scenario):
+        return only
+    found = solve_within(scenario, "tscop", seed=seed).plan
+    if found is None:
+        solution = solve_within(scenario, "exact", seed=seed, time_limit=_FALLBACK_SECONDS)
+        found = solution.plan or (solution.diagnosis.nearest_plan if solution.diagnosis else None)
+    if found is None:
+        raise NoPlanError("No plan was found. Run optimize with --method exact and a longer --time-limit.")
+    return found
+
+
+def best_possible(scenario: Scenario, seconds: float) -> Solution | None:
+    """None if it is not asked for, or if no train has a choice of yard."""
+    if not seconds or _only_plan(scenario):
+        return None
+    return solve_within(scenario, "exact", time_limit=seconds, explain=False)
+
+
+def _only_plan(scenario: Scenario) -> Plan | None:
+    choices = {train.name: scenario.connected_yards(train) for train in scenario.trains}
+    if any(len(yards) > 1 for yards in choices.values()):
+        return None
+    return Plan({train: yards[0] for train, yards in choices.items()}, "the only one possible")

@@ -1,0 +1,7 @@
+"""The SimPy replay. It emits flat records, and never sees the paper's loads or costs."""
+
+from sim.replay.layout import Layout, Variation
+from sim.replay.records import NEVER, Records
+from sim.replay.terminal import replay
+
+__all__ = ["NEVER", "Layout", "Records", "Variation", "replay"]

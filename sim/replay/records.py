@@ -1,0 +1,95 @@
+"""The flat records of a replay, from which every measure is computed.
+
+Times are minutes from 00:00 of the planning day or the first date, and NEVER for what did not happen.
+Records name a run by its position in `Records.runs`.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+NEVER = math.inf
+NOBODY = -1
+TRIP = "trip"
+
+# What a wait is for.
+SERVER = "server"
+CLOSURE = "closure"
+BOWL = "bowl"
+RECEIVING_TRACK = "receiving_track"
+DEPARTURE_TRACK = "departure_track"
+TRANSFER_SERVICE = "transfer_service"
+
+
+@dataclass(slots=True)
+class Run:
+    """One train on one day, or one transfer trip. A trip has its oldest wagons' day and its target's yard."""
+
+    id: int
+    train: str
+    kind: str
+    day: int
+    counted: bool  # it belongs to the planning day, or to a dated period
+    yard: str
+    wagons: int
+    transit_wagons: int
+    planned: float  # the timetable's minute, or when a trip was due
+    appeared: float  # reached the yard, or was called
+    entered: float = NEVER  # took its track
+    inspected: float = NEVER  # ended its arrival or departure work
+    room_taken: float = NEVER  # got its room in the bowl
+    made_up: float = NEVER
+    done: float = NEVER  # was humped, or left; either gives the track back
+    cancelled: bool = False
+    origin: str | None = None  # the yard that a trip left,
+    left_origin: float = NEVER  # when it did,
+    service_freed: float = NEVER  # and until when it kept the transfer service busy
+
+
+@dataclass(slots=True)
+class Work:
+    """One run at one step, recorded when it joins the step's queue. `end` is later for any closure."""
+
+    run: int
+    yard: str
+    stage: str
+    step: int
+    minutes: float
+    recovery_minutes: float
+    start: float = NEVER
+    end: float = NEVER
+    freed: float = NEVER
+
+
+@dataclass(slots=True)
+class Wait:
+    run: int
+    yard: str | None
+    stage: str
+    cause: str
+    start: float
+    end: float = NEVER
+
+
+@dataclass(slots=True)
+class Group:
+    """Transit wagons that travel together. `booked_day` is the day on which their booked train runs."""
+
+    block: str
+    wagons: int
+    inbound: int
+    booked_train: str | None
+    booked_day: int
+    yard: str | None  # where the booked train is made up
+    trip: int = NOBODY
+    outbound: int = NOBODY
+    missed: bool = False
+
+
+@dataclass(slots=True)
+class Records:
+    runs: list[Run] = field(default_factory=list)
+    works: list[Work] = field(default_factory=list)
+    waits: list[Wait] = field(default_factory=list)
+    groups: list[Group] = field(default_factory=list)
+    end: float = NEVER  # when the replay stopped
+    bowl_stock: dict[str, int] = field(default_factory=dict)  # room in use then, by the bowls' own count

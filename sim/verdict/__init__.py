@@ -1,0 +1,1 @@
+"""Findings, and the verdict that follows from them."""

@@ -1,0 +1,238 @@
+"""Findings about what happened in a replay. A perturbed replay holds if there is none of these."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+from scenarios.model import TRANSFER
+from scenarios.scenario import Scenario
+from sim.measures import jams
+from sim.measures.service import TOLERANCE, Journeys, Service, Visit
+from sim.replay.records import CLOSURE, NEVER, SERVER, TRANSFER_SERVICE, Group, Run
+from sim.verdict.finding import Finding, target_severity
+from sim.wording import Phrase, some, when, where, which_day
+
+# What delayed wagons or trains: a yard, a stage and a cause. Some causes have no place.
+Blame = Counter[tuple[str | None, str | None, str]]
+
+
+def ground_findings(scenario: Scenario, journeys: Journeys, service: Service) -> list[Finding]:
+    return [
+        *gridlock(scenario, journeys),
+        *backlog(scenario, journeys),
+        *stranded(scenario, journeys, service),
+        *punctuality(scenario, journeys, service),
+        *connections(scenario, journeys, service),
+        *waits(scenario, journeys),
+    ]
+
+
+def gridlock(scenario: Scenario, journeys: Journeys) -> Iterator[Finding]:
+    runs = journeys.records.runs
+    for jam in jams.gridlocks(journeys.records):
+        run, room = jam.blocked, scenario.yard[jam.blocked.yard].bowl_wagons or 0
+        if run.transit_wagons > room:
+            cycle = Phrase("finding.gridlock_too_long")
+        elif jam.awaited:
+            cycle = Phrase(
+                "finding.gridlock_cycle",
+                outbound=some(list(dict.fromkeys(group.booked_train for group in jam.awaited)), 3),
+                inbound=some(list(dict.fromkeys(runs[group.inbound].train for group in jam.awaited)), 3),
+            )
+        else:
+            cycle = Phrase("finding.gridlock_uncollected", blocks=_blocks(jam.holding))
+        reason = Phrase(
+            "finding.gridlock",
+            yard=run.yard,
+            time=when(scenario, jam.since),
+            train=_name(run),
+            wagons=run.transit_wagons,
+            stock=jam.stock,
+            room=room,
+            cycle=cycle,
+        )
+        mend = Phrase("mend.gridlock", wagons=jam.stock + run.transit_wagons)
+        yield Finding("gridlock", "fail", reason, mend, run.yard, "breakup", run.train)
+
+
+def backlog(scenario: Scenario, journeys: Journeys) -> Iterator[Finding]:
+    for jam in jams.backlogs(scenario, journeys):
+        place, cause = where(jam.site), SERVER if jam.site[0] else TRANSFER_SERVICE
+        if isinstance(jam.resource, str):
+            place, cause = Phrase(f"site.{jam.resource}", yard=jam.site[0]), jam.resource
+        elif len(steps := scenario.steps.get(jam.site, ())) > 1:
+            place = Phrase("site.step", site=place, step=steps[jam.resource].name)
+        reason = Phrase(
+            "finding.backlog",
+            site=place,
+            day=which_day(scenario, jam.day),
+            needed=jam.needed_minutes,
+            open=jam.open_minutes,
+            excess=jam.needed_minutes - jam.open_minutes,
+        )
+        yield Finding("backlog", "fail", reason, Phrase(f"mend.{cause}"), *jam.site)
+
+
+def stranded(scenario: Scenario, journeys: Journeys, service: Service) -> Iterator[Finding]:
+    records, runs = journeys.records, journeys.records.runs
+    unbooked = [group for group in journeys.stranded_groups if group.booked_train is None]
+    if unbooked:
+        first = runs[unbooked[0].inbound]
+        reason = Phrase(
+            "finding.unbooked",
+            wagons=sum(group.wagons for group in unbooked),
+            blocks=_blocks(unbooked),
+            train=first.train,
+            time=when(scenario, first.appeared),
+        )
+        yield Finding("stranded", "fail", reason, Phrase("mend.unbooked"), first.yard, "accumulation", first.train)
+    wagons = service.stranded_wagons - sum(group.wagons for group in unbooked)
+    if not wagons:
+        return
+    stuck = {wait.run: wait for wait in records.waits if wait.end > records.end}
+    stuck_at = {work.run: (work.yard, work.stage) for work in records.works if work.end > records.end}
+    stuck_at_site = stuck_at | {run: (wait.yard, wait.stage) for run, wait in stuck.items()}
+    places = Counter[tuple[str | None, str]]()
+    for run in journeys.stranded_runs:
+        places[stuck_at_site.get(run.id, (run.yard, "departure"))] += run.wagons - run.transit_wagons
+    booked = [group for group in journeys.stranded_groups if group.booked_train]
+    for group in booked:
+        carrier = runs[next(run for run in (group.outbound, group.trip, group.inbound) if run >= 0)]
+        standing = (carrier.yard, "accumulation") if carrier.yard == group.yard else (None, TRANSFER)
+        places[stuck_at_site.get(carrier.id, standing)] += group.wagons
+    first = runs[booked[0].inbound] if booked else journeys.stranded_runs[0]
+    reason = Phrase(
+        "finding.stranded",
+        wagons=wagons,
+        time=when(scenario, records.end),
+        places=some([Phrase("finding.stranded_at", wagons=n, site=where(s)) for s, n in places.most_common()], 3),
+    )
+    mend = Phrase("mend.stranded_missed" if booked and all(g.missed for g in booked) else "mend.stranded")
+    yield Finding("stranded", "fail", reason, mend, *places.most_common(1)[0][0], first.train)
+
+
+def waits(scenario: Scenario, journeys: Journeys) -> Iterator[Finding]:
+    """One finding a stage. A wait that never ended is left to `stranded`."""
+    target = scenario.settings.max_wait_minutes
+    long = defaultdict(list)
+    for visit in journeys.counted_visits:
+        if visit.minutes > target + TOLERANCE and not (visit.longest.end == NEVER and journeys.is_stranded):
+            long[visit.site].append(visit)
+    worst = [(max(visits, key=lambda visit: visit.minutes), len(visits)) for visits in long.values()]
+    for visit, count in sorted(worst, key=lambda pair: -pair[0].minutes):
+        cause = _cause(scenario, visit)
+        reason = Phrase(
+            "finding.wait",
+            train=_name(visit.run),
+            minutes=visit.minutes,
+            site=where(visit.site),
+            time=when(scenario, visit.longest.start),
+            cause=Phrase(f"cause.{cause}"),
+            target=target,
+            others=Phrase("finding.wait_others", count=count - 1) if count > 1 else "",
+        )
+        severity = target_severity(scenario.settings, "max_wait_minutes")
+        yield Finding("wait", severity, reason, Phrase(f"mend.{cause}"), *visit.site, visit.run.train)
+
+
+def punctuality(scenario: Scenario, journeys: Journeys, service: Service) -> Iterator[Finding]:
+    share, target = service.on_time_share, scenario.settings.min_on_time_share
+    if share is None or share >= target - 1e-9:
+        return
+    late = {(run.train, run.day) for run in journeys.late}
+    blame = _blame_queues(scenario, journeys, [(run, 1) for run in journeys.late])
+    if not blame:  # they were held for their wagons, or cancelled for want of them
+        groups = [g for g in journeys.records.groups if (g.booked_train, g.booked_day) in late]
+        blame = _blame_wagons(scenario, journeys, groups)
+    worst = max(journeys.late, key=lambda run: run.done - run.planned)
+    if worst.done < NEVER:
+        fate = Phrase("finding.left_late", minutes=worst.done - worst.planned)
+    else:
+        fate = Phrase("finding.cancelled" if worst.cancelled else "finding.never_left")
+    yard, stage, cause, why = _chief(blame)
+    reason = Phrase(
+        "finding.punctuality",
+        on_time=len(journeys.timed) - len(journeys.late),
+        count=len(journeys.timed),
+        share=share,
+        target=target,
+        train=worst.train,
+        time=when(scenario, worst.planned),
+        fate=fate,
+        why=why,
+    )
+    severity = target_severity(scenario.settings, "min_on_time_share")
+    yield Finding("punctuality", severity, reason, Phrase(f"mend.{cause}"), yard, stage, worst.train)
+
+
+def connections(scenario: Scenario, journeys: Journeys, service: Service) -> Iterator[Finding]:
+    share, target = service.connection_share, scenario.settings.min_connection_share
+    if share is None or share >= target - 1e-9:
+        return
+    worst = max(journeys.missed, key=lambda group: group.wagons)
+    inbound = journeys.records.runs[worst.inbound]
+    yard, stage, cause, why = _chief(_blame_wagons(scenario, journeys, journeys.missed))
+    reason = Phrase(
+        "finding.connections",
+        missed=service.missed_wagons,
+        wagons=service.transit_wagons,
+        share=share,
+        target=target,
+        most=worst.wagons,
+        inbound=inbound.train,
+        time=when(scenario, inbound.appeared),
+        outbound=worst.booked_train,
+        why=why,
+    )
+    severity = target_severity(scenario.settings, "min_connection_share")
+    yield Finding("connections", severity, reason, Phrase(f"mend.{cause}"), yard, stage, worst.booked_train)
+
+
+def _name(run: Run) -> Phrase | str:
+    return Phrase("word.trip", name=run.train) if run.origin else run.train
+
+
+def _blocks(groups: Iterable[Group]) -> list[object]:
+    return some(list(dict.fromkeys(group.block for group in groups)), 3)
+
+
+def _cause(scenario: Scenario, visit: Visit) -> str:
+    """A queue for a server that stood closed for most of the time is the closure's doing."""
+    wait = visit.longest
+    if wait.cause == SERVER and wait.end < NEVER:
+        open_minutes = scenario.open_minutes(visit.site, wait.start, wait.end)
+        return CLOSURE if 2 * open_minutes < wait.end - wait.start else SERVER
+    return wait.cause
+
+
+def _blame_queues(scenario: Scenario, journeys: Journeys, runs: Iterable[tuple[Run, int]]) -> Blame:
+    blame = Blame()
+    for run, weight in runs:
+        for visit in journeys.visits.get(run.id, ()):
+            blame[*visit.site, _cause(scenario, visit)] += round(weight * visit.minutes)
+    return +blame
+
+
+def _blame_wagons(scenario: Scenario, journeys: Journeys, groups: list[Group]) -> Blame:
+    """Wagon-minutes lost on the way to the bowl: by arriving late, in queues, and by changing yards."""
+    runs, end = journeys.records.runs, journeys.records.end
+    carriers = [(runs[run], g.wagons) for g in groups for run in (g.inbound, g.trip) if run >= 0]
+    blame = _blame_queues(scenario, journeys, carriers)
+    for group in groups:
+        inbound = runs[group.inbound]
+        blame[None, None, "late_arrival"] += round(group.wagons * max(0.0, inbound.appeared - inbound.planned))
+        if group.yard != inbound.yard and inbound.done < NEVER:
+            reached = min(runs[group.trip].appeared if group.trip >= 0 else NEVER, end)
+            blame[None, TRANSFER, "changing_yards"] += round(group.wagons * (reached - inbound.done))
+    return +blame
+
+
+def _chief(blame: Blame) -> tuple[str | None, str | None, str, Phrase]:
+    yard, stage, cause = blame.most_common(1)[0][0] if blame else (None, None, "tight")
+    if yard is None or stage is None:
+        return yard, stage, cause, Phrase("finding.because", cause=Phrase(f"cause.{cause}"))
+    return (
+        yard,
+        stage,
+        cause,
+        Phrase("finding.because_at", cause=Phrase(f"cause.{cause}"), site=where((yard, stage))),
+    )

@@ -1,0 +1,117 @@
+"""Findings about the plan's own figures: its constraints, its claimed cost, and the stated capacities."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from optimizer.paper import Assessment, Cost, EmptyBalance
+from scenarios.model import TRANSFER
+from scenarios.scenario import Scenario
+from sim.measures.stages import StageFigures
+from sim.verdict.finding import Finding, target_severity
+from sim.wording import Phrase, some, where, which_day
+
+CLAIM_TOLERANCE = 0.001
+COST_TOLERANCE = 0.02
+CAPACITY_TOLERANCE = 0.02
+
+
+def assignment(scenario: Scenario, plan: Mapping[str, str], assessment: Assessment) -> Iterator[Finding]:
+    if missing := [train for train in assessment.misassigned if train not in plan]:
+        reason = Phrase("finding.unassigned", count=len(missing), trains=some(missing))
+        yield Finding("assignment", "fail", reason, Phrase("mend.unassigned"), train=missing[0])
+    for name in assessment.misassigned:
+        if name in plan:
+            train, yard = scenario.train[name], plan[name]
+            directions = [d for d in train.directions if (yard, d) not in scenario.approach]
+            reason = Phrase("finding.unconnected", train=name, yard=yard, directions=directions)
+            mend = Phrase("mend.unconnected", yards=some(scenario.connected_yards(train)))
+            yield Finding("assignment", "fail", reason, mend, yard, train=name)
+    for (origin, target), wagons in assessment.unlinked.items():
+        reason = Phrase("finding.unlinked", origin=origin, target=target, wagons=wagons)
+        yield Finding("assignment", "fail", reason, Phrase("mend.unlinked"), origin, TRANSFER)
+
+
+def capacity(scenario: Scenario, assessment: Assessment) -> Iterator[Finding]:
+    broken = defaultdict(list)
+    for constraint in assessment.constraints:
+        if constraint.broken:
+            broken[constraint.yard, constraint.stage].append(constraint)
+    for site, days in broken.items():
+        worst = min(days, key=lambda constraint: constraint.slack or 0)
+        over, stated = -(worst.slack or 0), scenario.capacity(site)
+        reason = Phrase(
+            "finding.capacity",
+            site=where(site),
+            day=which_day(scenario, worst.day),
+            load=worst.load,
+            limit=worst.limit,
+            over=over,
+            closure="" if worst.limit == stated else Phrase("finding.capacity_closure", stated=stated),
+            others=Phrase("finding.capacity_days", count=len(days)) if days[1:] else "",
+        )
+        mend = Phrase("mend.transfer_capacity" if site[0] is None else "mend.capacity", over=over)
+        yield Finding("capacity", "fail", reason, mend, *site)
+
+
+def empty_balance(balances: Sequence[EmptyBalance]) -> Iterator[Finding]:
+    for balance in balances:
+        if balance.broken:
+            spare = balance.implied_need - (balance.needed or 0)
+            reason = Phrase(
+                "finding.empty_balance",
+                kind=balance.wagon_type or Phrase("word.no_type"),
+                arriving=balance.arriving,
+                leaving=balance.leaving,
+                needed=balance.needed,
+            )
+            mend = Phrase("mend.empties_spare" if spare > 0 else "mend.empties_short", wagons=abs(spare))
+            yield Finding("empty_balance", "fail", reason, mend)
+
+
+def claimed_cost(claimed: float | None, estimated: Cost) -> Iterator[Finding]:
+    if claimed is not None and abs(claimed - estimated.total) > CLAIM_TOLERANCE * estimated.total + 1e-9:
+        reason = Phrase("finding.claimed_cost", claimed=claimed, **_difference(claimed, estimated))
+        yield Finding("claimed_cost", "fail", reason, Phrase("mend.claimed_cost"))
+
+
+def cost_gap(estimated: Cost, simulated: Cost) -> Iterator[Finding]:
+    if abs(simulated.total - estimated.total) > COST_TOLERANCE * estimated.total + 1e-9:
+        reason = Phrase("finding.cost_gap", simulated=simulated.total, **_difference(simulated.total, estimated))
+        yield Finding("cost_gap", "warning", reason, Phrase("mend.cost_gap"))
+
+
+def _difference(other: float, estimated: Cost) -> dict[str, object]:
+    difference = other - estimated.total
+    return {
+        "cost": estimated.total,
+        "difference": abs(difference),
+        "share": f"{abs(difference) / estimated.total:.1%}" if estimated.total else "–",
+        "side": Phrase("word.above" if difference > 0 else "word.below"),
+    }
+
+
+def stage_limits(scenario: Scenario, stages: Sequence[StageFigures]) -> Iterator[Finding]:
+    """Stages that cannot reach their capacity, then those busier than the target, the busiest first."""
+    for stage in stages:
+        expected = stage.open_capacity
+        if expected and stage.attainable is not None and stage.attainable < (1 - CAPACITY_TOLERANCE) * expected:
+            figures = {"attainable": stage.attainable, "capacity": expected}
+            short = 1 - stage.attainable / expected
+            reason = Phrase("finding.capacity_unattainable", site=where(stage.site), short=short, **figures)
+            mend = Phrase("mend.capacity_unattainable", **figures)
+            yield Finding("capacity_unattainable", "warning", reason, mend, *stage.site)
+    target = scenario.settings.max_utilization
+    for stage in sorted(stages, key=lambda stage: -(stage.peak_utilization or 0)):
+        share = stage.peak_utilization or 0
+        if share > target + 1e-6:
+            day = which_day(scenario, stage.peak_day) if scenario.dated else Phrase("time.over_the_day")
+            reason = Phrase("finding.utilization", site=where(stage.site), share=share, target=target, day=day)
+            relief = max(1, round(stage.peak_planned * (1 - target / share)))
+            mend = Phrase("mend.transfer_capacity" if stage.yard is None else "mend.utilization", over=relief)
+            yield Finding(
+                "utilization",
+                target_severity(scenario.settings, "max_utilization"),
+                reason,
+                mend,
+                *stage.site,
+            )
