@@ -1,0 +1,133 @@
+"""Random draws keyed by seed, replication, train and day.
+
+Each number is a hash of its key and not the next of a sequence. So every plan meets the same days, on any
+number of workers, and adding a train or a disturbance changes no other draw.
+"""
+
+import hashlib
+import math
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.hours import OpenHours
+from scenarios.model import DAY, TRANSFER, WORKED_STAGES, Site
+from sim.replay import Layout, Variation
+from sim.trials.disturbance import Disturbance
+
+Keys = NDArray[np.uint64]
+Floats = NDArray[np.float64]
+
+MAX_DEVIATION_MINUTES = 3 * DAY  # keeps the planning day's trains within the days that are replayed
+
+
+def _mix(keys: Keys) -> Keys:
+    """The SplitMix64 finaliser."""
+    keys = (keys ^ (keys >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    keys = (keys ^ (keys >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return keys ^ (keys >> np.uint64(31))
+
+
+def _hash(text: str) -> int:
+    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest(), "big")
+
+
+@cache
+def _stream(name: str) -> int:
+    return _hash(name)
+
+
+def _keys(names: Iterable[tuple[str, int]], repeats: range) -> Keys:
+    """A row per repeat and a column per name, given with the day it falls on."""
+    pairs = list(names)
+    hashed = np.array([_hash(name) for name, _ in pairs], dtype=np.uint64)
+    days = np.array([day for _, day in pairs], dtype=np.int64) + np.array(repeats)[:, None]
+    return _mix(hashed + _mix(days.astype(np.uint64)))
+
+
+class Draws:
+    """The variation of any replication. It depends on the scenario, never on the plan."""
+
+    def __init__(self, layout: Layout, disturbance: Disturbance, scale: float, seed: int) -> None:
+        scenario = self._scenario = layout.scenario
+        disturbance.check(scenario)
+        self.disturbance, self.scale, self.seed = disturbance, scale, seed
+        trains, days, repeats = scenario.trains, scenario.train_day, layout.repeats
+        self._trains = _keys(((train.name, days[train.name]) for train in trains), repeats)
+        self._directions = _keys(((train.from_direction or "", days[train.name]) for train in trains), repeats)
+        groups = (f"{c.inbound}|{c.outbound}|{c.block}|{c.load}|{c.wagon_type}" for c in scenario.connections)
+        self._groups = _keys(((name, 0) for name in groups if disturbance.wagon_variation), repeats)
+        self._arrives = np.array([train.kind != "outbound" for train in trains])
+        self._own_wagons = np.array(
+            [scenario.wagons[t.name] if t.kind == "through" else t.local_wagons for t in trains]
+        )
+        self._booked_wagons = np.array([connection.wagons for connection in scenario.connections])
+        self._observed = np.array(disturbance.observed_delays)
+
+    def _uniform(self, keys: Keys, replication: int, stream: str) -> Floats:
+        """Strictly between 0 and 1."""
+        salt = np.uint64(_hash(f"{self.seed}|{replication}") ^ _stream(stream))
+        return ((_mix(_mix(keys ^ salt)) >> np.uint64(12)).astype(np.float64) + 0.5) / 2.0**52
+
+    def _normal(self, keys: Keys, replication: int, stream: str) -> Floats:
+        radius = np.sqrt(-2 * np.log(self._uniform(keys, replication, f"{stream} radius")))
+        normal: Floats = radius * np.cos(2 * np.pi * self._uniform(keys, replication, f"{stream} angle"))
+        return normal
+
+    def _factor(self, keys: Keys, replication: int, stream: str, variation: float) -> Floats:
+        """Lognormal, with mean 1."""
+        sigma = math.sqrt(math.log(1 + variation**2))
+        return np.exp(sigma * self._normal(keys, replication, stream) - sigma**2 / 2)
+
+    def delay_minutes(self, replication: int) -> Floats:
+        disturbance, keys = self.disturbance, self._trains
+        if disturbance.deviation == "normal":
+            delays = disturbance.deviation_minutes * self._normal(keys, replication, "delay")
+        elif disturbance.deviation == "uniform":
+            delays = disturbance.deviation_minutes * (2 * self._uniform(keys, replication, "delay") - 1)
+        elif disturbance.deviation == "observed":
+            picks = self._uniform(keys, replication, "delay") * len(self._observed)
+            delays = self._observed[picks.astype(np.int64)]
+        else:
+            normal = self._normal(keys, replication, "delay")
+            # Gamma with shape 1.5 is an exponential plus half a squared normal.
+            early = 20 * (normal**2 / 2 - np.log(self._uniform(keys, replication, "early")))
+            late = np.minimum(30 * np.exp(normal), 720)
+            delays = np.where(self._uniform(keys, replication, "side") < 0.5, -early, late)
+        if disturbance.direction_delay_minutes:
+            shared = -np.log(self._uniform(self._directions, replication, "direction"))
+            delays = delays + disturbance.direction_delay_minutes * shared
+        return np.where(self._arrives, np.clip(delays * self.scale, -MAX_DEVIATION_MINUTES, MAX_DEVIATION_MINUTES), 0)
+
+    def variation(self, replication: int) -> Variation:
+        disturbance, keys = self.disturbance, self._trains
+        cancelled = own = booked = None
+        if disturbance.cancel_share:
+            cancelled = self._uniform(keys, replication, "cancel") < disturbance.cancel_share
+        if disturbance.wagon_variation:
+            own = self._vary_wagons(self._own_wagons, keys, replication)
+            booked = self._vary_wagons(self._booked_wagons, self._groups, replication)
+        pace = {
+            stage: self._factor(keys, replication, stage, disturbance.work_variation)
+            for stage in (*WORKED_STAGES, TRANSFER)
+            if disturbance.work_variation
+        }
+        return Variation(self.delay_minutes(replication), cancelled, own, booked, pace, self._hours(replication))
+
+    def _vary_wagons(self, wagons: NDArray[np.int64], keys: Keys, replication: int) -> NDArray[np.int64]:
+        """Rounded up or down at random, which keeps the mean."""
+        varied = wagons * self._factor(keys, replication, "wagons", self.disturbance.wagon_variation)
+        return np.floor(varied + self._uniform(keys, replication, "rounding")).astype(np.int64)
+
+    def _hours(self, replication: int) -> dict[Site, OpenHours]:
+        hours: dict[Site, OpenHours] = {}
+        for number, outage in enumerate(self.disturbance.outages):
+            site, start = (outage.yard, outage.stage), outage.start_minute(self._scenario)
+            if start is None:
+                draw = self._uniform(_keys([(f"outage {number}", 0)], range(1)), replication, "outage")
+                start = float(draw[0, 0]) * self._scenario.days * DAY
+            closures = hours.get(site, self._scenario.hours[site]).closures
+            hours[site] = OpenHours([*closures, (start, start + outage.minutes)])
+        return hours

@@ -1,0 +1,56 @@
+"""Estimates with 95% intervals."""
+
+import math
+from collections.abc import Sequence
+from statistics import NormalDist, fmean
+from typing import NamedTuple
+
+Z = NormalDist().inv_cdf(0.975)
+_T_SMALL = {1: 12.706205, 2: 4.302653, 3: 3.182446, 4: 2.776445}
+
+
+class Estimate(NamedTuple):
+    """`low` and `high` are None where one value gives no interval."""
+
+    mean: float
+    low: float | None
+    high: float | None
+
+
+def wilson(successes: int, trials: int) -> Estimate:
+    share, spread = successes / trials, Z**2 / trials
+    centre = (share + spread / 2) / (1 + spread)
+    half = math.sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
+    return Estimate(share, centre - half if successes else 0.0, centre + half if successes < trials else 1.0)
+
+
+def t_quantile(freedom: int) -> float:
+    """Student's t at 97.5%, by the Cornish-Fisher expansion: good to 0.001 from 5 degrees of freedom."""
+    terms = (
+        (Z**3 + Z) / 4,
+        (5 * Z**5 + 16 * Z**3 + 3 * Z) / 96,
+        (3 * Z**7 + 19 * Z**5 + 17 * Z**3 - 15 * Z) / 384,
+        (79 * Z**9 + 776 * Z**7 + 1482 * Z**5 - 1920 * Z**3 - 945 * Z) / 92160,
+    )
+    return _T_SMALL.get(freedom, Z + math.fsum(term / freedom**power for power, term in enumerate(terms, 1)))
+
+
+def mean_estimate(values: Sequence[float], low: float = -math.inf, high: float = math.inf) -> Estimate | None:
+    """The t interval of a mean, cut to the range that the measure can take. None with no values."""
+    if len(values) < 2:
+        return Estimate(values[0], None, None) if values else None
+    mean = fmean(values)
+    variance = math.fsum((value - mean) ** 2 for value in values) / (len(values) - 1)
+    half = t_quantile(len(values) - 1) * math.sqrt(variance / len(values))
+    return Estimate(mean, max(low, mean - half), min(high, mean + half))
+
+
+def paired_shares(first: Sequence[bool], second: Sequence[bool]) -> Estimate:
+    """How much more often `second` is true, with Agresti and Min's interval, which is sound near 0 and 1."""
+    gained = sum(b and not a for a, b in zip(first, second, strict=True))
+    lost = sum(a and not b for a, b in zip(first, second, strict=True))
+    pairs = len(first) + 2
+    centre = (gained - lost) / pairs
+    half = Z * math.sqrt(gained + lost + 1 - (gained - lost) ** 2 / pairs) / pairs
+    mean = (gained - lost) / len(first)
+    return Estimate(mean, max(-1.0, min(mean, centre - half)), min(1.0, max(mean, centre + half)))

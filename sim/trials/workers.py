@@ -1,0 +1,166 @@
+"""Running replications in this process, on this machine's cores, or on a Dask cluster."""
+
+import logging
+import signal
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from itertools import islice
+from typing import Any, Self
+
+from scenarios.errors import quote, refusal, require_between
+from sim.trials.replication import Job, Outcome, replicate
+
+Rows = list[tuple[Outcome, ...]]
+# Told how many replications of the current batch are done, and of how many.
+OnProgress = Callable[[int, int], None]
+
+RETRIES = 2
+PATIENCE_SECONDS = 30.0  # with no worker on the cluster
+_TRAINS_A_CHUNK = 2_000  # about a quarter of a second's work
+
+
+class WorkerError(RuntimeError):
+    """Replications were lost and could not be run again. No smaller sample is ever passed off as whole."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the replications that were finished."""
+
+    def __init__(self, rows: Rows) -> None:
+        super().__init__()
+        self.rows = rows
+
+
+class Workers:
+    """A pool that is started on first use and kept for further batches."""
+
+    def __init__(self, count: int | None, scheduler: str | None, progress: OnProgress | None) -> None:
+        if count is not None:
+            require_between("workers", count, 1, 1024)
+        self._count, self._scheduler, self._progress = count, scheduler, progress
+        self._pool: _Cores | _Cluster | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        if self._pool is not None:
+            self._pool.close()
+            self._pool = None
+
+    def run(self, job: Job, replications: range) -> Rows:
+        """Rows in order of replication, the same however the work was shared out."""
+        size = max(1, min(100, _TRAINS_A_CHUNK // sum(len(layout.duties) for layout in job.layouts)))
+        chunks = [replications[i : i + size] for i in range(0, len(replications), size)]
+        rows: Rows = []
+        try:
+            for done in self._run(job, chunks):
+                rows += done
+                if self._progress:
+                    self._progress(len(rows), len(replications))
+        except KeyboardInterrupt:
+            raise Interrupted(sorted(rows, key=lambda row: row[0].replication)) from None
+        return sorted(rows, key=lambda row: row[0].replication)
+
+    def _run(self, job: Job, chunks: list[range]) -> Iterator[Rows]:
+        if self._scheduler is None and (self._count == 1 or len(chunks) == 1):
+            yield from (replicate(job, chunk) for chunk in chunks)
+            return
+        left = dict.fromkeys(chunks)
+        for _ in range(RETRIES + 1):
+            if self._pool is None:
+                self._pool = _Cluster(self._scheduler) if self._scheduler else _Cores(self._count)
+            try:
+                for chunk, rows in _share_out(self._pool, job, list(left)):
+                    del left[chunk]
+                    yield rows
+                return
+            except BrokenExecutor:
+                self.__exit__()
+        raise WorkerError(
+            f"A worker process died {RETRIES + 1} times, so {sum(map(len, left))} replications were not run. "
+            "Check the machine's memory, or run with one worker."
+        )
+
+
+def _share_out(pool: "_Cores | _Cluster", job: Job, chunks: list[range]) -> Iterator[tuple[range, Rows]]:
+    waiting = iter(chunks)
+    running: dict[Future[Rows], range] = {}
+    while True:
+        for chunk in islice(waiting, max(0, 3 * pool.size() - len(running))):
+            running[pool.submit(job, chunk)] = chunk
+        if not running:
+            return
+        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+            yield running.pop(future), pool.result(future)
+
+
+class _Cores:
+    """Processes from loky, which need no `if __name__ == "__main__"` in the caller's script."""
+
+    def __init__(self, count: int | None) -> None:
+        from loky import ProcessPoolExecutor, cpu_count
+
+        self._count: int = count or cpu_count()
+        # Ctrl-C is for the parent to handle. The timeout ends workers whose parent was killed.
+        ignore_interrupt = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+        self._executor = ProcessPoolExecutor(self._count, timeout=120, **ignore_interrupt)
+
+    def size(self) -> int:
+        return self._count
+
+    def submit(self, job: Job, chunk: range) -> "Future[Rows]":
+        future: Future[Rows] = self._executor.submit(replicate, job, chunk)
+        return future
+
+    def result(self, future: "Future[Rows]") -> Rows:
+        return future.result()
+
+    def close(self) -> None:
+        self._executor.shutdown(wait=True, kill_workers=True)
+
+
+class _Cluster:
+    """Dask's scheduler runs a dead worker's tasks again by itself. It would also wait for ever with none."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            mend = 'Install the extra from the project\'s folder: pip install ".[cluster]".'
+            raise refusal("scheduler", "Dask distributed is not installed", mend) from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        try:
+            client: Any = Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
+        except (OSError, ValueError, TypeError):
+            mend = "Check that it is running, and give its address as tcp://HOST:PORT."
+            raise refusal("scheduler", f"no Dask scheduler answers at {quote(address)}", mend) from None
+        self._client, self._executor = client, client.get_executor(pure=False)
+        self._last_manned = time.monotonic()
+
+    def size(self) -> int:
+        try:
+            threads = sum(self._client.nthreads().values()) if self._client.status == "running" else None
+        except (OSError, CancelledError, RuntimeError):
+            threads = None
+        if threads is None:
+            raise WorkerError("The Dask scheduler stopped answering. Start it again and repeat the run.")
+        if threads:
+            self._last_manned = time.monotonic()
+        elif time.monotonic() - self._last_manned > PATIENCE_SECONDS:
+            raise WorkerError(f"The Dask scheduler has had no worker for {PATIENCE_SECONDS:.0f} s. Start some.")
+        return max(1, int(threads))
+
+    def submit(self, job: Job, chunk: range) -> "Future[Rows]":
+        future: Future[Rows] = self._executor.submit(replicate, job, chunk)
+        return future
+
+    def result(self, future: "Future[Rows]") -> Rows:
+        error = CancelledError("the task was cancelled") if future.cancelled() else future.exception()
+        if error is not None:
+            raise WorkerError(f"A Dask task failed: {error}. Each worker needs this version of yardcheck.")
+        return future.result()
+
+    def close(self) -> None:
+        self._client.close()
