@@ -1,0 +1,117 @@
+"""The commands validate, optimize, init and generate."""
+
+import shlex
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import optimizer
+import scenarios
+import sim
+from scenarios.errors import printable, quote, refusal, suggest
+from scenarios.files.sources import EXAMPLES, example_names
+from scenarios.plans import check_plan_path
+from sim.cli import common as cli
+from sim.validation import BOUND_SECONDS
+
+NewPath = Annotated[Path, typer.Argument(metavar="PATH", help="A new folder, or a workbook if it ends in .xlsx.")]
+
+
+class Method(StrEnum):
+    tscop = "tscop"
+    ga = "ga"
+    dpso = "dpso"
+    exact = "exact"
+
+
+def validate(
+    source: cli.Source,
+    plan: cli.PlanName = None,
+    claimed_cost: Annotated[float | None, typer.Option(help="Fail if the plan's cost is not this.")] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 when the plan is at risk, too.")] = False,
+    bound: Annotated[bool, typer.Option(help="Find how far the cost is from the optimum.")] = True,
+    time_limit: Annotated[float, typer.Option(help="Seconds allowed for finding that.")] = BOUND_SECONDS,
+    out: cli.OutFolder = None,
+    lang: cli.Lang = cli.Language.en,
+    seed: cli.Seed = 1,
+    as_json: cli.AsJson = False,
+) -> None:
+    """Replay a plan and give a verdict: pass, at risk or fail."""
+    with cli.handling_errors(as_json):
+        scenario, plans = cli.load(source, [plan], out)
+        result = sim.validate(
+            scenario, *plans, claimed_cost=claimed_cost, seed=seed, bound_seconds=time_limit if bound else 0
+        )
+        cli.present(result, as_json, lang, out)
+    if result.verdict == "fail" or (strict and result.verdict == "at_risk"):
+        raise typer.Exit(cli.FAILED)
+
+
+def optimize(
+    source: cli.Source,
+    method: Annotated[Method, typer.Option(help="The paper's method, its baselines, or HiGHS.")] = Method.tscop,
+    polish: Annotated[bool, typer.Option("--polish", help="Improve the plan by local search.")] = False,
+    headroom: Annotated[float, typer.Option(help="Use only this share of every capacity.")] = 1.0,
+    time_limit: Annotated[float | None, typer.Option(help="Return the best plan after these seconds.")] = None,
+    out: cli.OutPlan = None,
+    seed: cli.Seed = 1,
+    as_json: cli.AsJson = False,
+) -> None:
+    """Find a cheap plan that meets every limit on paper."""
+    from sim.report.terminal import Screen
+    from sim.report.views import solution_view
+
+    with cli.handling_errors(as_json):
+        scenario, _ = cli.load(source)
+        if out is not None:
+            check_plan_path(out)
+        solution = optimizer.solve(
+            scenario, method.value, seed=seed, polish=polish, headroom=headroom, time_limit=time_limit
+        )
+        if out is not None and solution.plan is not None:
+            scenarios.save_plan(solution.plan, out)
+    if as_json:
+        cli.print_json(solution.to_dict())
+    else:
+        Screen().show(solution_view(scenario, solution))
+        if solution.plan is not None:
+            cli.say_where(out)
+    if solution.plan is None:
+        raise typer.Exit(cli.FAILED)
+
+
+def init(
+    path: NewPath,
+    example: Annotated[str, typer.Option(metavar="NAME", help="three-yards or river-junction.")] = "three-yards",
+) -> None:
+    """Write an example scenario to edit. Nothing is overwritten."""
+    with cli.handling_errors():
+        if example not in (names := example_names()):
+            mend = suggest(example, names) or f"Use {' or '.join(names)}."
+            raise refusal("--example", f"{quote(example)} is not a bundled example", mend)
+        scenario = scenarios.load(EXAMPLES / example)
+        plans = [scenarios.load_plan(scenario, file) for file in sorted((EXAMPLES / example).glob("plans/*.csv"))]
+        about = (EXAMPLES / example / "README.md").read_text(encoding="utf-8")
+        scenarios.save(scenario, path, plans, about)
+    _announce(scenario, path)
+
+
+def generate(
+    path: NewPath,
+    yards: Annotated[int, typer.Option(help="How many yards.")] = 3,
+    trains: Annotated[int, typer.Option(help="How many trains a day.")] = 90,
+    seed: cli.Seed = 1,
+) -> None:
+    """Write a synthetic terminal that has a feasible plan."""
+    with cli.handling_errors():
+        scenario = scenarios.generate(yards, trains, seed)
+        about = f"Synthetic data, from: yardcheck generate PATH --yards {yards} --trains {trains} --seed {seed}\n"
+        scenarios.save(scenario, path, about=about)
+    _announce(scenario, path)
+
+
+def _announce(scenario: scenarios.Scenario, path: Path) -> None:
+    print(printable(f"Wrote {path}: {len(scenario.yards)} yards, {len(scenario.trains):,} trains."))
+    print(printable(f"Check it with: yardcheck validate {shlex.quote(str(path))}"))

@@ -1,0 +1,132 @@
+"""What the commands share: common options, loading, printing, and turning errors into exit statuses."""
+
+import json
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+
+from scenarios.errors import InputError, printable, refusal
+from scenarios.model import Plan
+from scenarios.reader import load_with_plans
+from scenarios.scenario import Scenario
+from sim.planning import NoPlanError
+from sim.result import Result
+from sim.trials.workers import WorkerError
+from sim.version import VERSION
+from sim.wording import Phrase
+
+DONE, FAILED, BAD_INPUT, WORKERS_LOST, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+class Language(StrEnum):
+    en = "en"
+    zh = "zh"
+
+
+Source = Annotated[
+    str,
+    typer.Argument(metavar="SCENARIO", help="A folder, an .xlsx workbook, three-yards or river-junction."),
+]
+PlanName = Annotated[
+    str | None,
+    typer.Option(
+        "--plan", metavar="PLAN", help="A plan file, or the name of one kept with the scenario. Else TSCOP's."
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+Lang = Annotated[Language, typer.Option(help="The language of the summary and the report.")]
+OutFolder = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="Write report.html, report.xlsx and the CSV tables here."),
+]
+OutPlan = Annotated[Path | None, typer.Option("--out", metavar="PLAN.csv", help="Write the plan here.")]
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"yardcheck {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Check the day plan of a railway terminal by replaying it. Start with: yardcheck validate three-yards"""
+
+
+@contextmanager
+def handling_errors(as_json: bool = False) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems = [{**vars(p.place), "cause": p.cause, "mend": p.mend} for p in error.problems]
+        count = f"{len(problems)} problems in the input:\n" if problems[1:] else ""
+        _stop(f"{count}{error}", BAD_INPUT, as_json, problems)
+    except OSError as error:
+        if isinstance(error, BrokenPipeError):
+            raise
+        _stop(
+            str(refusal(error.filename or "input", str(error.strerror), "Check the path.")),
+            BAD_INPUT,
+            as_json,
+        )
+    except NoPlanError as error:
+        _stop(str(error), FAILED, as_json)
+    except WorkerError as error:
+        _stop(printable(str(error)), WORKERS_LOST, as_json)
+    except KeyboardInterrupt:
+        _stop("Interrupted before there was a result.", INTERRUPTED, as_json)
+
+
+def _stop(message: str, status: int, as_json: bool, problems: Sequence[object] = ()) -> NoReturn:
+    print(message, file=sys.stderr)
+    if as_json:
+        print_json({"error": message, "problems": problems})
+    raise typer.Exit(status)
+
+
+def load(source: str, plans: Sequence[str | None] = (), out: Path | None = None) -> tuple[Scenario, list[Plan]]:
+    """Read the input, say what was passed over, and check the output folder before any long work."""
+    scenario, read = load_with_plans(source, [plan for plan in plans if plan is not None])
+    for note in scenario.notes:
+        print(printable(f"Note: {note}."), file=sys.stderr)
+    if out is not None:
+        from sim.report.folder import check_folder
+
+        check_folder(out, scenario)
+    return scenario, read
+
+
+def print_json(document: Mapping[str, object]) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def present(result: Result, as_json: bool, lang: str, out: Path | None) -> None:
+    """Show a result, and write its report. On a terminal the verdict comes first, as the report takes a while."""
+    from sim.report.terminal import Screen
+    from sim.report.views import view_of
+
+    if as_json:
+        if out is not None:
+            result.save(out, lang)
+        print_json(result.to_dict())
+        return
+    screen = Screen(lang)
+    screen.show(view_of(result))
+    if out is not None:
+        screen.line(Phrase("summary.report", path=result.save(out, lang)))
+
+
+def say_where(plan_path: Path | None, lang: str = "en") -> None:
+    from sim.report.terminal import Screen
+
+    Screen(lang).line(Phrase("optimize.unsaved") if plan_path is None else Phrase("summary.saved", path=plan_path))

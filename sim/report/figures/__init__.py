@@ -1,0 +1,22 @@
+"""The report's figures. Each takes a result and a language, and returns a Matplotlib figure."""
+
+from sim.report.figures.day_chart import day_chart
+from sim.report.figures.over_time import hourly_utilization, queues, tracks
+from sim.report.figures.totals import cost, dwell, stage_loads, transfers
+from sim.report.figures.trials import break_causes, differences, distributions, frontier, sweep
+
+__all__ = [
+    "break_causes",
+    "cost",
+    "day_chart",
+    "differences",
+    "distributions",
+    "dwell",
+    "frontier",
+    "hourly_utilization",
+    "queues",
+    "stage_loads",
+    "sweep",
+    "tracks",
+    "transfers",
+]

@@ -1,0 +1,119 @@
+"""Figures of a validation over time: utilization, queues, bowl stock and tracks."""
+
+from collections.abc import Mapping
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import PercentFormatter
+
+from scenarios.model import TRANSFER, WORKED_STAGES
+from sim.measures.levels import Level
+from sim.replay.records import BOWL, DEPARTURE_TRACK, RECEIVING_TRACK
+from sim.report.figures import style
+from sim.report.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    Chart,
+    styled,
+    word,
+)
+from sim.validation import Validation
+
+_QUEUE_COLOURS = {"arrival": SKY, "breakup": ORANGE, "makeup": GREEN, "departure": BLUE, TRANSFER: PURPLE}
+
+
+@styled
+def hourly_utilization(result: Validation, lang: str = "en") -> Chart:
+    """A heat map with a row for each stage that has a limited number of servers."""
+    measured = result._measured
+    rows = {site: shares for site, shares in measured.hourly.items() if any(s is not None for s in shares)}
+    if not rows:
+        return style.nothing(lang)
+    chart, (axes,) = style.panels(1, 1, 0.9 + 0.24 * len(rows))
+    image = axes.imshow(
+        np.array(list(rows.values()), dtype=float),
+        cmap=mpl.colormaps["YlGnBu"].with_extremes(bad=GREY),
+        vmin=0,
+        vmax=1,
+        aspect="auto",
+        interpolation="nearest",
+        extent=(*measured.span, len(rows) - 0.5, -0.5),
+    )
+    axes.hlines(np.arange(len(rows) - 1) + 0.5, *measured.span, color="white", linewidth=1)
+    style.row_labels(axes, [style.site_name(site, lang) for site in rows])
+    style.time_axis(axes, result.scenario, measured.span, 12)
+    chart.colorbar(image, format=PercentFormatter(1), ticks=[0, 0.5, 1], pad=0.03, fraction=0.02)
+    return chart
+
+
+@styled
+def queues(result: Validation, lang: str = "en") -> Chart:
+    """Trains waiting for each stage, beside the bowl's stock, per yard."""
+    measured, yards = result._measured, list(result.scenario.yard)
+    service = measured.queues[None, TRANSFER]
+    chart, panels = style.panels(2 * len(yards) + bool(service.peak), 2, 1.55 if yards[1:] else 2.2)
+    for yard, left, right in zip(yards, panels[::2], panels[1::2], strict=False):
+        _stack(left, result, {stage: measured.queues[yard, stage] for stage in WORKED_STAGES})
+        left.set_title(f"{word('chart.yard', lang, yard=style.clip(yard))} · {word('chart.trains_waiting', lang)}")
+        _space(right, result, yard, BOWL, lang)
+    if service.peak:
+        _stack(panels[-1], result, {TRANSFER: service})
+        panels[-1].set_title(f"{word('chart.terminal', lang)} · {word('chart.trains_waiting', lang)}")
+    stages = [*WORKED_STAGES, *[TRANSFER] * bool(service.peak)]
+    entries = [(Patch(color=_QUEUE_COLOURS[stage]), word(f"stage.{stage}", lang)) for stage in stages]
+    style.legend(chart, [*entries, *_limit_entry(result, (BOWL,), lang)])
+    return chart
+
+
+@styled
+def tracks(result: Validation, lang: str = "en") -> Chart:
+    """Receiving and departure tracks in use, per yard."""
+    yards, spaces = list(result.scenario.yard), (RECEIVING_TRACK, DEPARTURE_TRACK)
+    chart, panels = style.panels(2 * len(yards), 2, 1.55 if yards[1:] else 2.2)
+    for i, axes in enumerate(panels):
+        _space(axes, result, yards[i // 2], spaces[i % 2], lang)
+    if entries := _limit_entry(result, spaces, lang):
+        style.legend(chart, entries)
+    return chart
+
+
+def _stack(axes: Axes, result: Validation, levels: Mapping[str, Level]) -> None:
+    minutes = sorted({minute for level in levels.values() for minute in level.minutes})
+    edges, below = [*minutes, result._measured.span[1]], np.zeros(len(minutes))
+    for stage, level in levels.items():
+        above = below + np.array(level.values)[np.searchsorted(level.minutes, minutes, "right") - 1]
+        axes.stairs(above, edges, baseline=below, fill=True, color=_QUEUE_COLOURS[stage], linewidth=0)
+        below = above
+    _finish(axes, result, below.max())
+
+
+def _space(axes: Axes, result: Validation, yard: str, space: str, lang: str) -> None:
+    level, limit = result._measured.spaces[yard, space], result._measured.space_limit(yard, space)
+    axes.stairs(level.values, [*level.minutes, level.end], fill=True, color="#B8C7D6", linewidth=0)
+    axes.stairs(level.values, [*level.minutes, level.end], baseline=None, color=INK, linewidth=0.6)
+    if limit is not None:
+        axes.axhline(limit, color=VERMILION, linestyle="--", linewidth=1.2)
+    axes.set_title(f"{word('chart.yard', lang, yard=style.clip(yard))} · {word(f'column.{space}', lang)}")
+    _finish(axes, result, max(level.peak, limit or 0))
+
+
+def _finish(axes: Axes, result: Validation, top: float) -> None:
+    axes.set_ylim(0, max(1, top) * 1.1)
+    axes.grid(axis="y")
+    style.whole_numbers(axes.yaxis)
+    style.time_axis(axes, result.scenario, result._measured.span, 6)
+
+
+def _limit_entry(result: Validation, spaces: tuple[str, ...], lang: str) -> list[tuple[Line2D, str]]:
+    limits = (result._measured.space_limit(yard, space) for yard in result.scenario.yard for space in spaces)
+    line = Line2D([], [], color=VERMILION, linestyle="--")
+    return [(line, word("column.limit", lang))] if any(limit is not None for limit in limits) else []

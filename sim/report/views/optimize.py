@@ -1,0 +1,65 @@
+"""What the optimizer's solution has to say."""
+
+from collections.abc import Iterator
+
+from optimizer.paper import Constraint, assess
+from optimizer.solution import Diagnosis, Solution
+from scenarios.scenario import Scenario
+from sim.report.views.parts import Section, Table, Text, View, columns, number, site_label
+from sim.report.views.validation import BRIEF_STAGES, cost_table
+from sim.verdict.on_paper import empty_balance
+from sim.wording import Phrase, some, where, which_day
+
+
+def solution_view(scenario: Scenario, solution: Solution) -> View:
+    status, sections = solution.status, []
+    sentences = [Phrase("optimize.try_exact")] * (status in ("feasible", "not_found"))
+    if solution.plan is not None:
+        assessment = assess(scenario, solution.plan)
+        transfers = Phrase("optimize.transfers", wagons=assessment.transfer_wagons)
+        costs = cost_table({"estimated": assessment.cost}, scenario.settings.currency)
+        sections = [_loads(assessment.constraints), Section("cost", table=costs, notes=[transfers])]
+    if diagnosis := solution.diagnosis:
+        sentences = list(_reasons(scenario, diagnosis))
+        sections = [Section("findings", findings=list(empty_balance(diagnosis.empties)))]
+    return View(
+        "fail" if solution.plan is None else "pass",
+        Phrase(f"optimize.{status}"),
+        Phrase(f"optimize.headline_{status}", cost=solution.cost, bound=solution.bound),
+        Phrase("optimize.subject", method=solution.method, scenario=scenario.name, seconds=solution.seconds),
+        sentences,
+        brief=sections,
+    )
+
+
+def _loads(constraints: tuple[Constraint, ...]) -> Section:
+    """Each stage on its tightest day, and only the tightest stages."""
+    tightest: dict[tuple[str | None, str], Constraint] = {}
+    for constraint in sorted(constraints, key=lambda c: (-c.load / c.limit if c.limit else 0, -c.load)):
+        tightest.setdefault((constraint.yard, constraint.stage), constraint)
+    shown = list(tightest.values())[:BRIEF_STAGES]
+    rows: list[list[Text]] = [
+        [site_label((c.yard, c.stage)), number(c.load), number(c.limit), number(c.slack)]
+        for c in constraints
+        if c in shown
+    ]
+    return Section("loads", table=Table(columns("stage planned limit slack"), rows))
+
+
+def _reasons(scenario: Scenario, diagnosis: Diagnosis) -> Iterator[Phrase]:
+    if diagnosis.conflict:
+        yield Phrase("optimize.conflict", sites=some([where(site) for site in diagnosis.conflict], 12))
+    if diagnosis.shortfalls:
+        extras = [
+            Phrase(
+                "optimize.shortfall",
+                extra=short.extra_wagons,
+                day=which_day(scenario, short.day),
+                site=where((short.yard, short.stage)),
+                limit=short.limit,
+            )
+            for short in diagnosis.shortfalls
+        ]
+        yield Phrase("optimize.shortfalls", extras=some(extras, 12))
+    if not diagnosis.proven_least:
+        yield Phrase("optimize.unproven" if diagnosis.shortfalls else "optimize.no_diagnosis")

@@ -1,0 +1,114 @@
+"""The parts that a view is made of, and the way figures are written in them."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from scenarios.model import Site
+from scenarios.scenario import Scenario
+from sim.result import Result
+from sim.trials.intervals import Estimate
+from sim.verdict.finding import Finding
+from sim.version import VERSION
+from sim.wording import Phrase
+
+Text = Phrase | str
+NOTHING = "–"
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `labels` columns are text and the others figures. `marked` rows are those with a finding."""
+
+    header: Sequence[Text]
+    rows: Sequence[Sequence[Text]]
+    labels: int = 1
+    marked: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Section:
+    """`name` picks the title, the introduction and the figures, which are drawn from `source`."""
+
+    name: str
+    source: Result | None = None
+    table: Table | None = None
+    notes: Sequence[Phrase] = ()
+    findings: Sequence[Finding] = ()
+
+
+@dataclass(frozen=True)
+class View:
+    """`brief` is what fits a terminal, and `sections` what the page holds."""
+
+    tone: str  # pass, at_risk or fail
+    label: Phrase
+    headline: Phrase
+    subject: Phrase
+    sentences: Sequence[Phrase] = ()
+    advice: Phrase | None = None
+    tiles: Mapping[str, str] = field(default_factory=dict)
+    brief: Sequence[Section] = ()
+    sections: Sequence[Section] = ()
+    appendices: Sequence[tuple[Phrase, Sequence[Section]]] = ()
+    assumptions: Sequence[Phrase] = ()
+    provenance: Sequence[tuple[Phrase, str]] = ()
+
+
+def say(text: Text, lang: str) -> str:
+    return text if isinstance(text, str) else text.say(lang)
+
+
+def columns(names: str) -> list[Text]:
+    return [Phrase(f"column.{name}") for name in names.split()]
+
+
+def number(value: float | None, style: str = ",.0f") -> str:
+    if value is None:
+        return NOTHING
+    text = format(value, style)
+    return text if text.strip("+-0.,%") else format(0, style).lstrip("+")
+
+
+def measure_style(measure: str) -> str:
+    if measure.endswith(("share", "probability")):
+        return ".1%"
+    return ",.2f" if measure.endswith(("dwell_hours", "cost")) else ",.1f"
+
+
+def interval(estimate: Estimate, style: str) -> Text:
+    if estimate.low is None:
+        return NOTHING
+    return Phrase("word.interval", low=number(estimate.low, style), high=number(estimate.high, style))
+
+
+def site_label(site: tuple[str | None, str | None] | Site) -> Phrase:
+    yard, stage = site
+    if stage is None:
+        return Phrase("word.late_arrivals")
+    name = Phrase(f"stage.{stage}")
+    return name if yard is None else Phrase("site.short", yard=yard, stage=name)
+
+
+def period(scenario: Scenario) -> Phrase:
+    if scenario.first_date is None:
+        return Phrase("summary.repeating")
+    return Phrase("summary.dated", days=scenario.days, date=scenario.first_date.isoformat())
+
+
+def subject(scenario: Scenario, plan_name: str) -> Phrase:
+    return Phrase("summary.subject", plan=plan_name, scenario=scenario.name, period=period(scenario))
+
+
+def provenance(
+    result: Result, plans: Sequence[Mapping[str, str]], replications: int | None = None
+) -> list[tuple[Phrase, str]]:
+    scenario = result.scenario
+    rows = [("scenario", scenario.name), ("input_digest", scenario.digest)]
+    for plan in plans:
+        digest = hashlib.sha256(repr(sorted(plan.items())).encode()).hexdigest()[:16]
+        rows.append(("plan_digest", f"{digest} ({getattr(plan, 'name', 'plan')})"))
+    rows += [("replications", f"{replications:,}")] if replications else []
+    rows += [("seed", str(result.seed)), ("version", f"yardcheck {VERSION}")]
+    rows += [("passed_over", note) for note in scenario.notes]
+    return [(Phrase(f"column.{name}"), value) for name, value in rows]

@@ -1,0 +1,164 @@
+"""What a validation has to say."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from optimizer.paper import Cost
+from optimizer.solution import NEAREST_PLAN
+from sim.measures.levels import SPACES
+from sim.measures.stages import StageFigures
+from sim.report.views.parts import (
+    Section,
+    Table,
+    Text,
+    View,
+    columns,
+    measure_style,
+    number,
+    provenance,
+    site_label,
+    subject,
+)
+from sim.validation import Validation
+from sim.wording import Phrase, where
+
+BRIEF_STAGES = 16
+
+
+def validation_view(result: Validation) -> View:
+    failing = sum(finding.severity == "fail" for finding in result.findings)
+    first = result.findings[0] if result.findings else None
+    tiles = {
+        "estimated_cost": result.estimated_cost.total or None,
+        "transit_dwell_hours": result.service.transit_dwell_hours,
+        "max_wait_minutes": result.service.max_wait_minutes,
+        "on_time_share": result.service.on_time_share,
+    }
+    counts = {
+        "missed_wagons": result.service.missed_wagons,
+        "stranded_wagons": result.service.stranded_wagons,
+    }
+    return View(
+        result.verdict,
+        Phrase(f"verdict.{result.verdict}"),
+        Phrase(f"summary.{result.verdict}", count=failing or len(result.findings)),
+        subject(result.scenario, result.plan.name),
+        sentences=[Phrase("summary.least_overload")] * (result.plan.name == NEAREST_PLAN) + [_bottleneck(result)],
+        advice=Phrase("summary.next", mend=first.mend) if first else Phrase("summary.next_pass"),
+        tiles={name: number(value, measure_style(name)) for name, value in tiles.items() if value is not None}
+        | {name: number(count) for name, count in counts.items()},
+        brief=[Section("findings", findings=result.findings), _brief_stages(result), _cost(result)],
+        sections=validation_sections(result, "findings"),
+        assumptions=result._assumptions,
+        provenance=provenance(result, [result.plan]),
+    )
+
+
+def validation_sections(result: Validation, findings_name: str) -> list[Section]:
+    measured = result._measured
+    has_servers = any(share is not None for shares in measured.hourly.values() for share in shares)
+    sections = [Section(findings_name, findings=result.findings)] if result.findings else []
+    sections += [
+        Section("stages", result, _stage_table(result, measured.stages), list(_service(result))),
+        Section("hourly", result) if has_servers else Section("hourly", notes=[Phrase("summary.no_servers")]),
+        Section("day", result),
+        Section("queues", result),
+        Section("tracks", result, _space_table(result)),
+    ]
+    if len(result.scenario.yards) > 1:
+        none = Section("transfers", notes=[Phrase("summary.no_transfers")])
+        sections.append(Section("transfers", result) if measured.flows else none)
+    sections.append(
+        Section("dwell", result) if measured.dwell else Section("dwell", notes=[Phrase("summary.none_left")])
+    )
+    return [*sections, _cost(result)]
+
+
+def _bottleneck(result: Validation) -> Phrase:
+    site = result.bottleneck
+    if site is None:
+        return Phrase("summary.no_bottleneck")
+    if any(finding.stage for finding in result.findings):
+        return Phrase("summary.bottleneck", site=where(site))
+    share = next(stage.peak_utilization for stage in result._measured.stages if stage.site == site)
+    return Phrase("summary.busiest", site=where(site), share=share)
+
+
+def _brief_stages(result: Validation) -> Section:
+    stages = result._measured.stages
+    troubled = {(finding.yard, finding.stage) for finding in result.findings}
+    ranked = sorted(stages, key=lambda stage: (stage.site not in troubled, -(stage.peak_utilization or 0)))
+    shown = [stage for stage in stages if stage in ranked[:BRIEF_STAGES]]
+    more = [Phrase("summary.more_rows", count=len(stages) - len(shown))] * (len(shown) < len(stages))
+    return Section("stages", table=_stage_table(result, shown), notes=[*more, *_service(result)])
+
+
+def _stage_table(result: Validation, stages: Sequence[StageFigures]) -> Table:
+    stages = [stage for stage in stages if stage.yard is not None or len(result.scenario.yards) > 1]
+    troubled = {(finding.yard, finding.stage) for finding in result.findings}
+    rows: list[list[Text]] = [
+        [
+            site_label(stage.site),
+            *map(number, (stage.capacity, stage.planned, stage.simulated, stage.attainable)),
+            number(stage.utilization, ".0%"),
+            *map(number, (stage.mean_wait_minutes, stage.max_wait_minutes)),
+        ]
+        for stage in stages
+    ]
+    header = columns("stage capacity planned simulated attainable utilization mean_wait max_wait")
+    return Table(header, rows, marked=[i for i, stage in enumerate(stages) if stage.site in troubled])
+
+
+def _service(result: Validation) -> Iterator[Phrase]:
+    service, journeys = result.service, result._measured.journeys
+    if result.scenario.dated:
+        yield Phrase("summary.dated_means")
+    yield Phrase(
+        "summary.transit",
+        wagons=service.transit_wagons,
+        transferred=service.transfer_wagons,
+        missed=service.missed_wagons,
+        stranded=sum(group.wagons for group in journeys.stranded_groups),
+    )
+    if service.transit_dwell_hours is not None:
+        yield Phrase("summary.dwell", hours=service.transit_dwell_hours)
+    if journeys.timed:
+        yield Phrase("summary.on_time", on_time=len(journeys.timed) - len(journeys.late), count=len(journeys.timed))
+    yield Phrase("summary.held", minutes=service.held_minutes)
+    for balance in result.assessment.empties:
+        if balance.needed is None and balance.implied_need:
+            yield Phrase(
+                "summary.empties",
+                kind=balance.wagon_type or Phrase("word.no_type"),
+                need=balance.implied_need,
+            )
+
+
+def _space_table(result: Validation) -> Table:
+    def peak(yard: str, space: str) -> Text:
+        needed, limit = result._measured.spaces[yard, space].peak, result._measured.space_limit(yard, space)
+        return number(needed) if limit is None else Phrase("column.peak_of", peak=needed, limit=limit)
+
+    rows = [[yard, *(peak(yard, space) for space in SPACES)] for yard in result.scenario.yard]
+    return Table(columns("yard " + " ".join(SPACES)), rows)
+
+
+def cost_table(costs: Mapping[str, Cost], currency: str | None) -> Table:
+    rows: list[list[Text]] = [
+        [Phrase(f"column.{name}"), *(number(value, ",.2f") for value in cost.to_dict().values())]
+        for name, cost in costs.items()
+    ]
+    first = Phrase("column.cost_in", currency=currency) if currency else Phrase("column.cost")
+    return Table([first, *columns(" ".join(Cost().to_dict()))], rows)
+
+
+def _cost(result: Validation) -> Section:
+    price = "" if result.time_cost is None else Phrase("summary.left_out_price", cost=result.time_cost)
+    service = result.service
+    notes = [Phrase("summary.left_out", hours=service.wagon_hours, trips=service.transfer_trips, price=price)]
+    if not (result.estimated_cost.total or result.simulated_cost.total):
+        return Section("cost", result, notes=[Phrase("summary.no_costs"), *notes])
+    if result.optimum and (gap := result.optimality_gap) is not None:
+        key = "bound" if result.optimum.status != "optimal" else "optimum" if gap > 1e-9 else "is_optimum"
+        notes.append(Phrase(f"summary.{key}", bound=result.optimum.bound, gap=gap))
+    costs = {"estimated": result.estimated_cost, "simulated": result.simulated_cost}
+    return Section("cost", result, cost_table(costs, result.scenario.settings.currency), notes)
