@@ -111,19 +111,20 @@ def print_json(document: Mapping[str, object]) -> None:
 
 
 def present(result: Result, as_json: bool, lang: str, out: Path | None) -> None:
-    """Show a result, and write its report. On a terminal the verdict comes first, as the report takes a while."""
+    """Show a result, and write its report."""
     from sim.report.terminal import Screen
     from sim.report.views import view_of
 
-    if as_json:
-        if out is not None:
-            result.save(out, lang)
-        print_json(result.to_dict())
-        return
     screen = Screen(lang)
-    screen.show(view_of(result))
-    if out is not None:
-        screen.line(Phrase("summary.report", path=result.save(out, lang)))
+    try:
+        if not as_json:
+            screen.show(view_of(result))  # first, because the report takes a while
+    finally:  # even if the output is piped to a program that has stopped reading
+        page = None if out is None else result.save(out, lang)
+    if as_json:
+        print_json(result.to_dict())
+    elif page:
+        screen.line(Phrase("summary.report", path=page))
 
 
 def say_where(plan_path: Path | None, lang: str = "en") -> None:

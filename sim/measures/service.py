@@ -1,7 +1,9 @@
 """What became of the planning day's trains and wagons: waits, dwell, misses and punctuality."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from scenarios.model import TRANSFER, Site
@@ -49,7 +51,8 @@ class Journeys:
         runs = records.runs
         self.runs = [run for run in runs if run.counted]
         self.groups = [group for group in records.groups if runs[group.inbound].counted]
-        self.visits: dict[int, list[Visit]] = self._visits()
+        self._waits = [wait for wait in records.waits if runs[wait.run].counted]
+        self.counted_visits = self._visits(self._waits)
         self.missed = [group for group in self.groups if group.missed]
         self.stranded_groups = [group for group in self.groups if self.left(group) == NEVER]
         self.stranded_runs = [run for run in self.runs if run.done == NEVER and run.wagons > run.transit_wagons]
@@ -62,29 +65,31 @@ class Journeys:
         ]
         self.late = [run for run in self.timed if run.done > run.planned + ON_TIME_MINUTES + TOLERANCE]
 
-    def _visits(self) -> dict[int, list[Visit]]:
+    def _visits(self, waits: list[Wait]) -> list[Visit]:
         runs, end = self.records.runs, self.records.end
         spells = defaultdict(list)
-        for wait in self.records.waits:
+        for wait in waits:
             minutes = min(wait.end, end) - wait.start
             if minutes > TOLERANCE:
                 spells[wait.run, wait.stage].append((minutes, wait))
+        return [
+            Visit(runs[run], *found[0])
+            if len(found) == 1
+            else Visit(runs[run], sum(minutes for minutes, _ in found), max(found, key=lambda spell: spell[0])[1])
+            for (run, _), found in spells.items()
+        ]
+
+    @cached_property
+    def visits(self) -> dict[int, list[Visit]]:
+        """The visits that involved waiting, for every run of any day."""
         visits = defaultdict(list)
-        for (run, _), found in spells.items():
-            if len(found) == 1:
-                visits[run].append(Visit(runs[run], *found[0]))
-            else:
-                longest = max(found, key=lambda spell: spell[0])[1]
-                visits[run].append(Visit(runs[run], sum(minutes for minutes, _ in found), longest))
+        for visit in self._visits(self.records.waits):
+            visits[visit.run.id].append(visit)
         return dict(visits)
 
     @property
     def is_stranded(self) -> bool:
         return bool(self.stranded_groups or self.stranded_runs)
-
-    @property
-    def counted_visits(self) -> list[Visit]:
-        return [visit for run in self.runs for visit in self.visits.get(run.id, ())]
 
     def left(self, group: Group) -> float:
         return self.records.runs[group.outbound].done if group.outbound >= 0 else NEVER
@@ -129,8 +134,8 @@ class Journeys:
             transit_dwell_hours=dwell / gone / 60 if gone else None,
             missed_wagons=missed,
             stranded_wagons=transit - gone + sum(run.wagons - run.transit_wagons for run in self.stranded_runs),
-            held_minutes=sum(
-                min(w.end, end) - w.start for w in self.records.waits if is_held(w, runs[w.run]) and runs[w.run].counted
+            held_minutes=math.fsum(
+                min(wait.end, end) - wait.start for wait in self._waits if is_held(wait, runs[wait.run])
             ),
             on_time_share=1 - len(self.late) / len(self.timed) if self.timed else None,
             connection_share=1 - missed / transit if transit else None,

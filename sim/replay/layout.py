@@ -22,11 +22,12 @@ class Booking(NamedTuple):
     block: str
     wagons: int
     train: str | None
-    days_later: int
+    day: int  # on which that train runs, for the wagons of repeat 0
     yard: str | None
 
 
-class Duty(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Duty:
     """What one train is to do. `number` is its position in the scenario, and `minute` NEVER if it has none."""
 
     number: int
@@ -40,7 +41,17 @@ class Duty(NamedTuple):
     max_wagons: float
     blocks: tuple[str, ...]
     brings: tuple[Booking, ...]
-    awaits: tuple[int, ...]  # for each group booked on it, how many days earlier that arrives
+    awaits: tuple[int, ...]  # for each group booked on it, how many days earlier that arrives; in order
+
+
+class Pace(NamedTuple):
+    """Factors on one train's work times. `rebreakup` is for a trip whose oldest wagons came on that train."""
+
+    arrival: float = 1.0
+    breakup: float = 1.0
+    rebreakup: float = 1.0
+    makeup: float = 1.0
+    departure: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -51,7 +62,7 @@ class Variation:
     cancelled: NDArray[np.bool_] | None = None
     own_wagons: NDArray[np.int64] | None = None
     booked_wagons: NDArray[np.int64] | None = None  # a column per connection
-    pace: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)  # work time factors by stage
+    pace: NDArray[np.float64] | None = None  # one such array for each field of Pace
     hours: Mapping[Site, OpenHours] = field(default_factory=dict)  # replacements, with outages added
 
 
@@ -74,7 +85,7 @@ class Layout:
         if duty.timed:
             return self._cut_off(duty, repeat) - self.scenario.settings.call_margin_minutes
         if duty.minute == NEVER and not duty.awaits:
-            return (duty.day + repeat) * DAY
+            return self.scenario.generated_minutes.get(duty.train, duty.day * DAY) + repeat * DAY
         return duty.minute + repeat * DAY
 
     def _cut_off(self, duty: Duty, repeat: int) -> float:
@@ -101,7 +112,8 @@ def _duties(scenario: Scenario, plan: Mapping[str, str]) -> dict[str, Duty]:
         if c.inbound in plan:
             yard = plan.get(c.outbound or "")
             train = c.outbound if yard else None
-            brings[c.inbound].append(Booking(number, c.block, c.wagons, train, c.days_later, yard))
+            day = scenario.train_day[train or c.inbound] + c.days_later
+            brings[c.inbound].append(Booking(number, c.block, c.wagons, train, day, yard))
             awaits[train].append(c.days_later)
 
     def duty(number: int, train: Train) -> Duty:
@@ -111,13 +123,13 @@ def _duties(scenario: Scenario, plan: Mapping[str, str]) -> dict[str, Duty]:
             train.kind,
             plan[train.name],
             scenario.train_day[train.name],
-            scenario.minutes.get(train.name, NEVER),
+            NEVER if train.kind == "outbound" and train.minute is None else scenario.minutes[train.name],
             timed=train.kind == "outbound" and train.minute is not None,
             own_wagons=scenario.wagons[train.name] if train.kind == "through" else train.local_wagons,
             max_wagons=train.max_wagons or NEVER,
             blocks=tuple(dict.fromkeys(cut.block for cut in train.transit_cuts)),
             brings=tuple(brings[train.name]),
-            awaits=tuple(awaits[train.name]),
+            awaits=tuple(sorted(awaits[train.name])),
         )
 
     return {train.name: duty(i, train) for i, train in enumerate(scenario.trains) if train.name in plan}

@@ -35,7 +35,7 @@ class Run:
     planned: float  # the timetable's minute, or when a trip was due
     appeared: float  # reached the yard, or was called
     entered: float = NEVER  # took its track
-    inspected: float = NEVER  # ended its arrival or departure work
+    inspected: float = NEVER  # ended its arrival work
     room_taken: float = NEVER  # got its room in the bowl
     made_up: float = NEVER
     done: float = NEVER  # was humped, or left; either gives the track back
@@ -92,4 +92,4 @@ class Records:
     waits: list[Wait] = field(default_factory=list)
     groups: list[Group] = field(default_factory=list)
     end: float = NEVER  # when the replay stopped
-    bowl_stock: dict[str, int] = field(default_factory=dict)  # room in use then, by the bowls' own count
+    bowl_stock: dict[str, int] = field(default_factory=dict)  # room in use or promised then, by the bowls' own count

@@ -6,10 +6,11 @@ from functools import lru_cache
 
 from simpy import Environment
 
+from scenarios.hours import OpenHours
 from scenarios.model import DAY, Settings, Step
 from sim.replay.records import NEVER, Group, Records, Run
+from sim.replay.resources import Servers
 from sim.replay.transfers import TransferService
-from sim.replay.yard import Stage
 
 _ROUNDS = 4
 
@@ -25,9 +26,9 @@ def _saturate(step: Step, wagons: int) -> float:
     if step.servers is None:
         return NEVER
     env, records = Environment(), Records()
-    stage = Stage(env, records, [step])
+    servers = Servers(env, records, step, 0, OpenHours())
     for number in range(step.servers * _ROUNDS + 1):
-        env.process(stage.serve(Run(number, "", "", 0, True, "", wagons, 0, 0.0, 0.0)))
+        servers.serve(Run(number, "", "", 0, True, "", wagons, 0, 0.0, 0.0))
     env.run()
     return _rate([work.end for work in records.works if work.end < NEVER], wagons)
 

@@ -1,19 +1,21 @@
 """The trains' processes, and the dispatcher that starts them."""
 
-from dataclasses import dataclass, field, replace
+from bisect import bisect_right
+from dataclasses import dataclass, replace
 
 import numpy as np
-from simpy import Environment, Process, Timeout
+from simpy import Environment, Timeout
 
 from scenarios.model import DAY, TRANSFER
-from sim.replay.layout import Duty, Layout, Variation
+from sim.replay.layout import Duty, Layout, Pace, Variation
 from sim.replay.records import NEVER, TRANSFER_SERVICE, TRIP, Group, Records, Run, Wait
-from sim.replay.resources import Activity, Signal
+from sim.replay.resources import Activity, Process, Signal
 from sim.replay.transfers import Pair, TransferService
 from sim.replay.yard import Yard
 
 # A cut-off is heard this much late, so that wagons humped at that very minute still make the train.
 _GRACE_MINUTES = 1e-8
+_USUAL_PACE = Pace()
 
 
 def replay(layout: Layout, variation: Variation | None = None) -> Records:
@@ -24,8 +26,10 @@ def replay(layout: Layout, variation: Variation | None = None) -> Records:
 class Gathering:
     """The booked wagons of one outbound train on one day, as they collect in the bowl."""
 
+    duty: Duty
+    repeat: int
     awaited: int
-    groups: list[Group] = field(default_factory=list)
+    groups: list[Group]
     complete: Signal | None = None
     called: bool = False
 
@@ -34,6 +38,7 @@ class Terminal:
     def __init__(self, layout: Layout, variation: Variation) -> None:
         scenario = self.scenario = layout.scenario
         self.layout, self.variation, self.records = layout, variation, Records()
+        self.first = layout.repeats[0]  # the repeat in row 0 of every array
         starts = layout.start_minutes
         self.starts = starts if variation.delay_minutes is None else starts + variation.delay_minutes
         env = self.env = Environment(min(0.0, float(self.starts.min())))
@@ -62,14 +67,14 @@ class Terminal:
         begin = {"inbound": self.inbound, "outbound": self.outbound, "through": self.through}
         starts = self.starts.ravel()
         order = np.argsort(starts, kind="stable")[: np.count_nonzero(starts < layout.horizon)]
-        width, first, period_end = self.starts.shape[1], layout.repeats[0], self.scenario.days * DAY
+        width, first, period_end = self.starts.shape[1], self.first, self.scenario.days * DAY
         for index, start in zip(order.tolist(), starts[order].tolist(), strict=True):
             if start > (now := env.now):
                 yield Timeout(env, start - now)
             if not self.unfinished and start >= period_end and not self.is_blocked():
                 return
             duty = duties[index % width]
-            Process(env, begin[duty.kind](duty, first + index // width))
+            Process(begin[duty.kind](duty, first + index // width))
         while env.now < layout.horizon - _GRACE_MINUTES and (self.unfinished or self.is_blocked()):
             yield self.all_finished.sleep(layout.horizon)
         yield Timeout(env, max(0.0, period_end - env.now))
@@ -78,153 +83,159 @@ class Terminal:
         return any(yard.bowl.queue for yard in self.yards.values())
 
     def inbound(self, duty: Duty, repeat: int) -> Activity:
-        env, yard, row = self.env, self.yards[duty.yard], repeat - self.layout.repeats[0]
-        run = self.arrive(duty, repeat, row)
-        groups = self.unload(duty, run, row)
+        env, yard = self.env, self.yards[duty.yard]
+        run = self.arrive(duty, repeat)
+        groups = self.unload(duty, run, repeat)
         if run.wagons:
-            if turn := yard.receiving_tracks.take(run, "arrival", run.appeared):
+            pace = self.pace(duty, repeat)
+            if turn := yard.receiving_tracks.take(run, "arrival"):
                 yield turn
             run.entered = env.now
-            yield from yard.arrival.serve(run, self.pace("arrival", duty, row))
+            for servers in yard.arrival:
+                yield servers.serve(run, pace.arrival)
             run.inspected = env.now
-            yield from yard.breakup.serve(run, self.pace("breakup", duty, row))
+            yield from yard.break_up(run, pace.breakup)
             self.roll_into_bowl(run, groups)
-        else:
-            run.cancelled = True
-        self.finish(run.counted)
+        self.finish(run)
 
     def trip(self, run: Run, groups: list[Group], km: float) -> Activity:
         env, yard = self.env, self.yards[run.yard]
         yield Timeout(env, 60 * km / self.scenario.settings.transfer_speed_kmh)
         run.appeared = env.now
-        if turn := yard.receiving_tracks.take(run, "breakup", run.appeared):
+        if turn := yard.receiving_tracks.take(run, "breakup"):
             yield turn
         run.entered = env.now
-        oldest = self.records.runs[groups[0].inbound]
-        duty = self.layout.duties[oldest.train]
-        yield from yard.breakup.serve(run, self.pace(TRANSFER, duty, oldest.day - duty.day - self.layout.repeats[0]))
+        oldest = self.layout.duties[self.records.runs[groups[0].inbound].train]
+        yield from yard.break_up(run, self.pace(oldest, run.day - oldest.day).rebreakup)
         self.roll_into_bowl(run, groups)
 
-    def outbound(self, duty: Duty, repeat: int) -> Activity:
-        env, yard, row = self.env, self.yards[duty.yard], repeat - self.layout.repeats[0]
-        gathering = self.gathering(duty, duty.day + repeat)
-        if duty.timed and gathering.awaited:
+    def outbound(self, duty: Duty, repeat: int, gathering: Gathering | None = None) -> Activity:
+        env, yard = self.env, self.yards[duty.yard]
+        gathering = gathering or self.gathering(duty, duty.day + repeat)
+        if gathering.awaited:
             settings = self.scenario.settings
             gathering.complete = Signal(env)
             patience = settings.call_margin_minutes + settings.max_hold_minutes
             yield gathering.complete.sleep(env.now + patience + _GRACE_MINUTES)
-        run, groups = self.call(duty, repeat, gathering)
+        run, counted_groups = self.call(gathering)
         if run.wagons:
-            yield from yard.makeup.serve(run, self.pace("makeup", duty, row))
-            run.made_up = env.now
-            yard.bowl.give_back(run.transit_wagons)
-            yield from yard.departure.serve(run, self.pace("departure", duty, row))
-            run.inspected = env.now
-            if duty.timed and run.planned > run.inspected:
-                yield Timeout(env, run.planned - run.inspected)
-            run.done = env.now
-            yard.departure_tracks.give_back()
-        else:
-            run.cancelled = True
-        runs = self.records.runs
-        self.finish(run.counted + sum([runs[group.inbound].counted for group in groups]))
-
-    def through(self, duty: Duty, repeat: int) -> Activity:
-        env, yard, row = self.env, self.yards[duty.yard], repeat - self.layout.repeats[0]
-        run = self.arrive(duty, repeat, row)
-        if run.wagons:
-            if turn := yard.departure_tracks.take(run, "departure", run.appeared):
+            pace = self.pace(duty, repeat)
+            for servers in yard.before_pull_out:
+                yield servers.serve(run, pace.makeup)
+            if turn := yard.departure_tracks.take(run, "makeup"):
                 yield turn
             run.entered = env.now
-            yield from yard.departure.serve(run, self.pace("departure", duty, row))
-            run.inspected = run.done = env.now
+            yield yard.pull_out.serve(run, pace.makeup)
+            run.made_up = env.now
+            yard.bowl.give_back(run.transit_wagons)
+            for servers in yard.departure:
+                yield servers.serve(run, pace.departure)
+            if duty.timed and run.planned > env.now:
+                yield Timeout(env, run.planned - env.now)
+            run.done = env.now
             yard.departure_tracks.give_back()
-        else:
-            run.cancelled = True
-        self.finish(run.counted)
+        self.finish(run, counted_groups)
+
+    def through(self, duty: Duty, repeat: int) -> Activity:
+        env, yard = self.env, self.yards[duty.yard]
+        run = self.arrive(duty, repeat)
+        if run.wagons:
+            if turn := yard.departure_tracks.take(run, "departure"):
+                yield turn
+            run.entered = env.now
+            for servers in yard.departure:
+                yield servers.serve(run, self.pace(duty, repeat).departure)
+            run.done = env.now
+            yard.departure_tracks.give_back()
+        self.finish(run)
 
     def new_run(self, duty: Duty, repeat: int, wagons: int) -> Run:
-        runs, planned = self.records.runs, duty.minute + repeat * DAY
-        if duty.kind == "outbound" and not duty.timed:
-            planned = NEVER
-        day = duty.day + repeat
+        runs, day, planned = self.records.runs, duty.day + repeat, duty.minute + repeat * DAY
         run = Run(len(runs), duty.train, duty.kind, day, not repeat, duty.yard, wagons, 0, planned, self.env.now)
         runs.append(run)
         return run
 
-    def arrive(self, duty: Duty, repeat: int, row: int) -> Run:
+    def arrive(self, duty: Duty, repeat: int) -> Run:
         """A cancelled train comes with no wagons, which tells those who wait for it to stop waiting."""
         variation, wagons = self.variation, duty.own_wagons
         if variation.own_wagons is not None:
-            wagons = int(variation.own_wagons[row, duty.number])
+            wagons = int(variation.own_wagons[repeat - self.first, duty.number])
         run = self.new_run(duty, repeat, wagons)
-        if variation.cancelled is not None and variation.cancelled[row, duty.number]:
+        if variation.cancelled is not None and variation.cancelled[repeat - self.first, duty.number]:
             run.cancelled, run.wagons = True, 0
         return run
 
-    def unload(self, duty: Duty, run: Run, row: int) -> list[Group]:
+    def unload(self, duty: Duty, run: Run, repeat: int) -> list[Group]:
         """The groups that an inbound train brings."""
-        groups, varied, duties = [], self.variation.booked_wagons, self.layout.duties
-        for number, block, wagons, train, days_later, yard in duty.brings:
-            day = run.day - duty.day + days_later + duties[train].day if train else run.day
-            if run.cancelled or varied is not None:
-                wagons = 0 if run.cancelled or varied is None else int(varied[row, number])
+        groups, varied = [], self.variation.booked_wagons
+        for number, block, wagons, train, day, yard in duty.brings:
+            if run.cancelled:
+                wagons = 0
+            elif varied is not None:
+                wagons = int(varied[repeat - self.first, number])
             if wagons:
-                groups.append(Group(block, wagons, run.id, train, day, yard))
+                groups.append(Group(block, wagons, run.id, train, day + repeat, yard))
                 run.transit_wagons += wagons
             elif train:
-                self.count_in(duties[train], day, None)
+                self.count_off(self.gathering(self.layout.duties[train], day + repeat))
         run.wagons += run.transit_wagons
         self.records.groups += groups
-        self.unfinished += run.counted * len(groups)
+        if run.counted:
+            self.unfinished += len(groups)
         return groups
 
-    def pace(self, stage: str, duty: Duty, row: int) -> float:
+    def pace(self, duty: Duty, repeat: int) -> Pace:
         pace = self.variation.pace
-        return float(pace[stage][row, duty.number]) if pace else 1.0
+        return _USUAL_PACE if pace is None else Pace(*pace[:, repeat - self.first, duty.number].tolist())
 
     def roll_into_bowl(self, run: Run, groups: list[Group]) -> None:
         run.done = now = self.env.now
-        self.yards[run.yard].receiving_tracks.give_back()
+        yard, duties, reached = self.yards[run.yard], self.layout.duties, []
+        yard.receiving_tracks.give_back()
         for group in groups:
             if group.booked_train and group.yard == run.yard:
-                self.count_in(self.layout.duties[group.booked_train], group.booked_day, group)
+                gathering = self.gathering(duties[group.booked_train], group.booked_day)
+                if gathering.called:
+                    group.missed = True
+                    yard.missed[group.block].append(group)
+                else:
+                    gathering.groups.append(group)
+                    reached.append(gathering)
             elif group.yard:
                 self.transfers.gather((run.yard, group.yard), group, now)
+        for gathering in reached:  # no train is called until all the groups are in the bowl
+            self.count_off(gathering)
 
     def gathering(self, duty: Duty, day: int) -> Gathering:
         gathering = self.gatherings.get((duty.train, day))
         if gathering is None:
-            days_run = day - duty.day - self.layout.repeats[0]  # wagons from before the first day never come
-            awaited = len([days for days in duty.awaits if days <= days_run])
-            gathering = self.gatherings[duty.train, day] = Gathering(awaited)
+            repeat = day - duty.day
+            awaited = bisect_right(duty.awaits, repeat - self.first)  # none come from before the first day
+            gathering = self.gatherings[duty.train, day] = Gathering(duty, repeat, awaited, [])
         return gathering
 
-    def count_in(self, duty: Duty, day: int, group: Group | None) -> None:
-        """A booked group is in its train's bowl, or will never come."""
-        gathering = self.gathering(duty, day)
-        if group and gathering.called:
-            group.missed = True
-            self.yards[duty.yard].missed[group.block].append(group)
-        elif group:
-            gathering.groups.append(group)
+    def count_off(self, gathering: Gathering) -> None:
+        """One more booked group is in the bowl, or will never come."""
         gathering.awaited -= 1
         if gathering.awaited or gathering.called:
             return
         if gathering.complete:
             gathering.complete.wake()
-        elif not duty.timed and day - duty.day in self.layout.repeats:
-            Process(self.env, self.outbound(duty, day - duty.day))
+        elif not gathering.duty.timed and gathering.repeat in self.layout.repeats:
+            Process(self.outbound(gathering.duty, gathering.repeat, gathering))
 
-    def call(self, duty: Duty, repeat: int, gathering: Gathering) -> tuple[Run, list[Group]]:
-        """Take the local wagons, the booked ones, then those that missed a train, as far as there is room."""
-        gathering.called = True
-        run, missed = self.new_run(duty, repeat, duty.own_wagons), self.yards[duty.yard].missed
+    def call(self, gathering: Gathering) -> tuple[Run, int]:
+        """Take the local wagons, the booked ones, then those that missed a train, as far as there is room.
+
+        Returns the train, and how many of its groups are counted ones.
+        """
+        duty, gathering.called = gathering.duty, True
+        run, missed = self.new_run(duty, gathering.repeat, duty.own_wagons), self.yards[duty.yard].missed
         offered = gathering.groups
         if missed:
             earlier = [group for block in duty.blocks for group in missed.pop(block, ())]
             offered = offered + sorted(earlier, key=lambda group: group.inbound)
-        taken = []
+        counted, runs = 0, self.records.runs
         for group in offered:
             room = duty.max_wagons - run.wagons
             if group.wagons > room:
@@ -234,9 +245,9 @@ class Terminal:
             if room > 0:
                 group.outbound = run.id
                 run.wagons += group.wagons
-                taken.append(group)
+                counted += runs[group.inbound].counted
         run.transit_wagons = run.wagons - duty.own_wagons
-        return run, taken
+        return run, counted
 
     def split(self, group: Group, wagons: int) -> Group:
         """Cut a group down to this many wagons, and return the rest."""
@@ -258,9 +269,11 @@ class Terminal:
         for group in groups:
             group.trip = run.id
         self.yards[origin].bowl.give_back(wagons)
-        Process(self.env, self.trip(run, groups, self.scenario.link_km[pair]))
+        Process(self.trip(run, groups, self.scenario.link_km[pair]))
 
-    def finish(self, count: int) -> None:
-        self.unfinished -= count
-        if count and not self.unfinished:
-            self.all_finished.wake()
+    def finish(self, run: Run, counted_groups: int = 0) -> None:
+        run.cancelled = not run.wagons
+        if run.counted or counted_groups:
+            self.unfinished -= run.counted + counted_groups
+            if not self.unfinished:
+                self.all_finished.wake()

@@ -1,103 +1,55 @@
-"""A yard in the replay: its four chains of steps, its tracks and its bowl."""
+"""A yard in the replay: the servers of its steps, its tracks and its bowl."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from simpy import Environment, Timeout
 
 from scenarios.hours import OpenHours
-from scenarios.model import Site, Step
+from scenarios.model import Site
 from scenarios.scenario import Scenario
-from sim.replay.records import (
-    BOWL,
-    CLOSURE,
-    DEPARTURE_TRACK,
-    RECEIVING_TRACK,
-    SERVER,
-    Group,
-    Records,
-    Run,
-    Wait,
-    Work,
-)
-from sim.replay.resources import Activity, Pool
-
-
-class Stage:
-    """A chain of steps. Makeup needs one of `tracks` for its last step, and the hump needs room in `bowl`."""
-
-    def __init__(
-        self,
-        env: Environment,
-        records: Records,
-        steps: Sequence[Step],
-        hours: OpenHours | None = None,
-        tracks: Pool | None = None,
-        bowl: Pool | None = None,
-    ) -> None:
-        self._env, self._records = env, records
-        self._hours = hours if hours and hours.closures else None
-        self._yard, self._name = steps[0].yard, steps[0].stage
-        self._steps = [
-            (number, step, Pool(env, records.waits, step.yard, SERVER, step.servers))
-            + ((tracks, bowl) if number == len(steps) - 1 else (None, None))
-            for number, step in enumerate(steps)
-        ]
-
-    def serve(self, run: Run, pace: float = 1.0) -> Activity:
-        env, name, hours, wagons = self._env, self._name, self._hours, run.wagons
-        for number, step, servers, tracks, bowl in self._steps:
-            minutes = (step.minutes_per_train + wagons * step.minutes_per_wagon) * pace
-            recovery = (step.recovery_minutes + wagons * step.recovery_minutes_per_wagon) * pace
-            work = Work(run.id, self._yard, name, number, minutes, recovery)
-            self._records.works.append(work)
-            now = env.now
-            if tracks:
-                if turn := tracks.take(run, name, now):
-                    yield turn
-                    now = env.now
-                run.entered = now
-            if turn := servers.take(run, name, now):
-                yield turn
-                now = env.now
-            if bowl and run.transit_wagons:
-                if turn := bowl.take(run, name, now, run.transit_wagons):
-                    yield turn
-                    now = env.now
-                run.room_taken = now
-            if hours is None:
-                work.start = now
-                work.end = end = now + minutes
-                work.freed = end + recovery
-            else:
-                work.start = hours.next_open(now) if number == 0 else now
-                work.end = end = hours.finish(work.start, minutes)
-                work.freed = hours.finish(end, recovery)
-                if work.start > now:
-                    self._records.waits.append(Wait(run.id, self._yard, name, CLOSURE, now, work.start))
-            yield Timeout(env, end - now)
-            servers.give_back_at(work.freed, end)
+from sim.replay.records import BOWL, DEPARTURE_TRACK, RECEIVING_TRACK, SERVER, Group, Records, Run
+from sim.replay.resources import Activity, Pool, Servers
 
 
 class Yard:
+    """The hump is the last step of breakup. The last step of makeup pulls the train out to its track."""
+
     def __init__(
-        self,
-        env: Environment,
-        records: Records,
-        scenario: Scenario,
-        name: str,
-        hours: Mapping[Site, OpenHours],
+        self, env: Environment, records: Records, scenario: Scenario, name: str, hours: Mapping[Site, OpenHours]
     ) -> None:
-        given = scenario.yard[name]
-        self.receiving_tracks = Pool(env, records.waits, name, RECEIVING_TRACK, given.receiving_tracks)
-        self.departure_tracks = Pool(env, records.waits, name, DEPARTURE_TRACK, given.departure_tracks)
-        self.bowl = Pool(env, records.waits, name, BOWL, given.bowl_wagons)
+        def chain(stage: str) -> list[Servers]:
+            steps = enumerate(scenario.steps[name, stage])
+            return [Servers(env, records, step, number, hours[name, stage]) for number, step in steps]
+
+        self._env, given = env, scenario.yard[name]
+        self.arrival = chain("arrival")
+        *self._before_hump, self._hump = chain("breakup")
+        *self.before_pull_out, self.pull_out = chain("makeup")
+        self.departure = chain("departure")
+        self.receiving_tracks = Pool(env, records, name, RECEIVING_TRACK, given.receiving_tracks)
+        self.departure_tracks = Pool(env, records, name, DEPARTURE_TRACK, given.departure_tracks)
+        self.bowl = Pool(env, records, name, BOWL, given.bowl_wagons)
         self.missed: dict[str, list[Group]] = defaultdict(list)  # by block, waiting for its next train
+        # A full bowl can keep a train on the hump for any time, so then its servers cannot be booked ahead.
+        self._hump_places = None
+        if given.bowl_wagons is not None:
+            self._hump_places = Pool(env, records, name, SERVER, self._hump.step.servers)
 
-        def stage(stage: str, tracks: Pool | None = None, bowl: Pool | None = None) -> Stage:
-            return Stage(env, records, scenario.steps[name, stage], hours[name, stage], tracks, bowl)
-
-        self.arrival = stage("arrival")
-        self.breakup = stage("breakup", bowl=self.bowl)
-        self.makeup = stage("makeup", tracks=self.departure_tracks)
-        self.departure = stage("departure")
+    def break_up(self, run: Run, pace: float) -> Activity:
+        for servers in self._before_hump:
+            yield servers.serve(run, pace)
+        work, places = self._hump.order(run, pace), self._hump_places
+        if places is None:
+            humped = self._hump.serve(run, pace, work)
+            run.room_taken = work.start
+            self.bowl.take(run, "breakup", run.transit_wagons)
+            yield humped
+            return
+        if turn := places.take(run, "breakup"):
+            yield turn
+        if run.transit_wagons and (turn := self.bowl.take(run, "breakup", run.transit_wagons)):
+            yield turn
+        run.room_taken = self._env.now
+        yield self._hump.serve(run, pace, work)
+        Timeout(self._env, work.freed - work.end).callbacks.append(lambda _: places.give_back())

@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.hours import OpenHours
-from scenarios.model import DAY, TRANSFER, WORKED_STAGES, Site
+from scenarios.model import DAY, Site
 from sim.replay import Layout, Variation
+from sim.replay.layout import Pace
 from sim.trials.disturbance import Disturbance
 
 Keys = NDArray[np.uint64]
@@ -103,17 +104,14 @@ class Draws:
 
     def variation(self, replication: int) -> Variation:
         disturbance, keys = self.disturbance, self._trains
-        cancelled = own = booked = None
+        cancelled = own = booked = pace = None
         if disturbance.cancel_share:
             cancelled = self._uniform(keys, replication, "cancel") < disturbance.cancel_share
         if disturbance.wagon_variation:
             own = self._vary_wagons(self._own_wagons, keys, replication)
             booked = self._vary_wagons(self._booked_wagons, self._groups, replication)
-        pace = {
-            stage: self._factor(keys, replication, stage, disturbance.work_variation)
-            for stage in (*WORKED_STAGES, TRANSFER)
-            if disturbance.work_variation
-        }
+        if variation := disturbance.work_variation:
+            pace = np.array([self._factor(keys, replication, stage, variation) for stage in Pace._fields])
         return Variation(self.delay_minutes(replication), cancelled, own, booked, pace, self._hours(replication))
 
     def _vary_wagons(self, wagons: NDArray[np.int64], keys: Keys, replication: int) -> NDArray[np.int64]:

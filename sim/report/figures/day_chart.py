@@ -11,6 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from scenarios.errors import quote, refusal
+from scenarios.hours import OpenHours
 from scenarios.model import DAY
 from sim.measures.service import is_held
 from sim.replay.records import BOWL, NEVER, TRIP, Run, Wait, Work
@@ -20,13 +21,13 @@ from sim.validation import Validation
 
 MAX_LANES = 24
 _LANE_INCHES = 0.235
-_LETTER_MINUTES = 9.6  # the width of a letter of a train's name, on the time axis
+_LETTER_MINUTES = 10  # the width of a letter of a train's name, on the time axis
 _LOOKS: dict[str, dict[str, Any]] = {
     "standing": {"facecolor": GREY, "edgecolor": "white", "linewidth": 0.4},
     "wait": {"facecolor": ORANGE, "edgecolor": "white", "linewidth": 0.4},
     "blocked": {"facecolor": VERMILION, "edgecolor": "white", "linewidth": 0.4, "hatch": "xxxx"},
     "work": {"facecolor": BLUE, "edgecolor": "white", "linewidth": 0.4},
-    "closure": {"facecolor": "#FFFFFF66", "edgecolor": "#8A939C", "linewidth": 0, "hatch": "////"},
+    "closure": {"facecolor": "#1C273314", "edgecolor": "#6B7580", "linewidth": 0, "hatch": "////"},
 }
 # The bands from top to bottom: the key of each one's name, and the stage whose closures it shows.
 _BANDS = {
@@ -119,7 +120,7 @@ def _bars(result: Validation, yard: str) -> Iterator[tuple[str, Bar]]:
     for run in records.runs:
         if run.yard != yard or run.cancelled:
             continue
-        spells = [Spell(work.start, work.end, "work") for work in works[run.id]]
+        spells = [spell for work in works[run.id] for spell in _working(work, result._measured.hours[yard, work.stage])]
         spells += [Spell(w.start, w.end, "blocked" if w.cause == BOWL else "wait") for w in waits[run.id]]
         if any(is_held(wait, run) for wait in waits[run.id]):
             yield "chart.outside", Bar(run, run.appeared, run.entered, spells)
@@ -134,6 +135,17 @@ def _bars(result: Validation, yard: str) -> Iterator[tuple[str, Bar]]:
             if (work.stage, work.step) == ("breakup", hump_step):
                 start = min([work.start, *(wait.start for wait in waits[run.id] if wait.cause == BOWL)])
                 yield "chart.hump", Bar(run, start, work.freed if start < NEVER else NEVER, spells)
+
+
+def _working(work: Work, hours: OpenHours) -> Iterator[Spell]:
+    """Work that a closure pauses is drawn as waiting for that time."""
+    start = work.start
+    for closes, opens in hours.closures:
+        if closes < work.end and opens > start:
+            yield Spell(start, closes, "work")
+            yield Spell(max(start, closes), opens, "wait")
+            start = opens
+    yield Spell(start, work.end, "work")
 
 
 def _lanes(bars: list[Bar]) -> list[list[Bar]]:
@@ -159,4 +171,4 @@ def _name_trains(axes: Axes, lane: list[Bar], y: float, span: tuple[int, int], s
         left = min(max(bar.start, free_from), span[1] - width)
         if free_from <= left < bar.end - min(8, (bar.end - bar.start) / 2):
             axes.text(left, y - 0.08, name, fontsize=6.5, va="baseline")
-            free_from = left + width + 2
+            free_from = left + width + 6

@@ -60,13 +60,13 @@ def queues(result: Validation, lang: str = "en") -> Chart:
     """Trains waiting for each stage, beside the bowl's stock, per yard."""
     measured, yards = result._measured, list(result.scenario.yard)
     service = measured.queues[None, TRANSFER]
-    chart, panels = style.panels(2 * len(yards) + bool(service.peak), 2, 1.55 if yards[1:] else 2.2)
+    chart, panels = style.panels(2 * len(yards) + bool(service.peak), 2, 1.65 if yards[1:] else 2.2)
     for yard, left, right in zip(yards, panels[::2], panels[1::2], strict=False):
-        _stack(left, result, {stage: measured.queues[yard, stage] for stage in WORKED_STAGES})
+        _stack(left, result, {stage: measured.queues[yard, stage] for stage in WORKED_STAGES}, lang)
         left.set_title(f"{word('chart.yard', lang, yard=style.clip(yard))} · {word('chart.trains_waiting', lang)}")
         _space(right, result, yard, BOWL, lang)
     if service.peak:
-        _stack(panels[-1], result, {TRANSFER: service})
+        _stack(panels[-1], result, {TRANSFER: service}, lang)
         panels[-1].set_title(f"{word('chart.terminal', lang)} · {word('chart.trains_waiting', lang)}")
     stages = [*WORKED_STAGES, *[TRANSFER] * bool(service.peak)]
     entries = [(Patch(color=_QUEUE_COLOURS[stage]), word(f"stage.{stage}", lang)) for stage in stages]
@@ -78,7 +78,7 @@ def queues(result: Validation, lang: str = "en") -> Chart:
 def tracks(result: Validation, lang: str = "en") -> Chart:
     """Receiving and departure tracks in use, per yard."""
     yards, spaces = list(result.scenario.yard), (RECEIVING_TRACK, DEPARTURE_TRACK)
-    chart, panels = style.panels(2 * len(yards), 2, 1.55 if yards[1:] else 2.2)
+    chart, panels = style.panels(2 * len(yards), 2, 1.65 if yards[1:] else 2.2)
     for i, axes in enumerate(panels):
         _space(axes, result, yards[i // 2], spaces[i % 2], lang)
     if entries := _limit_entry(result, spaces, lang):
@@ -86,14 +86,14 @@ def tracks(result: Validation, lang: str = "en") -> Chart:
     return chart
 
 
-def _stack(axes: Axes, result: Validation, levels: Mapping[str, Level]) -> None:
+def _stack(axes: Axes, result: Validation, levels: Mapping[str, Level], lang: str) -> None:
     minutes = sorted({minute for level in levels.values() for minute in level.minutes})
     edges, below = [*minutes, result._measured.span[1]], np.zeros(len(minutes))
     for stage, level in levels.items():
         above = below + np.array(level.values)[np.searchsorted(level.minutes, minutes, "right") - 1]
         axes.stairs(above, edges, baseline=below, fill=True, color=_QUEUE_COLOURS[stage], linewidth=0)
         below = above
-    _finish(axes, result, below.max())
+    _finish(axes, result, below.max(), None, lang)
 
 
 def _space(axes: Axes, result: Validation, yard: str, space: str, lang: str) -> None:
@@ -103,11 +103,13 @@ def _space(axes: Axes, result: Validation, yard: str, space: str, lang: str) -> 
     if limit is not None:
         axes.axhline(limit, color=VERMILION, linestyle="--", linewidth=1.2)
     axes.set_title(f"{word('chart.yard', lang, yard=style.clip(yard))} · {word(f'column.{space}', lang)}")
-    _finish(axes, result, max(level.peak, limit or 0))
+    _finish(axes, result, level.peak, limit, lang)
 
 
-def _finish(axes: Axes, result: Validation, top: float) -> None:
-    axes.set_ylim(0, max(1, top) * 1.1)
+def _finish(axes: Axes, result: Validation, peak: float, limit: int | None, lang: str) -> None:
+    if not peak:
+        axes.text(0.5, 0.4, word("chart.none", lang), ha="center", transform=axes.transAxes)
+    axes.set_ylim(0, max(1, peak, limit or 0) * 1.1)
     axes.grid(axis="y")
     style.whole_numbers(axes.yaxis)
     style.time_axis(axes, result.scenario, result._measured.span, 6)

@@ -60,6 +60,8 @@ def _settings() -> dict[Any, Any]:
         "grid.color": "#E4E7EA",
         "legend.frameon": False,
         "hatch.linewidth": 0.6,
+        "figure.constrained_layout.h_pad": 0.07,
+        "figure.constrained_layout.w_pad": 0.07,
         **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.color", "ytick.color"), INK),
     }
 

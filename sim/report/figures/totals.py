@@ -41,13 +41,15 @@ def stage_loads(result: Validation, lang: str = "en") -> Chart:
         _paired_bars(axes, [stage.planned for stage in figures], [stage.simulated for stage in figures])
         for row, stage in enumerate(figures):
             text = f"{stage.simulated:,.0f}" + ("" if stage.capacity is None else f" / {stage.capacity:,.0f}")
+            if round(stage.planned) != round(stage.simulated):
+                text = f"{stage.planned:,.0f} → {text}"
             end = max(stage.capacity or 0, stage.planned, stage.simulated)
             axes.annotate(text, (end, row), (4, 0), textcoords="offset points", va="center", fontsize=8)
             if stage in short:
                 axes.plot(stage.attainable or 0, row, "D", color=VERMILION, markeredgecolor="white")
         style.row_labels(axes, [word(f"stage.{stage.stage}", lang) for stage in figures])
         axes.set_ylim(4.5, -0.5)
-        axes.set_xlim(0, widest * 1.32)
+        axes.set_xlim(0, widest * (1.55 if any(round(s.planned) != round(s.simulated) for s in stages) else 1.32))
         style.whole_numbers(axes.xaxis, 5)
         axes.set_title(word("chart.yard", lang, yard=style.clip(yard)) if yard else word("chart.terminal", lang))
         axes.set_xlabel(word("chart.wagons_a_day", lang))
@@ -109,7 +111,8 @@ def cost(result: Validation, lang: str = "en") -> Chart:
     """Estimated against simulated cost, beside the wagon-hours that the estimate leaves out."""
     estimated, simulated = vars(result.estimated_cost), vars(result.simulated_cost)
     priced = any(estimated.values()) or any(simulated.values())
-    chart, panels = style.panels(1 + priced, 2, 2.9)
+    hours = result._measured.wagon_hours_by_stage(result.service)
+    chart, panels = style.panels(1 + priced, 2, 2.9 if priced else 0.4 + 0.35 * len(hours))
     if priced:
         axes = panels[0]
         for bars in _paired_bars(axes, list(estimated.values()), list(simulated.values())):
@@ -120,7 +123,6 @@ def cost(result: Validation, lang: str = "en") -> Chart:
         style.whole_numbers(axes.xaxis)
         names = (word("column.estimated", lang), word("column.simulated", lang))
         style.legend(chart, [(Patch(color=SKY), names[0]), (Patch(color=BLUE), names[1])])
-    hours = result._measured.wagon_hours_by_stage(result.service)
     axes = panels[-1]
     bars = axes.barh(range(len(hours)), list(hours.values()), 0.65, color=ORANGE)
     axes.bar_label(bars, [f"{value:,.0f}" for value in hours.values()], padding=4)

@@ -17,7 +17,7 @@ from sim.report.views.parts import (
     site_label,
     subject,
 )
-from sim.report.views.validation import validation_sections
+from sim.report.views.validation import undisturbed_sections
 from sim.trials import sample
 from sim.trials.comparison import Comparison
 from sim.trials.hardening import Hardening
@@ -56,7 +56,7 @@ def stress_view(result: StressTest) -> View:
             *own,
             Section("late_trains", notes=_lateness(result)),
         ],
-        sections=[*own, _late_trains(result), *validation_sections(plain, "undisturbed")],
+        sections=[*own, _late_trains(result), *undisturbed_sections(plain)],
         assumptions=result._assumptions,
         provenance=provenance(result, [result.plan], result.replications),
     )
@@ -182,7 +182,7 @@ def comparison_view(result: Comparison) -> View:
         appendices=[
             (
                 Phrase("compare.plan", plan=test.plan.name, verdict=Phrase(f"verdict.{test.undisturbed.verdict}")),
-                validation_sections(test.undisturbed, "findings"),
+                undisturbed_sections(test.undisturbed),
             )
             for test in tests
         ],

@@ -25,7 +25,6 @@ BRIEF_STAGES = 16
 
 
 def validation_view(result: Validation) -> View:
-    failing = sum(finding.severity == "fail" for finding in result.findings)
     first = result.findings[0] if result.findings else None
     tiles = {
         "estimated_cost": result.estimated_cost.total or None,
@@ -40,24 +39,34 @@ def validation_view(result: Validation) -> View:
     return View(
         result.verdict,
         Phrase(f"verdict.{result.verdict}"),
-        Phrase(f"summary.{result.verdict}", count=failing or len(result.findings)),
+        _headline(result),
         subject(result.scenario, result.plan.name),
         sentences=[Phrase("summary.least_overload")] * (result.plan.name == NEAREST_PLAN) + [_bottleneck(result)],
         advice=Phrase("summary.next", mend=first.mend) if first else Phrase("summary.next_pass"),
         tiles={name: number(value, measure_style(name)) for name, value in tiles.items() if value is not None}
         | {name: number(count) for name, count in counts.items()},
         brief=[Section("findings", findings=result.findings), _brief_stages(result), _cost(result)],
-        sections=validation_sections(result, "findings"),
+        sections=[Section("findings", findings=result.findings)] * bool(result.findings) + validation_sections(result),
         assumptions=result._assumptions,
         provenance=provenance(result, [result.plan]),
     )
 
 
-def validation_sections(result: Validation, findings_name: str) -> list[Section]:
+def undisturbed_sections(result: Validation) -> list[Section]:
+    """A validation as part of a stress test's or a comparison's report."""
+    verdict = Section("undisturbed", notes=[_headline(result)], findings=result.findings)
+    return [verdict, *validation_sections(result)]
+
+
+def _headline(result: Validation) -> Phrase:
+    failing = sum(finding.severity == "fail" for finding in result.findings)
+    return Phrase(f"summary.{result.verdict}", count=failing or len(result.findings))
+
+
+def validation_sections(result: Validation) -> list[Section]:
     measured = result._measured
     has_servers = any(share is not None for shares in measured.hourly.values() for share in shares)
-    sections = [Section(findings_name, findings=result.findings)] if result.findings else []
-    sections += [
+    sections = [
         Section("stages", result, _stage_table(result, measured.stages), list(_service(result))),
         Section("hourly", result) if has_servers else Section("hourly", notes=[Phrase("summary.no_servers")]),
         Section("day", result),

@@ -1,0 +1,132 @@
+"""The replay's speed and memory, as ratios measured in one run. Prints the table of docs/verification.md."""
+
+import random
+import resource
+import statistics
+import sys
+import time
+
+import ciw
+import simpy
+
+import optimizer
+import scenarios
+import sim
+from sim.replay import Layout, replay
+from sim.trials.replication import Job, replicate
+
+SERVICE_MINUTES = (35, 20, 30, 30)
+MINUTES_BETWEEN_TRAINS = 44
+ROUNDS = 9
+
+
+def plain_simpy_line(trains=2_000):
+    env, rng = simpy.Environment(), random.Random(1)
+    stages = [simpy.Resource(env) for _ in SERVICE_MINUTES]
+    waits = []
+
+    def train():
+        for stage, minutes in zip(stages, SERVICE_MINUTES, strict=True):
+            queued = env.now
+            with stage.request() as turn:
+                yield turn
+                waits.append(env.now - queued)
+                yield env.timeout(minutes)
+
+    def source():
+        for _ in range(trains):
+            yield env.timeout(rng.expovariate(1 / MINUTES_BETWEEN_TRAINS))
+            env.process(train())
+
+    env.process(source())
+    env.run()
+    return len(waits)
+
+
+def ciw_line(trains=2_000):
+    network = ciw.create_network(
+        arrival_distributions=[ciw.dists.Exponential(1 / MINUTES_BETWEEN_TRAINS), None, None, None],
+        service_distributions=[ciw.dists.Deterministic(minutes) for minutes in SERVICE_MINUTES],
+        routing=[[float(to == at + 1) for to in range(4)] for at in range(4)],
+        number_of_servers=[1] * 4,
+    )
+    ciw.seed(1)
+    line = ciw.Simulation(network)
+    line.simulate_until_max_customers(trains)
+    return len(line.get_all_records())
+
+
+def visits(records):
+    """Finished visits to arrival, breakup, makeup and departure. The transfer service's are not counted."""
+    return sum(work.end <= records.end for work in records.works)
+
+
+def rates(**runs):
+    """The median of each run's units a second. Runs take turns, so that the machine's moods hit all alike."""
+    found = {name: [] for name in runs}
+    for _ in range(ROUNDS):
+        for name, run in runs.items():
+            started = time.perf_counter()
+            found[name].append(run() / (time.perf_counter() - started))
+    return {name: statistics.median(values) for name, values in found.items()}
+
+
+def row(measure, value, target, met):
+    print(f"| {measure} | {value} | {target} | {'yes' if met else '**no**'} |", flush=True)
+
+
+def engine(scenario, plan):
+    layout, job = Layout(scenario, plan), Job(scenario, [plan], sim.Disturbance(), 1.0, 1)
+    disturbed = sum(visits(replay(layout, job.draws.variation(number))) for number in range(10))
+    rate = rates(
+        replay=lambda: sum(visits(replay(layout)) for _ in range(10)),
+        whole=lambda: disturbed * bool(replicate(job, range(10))),
+        simpy=plain_simpy_line,
+        ciw=ciw_line,
+    )
+    print("Stage visits a second:", ", ".join(f"{name} {value:,.0f}" for name, value in rate.items()), "\n")
+    print("| Measure | Result | Target | Met |\n|---|---|---|---|")
+    for label, name in (("Replay", "replay"), ("Replay with draws, measures and findings", "whole")):
+        over_ciw, over_simpy = rate[name] / rate["ciw"], rate[name] / rate["simpy"]
+        row(f"{label}, against Ciw", f"{over_ciw:.2f}×", "at least 2×", over_ciw >= 2)
+        row(f"{label}, against plain SimPy", f"{over_simpy:.2f}×", "at least 0.5×", over_simpy >= 0.5)
+
+
+def scaling():
+    jobs = {}
+    for trains in (300, 3000):
+        scenario = scenarios.generate(6, trains)
+        plan = optimizer.solve(scenario, time_limit=5).plan
+        jobs[trains] = Job(scenario, [plan], sim.Disturbance(), 1.0, 1)
+    rate = rates(
+        small=lambda: len(replicate(jobs[300], range(10))),
+        large=lambda: len(replicate(jobs[3000], range(2))),
+    )
+    ratio = rate["small"] / rate["large"]
+    row("Time for 3,000 trains against 300", f"{ratio:.1f}×", "at most 12×", ratio <= 12)
+
+
+def workers(scenario, plan):
+    seconds = {}
+    for count in (1, 2):
+        started = time.perf_counter()
+        sim.stress(scenario, plan, replications=10_000, workers=count).to_dict()
+        seconds[count] = time.perf_counter() - started
+    speedup = seconds[1] / seconds[2]
+    detail = f"{speedup:.2f}× ({seconds[1]:.0f} s and {seconds[2]:.0f} s)"
+    row("Two workers against one, 10,000 replications", detail, "at least 1.7×", speedup >= 1.7)
+    unit = 1e6 if sys.platform == "darwin" else 1e3
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)) / unit
+    row("Peak memory of any process in those runs", f"{peak:.0f} MB", "under 500 MB", peak < 500)
+
+
+def main():
+    scenario = scenarios.load("three-yards")
+    plan = scenarios.load_plan(scenario, "published-tscop")
+    engine(scenario, plan)
+    workers(scenario, plan)
+    scaling()
+
+
+if __name__ == "__main__":
+    main()
