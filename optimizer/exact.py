@@ -17,6 +17,8 @@ from optimizer.problem import Ints, Problem
 from optimizer.progress import Progress
 
 _CENT = 0.004  # a gap below half a cent proves the optimum
+_LARGE = 500  # trains, from which a first plan is worth rounding from the relaxation
+_LEFT_FREE = 300  # trains that are not held to their choice in that
 
 
 class Outcome(NamedTuple):
@@ -73,44 +75,60 @@ class Model:
         def found(plan: Ints) -> None:
             progress.offer(plan, float(self.problem.feasible_costs(plan[None])[0]), "exact", 0)
 
-        outcome = self._solve(self.costs, self.limit_rows, progress, start=progress.best, found=found)
-        if outcome.plan is not None:
-            found(outcome.plan)
-        return outcome
+        bound = self._round_relaxation(progress, found) if self.problem.size > _LARGE else -math.inf
+        programme = self._programme(self.costs, self.limit_rows)
+        outcome = self._solve(programme, progress.seconds_left, progress.best, found)
+        return outcome._replace(bound=max(bound, outcome.bound))
+
+    def _round_relaxation(self, progress: Progress, found: Callable[[Ints], None]) -> float:
+        """A good first plan: keep most of the relaxation's whole choices, and solve for the other trains.
+
+        On thousands of trains HiGHS spends minutes on cuts before it looks for a plan. Returns the
+        relaxation's cost, which is a bound.
+        """
+        relaxed = self._programme(self.costs, self.limit_rows)
+        relaxed.integrality_ = []
+        highs = _run(_highs(relaxed, progress.seconds_left / 2))
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return -math.inf
+        values, lower = highs.getSolution().col_value, [0.0] * len(self.costs)
+        for train, chosen in enumerate(self._chosen):
+            if train % math.ceil(self.problem.size / _LEFT_FREE):
+                for column in chosen.values():
+                    lower[column] = float(values[column] > 1 - 1e-6)
+        narrowed = self._programme(self.costs, self.limit_rows)
+        narrowed.col_lower_ = lower
+        self._solve(narrowed, min(progress.seconds_left / 3, self.problem.size / 300), found=found)
+        return float(highs.getInfo().objective_function_value)
 
     def any_plan(self, rows: Collection[int], progress: Progress) -> Outcome:
         """A plan within these limits alone."""
-        return self._solve([0.0] * len(self.costs), rows, progress)
+        return self._solve(self._programme([0.0] * len(self.costs), rows), progress.seconds_left)
 
     def least_excess(self, progress: Progress) -> Outcome:
         """The plan with the fewest wagons over the limits. A missing link is the last resort."""
         link_price = 3.0 * float(self.problem.wagons.sum())
         prices = [link_price if row == self.problem.no_link_row else 1.0 for row in self.limit_rows]
-        return self._solve([0.0] * len(self.costs) + prices, self.limit_rows, progress)
+        return self._solve(self._programme([0.0] * len(self.costs) + prices, self.limit_rows), progress.seconds_left)
 
     def _solve(
         self,
-        costs: Sequence[float],
-        rows: Collection[int],
-        progress: Progress,
+        programme: highspy.HighsLp,
+        seconds: float,
         start: Ints | None = None,
         found: Callable[[Ints], None] | None = None,
     ) -> Outcome:
-        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        highs.silent()
-        highs.passModel(self._programme(costs, rows))
-        highs.setOptionValue("mip_rel_gap", 0.0)
-        highs.setOptionValue("mip_abs_gap", _CENT)
-        highs.setOptionValue("time_limit", progress.seconds_left)
+        highs = _highs(programme, seconds)
         if start is not None:
             highs.setSolution(self._solution(start))
         if found:
             highs.cbMipImprovingSolution.subscribe(lambda event: found(self._plan(event.data_out.mip_solution)))
-        _run(highs)
-        info = highs.getInfo()
+        info = _run(highs).getInfo()
         has_plan = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         ends = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
         plan = self._plan(highs.getSolution().col_value) if has_plan else None
+        if found and plan is not None:
+            found(plan)
         return Outcome(plan, info.mip_dual_bound, highs.getModelStatus() in ends)
 
     def _programme(self, costs: Sequence[float], rows: Collection[int]) -> highspy.HighsLp:
@@ -148,7 +166,17 @@ class Model:
         return solution
 
 
-def _run(highs: Any) -> None:
+def _highs(programme: highspy.HighsLp, seconds: float) -> Any:
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.silent()
+    highs.passModel(programme)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_abs_gap", _CENT)
+    highs.setOptionValue("time_limit", seconds)
+    return highs
+
+
+def _run(highs: Any) -> Any:
     """Solve on a thread of its own, so that Ctrl-C is heard meanwhile."""
     highs.HandleUserInterrupt = True
     thread = highs.startSolve()
@@ -159,3 +187,4 @@ def _run(highs: Any) -> None:
         highs.cancelSolve()
         highs.wait()
         raise
+    return highs

@@ -75,7 +75,9 @@ def solve_within(
         from optimizer.exact import Model
 
         # A first plan, so that even a short time limit has one to return.
-        if plans := feasible_plans(problem, 1, rng, Progress(min(progress.seconds_left / 4, problem.size / 500))):
+        if plans := feasible_plans(
+            problem, 1, rng, Progress(min(progress.seconds_left / 4, max(1, problem.size / 500)))
+        ):
             progress.offer_best(np.array(plans), problem.costs(np.array(plans)), "start", 0)
         model = Model(problem)
         outcome = model.cheapest(progress)

@@ -73,7 +73,8 @@ class Problems:
     def unknown(self, place: Place, name: str, known: Iterable[str], table: str) -> None:
         """Report a name that its own table does not list."""
         mend = suggest(name, known) or "Add it there, or correct the name."
-        self.add(place, f"{place.column} {quote(name)} is not in {table}", mend)
+        thing = (place.column or "name").split("_")[-1]
+        self.add(place, f"{thing} {quote(name)} is not in {table}", mend)
 
     def raise_any(self) -> None:
         if self.found:

@@ -7,7 +7,7 @@ from typing import Any
 
 from scenarios import read_terminal
 from scenarios.booking import book
-from scenarios.errors import InputError, Place, Problems
+from scenarios.errors import InputError, Place, Problems, quote
 from scenarios.files.schema import SCENARIO_TABLES
 from scenarios.files.sources import Grids, grids_at, grids_of, locate
 from scenarios.files.tables import Row, read_rows
@@ -53,6 +53,9 @@ def _read(grids: Grids, problems: Problems) -> Scenario:
     yards = read_terminal.read_yards(rows.get("yards", []), problems)
     names = [yard.name for yard in yards] or None
     approaches = read_terminal.read_approaches(rows.get("approaches", []), names, problems)
+    for yard in yards:
+        if all(approach.yard != yard.name for approach in approaches):
+            problems.notes.append(f"yard {quote(yard.name)} has no row in approaches, so no train can use it")
     traffic = TrafficReader(problems)
     traffic.read_trains(rows.get("trains", []))
     if approaches:
@@ -83,7 +86,7 @@ def _read_tables(grids: Grids, problems: Problems) -> dict[str, list[Row]]:
     tables = {}
     for table in SCENARIO_TABLES:
         grid = grids.get(table.name)
-        if grid is None or not (grid.rows or table.required):
+        if grid is None:
             continue
         rows = read_rows(grid, table, problems, order)
         if rows == [] and table.required and table.name != "consists":

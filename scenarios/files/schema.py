@@ -66,6 +66,7 @@ STAGE_WORDS = {"arrival": "到达", "breakup": "解体", "makeup": "编组", "de
 LOAD_WORDS = {"loaded": "重 重车", "empty": "空 空车"}
 LOCAL_WORDS = vocabulary({"local": "本地 地方 本站 本地作业车"})
 UNLIMITED_WORDS = vocabulary({"unlimited": "不限 无限"})
+TOTAL_WORDS = vocabulary({"total": "totals grandtotal sum average mean 合计 总计 平均"})
 EVERY_WORDS = vocabulary({"every": "每天 每日"})
 
 _YARD = Column("yard", "编组站 车站", required=True)

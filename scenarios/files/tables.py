@@ -1,6 +1,7 @@
 """From a grid to typed rows: find the header, match the columns, and read every cell."""
 
 import re
+import string
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -9,12 +10,14 @@ from typing import Any
 from scenarios.errors import Place, Problems, closest, quote, suggest
 from scenarios.files.grids import HEADER_SEARCH_ROWS, Cell, Grid, Unreadable
 from scenarios.files.numbers import CellError, decimal_mark, parse_number
-from scenarios.files.schema import EVERY_WORDS, UNLIMITED_WORDS, Column, Table, fold, vocabulary
+from scenarios.files.schema import EVERY_WORDS, TOTAL_WORDS, UNLIMITED_WORDS, Column, Table, fold, vocabulary
 from scenarios.files.times import day_first, parse_moment
 from scenarios.limits import MAX_NAME_LENGTH
 
 EVERY = "every"
 _SPELLING_CUTOFF = 0.8
+# Full-width letters and digits, as a Chinese keyboard types them, and marks of no width.
+_PLAIN_LETTERS = {ord(c) + 0xFEE0: c for c in string.ascii_letters + string.digits} | {0x200B: "", 0xFEFF: ""}
 _ESCAPED = re.compile(r"'(?=['=+\-@])")
 
 
@@ -78,7 +81,9 @@ def read_rows(grid: Grid, table: Table, problems: Problems, usual_day_first: boo
                 "Give its column a header, or put quotes round a value that holds the separator.",
             )
             row.bad.add("")
-        if row.bad or any(i < len(cells) and cells[i] != "" for i in columns):
+        if number == body[-1][0] and fold(str(next(cell for cell in cells if cell != ""))).rstrip(":") in TOTAL_WORDS:
+            problems.add(row.place, "this looks like a row of totals, not of data", "Remove it.")
+        elif row.bad or any(i < len(cells) and cells[i] != "" for i in columns):
             for i, column in columns.items():
                 read_cell(row, column, cells[i] if i < len(cells) else "", notation, problems)
             rows.append(row)
@@ -164,7 +169,7 @@ def _value(cell: Cell, column: Column, notation: Notation) -> object:
 
 
 def _name(text: str) -> str | None:
-    name = " ".join(unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", text)).split())
+    name = " ".join(unicodedata.normalize("NFC", text.translate(_PLAIN_LETTERS)).split())
     if _ESCAPED.match(name):  # the apostrophe that keeps a spreadsheet from running the name as a formula
         name = name[1:]
     if re.fullmatch(r"\d+\.0", name):  # a whole number that went through a column of floats

@@ -66,6 +66,9 @@ def day_first(texts: Iterable[str]) -> bool | None:
 
 
 def parse_moment(text: str, day_comes_first: bool | None) -> Moment:
+    if re.fullmatch(r"\d+([.,]\d+)?", text):
+        mend = "If it is a spreadsheet's serial number, format the cell as a time. Else write 08:15."
+        raise CellError(f"{quote(text)} is a plain number, which could mean several times", mend)
     day, clock = _split(text)
     if len(text) > 60 or not (day or clock):
         raise CellError(f"{quote(text)} is not a time", _FORMS)
