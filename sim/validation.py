@@ -23,7 +23,7 @@ from sim.result import Result, as_dicts, sheet, tidy
 from sim.verdict import on_paper
 from sim.verdict.assumptions import assumptions
 from sim.verdict.finding import Finding, Verdict, verdict_of
-from sim.verdict.on_ground import ground_findings
+from sim.verdict.on_ground import ground_findings, remarks
 from sim.wording import Phrase, when
 
 if TYPE_CHECKING:
@@ -83,6 +83,7 @@ class Validation(Result):
         ]
         self.findings: tuple[Finding, ...] = tuple(sorted(findings, key=lambda f: f.severity != "fail"))
         self.verdict: Verdict = verdict_of(findings)
+        self._remarks = tuple(remarks(scenario, measured.journeys, findings))
 
     def __repr__(self) -> str:
         codes = ", ".join(dict.fromkeys(finding.code for finding in self.findings)) or "no findings"
@@ -159,6 +160,7 @@ class Validation(Result):
                 "time_cost": self.time_cost,
                 "currency": self.scenario.settings.currency,
             },
+            "remarks": [remark.say() for remark in self._remarks],
             "service": asdict(self.service),
             "optimum": optimum,
         }

@@ -25,7 +25,7 @@ def decode(data: bytes) -> str:
     try:
         return data.decode(encoding or "utf-8").lstrip("\ufeff")
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
+        line = error.object.count(b"\n", 0, error.start) + 1
         if encoding:
             raise ValueError(f"line {line} is not valid {encoding.removesuffix('-sig')}") from None
     return _decode_legacy(data, line)

@@ -31,8 +31,8 @@ _ORDER = [
     "made_up",
     "humped",
     "leaves",
-    "wait_starts",
     "enters",
+    "wait_starts",
     "work_starts",
 ]
 

@@ -14,15 +14,19 @@ TOLERANCE = 1e-6  # minutes: less than this is rounding, not waiting
 
 
 class Visit(NamedTuple):
-    """All the waiting of one run at one stage. `longest` is the longest single spell of it."""
+    """All the waiting of one run at one stage, and its spells in order."""
 
     run: Run
     minutes: float
-    longest: Wait
+    spells: list[Wait]
 
     @property
     def site(self) -> Site:
-        return self.longest.yard, self.longest.stage
+        return self.spells[0].yard, self.spells[0].stage
+
+    @property
+    def longest(self) -> Wait:
+        return max(self.spells, key=lambda spell: spell.end - spell.start)
 
 
 @dataclass(frozen=True)
@@ -67,17 +71,13 @@ class Journeys:
 
     def _visits(self, waits: list[Wait]) -> list[Visit]:
         runs, end = self.records.runs, self.records.end
-        spells = defaultdict(list)
+        spells: dict[tuple[int, str], list[Wait]] = defaultdict(list)
+        minutes: dict[tuple[int, str], float] = defaultdict(float)
         for wait in waits:
-            minutes = min(wait.end, end) - wait.start
-            if minutes > TOLERANCE:
-                spells[wait.run, wait.stage].append((minutes, wait))
-        return [
-            Visit(runs[run], *found[0])
-            if len(found) == 1
-            else Visit(runs[run], sum(minutes for minutes, _ in found), max(found, key=lambda spell: spell[0])[1])
-            for (run, _), found in spells.items()
-        ]
+            if (waited := min(wait.end, end) - wait.start) > TOLERANCE:
+                spells[wait.run, wait.stage].append(wait)
+                minutes[wait.run, wait.stage] += waited
+        return [Visit(runs[key[0]], minutes[key], found) for key, found in spells.items()]
 
     @cached_property
     def visits(self) -> dict[int, list[Visit]]:

@@ -6,13 +6,12 @@ from collections.abc import Iterable, Iterator
 from scenarios.model import TRANSFER
 from scenarios.scenario import Scenario
 from sim.measures import jams
-from sim.measures.service import TOLERANCE, Journeys, Service, Visit
-from sim.replay.records import CLOSURE, NEVER, SERVER, TRANSFER_SERVICE, Group, Run
+from sim.measures.service import TOLERANCE, Journeys, Service
+from sim.replay.records import NEVER, SERVER, TRANSFER_SERVICE, Group, Run
+from sim.verdict import causes
+from sim.verdict.causes import Cause
 from sim.verdict.finding import Finding, target_severity
 from sim.wording import Phrase, some, when, where, which_day
-
-# What delayed wagons or trains: a yard, a stage and a cause. Some causes have no place.
-Blame = Counter[tuple[str | None, str | None, str]]
 
 
 def ground_findings(scenario: Scenario, journeys: Journeys, service: Service) -> list[Finding]:
@@ -119,72 +118,67 @@ def waits(scenario: Scenario, journeys: Journeys) -> Iterator[Finding]:
             long[visit.site].append(visit)
     worst = [(max(visits, key=lambda visit: visit.minutes), len(visits)) for visits in long.values()]
     for visit, count in sorted(worst, key=lambda pair: -pair[0].minutes):
-        cause = _cause(scenario, visit)
+        cause, into_closure = causes.of_wait(scenario, visit)
+        owing = Phrase(f"cause.{cause.name}")
         reason = Phrase(
             "finding.wait",
             train=_name(visit.run),
             minutes=visit.minutes,
             site=where(visit.site),
-            time=when(scenario, visit.longest.start),
-            cause=Phrase(f"cause.{cause}"),
+            time=when(scenario, visit.spells[0].start),
+            cause=Phrase("cause.into_closure", cause=owing) if into_closure else owing,
             target=target,
             others=Phrase("finding.wait_others", count=count - 1) if count > 1 else "",
         )
         severity = target_severity(scenario.settings, "max_wait_minutes")
-        yield Finding("wait", severity, reason, Phrase(f"mend.{cause}"), *visit.site, visit.run.train)
+        yield Finding("wait", severity, reason, cause.mend, *visit.site, visit.run.train)
 
 
 def punctuality(scenario: Scenario, journeys: Journeys, service: Service) -> Iterator[Finding]:
     share, target = service.on_time_share, scenario.settings.min_on_time_share
-    if share is None or share >= target - 1e-9:
-        return
-    late = {(run.train, run.day) for run in journeys.late}
-    blame = _blame_queues(scenario, journeys, [(run, 1) for run in journeys.late])
-    if not blame:  # they were held for their wagons, or cancelled for want of them
-        groups = [g for g in journeys.records.groups if (g.booked_train, g.booked_day) in late]
-        blame = _blame_wagons(scenario, journeys, groups)
-    worst = max(journeys.late, key=lambda run: run.done - run.planned)
-    if worst.done < NEVER:
-        fate = Phrase("finding.left_late", minutes=worst.done - worst.planned)
-    else:
-        fate = Phrase("finding.cancelled" if worst.cancelled else "finding.never_left")
-    yard, stage, cause, why = _chief(blame)
-    reason = Phrase(
-        "finding.punctuality",
-        on_time=len(journeys.timed) - len(journeys.late),
-        count=len(journeys.timed),
-        share=share,
-        target=target,
-        train=worst.train,
-        time=when(scenario, worst.planned),
-        fate=fate,
-        why=why,
-    )
-    severity = target_severity(scenario.settings, "min_on_time_share")
-    yield Finding("punctuality", severity, reason, Phrase(f"mend.{cause}"), yard, stage, worst.train)
+    if share is not None and share < target - 1e-9:
+        worst, cause, detail = _worst_lateness(scenario, journeys)
+        counts = {"on_time": len(journeys.timed) - len(journeys.late), "count": len(journeys.timed)}
+        reason = Phrase("finding.punctuality", share=share, target=target, detail=detail, **counts)
+        severity = target_severity(scenario.settings, "min_on_time_share")
+        yield Finding("punctuality", severity, reason, cause.mend, cause.yard, cause.stage, worst.train)
 
 
 def connections(scenario: Scenario, journeys: Journeys, service: Service) -> Iterator[Finding]:
     share, target = service.connection_share, scenario.settings.min_connection_share
-    if share is None or share >= target - 1e-9:
-        return
+    if share is not None and share < target - 1e-9:
+        worst, cause, detail = _worst_miss(scenario, journeys)
+        counts = {"missed": service.missed_wagons, "wagons": service.transit_wagons}
+        reason = Phrase("finding.connections", share=share, target=target, detail=detail, **counts)
+        severity = target_severity(scenario.settings, "min_connection_share")
+        yield Finding("connections", severity, reason, cause.mend, cause.yard, cause.stage, worst.booked_train)
+
+
+def remarks(scenario: Scenario, journeys: Journeys, findings: Iterable[Finding]) -> Iterator[Phrase]:
+    """Late trains and missed wagons that are too few for a finding, but that a planner would ask about."""
+    codes = {finding.code for finding in findings}
+    if journeys.late and "punctuality" not in codes:
+        yield Phrase("summary.some_late", count=len(journeys.late), detail=_worst_lateness(scenario, journeys)[2])
+    if journeys.missed and "connections" not in codes:
+        wagons = sum(group.wagons for group in journeys.missed)
+        yield Phrase("summary.some_missed", count=wagons, detail=_worst_miss(scenario, journeys)[2])
+
+
+def _worst_lateness(scenario: Scenario, journeys: Journeys) -> tuple[Run, Cause, Phrase]:
+    worst, cause = max(journeys.late, key=lambda run: run.done - run.planned), causes.of_lateness(scenario, journeys)
+    if worst.done < NEVER:
+        fate = Phrase("finding.left_late", minutes=worst.done - worst.planned)
+    else:
+        fate = Phrase("finding.cancelled" if worst.cancelled else "finding.never_left")
+    time = when(scenario, worst.planned)
+    return worst, cause, Phrase("finding.worst_late", train=worst.train, time=time, fate=fate, why=cause.sentence)
+
+
+def _worst_miss(scenario: Scenario, journeys: Journeys) -> tuple[Group, Cause, Phrase]:
     worst = max(journeys.missed, key=lambda group: group.wagons)
-    inbound = journeys.records.runs[worst.inbound]
-    yard, stage, cause, why = _chief(_blame_wagons(scenario, journeys, journeys.missed))
-    reason = Phrase(
-        "finding.connections",
-        missed=service.missed_wagons,
-        wagons=service.transit_wagons,
-        share=share,
-        target=target,
-        most=worst.wagons,
-        inbound=inbound.train,
-        time=when(scenario, inbound.appeared),
-        outbound=worst.booked_train,
-        why=why,
-    )
-    severity = target_severity(scenario.settings, "min_connection_share")
-    yield Finding("connections", severity, reason, Phrase(f"mend.{cause}"), yard, stage, worst.booked_train)
+    inbound, cause = journeys.records.runs[worst.inbound], causes.of_delay(scenario, journeys, journeys.missed)
+    trains = {"inbound": inbound.train, "outbound": worst.booked_train, "time": when(scenario, inbound.appeared)}
+    return worst, cause, Phrase("finding.worst_miss", most=worst.wagons, why=cause.sentence, **trains)
 
 
 def _name(run: Run) -> Phrase | str:
@@ -193,46 +187,3 @@ def _name(run: Run) -> Phrase | str:
 
 def _blocks(groups: Iterable[Group]) -> list[object]:
     return some(list(dict.fromkeys(group.block for group in groups)), 3)
-
-
-def _cause(scenario: Scenario, visit: Visit) -> str:
-    """A queue for a server that stood closed for most of the time is the closure's doing."""
-    wait = visit.longest
-    if wait.cause == SERVER and wait.end < NEVER:
-        open_minutes = scenario.open_minutes(visit.site, wait.start, wait.end)
-        return CLOSURE if 2 * open_minutes < wait.end - wait.start else SERVER
-    return wait.cause
-
-
-def _blame_queues(scenario: Scenario, journeys: Journeys, runs: Iterable[tuple[Run, int]]) -> Blame:
-    blame = Blame()
-    for run, weight in runs:
-        for visit in journeys.visits.get(run.id, ()):
-            blame[*visit.site, _cause(scenario, visit)] += round(weight * visit.minutes)
-    return +blame
-
-
-def _blame_wagons(scenario: Scenario, journeys: Journeys, groups: list[Group]) -> Blame:
-    """Wagon-minutes lost on the way to the bowl: by arriving late, in queues, and by changing yards."""
-    runs, end = journeys.records.runs, journeys.records.end
-    carriers = [(runs[run], g.wagons) for g in groups for run in (g.inbound, g.trip) if run >= 0]
-    blame = _blame_queues(scenario, journeys, carriers)
-    for group in groups:
-        inbound = runs[group.inbound]
-        blame[None, None, "late_arrival"] += round(group.wagons * max(0.0, inbound.appeared - inbound.planned))
-        if group.yard != inbound.yard and inbound.done < NEVER:
-            reached = min(runs[group.trip].appeared if group.trip >= 0 else NEVER, end)
-            blame[None, TRANSFER, "changing_yards"] += round(group.wagons * (reached - inbound.done))
-    return +blame
-
-
-def _chief(blame: Blame) -> tuple[str | None, str | None, str, Phrase]:
-    yard, stage, cause = blame.most_common(1)[0][0] if blame else (None, None, "tight")
-    if yard is None or stage is None:
-        return yard, stage, cause, Phrase("finding.because", cause=Phrase(f"cause.{cause}"))
-    return (
-        yard,
-        stage,
-        cause,
-        Phrase("finding.because_at", cause=Phrase(f"cause.{cause}"), site=where((yard, stage))),
-    )

@@ -41,7 +41,8 @@ def validation_view(result: Validation) -> View:
         Phrase(f"verdict.{result.verdict}"),
         _headline(result),
         subject(result.scenario, result.plan.name),
-        sentences=[Phrase("summary.least_overload")] * (result.plan.name == NEAREST_PLAN) + [_bottleneck(result)],
+        sentences=[Phrase("summary.least_overload")] * (result.plan.name == NEAREST_PLAN)
+        + [_bottleneck(result), *result._remarks],
         advice=Phrase("summary.next", mend=first.mend) if first else Phrase("summary.next_pass"),
         tiles={name: number(value, measure_style(name)) for name, value in tiles.items() if value is not None}
         | {name: number(count) for name, count in counts.items()},
@@ -54,7 +55,7 @@ def validation_view(result: Validation) -> View:
 
 def undisturbed_sections(result: Validation) -> list[Section]:
     """A validation as part of a stress test's or a comparison's report."""
-    verdict = Section("undisturbed", notes=[_headline(result)], findings=result.findings)
+    verdict = Section("undisturbed", notes=[_headline(result), *result._remarks], findings=result.findings)
     return [verdict, *validation_sections(result)]
 
 

@@ -1,0 +1,118 @@
+"""Small scenarios written as text, and ways to run them."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import scenarios
+import sim
+from sim.cli import app
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+YARDCHECK = str(Path(sys.executable).with_name("yardcheck"))
+# SNCF's Woippy week has no licence, so the project ships no copy.
+WOIPPY = Path(os.environ.get("YARDCHECK_WOIPPY", ROOT.parent / "shared" / "cases" / "woippy-week"))
+needs_woippy = pytest.mark.skipif(not WOIPPY.is_dir(), reason="set YARDCHECK_WOIPPY to the Woippy week's folder")
+
+TRAINS = "train,kind,from_direction,to_direction,time,wagons,max_wagons"
+CONSISTS = "train,block,wagons,load,wagon_type"
+
+
+def operations(*yards):
+    """One server a stage: arrival 30 minutes, breakup 20, makeup 25 and departure 15."""
+    minutes = {"arrival": 30, "breakup": 20, "makeup": 25, "departure": 15}
+    rows = [f"{yard},{stage},1,{work}" for yard in yards for stage, work in minutes.items()]
+    return " / ".join(["yard,stage,servers,minutes_per_train", *rows])
+
+
+# Tables are CSV text with " / " between rows.
+ONE_YARD = {
+    "yards": "yard / A",
+    "approaches": "yard,direction,inbound_km,outbound_km / A,w,10,10 / A,e,5,5",
+    "operations": operations("A"),
+    "trains": f"{TRAINS} / R1,inbound,w,,08:00 / F1,outbound,,e",
+    "consists": f"{CONSISTS} / R1,x,30 / F1,x,30",
+}
+# Inbound trains from w can only use A, and outbound trains to e only B, half an hour away.
+TWO_YARDS = ONE_YARD | {
+    "yards": "yard / A / B",
+    "approaches": "yard,direction,inbound_km,outbound_km / A,w,10,10 / B,e,5,5",
+    "links": "from_yard,to_yard,km / A,B,15",
+    "operations": operations("A", "B"),
+}
+
+
+def texts(base=ONE_YARD, **tables):
+    """Trains, consists and settings may leave out their header. None removes a table."""
+    headers = {"trains": TRAINS, "consists": CONSISTS, "settings": "setting,value", "closures": "yard,stage,start,end"}
+    for name, header in headers.items():
+        if tables.get(name) and not tables[name].startswith(header.split(",")[0] + ","):
+            tables[name] = f"{header} / {tables[name]}"
+    return {name: text.replace(" / ", "\n") + "\n" for name, text in (base | tables).items() if text is not None}
+
+
+def build(base=ONE_YARD, **tables):
+    rows = {name: list(csv.DictReader(text.splitlines())) for name, text in texts(base, **tables).items()}
+    return scenarios.from_tables(rows)
+
+
+def write(folder, base=ONE_YARD, **tables):
+    folder.mkdir(exist_ok=True)
+    for name, text in texts(base, **tables).items():
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    return folder
+
+
+def check(base=ONE_YARD, plan=None, **tables):
+    return sim.validate(build(base, **tables), plan, bound_seconds=0)
+
+
+def leaves(result):
+    """When each train left, as the report writes it."""
+    return {row["train"]: row["time"] for row in result.to_dict()["departures"]}
+
+
+def codes(result):
+    return {finding.code for finding in result.findings}
+
+
+def finding(result, code):
+    return next(found for found in result.findings if found.code == code)
+
+
+def stage(result, yard, name):
+    return next(row for row in result.to_dict()["stages"] if (row["yard"], row["stage"]) == (yard, name))
+
+
+def problems(source):
+    with pytest.raises(scenarios.InputError) as caught:
+        scenarios.load(source)
+    return [str(problem) for problem in caught.value.problems]
+
+
+def run(*arguments):
+    """A command, in this process. An exception that escapes it fails the test."""
+    return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+
+
+def run_json(*arguments):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not strict JSON")
+
+    return json.loads(run(*arguments, "--json").stdout, parse_constant=refuse)
+
+
+def run_apart(*arguments, **options):
+    """A command, in a process of its own."""
+    return subprocess.run([YARDCHECK, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
+
+
+def flat(text):
+    return " ".join(text.split())
