@@ -6,6 +6,7 @@ from scenarios.model import Plan
 from scenarios.plans import PlanLike, load_plan
 from scenarios.scenario import Scenario
 
+ONLY_PLAN = "the only one possible"
 _FALLBACK_SECONDS = 30.0
 
 
@@ -43,4 +44,4 @@ def _only_plan(scenario: Scenario) -> Plan | None:
     choices = {train.name: scenario.connected_yards(train) for train in scenario.trains}
     if any(len(yards) > 1 for yards in choices.values()):
         return None
-    return Plan({train: yards[0] for train, yards in choices.items()}, "the only one possible")
+    return Plan({train: yards[0] for train, yards in choices.items()}, ONLY_PLAN)

@@ -3,7 +3,7 @@
 import json
 import random
 from collections import Counter, defaultdict
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import pytest
 from hypothesis import given, settings
@@ -105,7 +105,7 @@ def test_time_never_runs_backward(seed):
             timeline += [run.appeared, run.entered, run.made_up, run.done]
         timelines.append(timeline)
     for timeline in timelines:
-        assert all(earlier <= later + 1e-6 for earlier, later in zip(timeline, timeline[1:], strict=False))
+        assert all(earlier <= later + 1e-6 for earlier, later in pairwise(timeline))
 
 
 @given(SEEDS)

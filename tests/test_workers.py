@@ -94,7 +94,8 @@ def test_ctrl_c_on_a_terminal_gives_a_partial_result():
 
 
 def test_a_script_needs_no_main_guard(tmp_path):
-    script = "import scenarios, sim\nprint(sim.stress(scenarios.load('three-yards'), replications=60, workers=2).replications)"
+    script = """import scenarios, sim
+print(sim.stress(scenarios.load("three-yards"), replications=60, workers=2).replications)"""
     (tmp_path / "script.py").write_text(script)
     done = subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True, timeout=120)
     assert (done.stdout, done.stderr) == ("60\n", "")

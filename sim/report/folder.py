@@ -9,6 +9,7 @@ from scenarios.plans import check_plan_path
 from scenarios.scenario import Scenario
 from sim.report.page import page_html
 from sim.report.views import View, view_of
+from sim.report.views.parts import say
 from sim.result import Result
 from sim.wording import Phrase, catalogue
 
@@ -44,6 +45,6 @@ def _summary(view: View, too_long: list[str], lang: str) -> Sheet:
     rows = [(view.label.say(lang), view.headline.say(lang))]
     rows += [("", sentence.say(lang)) for sentence in (*view.sentences, view.advice) if sentence]
     rows += [(words["word.assumed"], assumption.say(lang)) for assumption in view.assumptions]
-    rows += [(name.say(lang), value) for name, value in view.provenance]
+    rows += [(name.say(lang), say(value, lang)) for name, value in view.provenance]
     rows += [("", Phrase("summary.csv_only", files=too_long).say(lang))] if too_long else []
     return Sheet(["yardcheck", printable(view.subject.say(lang))], [[printable(cell) for cell in row] for row in rows])

@@ -113,7 +113,7 @@ def nothing(lang: str) -> Chart:
 
 def legend(chart: Chart, entries: Sequence[tuple[Artist, str]]) -> None:
     handles, labels = zip(*entries, strict=True)
-    chart.legend(handles, labels, loc="outside lower center", ncols=len(entries))
+    chart.legend(handles, labels, loc="outside lower left", ncols=len(entries))
 
 
 def word(key: str, lang: str, **values: object) -> str:

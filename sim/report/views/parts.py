@@ -4,8 +4,10 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from scenarios.model import Site
+from optimizer.solution import NEAREST_PLAN
+from scenarios.model import Plan
 from scenarios.scenario import Scenario
+from sim.planning import ONLY_PLAN
 from sim.result import Result
 from sim.trials.intervals import Estimate
 from sim.verdict.finding import Finding
@@ -52,7 +54,7 @@ class View:
     sections: Sequence[Section] = ()
     appendices: Sequence[tuple[Phrase, Sequence[Section]]] = ()
     assumptions: Sequence[Phrase] = ()
-    provenance: Sequence[tuple[Phrase, str]] = ()
+    provenance: Sequence[tuple[Phrase, Text]] = ()
 
 
 def say(text: Text, lang: str) -> str:
@@ -82,7 +84,7 @@ def interval(estimate: Estimate, style: str) -> Text:
     return Phrase("word.interval", low=number(estimate.low, style), high=number(estimate.high, style))
 
 
-def site_label(site: tuple[str | None, str | None] | Site) -> Phrase:
+def site_label(site: tuple[str | None, str | None]) -> Phrase:
     yard, stage = site
     if stage is None:
         return Phrase("word.late_arrivals")
@@ -96,18 +98,21 @@ def period(scenario: Scenario) -> Phrase:
     return Phrase("summary.dated", days=scenario.days, date=scenario.first_date.isoformat())
 
 
+def _plan_name(name: str) -> Text:
+    """A name that yardcheck gave is translated, and a user's is not."""
+    return {ONLY_PLAN: Phrase("word.only_plan"), NEAREST_PLAN: Phrase("word.nearest_plan")}.get(name, name)
+
+
 def subject(scenario: Scenario, plan_name: str) -> Phrase:
-    return Phrase("summary.subject", plan=plan_name, scenario=scenario.name, period=period(scenario))
+    return Phrase("summary.subject", plan=_plan_name(plan_name), scenario=scenario.name, period=period(scenario))
 
 
-def provenance(
-    result: Result, plans: Sequence[Mapping[str, str]], replications: int | None = None
-) -> list[tuple[Phrase, str]]:
+def provenance(result: Result, plans: Sequence[Plan], replications: int | None = None) -> list[tuple[Phrase, Text]]:
     scenario = result.scenario
-    rows = [("scenario", scenario.name), ("input_digest", scenario.digest)]
+    rows: list[tuple[str, Text]] = [("scenario", scenario.name), ("input_digest", scenario.digest)]
     for plan in plans:
         digest = hashlib.sha256(repr(sorted(plan.items())).encode()).hexdigest()[:16]
-        rows.append(("plan_digest", f"{digest} ({getattr(plan, 'name', 'plan')})"))
+        rows.append(("plan_digest", Phrase("word.digest", digest=digest, plan=_plan_name(plan.name))))
     rows += [("replications", f"{replications:,}")] if replications else []
     rows += [("seed", str(result.seed)), ("version", f"yardcheck {VERSION}")]
     rows += [("passed_over", note) for note in scenario.notes]

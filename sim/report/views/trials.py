@@ -49,7 +49,9 @@ def stress_view(result: StressTest) -> View:
         Phrase("stress.headline", count=result.replications, **_chance(chance)),
         subject(result.scenario, result.plan.name),
         list(_stress_sentences(result)),
-        Phrase("summary.next", mend=failures[0].mend) if failures else _stress_advice(result),
+        Phrase("summary.reason_and_next", reason=failures[0].reason, mend=failures[0].mend)
+        if failures
+        else _stress_advice(result),
         {name: number(mean.mean, measure_style(name)) for name, mean in means.items() if mean},
         brief=[
             Section("undisturbed", findings=failures),

@@ -19,13 +19,13 @@ from sim.report.views.parts import (
     subject,
 )
 from sim.validation import Validation
+from sim.verdict.finding import Finding
 from sim.wording import Phrase, where
 
 BRIEF_STAGES = 16
 
 
 def validation_view(result: Validation) -> View:
-    first = result.findings[0] if result.findings else None
     tiles = {
         "estimated_cost": result.estimated_cost.total or None,
         "transit_dwell_hours": result.service.transit_dwell_hours,
@@ -43,7 +43,7 @@ def validation_view(result: Validation) -> View:
         subject(result.scenario, result.plan.name),
         sentences=[Phrase("summary.least_overload")] * (result.plan.name == NEAREST_PLAN)
         + [_bottleneck(result), *result._remarks],
-        advice=Phrase("summary.next", mend=first.mend) if first else Phrase("summary.next_pass"),
+        advice=_advice(result.findings[0]) if result.findings else Phrase("summary.next_pass"),
         tiles={name: number(value, measure_style(name)) for name, value in tiles.items() if value is not None}
         | {name: number(count) for name, count in counts.items()},
         brief=[Section("findings", findings=result.findings), _brief_stages(result), _cost(result)],
@@ -51,6 +51,12 @@ def validation_view(result: Validation) -> View:
         assumptions=result._assumptions,
         provenance=provenance(result, [result.plan]),
     )
+
+
+def _advice(finding: Finding) -> Phrase:
+    """A mend follows from the bottleneck that was just named. One that concerns no stage needs its reason."""
+    key = "summary.next" if finding.stage else "summary.reason_and_next"
+    return Phrase(key, reason=finding.reason, mend=finding.mend)
 
 
 def undisturbed_sections(result: Validation) -> list[Section]:

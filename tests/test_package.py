@@ -1,0 +1,71 @@
+"""The package as others install it, and the direction of its imports."""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+
+def imported_by(folder):
+    nodes = [node for path in (ROOT / folder).rglob("*.py") for node in ast.walk(ast.parse(path.read_text("utf-8")))]
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    return {name.split(".")[0] for name in names + [node.module for node in nodes if isinstance(node, ast.ImportFrom)]}
+
+
+@pytest.mark.parametrize(
+    ("folder", "barred"),
+    [
+        ("scenarios", {"optimizer", "sim", "simpy"}),
+        ("optimizer", {"sim", "simpy"}),
+        ("sim/replay", {"optimizer", "pandas"}),
+    ],
+)
+def test_imports_point_one_way(folder, barred):
+    assert "scenarios" in imported_by(folder)
+    assert not imported_by(folder) & barred
+
+
+@pytest.mark.parametrize("way", ["wheel", "git"])
+def test_an_installed_copy_works_outside_the_checkout(tmp_path, way):
+    def call(*command, **options):
+        return subprocess.run(command, check=True, capture_output=True, text=True, cwd=tmp_path, **options).stdout
+
+    source, site = tmp_path / "source", tmp_path / "site"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "out"))
+    if way == "wheel":
+        call(sys.executable, "-m", "build", "--no-isolation", "--outdir", "dist", source)
+        (package,) = (tmp_path / "dist").glob("*.whl")
+    else:
+        if not shutil.which("git"):
+            pytest.skip("no git on the PATH")
+        for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
+            call("git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.invalid", *step)
+        package = f"git+{source.as_uri()}"
+    call(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--no-index",
+        "--target",
+        site,
+        package,
+    )
+
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    where = call(
+        sys.executable,
+        "-c",
+        "import scenarios, sim.report.page as p; print(scenarios.__file__, p.__file__)",
+        env=environment,
+    )
+    assert where.count(str(site)) == 2
+    for example in ("three-yards", "river-junction"):
+        assert "report.html" in call(site / "bin" / "yardcheck", "validate", example, "--out", example, env=environment)
+    assert all((site / name / "py.typed").exists() for name in ("scenarios", "optimizer", "sim"))
