@@ -20,6 +20,7 @@ from scenarios.model import Site
 from scenarios.scenario import Scenario
 
 EXACT_SECONDS = 120.0
+MAX_EXACT_VARIABLES = 1_000_000
 MAX_SEED = 2**63 - 1
 _SEARCHES = {"tscop": tscop.search, "ga": baselines.genetic, "dpso": baselines.swarm}
 
@@ -50,6 +51,13 @@ def solve(
     return Solution(method, status, None, None, None, solution.seconds, (), replace(diagnosis, empties=unbalanced))
 
 
+def exact_fits(scenario: Scenario) -> bool:
+    """The model has a variable for each connection and each pair of yards that its two trains can use."""
+    choices = {train.name: len(scenario.connected_yards(train)) for train in scenario.trains}
+    ways = (choices[c.inbound] * choices[c.outbound] for c in scenario.connections if c.outbound)
+    return sum(ways) <= MAX_EXACT_VARIABLES
+
+
 def solve_within(
     scenario: Scenario,
     method: str,
@@ -65,6 +73,9 @@ def solve_within(
     require_between("seed", seed, 0, MAX_SEED)
     if time_limit is not None:
         require_between("time limit", time_limit, 0.001, 1_000_000)
+    if method == "exact" and not exact_fits(scenario):
+        cause = f"the exact model would have over {MAX_EXACT_VARIABLES:,} variables"
+        raise refusal("method", cause, "Use tscop with polishing, or a shorter period.")
     progress = Progress(EXACT_SECONDS if time_limit is None and method == "exact" else time_limit)
     problem = Problem(scenario, headroom, caps)
     rng = random.Random(seed)

@@ -143,7 +143,7 @@ def _balances(name: str, blocks: Mapping[str, _Block], dated: bool, problems: Pr
     else:
         if not block.supplies:
             place = block.takers[0].cut.place
-            problems.notes.append(f"{place}: no inbound train brings block {quote(name)}")
+            problems.note(f"{place}: no inbound train brings block {quote(name)}")
         return True
     return False
 

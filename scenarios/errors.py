@@ -62,7 +62,10 @@ class Problems:
 
     def __init__(self) -> None:
         self.found: list[Problem] = []
-        self.notes: list[str] = []
+        self.notes: dict[str, None] = {}  # in order, each once
+
+    def note(self, text: str) -> None:
+        self.notes[text] = None
 
     def add(self, place: Place, cause: str, mend: str) -> None:
         self.found.append(Problem(place, cause, mend))
@@ -91,6 +94,7 @@ def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     if len(candidates) > 200:  # difflib is slow, and a typing slip leaves one end of a name intact
         candidates = [c for c in candidates if c[:-2] == wanted[:-2] or c[2:] == wanted[2:]][:200]
     matches = difflib.get_close_matches(wanted, candidates, n=1, cutoff=cutoff)
+    matches = matches or [c for c in candidates if sorted(c) == sorted(wanted)]  # two letters swapped
     return folded[matches[0]] if matches else None
 
 

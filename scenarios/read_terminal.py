@@ -132,7 +132,7 @@ def read_settings(rows: list[Row], grid: Grid | None, problems: Problems) -> Set
         elif typed:
             mend = suggest(typed, columns) or f"The settings are: {', '.join(columns)}."
             problems.add(row.place.at("setting"), f"{quote(typed)} is not a setting", mend)
-    rows = list(unique(rows, ("setting",), problems))
+    rows = list(unique((row for row in rows if row["value"] != ""), ("setting",), problems))
     if grid is None:
         return Settings()
     notation = Notation.of(((row["value"], columns[row["setting"]]) for row in rows), grid, None)

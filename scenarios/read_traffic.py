@@ -94,9 +94,8 @@ class TrafficReader:
             if row.blank(column):
                 self._report(row, column, f"{kind} train {quote(name)} has no {column}", "Fill it in.")
         for column in ("from_direction", "to_direction"):
-            if kind and row[column] and column not in used:
-                mend = "Clear the cell, or make it a through train."
-                self._report(row, column, f"an {kind} train has no use for a {column}", mend)
+            if kind and column not in used and row.values.pop(column, None):
+                self.problems.note(f"{row.place.file}: the {column} of {kind} trains is not used")
         if row["date"] == EVERY and self.first_date:
             self._report(row, "date", "each run needs a row of its own here", "Give its date.")
         given = row.given("train", "kind", "date", "time")

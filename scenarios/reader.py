@@ -55,7 +55,7 @@ def _read(grids: Grids, problems: Problems) -> Scenario:
     approaches = read_terminal.read_approaches(rows.get("approaches", []), names, problems)
     for yard in yards:
         if all(approach.yard != yard.name for approach in approaches):
-            problems.notes.append(f"yard {quote(yard.name)} has no row in approaches, so no train can use it")
+            problems.note(f"yard {quote(yard.name)} has no row in approaches, so no train can use it")
     traffic = TrafficReader(problems)
     traffic.read_trains(rows.get("trains", []))
     if approaches:

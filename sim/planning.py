@@ -1,7 +1,7 @@
 """Getting the plan to check, and the cost of the best one to set it against."""
 
 from optimizer.solution import Solution
-from optimizer.solver import solve_within
+from optimizer.solver import exact_fits, solve_within
 from scenarios.model import Plan
 from scenarios.plans import PlanLike, load_plan
 from scenarios.scenario import Scenario
@@ -25,7 +25,7 @@ def resolve_plan(scenario: Scenario, plan: PlanLike | None, seed: int) -> Plan:
     if only := _only_plan(scenario):
         return only
     found = solve_within(scenario, "tscop", seed=seed).plan
-    if found is None:
+    if found is None and exact_fits(scenario):
         solution = solve_within(scenario, "exact", seed=seed, time_limit=_FALLBACK_SECONDS)
         found = solution.plan or (solution.diagnosis.nearest_plan if solution.diagnosis else None)
     if found is None:
@@ -34,8 +34,8 @@ def resolve_plan(scenario: Scenario, plan: PlanLike | None, seed: int) -> Plan:
 
 
 def best_possible(scenario: Scenario, seconds: float) -> Solution | None:
-    """None if it is not asked for, or if no train has a choice of yard."""
-    if not seconds or _only_plan(scenario):
+    """None if it is not asked for, if no train has a choice of yard, or if the exact model is too large."""
+    if not seconds or _only_plan(scenario) or not exact_fits(scenario):
         return None
     return solve_within(scenario, "exact", time_limit=seconds, explain=False)
 

@@ -25,6 +25,7 @@ STEP = "yard,stage,servers,minutes_per_train"
         ({"yards": "yard,breakup_capacty / A,5"}, 'row 1, column breakup_capacty: "breakup_capacty" is not a column'),
         ({"yards": "yard,Breakup capacity (per h) / A,5"}, 'Did you mean "breakup_capacity"?'),
         ({"yards": "yard,bowl_wagons,Bowl Wagons / A,5,6"}, "row 1, column bowl_wagons: the column stands twice"),
+        ({"trains": "train,kind,from_direction,to_direction,tiem / R1,inbound,w / F1,outbound,,e"}, 'mean "time"?'),
         ({"yards": "name / A"}, "yards.csv row 1, column yard: this required column is missing"),
         ({"yards": "yard,breakup_cost / A,-1"}, "yards.csv row 2, column breakup_cost: -1 is negative"),
         ({"yards": "yard,breakup_cost / A,inf"}, '"inf" is not a number'),

@@ -138,3 +138,9 @@ def test_the_comparison_report(report):
     page, document = report("compare", "three-yards", *plans, "--replications", 20, "--workers", 1)
     assert [row[2] for row in table(page, "plans")] == ["12,308.66", "13,000.52"]
     assert agree(table(page, "differences")[1][2], document["differences"][1]["mean"])
+
+
+def test_the_layout_check_sees_faults(report):
+    page, _ = report("validate", CASES / "queue")
+    page.add_style_tag(content="#dwell text { font-size: 90px !important } h1 { width: 2000px }")
+    assert {fault.split()[0] for fault in page.evaluate(LAYOUT_FAULTS)} == {"clipped:", "overlap:", "the"}

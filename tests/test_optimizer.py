@@ -174,3 +174,16 @@ def test_generated_traffic_crosses_yards_and_capacities_bind():
     solution = optimizer.solve(scenario, "exact")
     assert optimizer.assess(scenario, solution.plan).transfer_wagons > 0
     assert solution.cost > optimizer.solve(scenario, "exact", headroom=10).cost
+
+
+def test_an_exact_model_past_its_limit_is_refused():
+    # 401 connections, each with 50 x 50 pairs of yards.
+    scenario = build(
+        yards=" / ".join(["yard", *(f"Y{i}" for i in range(50))]),
+        approaches=" / ".join(["yard,direction", *(f"Y{i},w" for i in range(50))]),
+        operations=None,
+        trains=" / ".join(["F,outbound,,w", *(f"R{i},inbound,w" for i in range(401))]),
+        consists=" / ".join(["F,x", *(f"R{i},x,1" for i in range(401))]),
+    )
+    with pytest.raises(scenarios.InputError, match="over 1,000,000 variables"):
+        optimizer.solve(scenario, "exact")

@@ -249,3 +249,12 @@ def test_what_is_passed_over_is_noted(tmp_path):
         "budget.csv is not a table of the scenario and is not used",
         'yards.csv: column "hump_limit" is not used',
     )
+
+
+def test_a_direction_that_a_kind_has_no_use_for_is_noted():
+    scenario = build(trains="R1,inbound,w,-,08:00 / F1,outbound,,e")
+    assert (scenario, scenario.notes) == (build(), ("trains: the to_direction of inbound trains is not used",))
+
+
+def test_a_setting_may_be_added_below_its_blank_row():
+    assert build(settings="warmup_days, / warmup_days,1").settings.warmup_days == 1

@@ -122,7 +122,7 @@ def _match_tables(entries: Iterable[Entry], source: str, problems: Problems) -> 
             mend = f"Did you mean {quote(absent[meant])}? If not, move it or give it a name less like that."
             problems.add(Place(label), "this is not the name of a table", mend)
         else:
-            problems.notes.append(f"{label} is not a table of the scenario and is not used")
+            problems.note(f"{label} is not a table of the scenario and is not used")
     for table in SCENARIO_TABLES:
         if table.required and table.name not in grids:
             columns = ", ".join(column.name for column in table.columns if column.required)

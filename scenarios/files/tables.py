@@ -120,7 +120,7 @@ def _match_columns(
                 f"Did you mean {quote(absent[meant])}? If not, give it a name less like that.",
             )
         elif any(i < len(row) and row[i] != "" for _, row in body):
-            problems.notes.append(f"{place.file}: column {quote(header) if header else i + 1} is not used")
+            problems.note(f"{place.file}: column {quote(header) if header else i + 1} is not used")
     for column in table.columns:
         if column.required and column not in columns.values() and column.name not in misspelt:
             problems.add(place.at(column.name), "this required column is missing", "Add it to the header.")

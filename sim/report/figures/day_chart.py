@@ -27,7 +27,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "wait": {"facecolor": ORANGE, "edgecolor": "white", "linewidth": 0.4},
     "blocked": {"facecolor": VERMILION, "edgecolor": "white", "linewidth": 0.4, "hatch": "xxxx"},
     "work": {"facecolor": BLUE, "edgecolor": "white", "linewidth": 0.4},
-    "closure": {"facecolor": "#1C273314", "edgecolor": "#6B7580", "linewidth": 0, "hatch": "////"},
+    "closure": {"facecolor": "none", "edgecolor": "#7D8791", "linewidth": 0, "hatch": "///"},
 }
 # The bands from top to bottom: the key of each one's name, and the stage whose closures it shows.
 _BANDS = {
