@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass
 
 from scenarios.booking import Connection
 from scenarios.model import LOCAL, STAGES, TRANSFER, Site
+from scenarios.plans import PlanLike, load_plan
 from scenarios.scenario import Scenario
 
 _STAGES_USED = {
@@ -89,8 +90,9 @@ class Assessment:
         return not (broken or self.misassigned or self.unlinked)
 
 
-def assess(scenario: Scenario, plan: Mapping[str, str]) -> Assessment:
+def assess(scenario: Scenario, plan: PlanLike) -> Assessment:
     """Cost a plan and check it. A train with no yard, and a missing approach or link, add no cost."""
+    plan = load_plan(scenario, plan)
     transfers = list(_transfers(scenario, plan))
     unlinked = Counter[tuple[str, str]]()
     for connection, origin, target in transfers:

@@ -60,7 +60,7 @@ def test_the_file_format_lists_every_column_setting_and_limit():
         assert f"`{column.name}`" in page
         assert any(alias in page for alias in column.aliases.split())
     for name, value in vars(limits).items():
-        if name.startswith("MAX_") and name != "MAX_NUMBER":
+        if name.startswith("MAX_"):
             assert (f"{value // 10**6} MB" if name.endswith("BYTES") else f"{value:,}") in page.split("## Limits")[1]
 
 

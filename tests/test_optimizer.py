@@ -147,6 +147,12 @@ def test_a_seed_fixes_the_plan_and_the_best_is_never_lost(three_yards, method):
     assert first.history[-1].phase == "search"
 
 
+def test_assess_takes_a_stored_plan_and_refuses_unknown_names(three_yards):
+    assert optimizer.assess(three_yards, "published-ga").cost.total == 13000.52
+    with pytest.raises(scenarios.InputError, match='yard "IV" is not in yards'):
+        optimizer.assess(three_yards, {"R1": "IV"})
+
+
 def test_each_inferior_plan_has_one_leader():
     # Fitness shares of 1/2, 1/4 and 1/4 over 10 plans round to 5, 2 or 3, and 2 or 3.
     assert np.bincount(tscop.leaders(np.array([100.0, 200.0, 200.0]), 10)).tolist() == [5, 3, 2]

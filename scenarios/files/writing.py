@@ -10,6 +10,8 @@ from pathlib import Path
 
 from scenarios.errors import refusal
 
+_WRAP_WIDTH = 80
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -78,7 +80,7 @@ def workbook_bytes(sheets: Mapping[str, Sheet], number_formats: Mapping[str, str
         page.auto_filter.ref = f"A1:{get_column_letter(len(sheet.header))}{len(sheet.rows) + 1}"
         for i, name in enumerate(sheet.header):
             width = _width([name, *(row[i] for row in sheet.rows[:500])])
-            page.column_dimensions[get_column_letter(i + 1)].width = width
+            page.column_dimensions[get_column_letter(i + 1)].width = min(width, _WRAP_WIDTH + 6) + 4
         for number, row in enumerate([sheet.header, *sheet.rows]):
             cells = []
             for name, value in zip(sheet.header, row, strict=True):
@@ -87,15 +89,17 @@ def workbook_bytes(sheets: Mapping[str, Sheet], number_formats: Mapping[str, str
                 cell = WriteOnlyCell(page, value)  # type: ignore[arg-type]
                 if isinstance(value, str):
                     cell.data_type, cell.number_format = "s", "@" if len(value) < 250 else "General"
-                    if len(value) > 60:
+                    if _width([value]) >= _WRAP_WIDTH:
                         cell.alignment = wrapped
                 elif number_formats is not None and isinstance(value, float):
                     plain = "#,##0" if value.is_integer() else "#,##0.00" if abs(value) >= 1 else "0.000"
                     cell.number_format = number_formats.get(name, plain)
                 if number == 0:
-                    cell.font = Font(bold=True, color="FFFFFF")
+                    cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
                     cell.fill = PatternFill("solid", fgColor="1F3A56")
                 cells.append(cell)
+            if (lines := _width(row) // _WRAP_WIDTH + 1) > 1:
+                page.row_dimensions[number + 1].height = 15 * lines
             page.append(cells)
     data = io.BytesIO()
     book.save(data)
@@ -103,5 +107,5 @@ def workbook_bytes(sheets: Mapping[str, Sheet], number_formats: Mapping[str, str
 
 
 def _width(cells: Iterable[object]) -> int:
-    longest = max(len(cell.encode("gb18030")) if isinstance(cell, str) else 8 for cell in cells)
-    return min(longest + 4, 80)
+    """Of the widest cell, in Latin letters. GB18030 takes two bytes for a character that is twice as wide."""
+    return max(len(cell.encode("gb18030")) if isinstance(cell, str) else 8 for cell in cells)

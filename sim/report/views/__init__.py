@@ -1,8 +1,10 @@
 """What a result has to say, as sentences and tables. The terminal and the page both show these."""
 
+from sim.report.views.comparison import comparison_view
+from sim.report.views.hardening import hardening_view
 from sim.report.views.optimize import solution_view
 from sim.report.views.parts import View
-from sim.report.views.trials import comparison_view, hardening_view, stress_view
+from sim.report.views.stress import stress_view
 from sim.report.views.validation import validation_view
 from sim.result import Result
 from sim.trials.comparison import Comparison

@@ -78,10 +78,14 @@ def measure_style(measure: str) -> str:
     return ",.2f" if measure.endswith(("dwell_hours", "cost")) else ",.1f"
 
 
-def interval(estimate: Estimate, style: str) -> Text:
-    if estimate.low is None:
-        return NOTHING
-    return Phrase("word.interval", low=number(estimate.low, style), high=number(estimate.high, style))
+def with_interval(estimate: Estimate, style: str = ".1%") -> list[Text]:
+    """Two cells: the mean, and its interval."""
+    bounds = Phrase("word.interval", low=number(estimate.low, style), high=number(estimate.high, style))
+    return [number(estimate.mean, style), NOTHING if estimate.low is None else bounds]
+
+
+def chance_values(estimate: Estimate) -> dict[str, float | None]:
+    return {"share": estimate.mean, "low": estimate.low, "high": estimate.high}
 
 
 def site_label(site: tuple[str | None, str | None]) -> Phrase:

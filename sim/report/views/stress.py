@@ -1,0 +1,127 @@
+"""What a stress test has to say."""
+
+from collections.abc import Iterator
+
+from sim.report.views.parts import (
+    Section,
+    Table,
+    Text,
+    View,
+    chance_values,
+    columns,
+    measure_style,
+    number,
+    provenance,
+    site_label,
+    subject,
+    with_interval,
+)
+from sim.report.views.validation import undisturbed_sections
+from sim.trials import sample
+from sim.trials.intervals import Estimate
+from sim.trials.replication import MEASURES
+from sim.trials.stress_test import StressTest
+from sim.wording import Phrase, some, where
+
+_TILES = ("transit_dwell_hours", "max_wait_minutes", "on_time_share", "missed_wagons")
+
+
+def stress_view(result: StressTest) -> View:
+    chance, plain = result.hold_probability, result.undisturbed
+    failures = [finding for finding in plain.findings if finding.severity == "fail"]
+    means = {"hold_probability": chance} | {name: result.estimate(name) for name in _TILES}
+    own = [_measures(result), *_breaks(result), *_sweep(result)]
+    return View(
+        "fail" if failures else "pass" if chance.mean >= result.target else "at_risk",
+        Phrase("stress.label", share=int(chance.mean * 100 + 1e-9) / 100),
+        Phrase("stress.headline", count=result.replications, **chance_values(chance)),
+        subject(result.scenario, result.plan.name),
+        list(_stress_sentences(result)),
+        Phrase("summary.reason_and_next", reason=failures[0].reason, mend=failures[0].mend)
+        if failures
+        else _stress_advice(result),
+        {name: number(mean.mean, measure_style(name)) for name, mean in means.items() if mean},
+        brief=[
+            Section("undisturbed", findings=failures),
+            *own,
+            Section("late_trains", notes=_lateness(result)),
+        ],
+        sections=[*own, _late_trains(result), *undisturbed_sections(plain)],
+        assumptions=result._assumptions,
+        provenance=provenance(result, [result.plan], result.replications),
+    )
+
+
+def _stress_sentences(result: StressTest) -> Iterator[Phrase]:
+    if result.partial:
+        yield Phrase("stress.partial")
+    elif result.precision_reached is False:
+        yield Phrase("stress.imprecise")
+    if not result._breaks:
+        yield Phrase("stress.never_breaks")
+    elif (chief := result._breaks[0]).stage is None:
+        yield Phrase("stress.breaks_late", share=chief.share.mean)
+    else:
+        yield Phrase("stress.breaks_most", site=where((chief.yard, chief.stage)), share=chief.share.mean)
+    yield Phrase("stress.undisturbed", verdict=Phrase(f"verdict.{result.undisturbed.verdict}"))
+
+
+def _stress_advice(result: StressTest) -> Phrase:
+    chance = result.hold_probability
+    if chance.mean >= result.target:
+        key = "holds" if (chance.low or 0) >= result.target else "unsure"
+    else:
+        key = "harden" if result._breaks[0].stage else "late"
+    return Phrase(f"stress.next_{key}", target=result.target)
+
+
+def _measures(result: StressTest) -> Section:
+    rows: list[list[Text]] = []
+    for measure in MEASURES:
+        estimate, style = result.estimate(measure), measure_style(measure)
+        if estimate and (estimate.mean or measure in _TILES):
+            figures = sample.summary(result._outcomes, measure)
+            percentiles = [number(figures[name], style) for name in ("p5", "p50", "p95")]
+            rows.append([Phrase(f"measure.{measure}"), *with_interval(estimate, style), *percentiles])
+    return Section("measures", result, Table(columns("measure mean interval p5 p50 p95"), rows))
+
+
+def _breaks(result: StressTest) -> Iterator[Section]:
+    rows: list[list[Text]] = [
+        [
+            site_label((cause.yard, cause.stage)),
+            Phrase("word.list", items=[Phrase(f"code.{code}") for code in cause.codes]),
+            *with_interval(cause.share),
+        ]
+        for cause in result._breaks[:10]
+    ]
+    if rows:
+        yield Section("breaks", result, Table(columns("stage findings days interval"), rows, labels=2))
+
+
+def _sweep(result: StressTest) -> Iterator[Section]:
+    if sweep := result.sweep:
+        key = "sweep_never" if sweep.holds_to is None else "sweep_always" if sweep.breaks_at is None else "sweep"
+        note = Phrase(f"stress.{key}", target=sweep.target, holds_to=sweep.holds_to, breaks_at=sweep.breaks_at)
+        rows = [[f"{scale:.3g}", *with_interval(chance)] for scale, chance in sweep.points]
+        yield Section("sweep", result, Table(columns("scale holds interval"), rows), [note])
+
+
+def _lateness(result: StressTest) -> list[Phrase]:
+    clear = [influence.train for influence in result._influences if influence.clear]
+    hurts = Phrase("stress.hurts", trains=some(clear)) if clear else Phrase("stress.no_influence")
+    return [hurts, Phrase("stress.worst", number=result.worst_replication)]
+
+
+def _late_trains(result: StressTest) -> Section:
+    rows: list[list[Text]] = [
+        [
+            influence.train,
+            *with_interval(Estimate(influence.strain, influence.low, influence.high), "+.1%"),
+            number(influence.break_chance, "+.1%"),
+            Phrase("word.stands_out" if influence.clear else "word.no"),
+        ]
+        for influence in result._influences[:8]
+    ]
+    table = Table(columns("train strain interval break_chance clear"), rows) if rows else None
+    return Section("late_trains", table=table, notes=_lateness(result))
