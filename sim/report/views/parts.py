@@ -50,6 +50,7 @@ class View:
     sentences: Sequence[Phrase] = ()
     advice: Phrase | None = None
     tiles: Mapping[str, str] = field(default_factory=dict)
+    tile_note: Phrase | None = None
     brief: Sequence[Section] = ()
     sections: Sequence[Section] = ()
     appendices: Sequence[tuple[Phrase, Sequence[Section]]] = ()

@@ -41,6 +41,7 @@ def stress_view(result: StressTest) -> View:
         if failures
         else _stress_advice(result),
         {name: number(mean.mean, measure_style(name)) for name, mean in means.items() if mean},
+        tile_note=Phrase("stress.means"),
         brief=[
             Section("undisturbed", findings=failures),
             *own,
