@@ -5,7 +5,7 @@ This is the judge of every method's plan, so it is written plainly and shares no
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 
 from scenarios.booking import Connection
@@ -13,6 +13,7 @@ from scenarios.model import LOCAL, STAGES, TRANSFER, Site
 from scenarios.plans import PlanLike, load_plan
 from scenarios.scenario import Scenario
 
+_Transfer = tuple[Connection, str, str]  # with the yard it leaves and the yard it goes to
 _STAGES_USED = {
     "inbound": ("arrival", "breakup"),
     "outbound": ("accumulation", "makeup", "departure"),
@@ -99,8 +100,8 @@ def assess(scenario: Scenario, plan: PlanLike) -> Assessment:
         if (origin, target) not in scenario.link_km:
             unlinked[origin, target] += connection.wagons
     return Assessment(
-        _cost(scenario, plan),
-        _constraints(scenario, plan),
+        _cost(scenario, plan, transfers),
+        _constraints(scenario, plan, transfers),
         empty_balances(scenario),
         tuple(t.name for t in scenario.trains if plan.get(t.name) not in scenario.connected_yards(t)),
         dict(unlinked),
@@ -108,14 +109,14 @@ def assess(scenario: Scenario, plan: PlanLike) -> Assessment:
     )
 
 
-def _transfers(scenario: Scenario, plan: Mapping[str, str]) -> Iterator[tuple[Connection, str, str]]:
+def _transfers(scenario: Scenario, plan: Mapping[str, str]) -> Iterator[_Transfer]:
     for connection in scenario.connections:
         origin, target = plan.get(connection.inbound), plan.get(connection.outbound or "")
         if origin and target and origin != target:
             yield connection, origin, target
 
 
-def _cost(scenario: Scenario, plan: Mapping[str, str]) -> Cost:
+def _cost(scenario: Scenario, plan: Mapping[str, str], transfers: Sequence[_Transfer]) -> Cost:
     inbound_km = outbound_km = transfer_km = breakup = accumulation = 0.0
     for name, yard_name in plan.items():
         train, yard, wagons = scenario.train[name], scenario.yard[yard_name], scenario.wagons[name]
@@ -128,19 +129,19 @@ def _cost(scenario: Scenario, plan: Mapping[str, str]) -> Cost:
         elif train.kind == "outbound":
             empty = name in scenario.empty_trains
             accumulation += wagons * (yard.empty_accumulation_cost if empty else yard.loaded_accumulation_cost)
-    for connection, origin, target in _transfers(scenario, plan):
+    for connection, origin, target in transfers:
         transfer_km += connection.wagons * scenario.link_km.get((origin, target), 0.0)
         breakup += connection.wagons * scenario.yard[target].rebreakup_cost
     rate = scenario.settings.wagon_km_cost
     return Cost(inbound_km * rate, outbound_km * rate, transfer_km * rate, breakup, accumulation)
 
 
-def _constraints(scenario: Scenario, plan: Mapping[str, str]) -> tuple[Constraint, ...]:
+def _constraints(scenario: Scenario, plan: Mapping[str, str], transfers: Sequence[_Transfer]) -> tuple[Constraint, ...]:
     load = Counter[tuple[Site, int]]()
     for name, yard in plan.items():
         for stage in _STAGES_USED[scenario.train[name].kind]:
             load[(yard, stage), scenario.train_day[name]] += scenario.wagons[name]
-    for connection, _, target in _transfers(scenario, plan):
+    for connection, _, target in transfers:
         for site in ((target, "breakup"), (None, TRANSFER)):
             load[site, scenario.train_day[connection.inbound]] += connection.wagons
     sites: list[Site] = [(yard, stage) for yard in scenario.yard for stage in STAGES]

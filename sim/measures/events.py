@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from scenarios.model import TRANSFER
 from scenarios.scenario import Scenario
-from sim.replay.records import TRIP, Records, Run
+from sim.replay.records import Records, Run
 
 
 class Event(NamedTuple):
@@ -67,4 +67,4 @@ def _milestones(run: Run) -> Iterator[tuple[float, str]]:
     yield run.appeared, "called" if run.kind == "outbound" else "arrives"
     yield run.entered, "enters"
     yield run.made_up, "made_up"
-    yield run.done, "humped" if run.kind in ("inbound", TRIP) else "leaves"
+    yield run.done, "humped" if run.is_incoming else "leaves"

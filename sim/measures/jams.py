@@ -7,10 +7,11 @@ from typing import NamedTuple
 from scenarios.model import DAY, TRANSFER, Site
 from scenarios.scenario import Scenario
 from sim.measures.service import TOLERANCE, Journeys
-from sim.replay.records import BOWL, DEPARTURE_TRACK, NEVER, RECEIVING_TRACK, TRIP, Group, Records, Run
+from sim.replay.records import BOWL, NEVER, RECEIVING_TRACK, TRIP, Group, Records, Run
 
 # Every timed train runs daily, so a bowl that nothing has left for two days will never be cleared.
 _STILL_MINUTES = 2 * DAY
+_DayShares = dict[int, dict[int, float]]  # by run, then by day
 
 
 class Backlog(NamedTuple):
@@ -35,16 +36,17 @@ class Gridlock(NamedTuple):
 
 def backlogs(scenario: Scenario, journeys: Journeys) -> list[Backlog]:
     """For each overloaded resource, its worst day. Tracks are blamed only where the yard's steps are not."""
-    found = [*_steps(scenario, journeys), *_transfers(scenario, journeys)]
+    shares = _day_shares(journeys)
+    found = [*_steps(scenario, journeys.records, shares), *_transfers(scenario, journeys)]
     overloaded = {backlog.site[0] for backlog in found}
-    found += [backlog for backlog in _tracks(scenario, journeys) if backlog.site[0] not in overloaded]
+    found += [backlog for backlog in _tracks(scenario, journeys.records, shares) if backlog.site[0] not in overloaded]
     worst = {}
     for backlog in sorted(found, key=lambda b: b.needed_minutes - b.open_minutes):
         worst[backlog.site, backlog.resource] = backlog
     return list(worst.values())[::-1]
 
 
-def _day_shares(journeys: Journeys) -> dict[int, dict[int, float]]:
+def _day_shares(journeys: Journeys) -> _DayShares:
     """The share of each run that each day answers for. A trip is shared out by its wagons' days."""
     runs = journeys.records.runs
     shares = {run.id: {run.day: 1.0} for run in journeys.runs if run.kind != TRIP}
@@ -55,10 +57,9 @@ def _day_shares(journeys: Journeys) -> dict[int, dict[int, float]]:
     return shares
 
 
-def _steps(scenario: Scenario, journeys: Journeys) -> Iterator[Backlog]:
-    shares = _day_shares(journeys)
+def _steps(scenario: Scenario, records: Records, shares: _DayShares) -> Iterator[Backlog]:
     needed: dict[tuple[str, str, int, int], float] = defaultdict(float)
-    for work in journeys.records.works:
+    for work in records.works:
         if work.run in shares:
             for day, share in shares[work.run].items():
                 needed[work.yard, work.stage, work.step, day] += share * (work.minutes + work.recovery_minutes)
@@ -80,21 +81,20 @@ def _transfers(scenario: Scenario, journeys: Journeys) -> Iterator[Backlog]:
             yield Backlog((None, TRANSFER), 0, day, count * DAY / capacity, DAY)
 
 
-def _tracks(scenario: Scenario, journeys: Journeys) -> Iterator[Backlog]:
+def _tracks(scenario: Scenario, records: Records, shares: _DayShares) -> Iterator[Backlog]:
     """On a repeating day, trains that stand on the tracks for more minutes than those have can only pile up."""
     if scenario.dated or all(y.receiving_tracks is None and y.departure_tracks is None for y in scenario.yards):
         return
-    needed: dict[tuple[str, bool], float] = defaultdict(float)
-    for number, days in _day_shares(journeys).items():
-        run = journeys.records.runs[number]
+    needed: dict[tuple[str, str], float] = defaultdict(float)
+    for number, days in shares.items():
+        run = records.runs[number]
         if run.done < NEVER:
-            needed[run.yard, run.kind in ("inbound", TRIP)] += days[0] * (run.done - run.entered)
-    for (name, receiving), minutes in needed.items():
-        yard = scenario.yard[name]
-        tracks = yard.receiving_tracks if receiving else yard.departure_tracks
+            needed[run.yard, run.track] += days[0] * (run.done - run.entered)
+    for (name, track), minutes in needed.items():
+        yard, receiving = scenario.yard[name], track == RECEIVING_TRACK
+        stage, tracks = ("arrival", yard.receiving_tracks) if receiving else ("departure", yard.departure_tracks)
         if tracks is not None and minutes > tracks * DAY + TOLERANCE:
-            stage, resource = ("arrival", RECEIVING_TRACK) if receiving else ("departure", DEPARTURE_TRACK)
-            yield Backlog((name, stage), resource, 0, minutes, tracks * DAY)
+            yield Backlog((name, stage), track, 0, minutes, tracks * DAY)
 
 
 def gridlocks(records: Records) -> list[Gridlock]:

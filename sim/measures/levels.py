@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scenarios.model import DAY, Site
 from scenarios.scenario import Scenario
-from sim.replay.records import BOWL, DEPARTURE_TRACK, NEVER, RECEIVING_TRACK, TRIP, Records
+from sim.replay.records import BOWL, DEPARTURE_TRACK, NEVER, RECEIVING_TRACK, Records
 
 SPACES = (RECEIVING_TRACK, BOWL, DEPARTURE_TRACK)
 
@@ -65,11 +65,7 @@ def space_levels(records: Records, yards: Iterable[str], span: tuple[float, floa
     """Tracks in use and bowl room taken, by yard and kind of space."""
     changes: dict[Site, list[tuple[float, int]]] = defaultdict(list)
     for run in records.runs:
-        receiving = run.kind in ("inbound", TRIP)
-        changes[run.yard, RECEIVING_TRACK if receiving else DEPARTURE_TRACK] += [
-            (run.entered, 1),
-            (run.done, -1),
-        ]
+        changes[run.yard, run.track] += [(run.entered, 1), (run.done, -1)]
         changes[run.yard, BOWL] += [(run.room_taken, run.transit_wagons), (run.made_up, -run.transit_wagons)]
         changes[run.origin, BOWL].append((run.left_origin, -run.wagons))
     return {(yard, space): level(changes[yard, space], span) for yard in yards for space in SPACES}

@@ -1,6 +1,6 @@
 """Throughput and cost, metered from what happened within the planning day or the dated period."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator
 
 from optimizer.paper import Cost
@@ -24,24 +24,24 @@ def passages(run: Run) -> Iterator[tuple[Site, float]]:
     if run.kind == "outbound":
         yield (run.yard, "accumulation"), run.made_up
         yield (run.yard, "makeup"), run.made_up
-    yield (run.yard, "breakup" if run.kind in ("inbound", TRIP) else "departure"), run.done
+    yield (run.yard, "breakup" if run.is_incoming else "departure"), run.done
 
 
-def throughput(scenario: Scenario, records: Records) -> dict[Site, dict[int, int]]:
-    """Wagons through each stage, by calendar day."""
+def throughput(scenario: Scenario, records: Records) -> Counter[Site]:
+    """Wagons through each stage."""
     start, end = window(scenario)
-    wagons: dict[Site, dict[int, int]] = defaultdict(lambda: defaultdict(int))
+    wagons = Counter[Site]()
     for run in records.runs:
         for site, minute in passages(run):
             if start <= minute < end:
-                wagons[site][int((minute + TOLERANCE) // DAY)] += run.wagons
+                wagons[site] += run.wagons
     return wagons
 
 
 def departed_wagons(scenario: Scenario, records: Records) -> float:
     """Wagons that left on outbound and through trains, a day."""
     start, end = window(scenario)
-    leaving = (run for run in records.runs if start <= run.done < end and run.kind in ("outbound", "through"))
+    leaving = (run for run in records.runs if start <= run.done < end and not run.is_incoming)
     return sum(run.wagons for run in leaving) / scenario.days
 
 

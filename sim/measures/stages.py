@@ -65,7 +65,7 @@ def stage_figures(
                 *site,
                 capacity=scenario.capacity(site),
                 planned=sum(loads) / scenario.days,
-                simulated=sum(passed[site].values()) / scenario.days,
+                simulated=passed[site] / scenario.days,
                 attainable=_attainable(usual, site) if queued else None,
                 utilization=usage.over(site, 0, scenario.days * DAY)[0],
                 mean_wait_minutes=sum(waits[site]) / visits[site] if visits[site] else None,

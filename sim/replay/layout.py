@@ -71,9 +71,8 @@ class Layout:
 
     def __init__(self, scenario: Scenario, plan: Mapping[str, str]) -> None:
         self.scenario = scenario
-        self.warmup_days = warmup_days(scenario)
         # A dated period runs once. A repeating day runs again and again, numbered from the planning day.
-        self.repeats = range(1) if scenario.dated else range(-self.warmup_days, FOLLOW_DAYS + 1)
+        self.repeats = range(1) if scenario.dated else range(-warmup_days(scenario), FOLLOW_DAYS + 1)
         self.horizon = (scenario.days + FOLLOW_DAYS) * DAY
         self.duties = _duties(scenario, plan)
         self.start_minutes = np.full((len(self.repeats), len(scenario.trains)), NEVER)
@@ -100,8 +99,8 @@ class Layout:
 def warmup_days(scenario: Scenario) -> int:
     """As stated. The default grows with the longest booking, so that the planning day's trains are full."""
     settings = scenario.settings
-    if scenario.dated or settings.is_stated("warmup_days"):
-        return 0 if scenario.dated else settings.warmup_days
+    if settings.is_stated("warmup_days"):
+        return settings.warmup_days
     longest = max((connection.days_later for connection in scenario.connections), default=0)
     return min(max(settings.warmup_days, longest + 2), MAX_WARMUP_DAYS)
 

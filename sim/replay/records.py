@@ -44,6 +44,15 @@ class Run:
     left_origin: float = NEVER  # when it did,
     service_freed: float = NEVER  # and until when it kept the transfer service busy
 
+    @property
+    def is_incoming(self) -> bool:
+        """It takes a receiving track and is humped. Any other run takes a departure track and leaves."""
+        return self.kind in ("inbound", TRIP)
+
+    @property
+    def track(self) -> str:
+        return RECEIVING_TRACK if self.is_incoming else DEPARTURE_TRACK
+
 
 @dataclass(slots=True)
 class Work:

@@ -38,24 +38,23 @@ def compare(
     read = [load_plan(scenario, plan) for plan in plans]
     names = [plan.name for plan in read]
     named = [Plan(p, p.name if names.count(p.name) == 1 else f"{p.name} ({i})") for i, p in enumerate(read, 1)]
-    disturbance = disturbance or Disturbance()
+    job = Job(scenario, named, disturbance or Disturbance(), scale, seed)
     with Workers(workers, scheduler, progress) as pool:
         try:
-            rows = pool.run(Job(scenario, named, disturbance, scale, seed), range(replications))
+            rows = pool.run(job, range(replications))
         except Interrupted as interrupt:
             if not (rows := interrupt.rows):
                 raise
-    jobs = [Job(scenario, [plan], disturbance, scale, seed) for plan in named]
-    return Comparison(named, jobs, rows, partial=len(rows) < replications)
+    return Comparison(named, job, rows, partial=len(rows) < replications)
 
 
 class Comparison(Result):
     """`tests` holds each plan's stress test. `differences[plan][measure]` is that plan less the first."""
 
-    def __init__(self, plans: Sequence[Plan], jobs: Sequence[Job], rows: Rows, partial: bool) -> None:
+    def __init__(self, plans: Sequence[Plan], job: Job, rows: Rows, partial: bool) -> None:
         columns = [list(column) for column in zip(*rows, strict=True)]
         self.tests = tuple(
-            StressTest(plan, job, outcomes, partial) for plan, job, outcomes in zip(plans, jobs, columns, strict=True)
+            StressTest(plan, job, outcomes, partial) for plan, outcomes in zip(plans, columns, strict=True)
         )
         self.scenario, self.seed = self.tests[0].scenario, self.tests[0].seed
         self.replications, self.partial = len(rows), partial
@@ -114,7 +113,8 @@ class Comparison(Result):
         return self._document(document)
 
     def _sheets(self) -> dict[str, Sheet]:
-        plans, each = self._plan_rows(), {test.plan.name: test._sheets() for test in self.tests}
+        plans = self._plan_rows()
+        each = {test.plan.name: test._sample_sheets() | test.undisturbed._summary for test in self.tests}
 
         def stacked(name: str) -> Sheet:
             header = each[self.tests[0].plan.name][name].header

@@ -66,6 +66,7 @@ class Draws:
         )
         self._booked_wagons = np.array([connection.wagons for connection in scenario.connections])
         self._observed = np.array(disturbance.observed_delays)
+        self._outage_starts = [outage.start_minute(scenario) for outage in disturbance.outages]
 
     def _uniform(self, keys: Keys, replication: int, stream: str) -> Floats:
         """Strictly between 0 and 1."""
@@ -122,7 +123,7 @@ class Draws:
     def _hours(self, replication: int) -> dict[Site, OpenHours]:
         hours: dict[Site, OpenHours] = {}
         for number, outage in enumerate(self.disturbance.outages):
-            site, start = (outage.yard, outage.stage), outage.start_minute(self._scenario)
+            site, start = (outage.yard, outage.stage), self._outage_starts[number]
             if start is None:
                 draw = self._uniform(_keys([(f"outage {number}", 0)], range(1)), replication, "outage")
                 start = float(draw[0, 0]) * self._scenario.days * DAY

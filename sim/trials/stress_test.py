@@ -62,8 +62,10 @@ def stress(
     swept, partial, sampling = None, False, True
     with Workers(workers, scheduler, progress) as pool:
 
-        def hold_probability(scale: float) -> Estimate:
-            rows = pool.run(Job(scenario, [plan], disturbance, scale, seed), range(len(outcomes)))
+        def hold_probability(tried: float) -> Estimate:
+            if tried == scale:
+                return sample.hold_probability(outcomes)
+            rows = pool.run(Job(scenario, [plan], disturbance, tried, seed), range(len(outcomes)))
             return sample.hold_probability([row[0] for row in rows])
 
         try:
@@ -172,6 +174,9 @@ class StressTest(Result):
         return self._document(document)
 
     def _sheets(self) -> dict[str, Sheet]:
+        return self._sample_sheets() | self.undisturbed._sheets()
+
+    def _sample_sheets(self) -> dict[str, Sheet]:
         summaries = [{"measure": measure} | sample.summary(self._outcomes, measure) for measure in MEASURES]
         holds = dict.fromkeys(summaries[0]) | {"measure": "hold_probability"} | self.hold_probability._asdict()
         rows = (
@@ -184,5 +189,4 @@ class StressTest(Result):
             "late_trains": sheet(Influence._fields, self._influences),
             **({"sweep": self._sweep_sheet()} if self.sweep else {}),
             "replications": sheet(Outcome._fields, rows),
-            **self.undisturbed._sheets(),
         }

@@ -25,10 +25,6 @@ class Finding:
     def message(self) -> str:
         return f"{self.reason.say()} {self.mend.say()}"
 
-    def to_dict(self) -> dict[str, str | None]:
-        names = ("code", "severity", "message", "yard", "stage", "train")
-        return {name: getattr(self, name) for name in names}
-
 
 def target_severity(settings: Settings, target: str) -> Severity:
     """Missing a target fails the plan only if the user set it."""

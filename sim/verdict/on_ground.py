@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from scenarios.model import TRANSFER
+from scenarios.model import TRANSFER, Site
 from scenarios.scenario import Scenario
 from sim.measures import jams
 from sim.measures.service import TOLERANCE, Journeys, Service
@@ -87,17 +87,16 @@ def stranded(scenario: Scenario, journeys: Journeys, service: Service) -> Iterat
     wagons = service.stranded_wagons - sum(group.wagons for group in unbooked)
     if not wagons:
         return
-    stuck = {wait.run: wait for wait in records.waits if wait.end > records.end}
-    stuck_at = {work.run: (work.yard, work.stage) for work in records.works if work.end > records.end}
-    stuck_at_site = stuck_at | {run: (wait.yard, wait.stage) for run, wait in stuck.items()}
-    places = Counter[tuple[str | None, str]]()
+    stuck_at: dict[int, Site] = {w.run: (w.yard, w.stage) for w in records.works if w.end > records.end}
+    stuck_at |= {w.run: (w.yard, w.stage) for w in records.waits if w.end > records.end}
+    places = Counter[Site]()
     for run in journeys.stranded_runs:
-        places[stuck_at_site.get(run.id, (run.yard, "departure"))] += run.wagons - run.transit_wagons
+        places[stuck_at.get(run.id, (run.yard, "departure"))] += run.wagons - run.transit_wagons
     booked = [group for group in journeys.stranded_groups if group.booked_train]
     for group in booked:
         carrier = runs[next(run for run in (group.outbound, group.trip, group.inbound) if run >= 0)]
         standing = (carrier.yard, "accumulation") if carrier.yard == group.yard else (None, TRANSFER)
-        places[stuck_at_site.get(carrier.id, standing)] += group.wagons
+        places[stuck_at.get(carrier.id, standing)] += group.wagons
     first = runs[booked[0].inbound] if booked else journeys.stranded_runs[0]
     reason = Phrase(
         "finding.stranded",

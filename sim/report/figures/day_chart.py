@@ -14,7 +14,7 @@ from scenarios.errors import quote, refusal
 from scenarios.hours import OpenHours
 from scenarios.model import DAY
 from sim.measures.service import is_held
-from sim.replay.records import BOWL, NEVER, TRIP, Run, Wait, Work
+from sim.replay.records import BOWL, NEVER, Run, Wait, Work
 from sim.report.figures import style
 from sim.report.figures.style import BLUE, GREY, ORANGE, VERMILION, Chart, styled, word
 from sim.validation import Validation
@@ -64,7 +64,7 @@ def day_chart(result: Validation, yard: str | None = None, day: int = 0, lang: s
         raise refusal("yard", f"{quote(yard)} is not in the scenario", f"Name one of {', '.join(scenario.yard)}.")
     span = (day * DAY, (day + 1) * DAY)
     bands = defaultdict(list)
-    for band, bar in _bars(result, yard):
+    for band, bar in _bars(result, yard, span):
         if bar.start < span[1] and bar.end > span[0] + 1e-6 and bar.end > bar.start + 1e-6:
             bands[band].append(bar)
     lanes = {band: _lanes(bands[band]) for band, stage in _BANDS.items() if stage or bands[band]}
@@ -108,7 +108,7 @@ def day_chart(result: Validation, yard: str | None = None, day: int = 0, lang: s
     return chart
 
 
-def _bars(result: Validation, yard: str) -> Iterator[tuple[str, Bar]]:
+def _bars(result: Validation, yard: str, span: tuple[int, int]) -> Iterator[tuple[str, Bar]]:
     records = result._measured.records
     works: dict[int, list[Work]] = defaultdict(list)
     waits: dict[int, list[Wait]] = defaultdict(list)
@@ -118,7 +118,9 @@ def _bars(result: Validation, yard: str) -> Iterator[tuple[str, Bar]]:
         waits[wait.run].append(wait)
     hump_step = len(result.scenario.steps[yard, "breakup"]) - 1
     for run in records.runs:
-        if run.yard != yard or run.cancelled:
+        if run.yard != yard or run.cancelled or run.appeared >= span[1]:
+            continue
+        if run.done <= span[0] and all(work.freed <= span[0] for work in works[run.id]):
             continue
         spells = [spell for work in works[run.id] for spell in _working(work, result._measured.hours[yard, work.stage])]
         spells += [Spell(w.start, w.end, "blocked" if w.cause == BOWL else "wait") for w in waits[run.id]]
@@ -126,11 +128,7 @@ def _bars(result: Validation, yard: str) -> Iterator[tuple[str, Bar]]:
             yield "chart.outside", Bar(run, run.appeared, run.entered, spells)
         if run.kind == "outbound":
             yield "chart.makeup", Bar(run, run.appeared, run.made_up, spells)
-        receiving = run.kind in ("inbound", TRIP)
-        yield (
-            f"column.{'receiving' if receiving else 'departure'}_track",
-            Bar(run, run.entered, run.done, spells),
-        )
+        yield f"column.{run.track}", Bar(run, run.entered, run.done, spells)
         for work in works[run.id]:
             if (work.stage, work.step) == ("breakup", hump_step):
                 start = min([work.start, *(wait.start for wait in waits[run.id] if wait.cause == BOWL)])

@@ -12,6 +12,7 @@ from sim.measures.stages import StageFigures
 from sim.report.figures import style
 from sim.report.figures.style import BLUE, INK, ORANGE, SKY, VERMILION, Chart, styled, word
 from sim.validation import Validation
+from sim.verdict.on_paper import CAPACITY_TOLERANCE
 
 
 def _paired_bars(axes: Axes, on_paper: Sequence[float], simulated: Sequence[float]) -> list[BarContainer]:
@@ -30,7 +31,8 @@ def stage_loads(result: Validation, lang: str = "en") -> Chart:
         if stage.yard is not None or len(result.scenario.yards) > 1:
             by_yard.setdefault(stage.yard, []).append(stage)
     stages = [stage for yard in by_yard.values() for stage in yard]
-    short = [s for s in stages if s.capacity and s.attainable is not None and s.attainable < 0.98 * s.capacity]
+    enough = 1 - CAPACITY_TOLERANCE
+    short = [s for s in stages if s.capacity and s.attainable is not None and s.attainable < enough * s.capacity]
     widest = max(max(stage.capacity or 0, stage.planned, stage.simulated, 1) for stage in stages)
     chart, panels = style.panels(len(by_yard), 2, 2.35)
     for axes, (yard, figures) in zip(panels, by_yard.items(), strict=True):
