@@ -186,3 +186,11 @@ def test_misses_within_the_target_are_still_remarked_on():
     )
     assert result.verdict == "pass"
     assert "2 from R2 (in at 08:10), missed F1" in result.to_dict()["remarks"][0]
+
+
+def test_the_capacity_to_state_is_that_of_a_day_without_closures():
+    # 50 wagons every 20 minutes is 3,600 a day, and 3,000 in the 20 open hours.
+    result = check(yards="yard,breakup_capacity / A,6000", closures="A,breakup,22:00,02:00")
+    message = finding(result, "capacity_unattainable").message
+    assert "handles 3,000 wagons a day, 40% short of its capacity of 5,000" in message
+    assert "State 3,600 in place of 6,000" in message

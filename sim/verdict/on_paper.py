@@ -98,7 +98,8 @@ def stage_limits(scenario: Scenario, stages: Sequence[StageFigures]) -> Iterator
             figures = {"attainable": stage.attainable, "capacity": expected}
             short = 1 - stage.attainable / expected
             reason = Phrase("finding.capacity_unattainable", site=where(stage.site), short=short, **figures)
-            mend = Phrase("mend.capacity_unattainable", **figures)
+            stated = stage.capacity or expected  # the table's figure is for a day without closures
+            mend = Phrase("mend.capacity_unattainable", attainable=stated * (1 - short), capacity=stated)
             yield Finding("capacity_unattainable", "warning", reason, mend, *stage.site)
     target = scenario.settings.max_utilization
     for stage in sorted(stages, key=lambda stage: -(stage.peak_utilization or 0)):
