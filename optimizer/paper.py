@@ -10,8 +10,8 @@ from dataclasses import asdict, dataclass
 
 from scenarios.booking import Connection
 from scenarios.model import LOCAL, STAGES, TRANSFER, Site
-from scenarios.plans import PlanLike, load_plan
 from scenarios.scenario import Scenario
+from scenarios.tables.plans import PlanLike, load_plan
 
 _Transfer = tuple[Connection, str, str]  # with the yard it leaves and the yard it goes to
 _STAGES_USED = {

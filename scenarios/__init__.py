@@ -1,13 +1,17 @@
-"""What is given: the terminal, its traffic and plans, and the files they are kept in."""
+"""What is given: the terminal, its traffic and plans.
 
-from scenarios.delays import load_delays
+The railway's nouns stand here, starting with `model` and `scenario`. `tables` reads and writes them as rows, and
+`files` holds the formats that rows are kept in.
+"""
+
 from scenarios.errors import InputError
 from scenarios.generator import generate
 from scenarios.model import Plan
-from scenarios.plans import load_plan, save_plan
-from scenarios.reader import from_tables, load
 from scenarios.scenario import Scenario
-from scenarios.writer import save
+from scenarios.tables.delays import load_delays
+from scenarios.tables.plans import load_plan, save_plan
+from scenarios.tables.reader import from_tables, load
+from scenarios.tables.writer import save
 
 __all__ = [
     "InputError",

@@ -109,7 +109,7 @@ def quote(value: object) -> str:
 
 
 def printable(text: str) -> str:
-    """Spell out control characters, so that a user's text cannot steer a terminal."""
+    """Spell out control characters, so that a user's text cannot steer a console."""
     if text.isprintable():
         return text
     return "".join(ascii(c)[1:-1] if unicodedata.category(c).startswith("C") else c for c in text)

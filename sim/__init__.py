@@ -1,10 +1,10 @@
 """The plan on the ground: replay it, judge it, stress it and report on it."""
 
-from sim.planning import NoPlanError
-from sim.trials.comparison import Comparison, compare
+from optimizer.planning import NoPlanError
+from sim.comparison import Comparison, compare
+from sim.hardening import Hardening, harden
+from sim.stress_test import StressTest, stress
 from sim.trials.disturbance import Disturbance, Outage
-from sim.trials.hardening import Hardening, harden
-from sim.trials.stress_test import StressTest, stress
 from sim.trials.workers import WorkerError
 from sim.validation import Validation, validate
 from sim.verdict.finding import Finding

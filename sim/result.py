@@ -1,86 +1,68 @@
 """What all results share: JSON, pandas tables, a saved report, and display in a notebook."""
 
-import math
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, MutableMapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from scenarios.files.writing import Sheet
-from scenarios.scenario import Scenario
-from sim.version import VERSION
-from sim.wording import Phrase
+from sim.report.documents import document_of
+from sim.report.facts import Facts
+from sim.report.sheets import sheets_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Kind = TypeVar("Kind", bound=Facts)
 
-class Result(ABC):
-    scenario: Scenario
-    seed: int
-    _assumptions: tuple[Phrase, ...]
 
-    @abstractmethod
+class Result(Generic[Kind]):
+    """`facts` is the plain data that the report is drawn from. What it holds is not public, and may change."""
+
+    def __init__(self, facts: Kind) -> None:
+        self.facts, self.scenario, self.seed = facts, facts.scenario, facts.seed
+
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
-
-    @abstractmethod
-    def _sheets(self) -> dict[str, Sheet]:
-        """The tables that `--out` writes."""
-
-    def _document(self, figures: Mapping[str, Any]) -> dict[str, Any]:
-        """The figures, and what is needed to repeat them."""
-        return dict(tidy(figures)) | {
-            "times_generated": bool(self.scenario.generated_minutes),
-            "assumptions": [assumption.say() for assumption in self._assumptions],
-            "seed": self.seed,
-            "version": VERSION,
-            "input_digest": self.scenario.digest,
-        }
+        return document_of(self.facts)
 
     @cached_property
     def tables(self) -> "dict[str, pd.DataFrame]":
-        """Every table of the result, by the name of its CSV file."""
-        import pandas as pd
-
-        sheets = self._sheets().items()
-        return {name: pd.DataFrame(list(sheet.rows), columns=list(sheet.header)) for name, sheet in sheets}
+        """Every table of the result, by the name of its CSV file. Each is built when it is first read."""
+        return _Tables(sheets_of(self.facts))
 
     def save(self, folder: str | Path, lang: str = "en") -> Path:
         """Write the report page, the tables as CSV and the workbook. Returns the page's path."""
         from sim.report.folder import write_report
 
-        return write_report(self, self._sheets(), Path(folder), lang)
+        return write_report(self.facts, Path(folder), lang)
 
     def _repr_html_(self) -> str:
         from sim.report.page import notebook_html
 
-        return notebook_html(self)
+        return notebook_html(self.facts)
 
 
-def tidy(value: Any) -> Any:
-    """A value fit for strict JSON: floats rounded past their noise, and None for what never happened."""
-    if isinstance(value, float):
-        return round(value, 7) + 0.0 if math.isfinite(value) else None
-    if isinstance(value, Mapping):
-        return {key: tidy(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [tidy(item) for item in value]
-    return value
+class _Tables(dict[str, Any]):
+    """A dict that holds each table's builder until the table is read."""
 
+    def __getitem__(self, name: str) -> Any:
+        import pandas as pd
 
-def sheet(header: str | Sequence[str], rows: Iterable[Any]) -> Sheet:
-    """A table from mappings or objects with these fields, or from plain rows."""
-    names = header.split() if isinstance(header, str) else list(header)
+        table = super().__getitem__(name)
+        if callable(table):
+            sheet = table()
+            table = self[name] = pd.DataFrame(list(sheet.rows), columns=list(sheet.header))
+        return table
 
-    def cells(row: Any) -> Any:
-        if isinstance(row, Mapping):
-            return [row[name] for name in names]
-        return row if isinstance(row, list | tuple) else [getattr(row, name) for name in names]
+    def __iter__(self) -> Iterator[str]:
+        return super().__iter__()  # with this overridden, dict(), copy, | and ** read through __getitem__
 
-    return Sheet(names, [tidy(cells(row)) for row in rows])
+    def __repr__(self) -> str:
+        return repr(dict(self))
 
+    def pop(self, name: str, /, *default: Any) -> Any:
+        self.get(name)
+        return super().pop(name, *default)
 
-def as_dicts(table: Sheet) -> list[dict[str, object]]:
-    return [dict(zip(table.header, row, strict=True)) for row in table.rows]
+    get, items, values = Mapping.get, Mapping.items, Mapping.values  # type: ignore[assignment]
+    popitem, setdefault = MutableMapping.popitem, MutableMapping.setdefault

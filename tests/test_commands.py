@@ -157,7 +157,7 @@ def test_help_imports_nothing_heavy():
     assert not imported & {"pandas", "matplotlib", "highspy", "openpyxl", "distributed"}
 
 
-def test_a_terminal_that_cannot_show_chinese_gets_no_traceback():
+def test_a_console_that_cannot_show_chinese_gets_no_traceback():
     done = run_apart("validate", CASES / "transfer", "--lang", "zh", env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert (done.returncode, done.stderr) == (0, "")
 

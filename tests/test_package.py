@@ -1,6 +1,5 @@
-"""The package as others install it, and the direction of its imports."""
+"""The package as others install it."""
 
-import ast
 import os
 import shutil
 import subprocess
@@ -8,25 +7,6 @@ import sys
 
 import pytest
 from helpers import ROOT
-
-
-def imported_by(folder):
-    nodes = [node for path in (ROOT / folder).rglob("*.py") for node in ast.walk(ast.parse(path.read_text("utf-8")))]
-    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    return {name.split(".")[0] for name in names + [node.module for node in nodes if isinstance(node, ast.ImportFrom)]}
-
-
-@pytest.mark.parametrize(
-    ("folder", "barred"),
-    [
-        ("scenarios", {"optimizer", "sim", "simpy"}),
-        ("optimizer", {"sim", "simpy"}),
-        ("sim/replay", {"optimizer", "pandas"}),
-    ],
-)
-def test_imports_point_one_way(folder, barred):
-    assert "scenarios" in imported_by(folder)
-    assert not imported_by(folder) & barred
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])

@@ -130,7 +130,7 @@ def test_any_validation_adds_up_and_can_be_told(seed):
         assert result.verdict == "fail"
     if scenario.dated and not (service["stranded_wagons"] or service["missed_wagons"]):
         assert document["cost"]["simulated"] == pytest.approx(document["cost"]["estimated"])
-    view = view_of(result)
+    view = view_of(result.facts)
     for phrase in (view.headline, *view.sentences, *(p for f in result.findings for p in (f.reason, f.mend))):
         assert "{" not in phrase.say("zh") + phrase.say("en")
         assert "inf" not in phrase.say("en").split()

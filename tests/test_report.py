@@ -2,6 +2,7 @@
 
 import csv
 import io
+import pickle
 import re
 import string
 
@@ -11,7 +12,7 @@ from helpers import CASES, ROOT, TWO_YARDS, build, check, flat, run, texts, writ
 
 import scenarios
 import sim
-from sim.report import figures
+from sim.report import figures, sheets
 from sim.wording import catalogue
 
 YARD, OTHER, INBOUND, OUTBOUND = "<script>", "$x$", "=1+1", "[red]"
@@ -127,3 +128,31 @@ def test_every_figure_is_a_call_and_every_result_displays(tmp_path):
     comparison.save(tmp_path)
     assert {path.stem for path in tmp_path.glob("*.csv")} == set(comparison.tables)
     assert openpyxl.load_workbook(tmp_path / "report.xlsx").sheetnames == ["summary", *comparison.tables]
+
+
+def test_a_table_is_built_only_when_it_is_read(monkeypatch):
+    logs = []
+    monkeypatch.setattr(sheets, "event_log", lambda *_: logs.append("built") or [])
+    result = check()
+    assert (result.stages.planned[0], len(result.tables["departures"]), "events" in result.tables) == (30, 1, True)
+    assert (result.to_dict()["verdict"], logs) == ("pass", [])
+    assert result.events is result.tables["events"]
+    assert logs == ["built"]
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        dict,
+        lambda tables: tables.copy(),
+        lambda tables: {} | tables,
+        lambda tables: tables | {},
+        lambda tables: dict(tables.items()),
+        lambda tables: dict(zip(tables, tables.values(), strict=True)),
+        lambda tables: {"plan": tables.get("plan")},
+        lambda tables: {"plan": tables.pop("plan")},
+        lambda tables: pickle.loads(pickle.dumps(tables)),
+    ],
+)
+def test_the_tables_are_a_dict_however_they_are_read(read):
+    assert read(check().tables)["plan"].yard.tolist() == ["A", "A"]

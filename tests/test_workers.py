@@ -75,8 +75,8 @@ def test_an_interrupt_keeps_the_finished_replications(three_yards, alone):
     assert not pool_processes()
 
 
-def test_ctrl_c_on_a_terminal_gives_a_partial_result():
-    terminal, screen = os.openpty()
+def test_ctrl_c_on_a_console_gives_a_partial_result():
+    console, screen = os.openpty()
     command = [YARDCHECK, "stress", "three-yards", "--replications", "100000", "--workers", "2", "--json"]
     environment = os.environ | {"TERM": "xterm"}
     with subprocess.Popen(
@@ -85,10 +85,10 @@ def test_ctrl_c_on_a_terminal_gives_a_partial_result():
         os.close(screen)
         shown = b""
         while b"1%" not in shown:  # the progress bar
-            shown += os.read(terminal, 4096)
+            shown += os.read(console, 4096)
         os.killpg(process.pid, signal.SIGINT)
         document = json.loads(process.communicate(timeout=60)[0])
-    os.close(terminal)
+    os.close(console)
     assert (process.returncode, document["partial"]) == (130, True)
     assert 0 < document["replications"] < 100_000
 

@@ -1,1 +1,1 @@
-"""Between files and typed rows: encodings, delimiters, workbooks, headers and cell values."""
+"""File formats: from encodings, delimiters, workbooks, headers and cells to typed rows, and back to bytes."""

@@ -34,7 +34,9 @@ class Workbook:
             if sum(entry.file_size for entry in self._archive.infolist()) > MAX_UNPACKED_BYTES:
                 cause = f"unpacks to over the limit of {MAX_UNPACKED_BYTES // 1_000_000} MB"
                 raise refusal(self.name, cause, "Remove unused sheets, or save the tables as CSV.")
-            self._values = self._open(values=True)
+            reader = self._open(values=True)
+            self._values = reader.wb
+            self._parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
         self.sheets: list[str] = [sheet.title for sheet in self._values.worksheets]
 
     def label(self, sheet: str) -> str:
@@ -45,9 +47,11 @@ class Workbook:
             return make_grid(self.label(sheet), self._rows(sheet))
 
     def _open(self, values: bool) -> Any:
-        from openpyxl import load_workbook
+        from openpyxl.reader.excel import ExcelReader
 
-        return load_workbook(io.BytesIO(self._data), read_only=True, data_only=values, keep_links=False)
+        reader = ExcelReader(io.BytesIO(self._data), read_only=True, data_only=values, keep_links=False)
+        reader.read()
+        return reader
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -65,14 +69,14 @@ class Workbook:
         from openpyxl.utils import range_boundaries
 
         sheet = self._values[title]
-        source = self._archive.read(sheet._worksheet_path)
+        source = self._archive.read(self._parts[title])
         # A cell merged downwards holds for every row it covers. Streamed sheets do not list merges.
         merged: dict[int, list[tuple[int, int]]] = {}
         for reference in _MERGED.findall(source):
             column, top, _, bottom = (bound or 0 for bound in range_boundaries(reference.decode()))
             merged.setdefault(top, []).append((column - 1, bottom))
         carried: dict[int, tuple[int, Cell]] = {}
-        typed = _stream(self._open(values=False)[title]) if _FORMULA.search(source) else repeat(())
+        typed = _stream(self._open(values=False).wb[title]) if _FORMULA.search(source) else repeat(())
         for number, (row, typed_row) in enumerate(zip(_stream(sheet), typed, strict=False), 1):
             cells = [_cell(cell) for cell in row]
             for column, (cell, typed_cell) in enumerate(zip(row, typed_row, strict=False)):

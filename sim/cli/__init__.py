@@ -5,6 +5,7 @@ import sys
 
 from sim.cli import commands, trial_commands
 from sim.cli.common import app
+from sim.cli.options import with_groups
 
 for command in (
     commands.validate,
@@ -15,11 +16,11 @@ for command in (
     commands.init,
     commands.generate,
 ):
-    app.command()(command)
+    app.command()(with_groups(command))
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # for terminals that cannot show Chinese
+            stream.reconfigure(errors="backslashreplace")  # for consoles that cannot show Chinese
     app(prog_name="yardcheck")

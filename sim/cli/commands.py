@@ -12,7 +12,7 @@ import scenarios
 import sim
 from scenarios.errors import printable, quote, refusal, suggest
 from scenarios.files.sources import EXAMPLES, example_names
-from scenarios.plans import check_plan_path
+from scenarios.tables.plans import check_plan_path
 from sim.cli import common as cli
 from sim.validation import BOUND_SECONDS
 
@@ -60,7 +60,7 @@ def optimize(
     as_json: cli.AsJson = False,
 ) -> None:
     """Find a cheap plan that meets every limit on paper."""
-    from sim.report.terminal import Screen
+    from sim.report.console import Screen
     from sim.report.views import solution_view
 
     with cli.handling_errors(as_json):

@@ -6,15 +6,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
+from optimizer.planning import NoPlanError
 from scenarios.errors import InputError, printable, refusal
 from scenarios.model import Plan
-from scenarios.reader import load_with_plans
 from scenarios.scenario import Scenario
-from sim.planning import NoPlanError
+from scenarios.tables.reader import load_with_plans
 from sim.result import Result
 from sim.trials.workers import WorkerError
 from sim.version import VERSION
@@ -110,15 +110,15 @@ def print_json(document: Mapping[str, object]) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
 
 
-def present(result: Result, as_json: bool, lang: str, out: Path | None) -> None:
+def present(result: Result[Any], as_json: bool, lang: str, out: Path | None) -> None:
     """Show a result, and write its report."""
-    from sim.report.terminal import Screen
+    from sim.report.console import Screen
     from sim.report.views import view_of
 
     screen = Screen(lang)
     try:
         if not as_json:
-            screen.show(view_of(result))  # first, because the report takes a while
+            screen.show(view_of(result.facts))  # first, because the report takes a while
     finally:  # even if the output is piped to a program that has stopped reading
         page = None if out is None else result.save(out, lang)
     if as_json:
@@ -128,6 +128,6 @@ def present(result: Result, as_json: bool, lang: str, out: Path | None) -> None:
 
 
 def say_where(plan_path: Path | None, lang: str = "en") -> None:
-    from sim.report.terminal import Screen
+    from sim.report.console import Screen
 
     Screen(lang).line(Phrase("optimize.unsaved") if plan_path is None else Phrase("summary.saved", path=plan_path))

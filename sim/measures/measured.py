@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from optimizer.paper import Assessment
-from scenarios.model import Site
+from scenarios.model import DAY, Site
 from scenarios.scenario import Scenario
 from sim.measures import levels
 from sim.measures.dwell import DwellShare, dwell_split
@@ -66,3 +66,15 @@ class Measured:
             if group.trip >= 0:
                 wagons[runs[group.inbound].yard, runs[group.trip].yard] += group.wagons
         return {pair: (wagons[pair], trips[pair]) for pair in sorted(wagons)}
+
+    @cached_property
+    def busiest_yard_days(self) -> list[tuple[int, int]]:
+        """The number and day of each yard-day with traffic: first those with the most waiting, then most trains."""
+        number = {yard: i for i, yard in enumerate(self.scenario.yard)}
+        journeys, weight = self.journeys, Counter[tuple[int, int]]()
+        for run in journeys.runs:
+            waited = sum(visit.minutes for visit in journeys.visits.get(run.id, ()))
+            times = [time for time in (run.appeared, run.done - 1e-6) if time < self.records.end]
+            for day in {int(time // DAY) for time in times} if self.scenario.dated else [0]:
+                weight[number[run.yard], day] += 1 + round(waited)
+        return [pair for pair, _ in weight.most_common()]

@@ -4,16 +4,15 @@ SimPy's own `Resource` spends two events on every use. These spend one at most, 
 """
 
 from collections import deque
-from collections.abc import Generator
-from heapq import heapreplace
+from collections.abc import Callable, Generator, Sequence
 
 from simpy import Environment, Event, Timeout
 
-from scenarios.hours import OpenHours
-from scenarios.model import Step
-from sim.replay.records import CLOSURE, NEVER, SERVER, Records, Run, Wait, Work
+from sim.replay.records import NEVER, Records, Run, Wait
 
 Activity = Generator[Event, None, None]
+# A queue discipline. Given the runs that wait, in order of coming, and the minute: the position of the next.
+Order = Callable[[Sequence[Run], float], int]
 
 
 class Process:
@@ -35,65 +34,21 @@ class Process:
             event.callbacks.append(self._resume)
 
 
-class Servers:
-    """The servers of one step, first come, first served.
+class Pool:
+    """Units that are kept for as long as it takes, such as tracks or bowl room.
 
-    The length of a train's work is known when it joins the queue. So it is booked at once on the server that
-    comes free first, and one timeout covers both its wait and its work.
+    First come, first served, unless an `order` picks the next.
     """
 
-    __slots__ = ("_env", "_free_at", "_hours", "_number", "_waits", "_works", "step")
+    __slots__ = ("_cause", "_env", "_order", "_size", "_waits", "_yard", "in_use", "queue")
 
-    def __init__(self, env: Environment, records: Records, step: Step, number: int, hours: OpenHours) -> None:
-        self._env, self._works, self._waits = env, records.works, records.waits
-        self.step, self._number = step, number
-        self._hours = hours if hours.closures else None
-        self._free_at = None if step.servers is None else [-NEVER] * step.servers or [NEVER]
-
-    def serve(self, run: Run, pace: float = 1.0, work: Work | None = None) -> Event:
-        """Join the queue. Returns the event at which the work ends. `work` is for one that is queued already."""
-        work = work or self.order(run, pace)
-        env, free_at, hours = self._env, self._free_at, self._hours
-        start = now = env.now
-        if free_at and free_at[0] > now:
-            start = free_at[0]
-            self._waits.append(Wait(run.id, work.yard, work.stage, SERVER, now, start))
-            if start == NEVER:
-                return Event(env)
-        if hours is None:
-            end = start + work.minutes
-            work.freed = end + work.recovery_minutes
-        else:
-            if self._number == 0 and (opens := hours.next_open(start)) > start:
-                self._waits.append(Wait(run.id, work.yard, work.stage, CLOSURE, start, opens))
-                start = opens
-            end = hours.finish(start, work.minutes)
-            work.freed = hours.finish(end, work.recovery_minutes)
-        work.start, work.end = start, end
-        if free_at:
-            heapreplace(free_at, work.freed)
-        return Timeout(env, end - now)
-
-    def order(self, run: Run, pace: float) -> Work:
-        """Record the work that a run needs here."""
-        step, wagons = self.step, run.wagons
-        minutes = (step.minutes_per_train + wagons * step.minutes_per_wagon) * pace
-        recovery = (step.recovery_minutes + wagons * step.recovery_minutes_per_wagon) * pace
-        work = Work(run.id, step.yard, step.stage, self._number, minutes, recovery)
-        self._works.append(work)
-        return work
-
-
-class Pool:
-    """Units that are kept for as long as it takes, such as tracks or bowl room. First come, first served."""
-
-    __slots__ = ("_cause", "_env", "_size", "_waits", "_yard", "in_use", "queue")
-
-    def __init__(self, env: Environment, records: Records, yard: str, cause: str, size: int | None) -> None:
-        self._env, self._waits, self._yard, self._cause = env, records.waits, yard, cause
+    def __init__(
+        self, env: Environment, records: Records, yard: str, cause: str, size: int | None, order: Order | None = None
+    ) -> None:
+        self._env, self._waits, self._yard, self._cause, self._order = env, records.waits, yard, cause, order
         self._size = NEVER if size is None else size
         self.in_use = 0
-        self.queue: deque[tuple[int, Wait, Event]] = deque()
+        self.queue: deque[tuple[Run, int, Wait, Event]] = deque()
 
     def take(self, run: Run, stage: str, units: int = 1) -> Event | None:
         """None if the units are taken at once, or else the event at which they will be."""
@@ -102,14 +57,18 @@ class Pool:
             return None
         wait, turn = Wait(run.id, self._yard, stage, self._cause, self._env.now), Event(self._env)
         self._waits.append(wait)
-        self.queue.append((units, wait, turn))
+        self.queue.append((run, units, wait, turn))
         return turn
 
     def give_back(self, units: int = 1) -> None:
         self.in_use -= units
         queue = self.queue
-        while queue and self.in_use + queue[0][0] <= self._size:
-            units, wait, turn = queue.popleft()
+        while queue:
+            position = self._order([waiting[0] for waiting in queue], self._env.now) if self._order else 0
+            _, units, wait, turn = queue[position]
+            if self.in_use + units > self._size:
+                return
+            del queue[position]
             self.in_use += units
             wait.end = self._env.now
             turn.succeed()

@@ -9,7 +9,7 @@ from simpy import Environment
 from scenarios.hours import OpenHours
 from scenarios.model import DAY, Settings, Step
 from sim.replay.records import NEVER, Group, Records, Run
-from sim.replay.resources import Servers
+from sim.replay.servers import Servers
 from sim.replay.transfers import TransferService
 
 _ROUNDS = 4

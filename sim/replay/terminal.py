@@ -54,6 +54,11 @@ class Terminal:
         records = self.records
         records.end = self.env.now
         records.bowl_stock = {name: yard.bowl.in_use for name, yard in self.yards.items()}
+        humps = {name: len(yard.breakup) - 1 for name, yard in self.yards.items()}
+        for work in records.works:  # in a bowl with no limit, nobody asked for room: it is taken as humping starts
+            if work.stage == "breakup" and work.step == humps[work.yard]:
+                run = records.runs[work.run]
+                run.room_taken = min(run.room_taken, work.start)
         for group in records.groups:  # those still on their way may have missed their train already
             if group.outbound < 0 and group.booked_train and not group.missed:
                 gathering = self.gatherings.get((group.booked_train, group.booked_day))
@@ -92,9 +97,10 @@ class Terminal:
                 yield turn
             run.entered = env.now
             for servers in yard.arrival:
-                yield servers.serve(run, pace.arrival)
+                yield from servers.serve(run, pace.arrival)
             run.inspected = env.now
-            yield from yard.break_up(run, pace.breakup)
+            for servers in yard.breakup:
+                yield from servers.serve(run, pace.breakup)
             self.roll_into_bowl(run, groups)
         self.finish(run)
 
@@ -106,7 +112,8 @@ class Terminal:
             yield turn
         run.entered = env.now
         oldest = self.layout.duties[self.records.runs[groups[0].inbound].train]
-        yield from yard.break_up(run, self.pace(oldest, run.day - oldest.day).rebreakup)
+        for servers in yard.breakup:
+            yield from servers.serve(run, self.pace(oldest, run.day - oldest.day).rebreakup)
         self.roll_into_bowl(run, groups)
 
     def outbound(self, duty: Duty, repeat: int, gathering: Gathering | None = None) -> Activity:
@@ -121,15 +128,15 @@ class Terminal:
         if run.wagons:
             pace = self.pace(duty, repeat)
             for servers in yard.before_pull_out:
-                yield servers.serve(run, pace.makeup)
+                yield from servers.serve(run, pace.makeup)
             if turn := yard.departure_tracks.take(run, "makeup"):
                 yield turn
             run.entered = env.now
-            yield yard.pull_out.serve(run, pace.makeup)
+            yield from yard.pull_out.serve(run, pace.makeup)
             run.made_up = env.now
             yard.bowl.give_back(run.transit_wagons)
             for servers in yard.departure:
-                yield servers.serve(run, pace.departure)
+                yield from servers.serve(run, pace.departure)
             if duty.timed and run.planned > env.now:
                 yield Timeout(env, run.planned - env.now)
             run.done = env.now
@@ -144,7 +151,7 @@ class Terminal:
                 yield turn
             run.entered = env.now
             for servers in yard.departure:
-                yield servers.serve(run, self.pace(duty, repeat).departure)
+                yield from servers.serve(run, self.pace(duty, repeat).departure)
             run.done = env.now
             yard.departure_tracks.give_back()
         self.finish(run)

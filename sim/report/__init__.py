@@ -1,1 +1,1 @@
-"""Showing results: in a terminal, as a page, as figures and as tables. Nothing is measured here."""
+"""Showing results: in a console, as a page, as figures and as tables. Nothing is measured here."""

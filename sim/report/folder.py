@@ -1,16 +1,16 @@
 """The output folder: the page, the tables as CSV, and one workbook."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 from scenarios.errors import printable, refusal
 from scenarios.files.writing import Sheet, csv_bytes, workbook_bytes, write_files
-from scenarios.plans import check_plan_path
 from scenarios.scenario import Scenario
+from scenarios.tables.plans import check_plan_path
+from sim.report.facts import Facts
 from sim.report.page import page_html
+from sim.report.sheets import sheets_of
 from sim.report.views import View, view_of
 from sim.report.views.parts import say
-from sim.result import Result
 from sim.wording import Phrase, catalogue
 
 MAX_SHEET_ROWS = 100_000  # a longer table is written as CSV only
@@ -27,8 +27,9 @@ def check_folder(folder: Path, scenario: Scenario) -> None:
     check_plan_path(folder / "plan.csv")
 
 
-def write_report(result: Result, sheets: Mapping[str, Sheet], folder: Path, lang: str) -> Path:
+def write_report(result: Facts, folder: Path, lang: str) -> Path:
     check_folder(folder, result.scenario)
+    sheets = {name: build() for name, build in sheets_of(result).items()}
     page = folder / "report.html"
     files = {page: page_html(result, lang).encode(errors="replace")}
     files |= {folder / f"{name}.csv": csv_bytes(sheet) for name, sheet in sheets.items()}

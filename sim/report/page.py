@@ -1,6 +1,5 @@
 """A view as one self-contained HTML page, or as a summary in a notebook."""
 
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -9,11 +8,10 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from scenarios.model import DAY
+from sim.report.facts import Facts
 from sim.report.views import view_of
 from sim.report.views.parts import Section, say
-from sim.result import Result
-from sim.validation import Validation
+from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, catalogue
 
 MAX_DAY_CHARTS = 16
@@ -32,15 +30,15 @@ _TEMPLATES = Environment(
 )
 
 
-def page_html(result: Result, lang: str = "en") -> str:
+def page_html(result: Facts, lang: str = "en") -> str:
     return _render("report.html", result, lang, _drawings)
 
 
-def notebook_html(result: Result) -> str:
+def notebook_html(result: Facts) -> str:
     return _render("notebook.html", result, "en", lambda section, lang: ([], None))
 
 
-def _render(template: str, result: Result, lang: str, drawings: Callable[..., Any]) -> str:
+def _render(template: str, result: Facts, lang: str, drawings: Callable[..., Any]) -> str:
     return _TEMPLATES.get_template(template).render(
         view=view_of(result),
         lang=lang,
@@ -57,8 +55,8 @@ def _drawings(section: Section, lang: str) -> tuple[list[Markup], Phrase | None]
     source, left_out = section.source, None
     if source is None:
         return [], None
-    if section.name == "day" and isinstance(source, Validation):
-        yard_days = _yard_days(source)
+    if section.name == "day" and isinstance(source, Judgement):
+        yard_days = source.measured.busiest_yard_days
         shown = [pair for pair in sorted(yard_days) if pair in yard_days[:MAX_DAY_CHARTS]]
         charts = [figures.day_chart(source, source.scenario.yards[yard].name, day, lang) for yard, day in shown]
         if len(shown) < len(yard_days):
@@ -66,15 +64,3 @@ def _drawings(section: Section, lang: str) -> tuple[list[Markup], Phrase | None]
     else:
         charts = [getattr(figures, _FIGURES.get(section.name, section.name))(source, lang)]
     return [Markup(chart.svg()) for chart in charts], left_out
-
-
-def _yard_days(result: Validation) -> list[tuple[int, int]]:
-    """The number and day of each yard-day with traffic: first those with the most waiting, then most trains."""
-    number = {yard: i for i, yard in enumerate(result.scenario.yard)}
-    journeys, weight = result._measured.journeys, Counter[tuple[int, int]]()
-    for run in journeys.runs:
-        waited = sum(visit.minutes for visit in journeys.visits.get(run.id, ()))
-        times = [time for time in (run.appeared, run.done - 1e-6) if time < journeys.records.end]
-        for day in {int(time // DAY) for time in times} if result.scenario.dated else [0]:
-            weight[number[run.yard], day] += 1 + round(waited)
-    return [pair for pair, _ in weight.most_common()]

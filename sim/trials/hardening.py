@@ -3,24 +3,17 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from optimizer.solution import Solution
 from optimizer.solver import solve, solve_within
-from scenarios.errors import require_between
-from scenarios.files.writing import Sheet
 from scenarios.model import Plan, Site
-from scenarios.plans import plan_sheet
-from scenarios.scenario import Scenario
-from sim.result import Result, as_dicts, sheet
 from sim.trials import sample
-from sim.trials.disturbance import Disturbance
 from sim.trials.intervals import Estimate
-from sim.trials.replication import MAX_REPLICATIONS, Job, Outcome
-from sim.trials.stress_test import REPLICATIONS, TARGET
-from sim.trials.workers import OnProgress, Workers
-from sim.validation import Validation
+from sim.trials.replication import Outcome
+from sim.trials.trial import Trial
 from sim.verdict.assumptions import assumptions
+from sim.verdict.judgement import Judgement, judge
 
 MAX_ROUNDS = 30
 SOLVE_SECONDS = 20.0
@@ -35,7 +28,7 @@ class Candidate:
     plan: Plan
     cost: float
     caps: Caps
-    undisturbed: Validation = field(repr=False)
+    undisturbed: Judgement = field(repr=False)
     outcomes: list[Outcome] = field(repr=False)
     screened: Estimate
     confirmed: Estimate | None = None
@@ -45,50 +38,25 @@ class Candidate:
         return self.confirmed or self.screened
 
 
-def harden(
-    scenario: Scenario,
-    target: float = TARGET,
-    *,
-    replications: int = REPLICATIONS,
-    scale: float = 1.0,
-    disturbance: Disturbance | None = None,
-    seed: int = 1,
-    time_limit: float = SOLVE_SECONDS,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: OnProgress | None = None,
-) -> "Hardening":
-    """Search for the cheapest plan whose chance of holding is at least `target`.
-
-    Candidates are screened on the same `replications` days. One is accepted only if, on days that no other
-    has met, the whole 95% interval reaches the target. `time_limit` applies to each run of the optimizer.
-    """
-    require_between("target", target, 0.01, 0.999)
-    require_between("replications", replications, 1, MAX_REPLICATIONS)
-    disturbance = disturbance or Disturbance()
-    disturbance.check(scenario)
-    optimum = solve(scenario, "exact", seed=seed, time_limit=time_limit)
-    with Workers(workers, scheduler, progress) as pool:
-        search = _Search(scenario, target, replications, scale, disturbance, seed, time_limit, pool)
-        try:
-            search.run(optimum)
-        except KeyboardInterrupt:
-            if not search.candidates:
-                raise
-            return Hardening(search, optimum, partial=True)
-    return Hardening(search, optimum, partial=False)
+def run_hardening(trial: Trial, target: float, replications: int, time_limit: float) -> "Hardened":
+    trial.disturbance.check(trial.scenario)
+    optimum = solve(trial.scenario, "exact", seed=trial.seed, time_limit=time_limit)
+    search = _Search(trial, target, replications, time_limit)
+    try:
+        search.run(optimum)
+    except KeyboardInterrupt:
+        if not search.candidates:
+            raise
+        return Hardened(search, optimum, partial=True)
+    return Hardened(search, optimum, partial=False)
 
 
 @dataclass
 class _Search:
-    scenario: Scenario
+    trial: Trial
     target: float
     replications: int
-    scale: float
-    disturbance: Disturbance
-    seed: int
     time_limit: float
-    pool: Workers
     candidates: list[Candidate] = field(default_factory=list)
     fresh_used: int = 0
 
@@ -121,12 +89,11 @@ class _Search:
 
     def _solve(self, caps: Caps) -> Solution:
         return solve_within(
-            self.scenario, "exact", seed=self.seed, time_limit=self.time_limit, caps=caps, explain=False
+            self.trial.scenario, "exact", seed=self.trial.seed, time_limit=self.time_limit, caps=caps, explain=False
         )
 
     def _replicate(self, plan: Plan, replications: range) -> list[Outcome]:
-        job = Job(self.scenario, [plan], self.disturbance, self.scale, self.seed)
-        return [row[0] for row in self.pool.run(job, replications)]
+        return [row[0] for row in self.trial.workers.run(self.trial.job([plan]), replications)]
 
     def _try(self, solution: Solution, caps: Caps) -> Candidate | None:
         if solution.plan is None or solution.cost is None:
@@ -135,7 +102,7 @@ class _Search:
             return known
         plan = Plan(solution.plan, "hardened")
         outcomes = self._replicate(plan, range(self.replications))
-        undisturbed = Validation(self.scenario, plan, self.seed)
+        undisturbed = judge(self.trial.scenario, plan, self.trial.seed)
         candidate = Candidate(plan, solution.cost, caps, undisturbed, outcomes, sample.hold_probability(outcomes))
         self.candidates.append(candidate)
         if candidate.screened.mean >= self.target and undisturbed.verdict != "fail":
@@ -151,7 +118,7 @@ class _Search:
 
     def _tighter(self, candidate: Candidate) -> Iterator[Caps]:
         """Caps to try in turn: on all the stages that break often, then on each alone, then by one wagon."""
-        loads = {stage.site: stage.peak_planned for stage in candidate.undisturbed._measured.stages}
+        loads = {stage.site: stage.peak_planned for stage in candidate.undisturbed.measured.stages}
         shares = {(f.yard, f.stage): 1.0 for f in candidate.undisturbed.findings if f.severity == "fail"}
         for cause in sample.break_causes(candidate.outcomes):
             shares.setdefault((cause.yard, cause.stage), cause.share.mean)
@@ -185,54 +152,22 @@ class FrontierPoint(NamedTuple):
     chosen: bool
 
 
-class Hardening(Result):
+class Hardened:
     """`reached` says whether `plan` was confirmed at the target. If not, it is the most reliable one tried."""
 
     def __init__(self, search: _Search, optimum: Solution, partial: bool) -> None:
-        best = search.best()
-        self.scenario, self.seed, self.target = search.scenario, search.seed, search.target
+        best, trial = search.best(), search.trial
+        self.scenario, self.seed, self.target = trial.scenario, trial.seed, search.target
         self.optimum, self.partial = optimum, partial
         self.reached = best is not None and search.accepts(best)
         self.plan = best.plan if best else None
         self.cost = best.cost if best else None
         self.hold_probability = best.hold_probability if best else None
-        self._caps = {site: int(cap) for site, cap in (best.caps if best else {}).items() if cap < math.inf}
-        self._frontier: list[FrontierPoint] = []
+        self.caps = {site: int(cap) for site, cap in (best.caps if best else {}).items() if cap < math.inf}
+        self.frontier: list[FrontierPoint] = []
         for tried in sorted(search.candidates, key=lambda candidate: candidate.cost):
             chance = tried.hold_probability
-            unbeaten = all(chance.mean > cheaper.chance.mean for cheaper in self._frontier)
-            self._frontier.append(FrontierPoint(tried.cost, chance, bool(tried.confirmed), unbeaten, tried is best))
-        self._replications = search.fresh_replications if best and best.confirmed else search.replications
-        self._assumptions = (*search.disturbance.describe(search.scale), *assumptions(search.scenario))
-
-    def __repr__(self) -> str:
-        return f"<Hardening to {self.target:.1%}: {'reached' if self.reached else 'not reached'}, cost {self.cost}>"
-
-    def _frontier_sheet(self) -> Sheet:
-        rows = ((p.cost, *p.chance, p.fresh, p.on_frontier, p.chosen) for p in self._frontier)
-        return sheet("cost hold_probability low high fresh on_frontier chosen", rows)
-
-    def _cap_sheet(self) -> Sheet:
-        return sheet("yard stage wagons", ((*site, cap) for site, cap in self._caps.items()))
-
-    def to_dict(self) -> dict[str, Any]:
-        document = {
-            "reached": self.reached,
-            "partial": self.partial,
-            "target": self.target,
-            "cost": self.cost,
-            "hold_probability": self.hold_probability and self.hold_probability._asdict(),
-            "replications": self._replications if self.plan else None,
-            "optimum_cost": self.optimum.cost,
-            "frontier": as_dicts(self._frontier_sheet()),
-            "caps": as_dicts(self._cap_sheet()),
-            "plan": None if self.plan is None else as_dicts(plan_sheet(self.plan)),
-        }
-        return self._document(document)
-
-    def _sheets(self) -> dict[str, Sheet]:
-        return {
-            "frontier": self._frontier_sheet(),
-            "caps": self._cap_sheet(),
-            "plan": plan_sheet(self.plan or {}),
-        }
+            unbeaten = all(chance.mean > cheaper.chance.mean for cheaper in self.frontier)
+            self.frontier.append(FrontierPoint(tried.cost, chance, bool(tried.confirmed), unbeaten, tried is best))
+        self.replications = search.fresh_replications if best and best.confirmed else search.replications
+        self.assumptions = (*trial.disturbance.describe(trial.scale), *assumptions(trial.scenario))

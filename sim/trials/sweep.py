@@ -21,7 +21,7 @@ class Sweep(NamedTuple):
     points: tuple[tuple[float, Estimate], ...]
 
 
-def sweep(hold_probability: Callable[[float], Estimate], target: float) -> Sweep:
+def find_breaking_scale(hold_probability: Callable[[float], Estimate], target: float) -> Sweep:
     """Double the scale until the plan breaks, then bisect. Every scale meets the same days, stretched."""
     points: dict[float, Estimate] = {}
 

@@ -17,7 +17,7 @@ from sim.measures.service import is_held
 from sim.replay.records import BOWL, NEVER, Run, Wait, Work
 from sim.report.figures import style
 from sim.report.figures.style import BLUE, GREY, ORANGE, VERMILION, Chart, styled, word
-from sim.validation import Validation
+from sim.verdict.judgement import Judgement
 
 MAX_LANES = 24
 _LANE_INCHES = 0.235
@@ -56,7 +56,7 @@ class Bar:
 
 
 @styled
-def day_chart(result: Validation, yard: str | None = None, day: int = 0, lang: str = "en") -> Chart:
+def day_chart(result: Judgement, yard: str | None = None, day: int = 0, lang: str = "en") -> Chart:
     """One yard (the first unless told) on one day (counted from 0)."""
     scenario = result.scenario
     yard = scenario.yards[0].name if yard is None else yard
@@ -87,7 +87,7 @@ def day_chart(result: Validation, yard: str | None = None, day: int = 0, lang: s
                     paint(Spell(max(start, bar.start), min(end, bar.end), look), y, y + 0.42)
             _name_trains(axes, lane, y, span, show_day=not scenario.dated)
         if stage := _BANDS[band]:
-            for start, end in result._measured.hours[yard, stage].closures:
+            for start, end in result.measured.hours[yard, stage].closures:
                 paint(Spell(start, end, "closure"), top, top + height)
         name, hidden = word(band, lang), len(found) - MAX_LANES
         names.append(word("chart.more_lanes", lang, name=name, count=hidden) if hidden > 0 else name)
@@ -108,8 +108,8 @@ def day_chart(result: Validation, yard: str | None = None, day: int = 0, lang: s
     return chart
 
 
-def _bars(result: Validation, yard: str, span: tuple[int, int]) -> Iterator[tuple[str, Bar]]:
-    records = result._measured.records
+def _bars(result: Judgement, yard: str, span: tuple[int, int]) -> Iterator[tuple[str, Bar]]:
+    records = result.measured.records
     works: dict[int, list[Work]] = defaultdict(list)
     waits: dict[int, list[Wait]] = defaultdict(list)
     for work in records.works:
@@ -122,7 +122,7 @@ def _bars(result: Validation, yard: str, span: tuple[int, int]) -> Iterator[tupl
             continue
         if run.done <= span[0] and all(work.freed <= span[0] for work in works[run.id]):
             continue
-        spells = [spell for work in works[run.id] for spell in _working(work, result._measured.hours[yard, work.stage])]
+        spells = [spell for work in works[run.id] for spell in _working(work, result.measured.hours[yard, work.stage])]
         spells += [Spell(w.start, w.end, "blocked" if w.cause == BOWL else "wait") for w in waits[run.id]]
         if any(is_held(wait, run) for wait in waits[run.id]):
             yield "chart.outside", Bar(run, run.appeared, run.entered, spells)

@@ -26,15 +26,15 @@ from sim.report.figures.style import (
     styled,
     word,
 )
-from sim.validation import Validation
+from sim.verdict.judgement import Judgement
 
 _QUEUE_COLOURS = {"arrival": SKY, "breakup": ORANGE, "makeup": GREEN, "departure": BLUE, TRANSFER: PURPLE}
 
 
 @styled
-def hourly_utilization(result: Validation, lang: str = "en") -> Chart:
+def hourly_utilization(result: Judgement, lang: str = "en") -> Chart:
     """A heat map with a row for each stage that has a limited number of servers."""
-    measured = result._measured
+    measured = result.measured
     rows = {site: shares for site, shares in measured.hourly.items() if any(s is not None for s in shares)}
     if not rows:
         return style.nothing(lang)
@@ -56,9 +56,9 @@ def hourly_utilization(result: Validation, lang: str = "en") -> Chart:
 
 
 @styled
-def queues(result: Validation, lang: str = "en") -> Chart:
+def queues(result: Judgement, lang: str = "en") -> Chart:
     """Trains waiting for each stage, beside the bowl's stock, per yard."""
-    measured, yards = result._measured, list(result.scenario.yard)
+    measured, yards = result.measured, list(result.scenario.yard)
     service = measured.queues[None, TRANSFER]
     chart, panels = style.panels(2 * len(yards) + bool(service.peak), 2, 1.65 if yards[1:] else 2.2)
     for yard, left, right in zip(yards, panels[::2], panels[1::2], strict=False):
@@ -75,7 +75,7 @@ def queues(result: Validation, lang: str = "en") -> Chart:
 
 
 @styled
-def tracks(result: Validation, lang: str = "en") -> Chart:
+def tracks(result: Judgement, lang: str = "en") -> Chart:
     """Receiving and departure tracks in use, per yard."""
     yards, spaces = list(result.scenario.yard), (RECEIVING_TRACK, DEPARTURE_TRACK)
     chart, panels = style.panels(2 * len(yards), 2, 1.65 if yards[1:] else 2.2)
@@ -86,9 +86,9 @@ def tracks(result: Validation, lang: str = "en") -> Chart:
     return chart
 
 
-def _stack(axes: Axes, result: Validation, levels: Mapping[str, Level], lang: str) -> None:
+def _stack(axes: Axes, result: Judgement, levels: Mapping[str, Level], lang: str) -> None:
     minutes = sorted({minute for level in levels.values() for minute in level.minutes})
-    edges, below = [*minutes, result._measured.span[1]], np.zeros(len(minutes))
+    edges, below = [*minutes, result.measured.span[1]], np.zeros(len(minutes))
     for stage, level in levels.items():
         above = below + np.array(level.values)[np.searchsorted(level.minutes, minutes, "right") - 1]
         axes.stairs(above, edges, baseline=below, fill=True, color=_QUEUE_COLOURS[stage], linewidth=0)
@@ -96,8 +96,8 @@ def _stack(axes: Axes, result: Validation, levels: Mapping[str, Level], lang: st
     _finish(axes, result, below.max(), None, lang)
 
 
-def _space(axes: Axes, result: Validation, yard: str, space: str, lang: str) -> None:
-    level, limit = result._measured.spaces[yard, space], result._measured.space_limit(yard, space)
+def _space(axes: Axes, result: Judgement, yard: str, space: str, lang: str) -> None:
+    level, limit = result.measured.spaces[yard, space], result.measured.space_limit(yard, space)
     axes.stairs(level.values, [*level.minutes, level.end], fill=True, color="#B8C7D6", linewidth=0)
     axes.stairs(level.values, [*level.minutes, level.end], baseline=None, color=INK, linewidth=0.6)
     if limit is not None:
@@ -106,16 +106,16 @@ def _space(axes: Axes, result: Validation, yard: str, space: str, lang: str) -> 
     _finish(axes, result, level.peak, limit, lang)
 
 
-def _finish(axes: Axes, result: Validation, peak: float, limit: int | None, lang: str) -> None:
+def _finish(axes: Axes, result: Judgement, peak: float, limit: int | None, lang: str) -> None:
     if not peak:
         axes.text(0.5, 0.4, word("chart.none", lang), ha="center", transform=axes.transAxes)
     axes.set_ylim(0, max(1, peak, limit or 0) * 1.1)
     axes.grid(axis="y")
     style.whole_numbers(axes.yaxis)
-    style.time_axis(axes, result.scenario, result._measured.span, 6)
+    style.time_axis(axes, result.scenario, result.measured.span, 6)
 
 
-def _limit_entry(result: Validation, spaces: tuple[str, ...], lang: str) -> list[tuple[Line2D, str]]:
-    limits = (result._measured.space_limit(yard, space) for yard in result.scenario.yard for space in spaces)
+def _limit_entry(result: Judgement, spaces: tuple[str, ...], lang: str) -> list[tuple[Line2D, str]]:
+    limits = (result.measured.space_limit(yard, space) for yard in result.scenario.yard for space in spaces)
     line = Line2D([], [], color=VERMILION, linestyle="--")
     return [(line, word("column.limit", lang))] if any(limit is not None for limit in limits) else []

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from datetime import timedelta
 from functools import cache, wraps
-from typing import Any, ParamSpec
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast
 
 import matplotlib as mpl
 from matplotlib import font_manager
@@ -19,6 +19,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from scenarios.model import DAY
 from scenarios.scenario import Scenario
+from sim.report.facts import Carrier
 from sim.report.views.parts import site_label
 from sim.wording import Phrase
 
@@ -37,6 +38,7 @@ _CHINESE_FONTS = (
     "WenQuanYi Zen Hei",
 )
 P = ParamSpec("P")
+Shown = TypeVar("Shown", contravariant=True)
 
 
 @cache
@@ -85,13 +87,19 @@ class Chart(Figure):
         return self.svg()
 
 
-def styled(draw: Callable[P, Chart]) -> Callable[P, Chart]:
-    @wraps(draw)
-    def wrapper(*args: P.args, **kwargs: P.kwargs) -> Chart:
-        with mpl.rc_context(_settings()):
-            return draw(*args, **kwargs)
+class Drawing(Protocol[Shown, P]):
+    def __call__(self, result: Shown | Carrier[Shown], *args: P.args, **kwargs: P.kwargs) -> Chart: ...
 
-    return wrapper
+
+def styled(draw: Callable[Concatenate[Shown, P], Chart]) -> Drawing[Shown, P]:
+    """Draws in the shared style, from plain data or from the public result that carries it."""
+
+    @wraps(draw)
+    def wrapper(result: Any, *args: P.args, **kwargs: P.kwargs) -> Chart:
+        with mpl.rc_context(_settings()):
+            return draw(getattr(result, "facts", result), *args, **kwargs)
+
+    return cast("Drawing[Shown, P]", wrapper)
 
 
 def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Chart, list[Axes]]:

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from sim.measures.stages import StageFigures
 from sim.report.figures import style
 from sim.report.figures.style import BLUE, INK, ORANGE, SKY, VERMILION, Chart, styled, word
-from sim.validation import Validation
+from sim.verdict.judgement import Judgement
 from sim.verdict.on_paper import CAPACITY_TOLERANCE
 
 
@@ -24,10 +24,10 @@ def _paired_bars(axes: Axes, on_paper: Sequence[float], simulated: Sequence[floa
 
 
 @styled
-def stage_loads(result: Validation, lang: str = "en") -> Chart:
+def stage_loads(result: Judgement, lang: str = "en") -> Chart:
     """Planned against simulated against capacity, per yard and stage."""
     by_yard: dict[str | None, list[StageFigures]] = {}
-    for stage in result._measured.stages:
+    for stage in result.measured.stages:
         if stage.yard is not None or len(result.scenario.yards) > 1:
             by_yard.setdefault(stage.yard, []).append(stage)
     stages = [stage for yard in by_yard.values() for stage in yard]
@@ -67,9 +67,9 @@ def stage_loads(result: Validation, lang: str = "en") -> Chart:
 
 
 @styled
-def transfers(result: Validation, lang: str = "en") -> Chart:
+def transfers(result: Judgement, lang: str = "en") -> Chart:
     """Wagons and trips from yard to yard."""
-    flows, yards = result._measured.flows, list(result.scenario.yard)
+    flows, yards = result.measured.flows, list(result.scenario.yard)
     if not flows:
         return style.nothing(lang)
     wagons = np.array([[flows.get((a, b), (0, 0))[0] for b in yards] for a in yards])
@@ -88,9 +88,9 @@ def transfers(result: Validation, lang: str = "en") -> Chart:
 
 
 @styled
-def dwell(result: Validation, lang: str = "en") -> Chart:
+def dwell(result: Judgement, lang: str = "en") -> Chart:
     """The average transit wagon's dwell, split by stage into work and waiting."""
-    shares = [s for s in result._measured.dwell if s.stage != "transfer" or len(result.scenario.yards) > 1]
+    shares = [s for s in result.measured.dwell if s.stage != "transfer" or len(result.scenario.yards) > 1]
     if not shares:
         return style.nothing(lang)
     chart, (axes,) = style.panels(1, 1, 2.6)
@@ -109,11 +109,11 @@ def dwell(result: Validation, lang: str = "en") -> Chart:
 
 
 @styled
-def cost(result: Validation, lang: str = "en") -> Chart:
+def cost(result: Judgement, lang: str = "en") -> Chart:
     """Estimated against simulated cost, beside the wagon-hours that the estimate leaves out."""
     estimated, simulated = vars(result.estimated_cost), vars(result.simulated_cost)
     priced = any(estimated.values()) or any(simulated.values())
-    hours = result._measured.wagon_hours_by_stage(result.service)
+    hours = result.measured.wagon_hours_by_stage(result.service)
     chart, panels = style.panels(1 + priced, 2, 2.9 if priced else 0.4 + 0.35 * len(hours))
     if priced:
         axes = panels[0]

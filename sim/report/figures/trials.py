@@ -9,11 +9,10 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from sim.report.figures import style
 from sim.report.figures.style import BLUE, INK, ORANGE, SKY, VERMILION, Chart, styled, word
-from sim.trials.comparison import Comparison
-from sim.trials.hardening import Hardening
+from sim.trials.comparison import Compared
+from sim.trials.hardening import Hardened
 from sim.trials.intervals import Estimate
-from sim.trials.sample import values_of
-from sim.trials.stress_test import StressTest
+from sim.trials.stress import Stressed
 
 _SHOWN = (
     "max_wait_minutes",
@@ -47,9 +46,9 @@ def _chance_axis(axes: Axes, lang: str) -> None:
 
 
 @styled
-def distributions(result: StressTest, lang: str = "en") -> Chart:
+def distributions(result: Stressed, lang: str = "en") -> Chart:
     """Histograms of the measures that vary from day to day."""
-    values = {name: values_of(result._outcomes, name) for name in _SHOWN}
+    values = {name: result.values(name) for name in _SHOWN}
     shown = [name for name in _SHOWN if values[name] and np.ptp(values[name]) > 1e-6][:6] or [_SHOWN[0]]
     settings = result.scenario.settings
     targets = {"max_wait_minutes": settings.max_wait_minutes, "on_time_share": settings.min_on_time_share}
@@ -71,9 +70,9 @@ def distributions(result: StressTest, lang: str = "en") -> Chart:
 
 
 @styled
-def break_causes(result: StressTest, lang: str = "en") -> Chart:
+def break_causes(result: Stressed, lang: str = "en") -> Chart:
     """How often each stage is one that breaks."""
-    causes = result._breaks[:10]
+    causes = result.breaks[:10]
     if not causes:
         return style.nothing(lang)
     chart, (axes,) = style.panels(1, 1, 0.5 + 0.32 * len(causes))
@@ -87,7 +86,7 @@ def break_causes(result: StressTest, lang: str = "en") -> Chart:
 
 
 @styled
-def sweep(result: StressTest, lang: str = "en") -> Chart:
+def sweep(result: Stressed, lang: str = "en") -> Chart:
     """The chance of holding against the scale of the arrival deviations."""
     if result.sweep is None:
         return style.nothing(lang)
@@ -101,7 +100,7 @@ def sweep(result: StressTest, lang: str = "en") -> Chart:
 
 
 @styled
-def differences(result: Comparison, lang: str = "en") -> Chart:
+def differences(result: Compared, lang: str = "en") -> Chart:
     """Each plan less the first, with paired 95% intervals."""
     plans = result.differences
     names = [n for n in ("hold_probability", *_SHOWN) if all(n in found for found in plans.values())]
@@ -129,9 +128,9 @@ def differences(result: Comparison, lang: str = "en") -> Chart:
 
 
 @styled
-def frontier(result: Hardening, lang: str = "en") -> Chart:
+def frontier(result: Hardened, lang: str = "en") -> Chart:
     """Cost against the chance of holding, for every plan that was tried."""
-    points = result._frontier
+    points = result.frontier
     if not points:
         return style.nothing(lang)
     chart, (axes,) = style.panels(1, 1, 3.2)

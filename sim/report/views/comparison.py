@@ -16,14 +16,14 @@ from sim.report.views.parts import (
     with_interval,
 )
 from sim.report.views.validation import undisturbed_sections
-from sim.trials.comparison import Comparison
+from sim.trials.comparison import Compared
 from sim.trials.replication import MEASURES
 from sim.wording import Phrase, some
 
 _BRIEF = ("hold_probability", "transit_dwell_hours", "max_wait_minutes", "on_time_share", "missed_wagons")
 
 
-def comparison_view(result: Comparison) -> View:
+def comparison_view(result: Compared) -> View:
     tests, target = result.tests, result.tests[0].target
     surest = max(tests, key=lambda test: test.hold_probability.mean)
     tie = all(test.hold_probability.mean == surest.hold_probability.mean for test in tests)
@@ -72,15 +72,15 @@ def comparison_view(result: Comparison) -> View:
             )
             for test in tests
         ],
-        assumptions=result._assumptions,
+        assumptions=result.assumptions,
         provenance=provenance(result, [test.plan for test in tests], result.replications),
     )
 
 
-def _plans(result: Comparison) -> Section:
+def _plans(result: Compared) -> Section:
     rows: list[list[Text]] = []
     for test in result.tests:
-        dwell = test.transit_dwell_hours
+        dwell = test.estimate("transit_dwell_hours")
         rows.append(
             [
                 test.plan.name,
@@ -94,7 +94,7 @@ def _plans(result: Comparison) -> Section:
     return Section("plans", table=Table(header, rows, labels=2))
 
 
-def _differences(result: Comparison, measures: tuple[str, ...]) -> Section:
+def _differences(result: Compared, measures: tuple[str, ...]) -> Section:
     rows: list[list[Text]] = [
         [plan, Phrase(f"measure.{name}"), *with_interval(differences[name], f"+{measure_style(name)}")]
         for plan, differences in result.differences.items()
@@ -104,8 +104,8 @@ def _differences(result: Comparison, measures: tuple[str, ...]) -> Section:
     return Section("differences", result, Table(columns("plan measure difference interval"), rows, labels=2))
 
 
-def _moves(result: Comparison, most: int) -> Iterator[Phrase]:
-    moved = result._moved_sheet().rows
+def _moves(result: Compared, most: int) -> Iterator[Phrase]:
+    moved = result.moved
     for plan in result.differences:
         moves = [Phrase("compare.move", train=t, origin=a, target=b) for name, t, _, a, b in moved if name == plan]
         if moves:

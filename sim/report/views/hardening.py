@@ -12,19 +12,19 @@ from sim.report.views.parts import (
     subject,
     with_interval,
 )
-from sim.trials.hardening import Hardening
+from sim.trials.hardening import Hardened
 from sim.wording import Phrase, where
 
 
-def hardening_view(result: Hardening) -> View:
+def hardening_view(result: Hardened) -> View:
     headline, sentences, sections = Phrase("harden.no_plan"), [Phrase("stress.partial")] * result.partial, []
     if result.hold_probability and result.cost is not None:
-        figures = {"cost": result.cost, "count": result._replications, "target": result.target}
+        figures = {"cost": result.cost, "count": result.replications, "target": result.target}
         key = "harden.headline" if result.reached else "harden.headline_missed"
         headline = Phrase(key, **figures, **chance_values(result.hold_probability))
         if cheapest := result.optimum.cost:
             sentences.append(Phrase("harden.premium", share=result.cost / cheapest - 1, cost=cheapest))
-        if caps := [Phrase("harden.cap", site=where(site), wagons=cap) for site, cap in result._caps.items()]:
+        if caps := [Phrase("harden.cap", site=where(site), wagons=cap) for site, cap in result.caps.items()]:
             sentences.append(Phrase("harden.caps", caps=caps))
         rows: list[list[Text]] = [
             [
@@ -33,7 +33,7 @@ def hardening_view(result: Hardening) -> View:
                 Phrase("harden.fresh" if point.fresh else "harden.search"),
                 Phrase("harden.chosen") if point.chosen else Phrase("harden.frontier") if point.on_frontier else "",
             ]
-            for point in result._frontier
+            for point in result.frontier
         ]
         sections = [Section("frontier", result, Table(columns("cost holds interval sample note"), rows, labels=0))]
     return View(
@@ -45,6 +45,6 @@ def hardening_view(result: Hardening) -> View:
         Phrase("harden.next") if sections and not (result.reached or result.partial) else None,
         brief=sections,
         sections=sections,
-        assumptions=result._assumptions,
+        assumptions=result.assumptions,
         provenance=provenance(result, [result.plan] if result.plan else []),
     )

@@ -4,11 +4,11 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from optimizer.planning import ONLY_PLAN
 from optimizer.solution import NEAREST_PLAN
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
-from sim.planning import ONLY_PLAN
-from sim.result import Result
+from sim.report.facts import Facts
 from sim.trials.intervals import Estimate
 from sim.verdict.finding import Finding
 from sim.version import VERSION
@@ -33,7 +33,7 @@ class Section:
     """`name` picks the title, the introduction and the figures, which are drawn from `source`."""
 
     name: str
-    source: Result | None = None
+    source: Facts | None = None
     table: Table | None = None
     notes: Sequence[Phrase] = ()
     findings: Sequence[Finding] = ()
@@ -41,7 +41,7 @@ class Section:
 
 @dataclass(frozen=True)
 class View:
-    """`brief` is what fits a terminal, and `sections` what the page holds."""
+    """`brief` is what fits a console, and `sections` what the page holds."""
 
     tone: str  # pass, at_risk or fail
     label: Phrase
@@ -112,7 +112,7 @@ def subject(scenario: Scenario, plan_name: str) -> Phrase:
     return Phrase("summary.subject", plan=_plan_name(plan_name), scenario=scenario.name, period=period(scenario))
 
 
-def provenance(result: Result, plans: Sequence[Plan], replications: int | None = None) -> list[tuple[Phrase, Text]]:
+def provenance(result: Facts, plans: Sequence[Plan], replications: int | None = None) -> list[tuple[Phrase, Text]]:
     scenario = result.scenario
     rows: list[tuple[str, Text]] = [("scenario", scenario.name), ("input_digest", scenario.digest)]
     for plan in plans:

@@ -17,16 +17,15 @@ from sim.report.views.parts import (
     with_interval,
 )
 from sim.report.views.validation import undisturbed_sections
-from sim.trials import sample
 from sim.trials.intervals import Estimate
 from sim.trials.replication import MEASURES
-from sim.trials.stress_test import StressTest
+from sim.trials.stress import Stressed
 from sim.wording import Phrase, some, where
 
 _TILES = ("transit_dwell_hours", "max_wait_minutes", "on_time_share", "missed_wagons")
 
 
-def stress_view(result: StressTest) -> View:
+def stress_view(result: Stressed) -> View:
     chance, plain = result.hold_probability, result.undisturbed
     failures = [finding for finding in plain.findings if finding.severity == "fail"]
     means = {"hold_probability": chance} | {name: result.estimate(name) for name in _TILES}
@@ -48,59 +47,59 @@ def stress_view(result: StressTest) -> View:
             Section("late_trains", notes=_lateness(result)),
         ],
         sections=[*own, _late_trains(result), *undisturbed_sections(plain)],
-        assumptions=result._assumptions,
+        assumptions=result.assumptions,
         provenance=provenance(result, [result.plan], result.replications),
     )
 
 
-def _stress_sentences(result: StressTest) -> Iterator[Phrase]:
+def _stress_sentences(result: Stressed) -> Iterator[Phrase]:
     if result.partial:
         yield Phrase("stress.partial")
     elif result.precision_reached is False:
         yield Phrase("stress.imprecise")
-    if not result._breaks:
+    if not result.breaks:
         yield Phrase("stress.never_breaks")
-    elif (chief := result._breaks[0]).stage is None:
+    elif (chief := result.breaks[0]).stage is None:
         yield Phrase("stress.breaks_late", share=chief.share.mean)
     else:
         yield Phrase("stress.breaks_most", site=where((chief.yard, chief.stage)), share=chief.share.mean)
     yield Phrase("stress.undisturbed", verdict=Phrase(f"verdict.{result.undisturbed.verdict}"))
 
 
-def _stress_advice(result: StressTest) -> Phrase:
+def _stress_advice(result: Stressed) -> Phrase:
     chance = result.hold_probability
     if chance.mean >= result.target:
         key = "holds" if (chance.low or 0) >= result.target else "unsure"
     else:
-        key = "harden" if result._breaks[0].stage else "late"
+        key = "harden" if result.breaks[0].stage else "late"
     return Phrase(f"stress.next_{key}", target=result.target)
 
 
-def _measures(result: StressTest) -> Section:
+def _measures(result: Stressed) -> Section:
     rows: list[list[Text]] = []
     for measure in MEASURES:
         estimate, style = result.estimate(measure), measure_style(measure)
         if estimate and (estimate.mean or measure in _TILES):
-            figures = sample.summary(result._outcomes, measure)
+            figures = result.summaries[measure]
             percentiles = [number(figures[name], style) for name in ("p5", "p50", "p95")]
             rows.append([Phrase(f"measure.{measure}"), *with_interval(estimate, style), *percentiles])
     return Section("measures", result, Table(columns("measure mean interval p5 p50 p95"), rows))
 
 
-def _breaks(result: StressTest) -> Iterator[Section]:
+def _breaks(result: Stressed) -> Iterator[Section]:
     rows: list[list[Text]] = [
         [
             site_label((cause.yard, cause.stage)),
             Phrase("word.list", items=[Phrase(f"code.{code}") for code in cause.codes]),
             *with_interval(cause.share),
         ]
-        for cause in result._breaks[:10]
+        for cause in result.breaks[:10]
     ]
     if rows:
         yield Section("breaks", result, Table(columns("stage findings days interval"), rows, labels=2))
 
 
-def _sweep(result: StressTest) -> Iterator[Section]:
+def _sweep(result: Stressed) -> Iterator[Section]:
     if sweep := result.sweep:
         key = "sweep_never" if sweep.holds_to is None else "sweep_always" if sweep.breaks_at is None else "sweep"
         note = Phrase(f"stress.{key}", target=sweep.target, holds_to=sweep.holds_to, breaks_at=sweep.breaks_at)
@@ -108,13 +107,13 @@ def _sweep(result: StressTest) -> Iterator[Section]:
         yield Section("sweep", result, Table(columns("scale holds interval"), rows), [note])
 
 
-def _lateness(result: StressTest) -> list[Phrase]:
-    clear = [influence.train for influence in result._influences if influence.clear]
+def _lateness(result: Stressed) -> list[Phrase]:
+    clear = [influence.train for influence in result.influences if influence.clear]
     hurts = Phrase("stress.hurts", trains=some(clear)) if clear else Phrase("stress.no_influence")
     return [hurts, Phrase("stress.worst", number=result.worst_replication)]
 
 
-def _late_trains(result: StressTest) -> Section:
+def _late_trains(result: Stressed) -> Section:
     rows: list[list[Text]] = [
         [
             influence.train,
@@ -122,7 +121,7 @@ def _late_trains(result: StressTest) -> Section:
             number(influence.break_chance, "+.1%"),
             Phrase("word.stands_out" if influence.clear else "word.no"),
         ]
-        for influence in result._influences[:8]
+        for influence in result.influences[:8]
     ]
     table = Table(columns("train strain interval break_chance clear"), rows) if rows else None
     return Section("late_trains", table=table, notes=_lateness(result))

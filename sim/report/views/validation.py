@@ -18,14 +18,14 @@ from sim.report.views.parts import (
     site_label,
     subject,
 )
-from sim.validation import Validation
 from sim.verdict.finding import Finding
+from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, where
 
 BRIEF_STAGES = 16
 
 
-def validation_view(result: Validation) -> View:
+def validation_view(result: Judgement) -> View:
     tiles = {
         "estimated_cost": result.estimated_cost.total or None,
         "transit_dwell_hours": result.service.transit_dwell_hours,
@@ -42,13 +42,13 @@ def validation_view(result: Validation) -> View:
         _headline(result),
         subject(result.scenario, result.plan.name),
         sentences=[Phrase("summary.least_overload")] * (result.plan.name == NEAREST_PLAN)
-        + [_bottleneck(result), *result._remarks],
+        + [_bottleneck(result), *result.remarks],
         advice=_advice(result.findings[0]) if result.findings else Phrase("summary.next_pass"),
         tiles={name: number(value, measure_style(name)) for name, value in tiles.items() if value is not None}
         | {name: number(count) for name, count in counts.items()},
         brief=[Section("findings", findings=result.findings), _brief_stages(result), _cost(result)],
         sections=[Section("findings", findings=result.findings)] * bool(result.findings) + validation_sections(result),
-        assumptions=result._assumptions,
+        assumptions=result.assumptions,
         provenance=provenance(result, [result.plan]),
     )
 
@@ -59,19 +59,19 @@ def _advice(finding: Finding) -> Phrase:
     return Phrase(key, reason=finding.reason, mend=finding.mend)
 
 
-def undisturbed_sections(result: Validation) -> list[Section]:
+def undisturbed_sections(result: Judgement) -> list[Section]:
     """A validation as part of a stress test's or a comparison's report."""
-    verdict = Section("undisturbed", notes=[_headline(result), *result._remarks], findings=result.findings)
+    verdict = Section("undisturbed", notes=[_headline(result), *result.remarks], findings=result.findings)
     return [verdict, *validation_sections(result)]
 
 
-def _headline(result: Validation) -> Phrase:
+def _headline(result: Judgement) -> Phrase:
     failing = sum(finding.severity == "fail" for finding in result.findings)
     return Phrase(f"summary.{result.verdict}", count=failing or len(result.findings))
 
 
-def validation_sections(result: Validation) -> list[Section]:
-    measured = result._measured
+def validation_sections(result: Judgement) -> list[Section]:
+    measured = result.measured
     has_servers = any(share is not None for shares in measured.hourly.values() for share in shares)
     sections = [
         Section("stages", result, _stage_table(result, measured.stages), list(_service(result))),
@@ -89,18 +89,18 @@ def validation_sections(result: Validation) -> list[Section]:
     return [*sections, _cost(result)]
 
 
-def _bottleneck(result: Validation) -> Phrase:
+def _bottleneck(result: Judgement) -> Phrase:
     site = result.bottleneck
     if site is None:
         return Phrase("summary.no_bottleneck")
     if any(finding.stage for finding in result.findings):
         return Phrase("summary.bottleneck", site=where(site))
-    share = next(stage.peak_utilization for stage in result._measured.stages if stage.site == site)
+    share = next(stage.peak_utilization for stage in result.measured.stages if stage.site == site)
     return Phrase("summary.busiest", site=where(site), share=share)
 
 
-def _brief_stages(result: Validation) -> Section:
-    stages = result._measured.stages
+def _brief_stages(result: Judgement) -> Section:
+    stages = result.measured.stages
     troubled = {(finding.yard, finding.stage) for finding in result.findings}
     ranked = sorted(stages, key=lambda stage: (stage.site not in troubled, -(stage.peak_utilization or 0)))
     shown = [stage for stage in stages if stage in ranked[:BRIEF_STAGES]]
@@ -108,7 +108,7 @@ def _brief_stages(result: Validation) -> Section:
     return Section("stages", table=_stage_table(result, shown), notes=[*more, *_service(result)])
 
 
-def _stage_table(result: Validation, stages: Sequence[StageFigures]) -> Table:
+def _stage_table(result: Judgement, stages: Sequence[StageFigures]) -> Table:
     stages = [stage for stage in stages if stage.yard is not None or len(result.scenario.yards) > 1]
     troubled = {(finding.yard, finding.stage) for finding in result.findings}
     rows: list[list[Text]] = [
@@ -124,8 +124,8 @@ def _stage_table(result: Validation, stages: Sequence[StageFigures]) -> Table:
     return Table(header, rows, marked=[i for i, stage in enumerate(stages) if stage.site in troubled])
 
 
-def _service(result: Validation) -> Iterator[Phrase]:
-    service, journeys = result.service, result._measured.journeys
+def _service(result: Judgement) -> Iterator[Phrase]:
+    service, journeys = result.service, result.measured.journeys
     if result.scenario.dated:
         yield Phrase("summary.dated_means")
     yield Phrase(
@@ -149,9 +149,9 @@ def _service(result: Validation) -> Iterator[Phrase]:
             )
 
 
-def _space_table(result: Validation) -> Table:
+def _space_table(result: Judgement) -> Table:
     def peak(yard: str, space: str) -> Text:
-        needed, limit = result._measured.spaces[yard, space].peak, result._measured.space_limit(yard, space)
+        needed, limit = result.measured.spaces[yard, space].peak, result.measured.space_limit(yard, space)
         return number(needed) if limit is None else Phrase("column.peak_of", peak=needed, limit=limit)
 
     rows = [[yard, *(peak(yard, space) for space in SPACES)] for yard in result.scenario.yard]
@@ -167,7 +167,7 @@ def cost_table(costs: Mapping[str, Cost], currency: str | None) -> Table:
     return Table([first, *columns(" ".join(Cost().to_dict()))], rows)
 
 
-def _cost(result: Validation) -> Section:
+def _cost(result: Judgement) -> Section:
     price = "" if result.time_cost is None else Phrase("summary.left_out_price", cost=result.time_cost)
     service = result.service
     notes = [Phrase("summary.left_out", hours=service.wagon_hours, trips=service.transfer_trips, price=price)]

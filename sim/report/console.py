@@ -1,4 +1,4 @@
-"""A view in a terminal. All text goes in as `Text`, so nothing a user wrote is read as markup."""
+"""A view in a console. All text goes in as `Text`, so nothing a user wrote is read as markup."""
 
 from collections.abc import Sequence
 

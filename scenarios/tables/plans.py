@@ -7,14 +7,14 @@ from pathlib import Path
 
 from scenarios.errors import InputError, Place, Problems, quote, refusal, suggest
 from scenarios.files.grids import Grid
+from scenarios.files.rows import Row, read_rows
 from scenarios.files.schema import PLAN
 from scenarios.files.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, read_file
-from scenarios.files.tables import Row, read_rows
 from scenarios.files.workbook import Workbook
 from scenarios.files.writing import Sheet, csv_bytes, workbook_bytes, write_files
 from scenarios.model import Plan
-from scenarios.runs import Runs
 from scenarios.scenario import Scenario
+from scenarios.tables.runs import Runs
 
 PlanLike = Mapping[str, str] | str | Path
 _PLAN_SHEET = re.compile(r"(?:plan|方案)(?:[ _-]+|$)", re.IGNORECASE)

@@ -6,12 +6,12 @@ from dataclasses import replace
 from datetime import date
 
 from scenarios.errors import Problems, quote
+from scenarios.files.rows import EVERY, Row
 from scenarios.files.schema import LOCAL_WORDS, fold
-from scenarios.files.tables import EVERY, Row
 from scenarios.files.times import Moment
 from scenarios.limits import MAX_PERIOD_DAYS, MAX_ROWS, MAX_TRAIN_WAGONS, MAX_TRAINS
 from scenarios.model import DAY, LOCAL, Approach, Cut, Train
-from scenarios.runs import Runs, run_names
+from scenarios.tables.runs import Runs, run_names
 from scenarios.timetable import needs_time
 
 _DIRECTIONS = {

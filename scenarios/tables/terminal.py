@@ -7,8 +7,8 @@ from typing import Any
 
 from scenarios.errors import Problems, quote, suggest
 from scenarios.files.grids import Grid
+from scenarios.files.rows import Notation, Row, read_cell
 from scenarios.files.schema import FORMAT_VERSION, SETTING_VALUES, fold, vocabulary
-from scenarios.files.tables import Notation, Row, read_cell
 from scenarios.limits import MAX_STEPS, MAX_YARDS
 from scenarios.model import DAY, Approach, Closure, Link, LoadingPoint, Settings, Step, Yard
 

@@ -5,17 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios import read_terminal
 from scenarios.booking import book
 from scenarios.errors import InputError, Place, Problems, quote
+from scenarios.files.rows import Row, read_rows
 from scenarios.files.schema import SCENARIO_TABLES
 from scenarios.files.sources import Grids, grids_at, grids_of, locate
-from scenarios.files.tables import Row, read_rows
 from scenarios.files.times import day_first
 from scenarios.model import Plan
-from scenarios.plans import read_plan
-from scenarios.read_traffic import TrafficReader
 from scenarios.scenario import Scenario
+from scenarios.tables import terminal
+from scenarios.tables.plans import read_plan
+from scenarios.tables.traffic import TrafficReader
 
 
 def load(source: str | Path) -> Scenario:
@@ -50,9 +50,9 @@ def from_tables(tables: Mapping[str, Any], name: str = "scenario") -> Scenario:
 def _read(grids: Grids, problems: Problems) -> Scenario:
     """The scenario as far as it can be read. It is sound only if no problem was added."""
     rows = _read_tables(grids, problems)
-    yards = read_terminal.read_yards(rows.get("yards", []), problems)
+    yards = terminal.read_yards(rows.get("yards", []), problems)
     names = [yard.name for yard in yards] or None
-    approaches = read_terminal.read_approaches(rows.get("approaches", []), names, problems)
+    approaches = terminal.read_approaches(rows.get("approaches", []), names, problems)
     for yard in yards:
         if all(approach.yard != yard.name for approach in approaches):
             problems.note(f"yard {quote(yard.name)} has no row in approaches, so no train can use it")
@@ -67,11 +67,11 @@ def _read(grids: Grids, problems: Problems) -> Scenario:
         yards,
         approaches,
         tuple(traffic.trains),
-        read_terminal.read_links(rows.get("links", []), names, problems),
-        read_terminal.read_operations(rows.get("operations", []), names, problems),
-        read_terminal.read_closures(closures, names, traffic.first_date, problems),
-        read_terminal.read_loading_points(rows.get("loading_points", []), problems),
-        read_terminal.read_settings(rows.get("settings", []), grids.get("settings"), problems),
+        terminal.read_links(rows.get("links", []), names, problems),
+        terminal.read_operations(rows.get("operations", []), names, problems),
+        terminal.read_closures(closures, names, traffic.first_date, problems),
+        terminal.read_loading_points(rows.get("loading_points", []), problems),
+        terminal.read_settings(rows.get("settings", []), grids.get("settings"), problems),
         traffic.first_date,
     )
     if yards:

@@ -3,8 +3,8 @@
 from optimizer.solution import Solution
 from optimizer.solver import exact_fits, solve_within
 from scenarios.model import Plan
-from scenarios.plans import PlanLike, load_plan
 from scenarios.scenario import Scenario
+from scenarios.tables.plans import PlanLike, load_plan
 
 ONLY_PLAN = "the only one possible"
 _FALLBACK_SECONDS = 30.0

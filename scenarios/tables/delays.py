@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from scenarios.errors import Place, Problems
+from scenarios.files.rows import read_rows
 from scenarios.files.schema import DELAYS
 from scenarios.files.sources import read_file
-from scenarios.files.tables import read_rows
 
 
 def load_delays(path: str | Path) -> tuple[float, ...]:

@@ -8,8 +8,8 @@ from scenarios.files.schema import FORMAT_VERSION, SCENARIO_TABLES, SETTING_VALU
 from scenarios.files.times import write_moment
 from scenarios.files.writing import Sheet, csv_bytes, workbook_bytes, write_files
 from scenarios.model import DAY, Plan
-from scenarios.plans import plan_sheet
 from scenarios.scenario import Scenario
+from scenarios.tables.plans import plan_sheet
 
 
 def save(scenario: Scenario, path: str | Path, plans: Iterable[Plan] = (), about: str = "") -> None:

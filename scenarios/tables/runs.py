@@ -6,7 +6,7 @@ from datetime import date
 
 from scenarios.errors import Problems, quote
 from scenarios.files.numbers import CellError
-from scenarios.files.tables import EVERY, Row
+from scenarios.files.rows import EVERY, Row
 from scenarios.files.times import Moment, parse_moment, write_moment
 from scenarios.model import DAY, Train
 

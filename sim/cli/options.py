@@ -1,0 +1,118 @@
+"""Groups of options, each declared once as a dataclass that any command can take as a parameter."""
+
+import inspect
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, is_dataclass
+from enum import StrEnum
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import scenarios
+import sim
+from scenarios.errors import quote, refusal
+from scenarios.files.schema import STAGE_WORDS, fold, vocabulary
+
+_OUTAGE = re.compile(r"(?P<yard>.+):(?P<stage>[^:\d]+):(?P<minutes>\d+(?:\.\d+)?)(?:@(?P<start>.+))?")
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as Typer must see it: each parameter that is a group gives way to the group's options."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)}
+
+    @wraps(command)
+    def spread(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field.name: given.pop(field.name) for field in fields(group)})
+        command(**given)
+
+    parameters = [
+        parameter.replace(kind=parameter.KEYWORD_ONLY)
+        for name in own
+        for parameter in (inspect.signature(groups[name]).parameters.values() if name in groups else [own[name]])
+    ]
+    vars(spread)["__signature__"] = inspect.Signature(parameters)
+    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return spread
+
+
+class Deviation(StrEnum):
+    default = "default"
+    normal = "normal"
+    uniform = "uniform"
+    observed = "observed"
+
+
+def _disturbs(help_text: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=help_text, rich_help_panel="Disturbances", **more)
+
+
+@dataclass(frozen=True)
+class Disturbances:
+    scale: Annotated[float, _disturbs("Multiplies the arrival deviations; 0 switches them off.")] = 1.0
+    deviation: Annotated[Deviation | None, _disturbs("The distribution of arrival deviations.")] = None
+    deviation_minutes: Annotated[
+        float | None, _disturbs("Standard deviation of normal, or half-width of uniform; else 60.")
+    ] = None
+    delays: Annotated[Path | None, _disturbs("Resample the delay_minutes column of this table.", metavar="FILE")] = None
+    direction_delay: Annotated[float, _disturbs("Mean minutes of a daily delay that a direction's trains share.")] = 0
+    cancel_share: Annotated[float, _disturbs("The chance that an inbound or through train is cancelled.")] = 0
+    wagon_variation: Annotated[float, _disturbs("Coefficient of variation of wagon counts, such as 0.1.")] = 0
+    work_variation: Annotated[float, _disturbs("Coefficient of variation of work times, such as 0.2.")] = 0
+    outages: Annotated[
+        list[str] | None,
+        _disturbs(
+            "Stop a stage: II:breakup:120@08:00, or at a random time without the @.", "--outage", metavar="OUTAGE"
+        ),
+    ] = None
+
+    def disturbance(self) -> sim.Disturbance:
+        deviation = str(self.deviation or ("observed" if self.delays else "default"))
+        if self.deviation_minutes is not None and deviation not in ("normal", "uniform"):
+            cause = f"the {deviation} deviation has no size in minutes"
+            raise refusal("--deviation-minutes", cause, "Add --deviation normal or uniform, or use --scale.")
+        return sim.Disturbance(
+            deviation,
+            sim.Disturbance.deviation_minutes if self.deviation_minutes is None else self.deviation_minutes,
+            scenarios.load_delays(self.delays) if self.delays else (),
+            self.direction_delay,
+            self.cancel_share,
+            self.wagon_variation,
+            self.work_variation,
+            [_outage(text) for text in self.outages or ()],
+        )
+
+    def arguments(self) -> dict[str, Any]:
+        return {"scale": self.scale, "disturbance": self.disturbance()}
+
+
+def _outage(text: str) -> sim.Outage:
+    match = _OUTAGE.fullmatch(text)
+    if match is None:
+        mend = "Write YARD:STAGE:MINUTES, and @TIME for a fixed start, as in II:breakup:120@08:00."
+        raise refusal("--outage", f"{quote(text)} is not an outage", mend)
+    stage = vocabulary(STAGE_WORDS).get(fold(match["stage"]), match["stage"])
+    return sim.Outage(match["yard"], stage, float(match["minutes"]), match["start"])
+
+
+@dataclass(frozen=True)
+class Machines:
+    workers: Annotated[int | None, typer.Option(help="Worker processes; else one for each core.")] = None
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None
+
+    @contextmanager
+    def arguments(self) -> Iterator[dict[str, Any]]:
+        """With a progress bar, if somebody is watching."""
+        from rich.console import Console
+        from rich.progress import MofNCompleteColumn, Progress
+
+        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+        with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+            task = bar.add_task("Replaying", total=None)
+            yield vars(self) | {"progress": lambda done, total: bar.update(task, completed=done, total=total)}

@@ -1,0 +1,99 @@
+"""The servers of a step. Every step of every stage is served through `serve`, in one of two ways.
+
+`Servers` books a train ahead, which is exact while the queue is first come, first served and nothing but a
+server is needed. `HeldServers` is the general way. A rule that changes who goes next is an `Order`, and one
+that makes work depend on something else is a `Need`; neither needs a third way.
+"""
+
+from collections.abc import Iterable, Sequence
+from heapq import heapreplace
+from typing import Protocol
+
+from simpy import Environment, Event, Timeout
+
+from scenarios.hours import OpenHours
+from scenarios.model import Step
+from sim.replay.records import CLOSURE, NEVER, SERVER, Records, Run, Wait, Work
+from sim.replay.resources import Activity, Order, Pool
+
+
+class Need(Protocol):
+    """Something besides its server that a step cannot do without."""
+
+    def around(self, run: Run, work: Work, doing: Iterable[Event]) -> Iterable[Event]:
+        """Wait for it, and then go through `doing`, which is the rest of the visit."""
+
+
+class Servers:
+    """The length of a train's work is known when it joins the queue. So it is booked at once on the server that
+    comes free first, and one timeout covers both its wait and its work."""
+
+    __slots__ = ("_env", "_free_at", "_hours", "_number", "_waits", "_works", "step")
+
+    def __init__(self, env: Environment, records: Records, step: Step, number: int, hours: OpenHours) -> None:
+        self._env, self._works, self._waits = env, records.works, records.waits
+        self.step, self._number = step, number
+        self._hours = hours if hours.closures else None
+        self._free_at = None if step.servers is None else [-NEVER] * step.servers or [NEVER]
+
+    def serve(self, run: Run, pace: float = 1.0) -> Iterable[Event]:
+        """Join the queue. The events lead up to the end of the work."""
+        step, wagons = self.step, run.wagons
+        minutes = (step.minutes_per_train + wagons * step.minutes_per_wagon) * pace
+        recovery = (step.recovery_minutes + wagons * step.recovery_minutes_per_wagon) * pace
+        work = Work(run.id, step.yard, step.stage, self._number, minutes, recovery)
+        self._works.append(work)
+        return self._visit(run, work)
+
+    def _visit(self, run: Run, work: Work) -> Iterable[Event]:
+        env, free_at, hours = self._env, self._free_at, self._hours
+        start = now = env.now
+        if free_at and free_at[0] > now:
+            start = free_at[0]
+            self._waits.append(Wait(run.id, work.yard, work.stage, SERVER, now, start))
+            if start == NEVER:
+                return (Event(env),)
+        if hours is None:
+            end = start + work.minutes
+            work.freed = end + work.recovery_minutes
+        else:
+            if self._number == 0 and (opens := hours.next_open(start)) > start:
+                self._waits.append(Wait(run.id, work.yard, work.stage, CLOSURE, start, opens))
+                start = opens
+            end = hours.finish(start, work.minutes)
+            work.freed = hours.finish(end, work.recovery_minutes)
+        work.start, work.end = start, end
+        if free_at:
+            heapreplace(free_at, work.freed)
+        return (Timeout(env, end - now),)
+
+
+class HeldServers(Servers):
+    """A train waits for a server, and keeps it for as long as its needs, its work and the recovery take."""
+
+    __slots__ = ("_needs", "_places")
+
+    def __init__(
+        self,
+        env: Environment,
+        records: Records,
+        step: Step,
+        number: int,
+        hours: OpenHours,
+        needs: Sequence[Need] = (),
+        order: Order | None = None,
+    ) -> None:
+        super().__init__(env, records, step, number, hours)
+        self._places, self._needs = Pool(env, records, step.yard, SERVER, step.servers, order), needs
+
+    def _visit(self, run: Run, work: Work) -> Activity:
+        if turn := self._places.take(run, work.stage):
+            yield turn
+        doing: Iterable[Event] = self._work(run, work)
+        for need in reversed(self._needs):
+            doing = need.around(run, work, doing)
+        yield from doing
+        Timeout(self._env, work.freed - work.end).callbacks.append(lambda _: self._places.give_back())
+
+    def _work(self, run: Run, work: Work) -> Activity:
+        yield from super()._visit(run, work)

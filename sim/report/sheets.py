@@ -1,0 +1,193 @@
+"""The tables of each kind of result, by the names of their CSV files. Each is built when it is called."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, fields
+from functools import partial
+from typing import Any
+
+from scenarios.files.writing import Sheet
+from scenarios.model import DAY
+from scenarios.tables.plans import plan_sheet
+from sim.measures.dwell import DwellShare
+from sim.measures.events import Event, event_log
+from sim.measures.stages import StageFigures
+from sim.report.facts import Facts
+from sim.trials.comparison import Compared, Moved
+from sim.trials.hardening import Hardened
+from sim.trials.influence import Influence
+from sim.trials.replication import Outcome
+from sim.trials.stress import Stressed
+from sim.verdict.judgement import Judgement
+from sim.wording import when
+
+Sheets = dict[str, Callable[[], Sheet]]
+
+
+def sheets_of(facts: Facts) -> Sheets:
+    match facts:
+        case Judgement():
+            return _of_judgement(facts)
+        case Stressed():
+            return _of_sample(facts) | _of_judgement(facts.undisturbed)
+        case Compared():
+            return _of_comparison(facts)
+        case Hardened():
+            return _of_hardening(facts)
+
+
+def tidy(value: Any) -> Any:
+    """A value fit for strict JSON: floats rounded past their noise, and None for what never happened."""
+    if isinstance(value, float):
+        return round(value, 7) + 0.0 if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {key: tidy(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [tidy(item) for item in value]
+    return value
+
+
+def sheet(header: str | Sequence[str], rows: Iterable[Any]) -> Sheet:
+    """A table from mappings or objects with these fields, or from plain rows."""
+    names = header.split() if isinstance(header, str) else list(header)
+
+    def cells(row: Any) -> Any:
+        if isinstance(row, Mapping):
+            return [row[name] for name in names]
+        return row if isinstance(row, list | tuple) else [getattr(row, name) for name in names]
+
+    return Sheet(names, [tidy(cells(row)) for row in rows])
+
+
+def _of_judgement(day: Judgement) -> Sheets:
+    measured, assessment = day.measured, day.assessment
+    estimated, simulated = day.estimated_cost.to_dict(), day.simulated_cost.to_dict()
+    return {
+        "findings": lambda: sheet("code severity message yard stage train", day.findings),
+        "stages": lambda: sheet([field.name for field in fields(StageFigures)], measured.stages),
+        "space": partial(_space, day),
+        "dwell": lambda: sheet(DwellShare._fields, measured.dwell),
+        "transfers": lambda: sheet("from_yard to_yard wagons trips", (p + f for p, f in measured.flows.items())),
+        "empties": lambda: sheet("wagon_type arriving leaving implied_need needed", assessment.empties),
+        "departures": partial(_departures, day),
+        "cost": lambda: sheet("cost estimated simulated", ((k, estimated[k], simulated[k]) for k in estimated)),
+        "service": lambda: sheet("measure value", asdict(day.service).items()),
+        "constraints": lambda: sheet("yard stage day load limit slack", assessment.constraints),
+        "hourly": partial(_hourly, day),
+        "events": lambda: sheet(Event._fields, event_log(day.scenario, measured.records)),
+        "plan": partial(plan_sheet, day.plan),
+    }
+
+
+def _space(day: Judgement) -> Sheet:
+    rows = (
+        (yard, space, day.measured.space_limit(yard or "", space), level.peak, level.mean)
+        for (yard, space), level in day.measured.spaces.items()
+    )
+    return sheet("yard space limit peak mean", rows)
+
+
+def _hourly(day: Judgement) -> Sheet:
+    rows = (
+        (*site, (day.measured.span[0] + 60 * hour) // DAY, hour % 24, share)
+        for site, shares in day.measured.hourly.items()
+        for hour, share in enumerate(shares)
+    )
+    return sheet("yard stage day hour utilization", rows)
+
+
+def _departures(day: Judgement) -> Sheet:
+    """Every outbound and through train. One that was cancelled or never left has no minute."""
+    runs = {run.train: run for run in day.measured.journeys.runs if run.origin is None}
+    rows = []
+    for train in day.scenario.trains:
+        if train.kind != "inbound":
+            run, due = runs.get(train.name), train.minute if train.kind == "outbound" else None
+            left = tidy(run.done) if run else None
+            time = None if left is None else when(day.scenario, left).say()
+            late = None if left is None or due is None else left - due
+            status = "left" if left is not None else "cancelled" if run and run.cancelled else "never_left"
+            wagons = run.wagons if run else None
+            rows.append((train.name, left, time, train.kind, day.plan.get(train.name), wagons, late, status))
+    rows.sort(key=lambda row: (row[1] is None, row[1] or 0))
+    return sheet("train minute time kind yard wagons late_minutes status", rows)
+
+
+def _of_sample(test: Stressed) -> Sheets:
+    return {
+        "measures": partial(_measures, test),
+        "breaks": partial(_breaks, test),
+        "late_trains": lambda: sheet(Influence._fields, test.influences),
+        **({"sweep": partial(_sweep, test)} if test.sweep else {}),
+        "replications": partial(_replications, test),
+    }
+
+
+def _measures(test: Stressed) -> Sheet:
+    summaries = [{"measure": measure} | summary for measure, summary in test.summaries.items()]
+    holds = dict.fromkeys(summaries[0]) | {"measure": "hold_probability"} | test.hold_probability._asdict()
+    return sheet(list(holds), [holds, *summaries])
+
+
+def _breaks(test: Stressed) -> Sheet:
+    rows = ((cause.yard, cause.stage, " ".join(cause.codes), *cause.share) for cause in test.breaks)
+    return sheet("yard stage findings share low high", rows)
+
+
+def _sweep(test: Stressed) -> Sheet:
+    points = test.sweep.points if test.sweep else ()
+    return sheet("scale hold_probability low high", ((scale, *chance) for scale, chance in points))
+
+
+def _replications(test: Stressed) -> Sheet:
+    rows = (
+        (*outcome[:-1], "; ".join(" ".join(filter(None, parts)) for parts in outcome.breaks))
+        for outcome in test.outcomes
+    )
+    return sheet(Outcome._fields, rows)
+
+
+def _of_comparison(compared: Compared) -> Sheets:
+    def stacked(name: str) -> Sheet:
+        each = {test.plan.name: sheets_of(test)[name]() for test in compared.tests}
+        header = each[compared.tests[0].plan.name].header
+        return Sheet(["plan", *header], [[plan, *row] for plan, table in each.items() for row in table.rows])
+
+    return {
+        "compared": partial(_plans, compared),
+        "differences": partial(_differences, compared),
+        "moved": lambda: sheet(Moved._fields, compared.moved),
+        **{name: partial(stacked, name) for name in ("measures", "breaks", "findings", "stages", "replications")},
+    }
+
+
+def _plans(compared: Compared) -> Sheet:
+    rows = (
+        (
+            test.plan.name,
+            test.undisturbed.verdict,
+            test.undisturbed.estimated_cost.total,
+            test.undisturbed.assessment.transfer_wagons,
+            sum(move.plan == test.plan.name for move in compared.moved),
+        )
+        for test in compared.tests
+    )
+    return sheet("plan verdict estimated_cost transfer_wagons trains_moved", rows)
+
+
+def _differences(compared: Compared) -> Sheet:
+    rows = (
+        (plan, compared.tests[0].plan.name, measure, *difference)
+        for plan, differences in compared.differences.items()
+        for measure, difference in differences.items()
+    )
+    return sheet("plan against measure mean low high", rows)
+
+
+def _of_hardening(hardened: Hardened) -> Sheets:
+    points = [(p.cost, *p.chance, p.fresh, p.on_frontier, p.chosen) for p in hardened.frontier]
+    return {
+        "frontier": lambda: sheet("cost hold_probability low high fresh on_frontier chosen", points),
+        "caps": lambda: sheet("yard stage wagons", ((*site, cap) for site, cap in hardened.caps.items())),
+        "plan": partial(plan_sheet, hardened.plan or {}),
+    }

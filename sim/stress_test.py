@@ -1,0 +1,81 @@
+"""The public call that stress-tests a plan, and its result."""
+
+from typing import TYPE_CHECKING
+
+from optimizer.planning import resolve_plan
+from scenarios.errors import require_between
+from scenarios.scenario import Scenario
+from scenarios.tables.plans import PlanLike
+from sim.result import Result
+from sim.trials.disturbance import Disturbance
+from sim.trials.intervals import Estimate
+from sim.trials.replication import MAX_REPLICATIONS
+from sim.trials.stress import Stressed, judge_replication, run_stress
+from sim.trials.trial import REPLICATIONS, TARGET, Trial
+from sim.trials.workers import OnProgress, Workers
+from sim.validation import Validation
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def stress(
+    scenario: Scenario,
+    plan: PlanLike | None = None,
+    *,
+    replications: int | None = None,
+    scale: float = 1.0,
+    disturbance: Disturbance | None = None,
+    seed: int = 1,
+    precision: float | None = None,
+    sweep: bool = False,
+    target: float = TARGET,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: OnProgress | None = None,
+) -> "StressTest":
+    """Replay a plan on many disturbed days: 200 unless told, on all cores unless told.
+
+    With `precision`, batches run until the chance of holding is known to within that, up to `replications`.
+    With `sweep`, the scale is found at which that chance falls below `target`. On Ctrl-C the finished
+    replications are returned, marked as partial.
+    """
+    wanted = replications if replications is not None else MAX_REPLICATIONS if precision else REPLICATIONS
+    require_between("replications", wanted, 1, MAX_REPLICATIONS)
+    require_between("target", target, 0.01, 0.999)
+    if precision is not None:
+        require_between("precision", precision, 0.001, 0.5)
+    plan = resolve_plan(scenario, plan, seed)
+    with Workers(workers, scheduler, progress) as pool:
+        trial = Trial(scenario, disturbance or Disturbance(), scale, seed, pool)
+        return StressTest(run_stress(trial, plan, wanted, precision, sweep, target))
+
+
+class StressTest(Result[Stressed]):
+    """`hold_probability` and `estimate(measure)` give a mean with its 95% interval."""
+
+    def __init__(self, facts: Stressed) -> None:
+        super().__init__(facts)
+        self.plan, self.replications, self.partial = facts.plan, facts.replications, facts.partial
+        self.target, self.sweep, self.precision_reached = facts.target, facts.sweep, facts.precision_reached
+        self.hold_probability, self.worst_replication = facts.hold_probability, facts.worst_replication
+        self.transit_dwell_hours = facts.estimate("transit_dwell_hours")
+        self.undisturbed = Validation(facts.undisturbed)
+
+    def __repr__(self) -> str:
+        share = self.hold_probability.mean
+        return f"<StressTest of {self.plan.name!r}: holds in {share:.1%} of {self.replications} replications>"
+
+    @property
+    def outcomes(self) -> "pd.DataFrame":
+        """A row per replication."""
+        return self.tables["replications"]
+
+    def estimate(self, measure: str) -> Estimate | None:
+        """For any measure that is a column of `outcomes`. None where it does not apply."""
+        return self.facts.estimate(measure)
+
+    def replay(self, replication: int | None = None) -> Validation:
+        """One replication in full, the worst unless told."""
+        number = self.worst_replication if replication is None else replication
+        return Validation(judge_replication(self.plan, self.facts.job, number))

@@ -1,0 +1,98 @@
+"""Stress-testing a plan: how often it holds on disturbed days, and what breaks it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from scenarios.errors import require_between
+from scenarios.model import Plan
+from sim.trials import sample
+from sim.trials.influence import Influence, influences
+from sim.trials.intervals import Estimate
+from sim.trials.replication import MAX_REPLICATIONS, MEASURES, Job, Outcome
+from sim.trials.sweep import Sweep, find_breaking_scale
+from sim.trials.trial import TARGET, Trial
+from sim.trials.workers import Interrupted
+from sim.verdict.judgement import Judgement, judge
+from sim.wording import Phrase
+
+_PRECISION_BATCH = 200  # fixed, so that where a run stops does not depend on the workers
+
+
+class Stressed:
+    """One plan's outcomes, and what they come to."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        job: Job,
+        outcomes: list[Outcome],
+        partial: bool,
+        target: float = TARGET,
+        sweep: Sweep | None = None,
+        precision: float | None = None,
+    ) -> None:
+        self.scenario, self.plan, self.seed = job.layouts[0].scenario, plan, job.draws.seed
+        self.job, self.outcomes = job, outcomes
+        self.replications, self.partial, self.sweep, self.target = len(outcomes), partial, sweep, target
+        self.precision_reached = None if precision is None else _precise(outcomes, precision)
+        self.hold_probability = sample.hold_probability(outcomes)
+        self.worst_replication = max(outcomes, key=lambda o: (not o.holds, o.strain)).replication
+        self.undisturbed = judge(self.scenario, plan, self.seed)
+        self.breaks = sample.break_causes(outcomes)
+        self.assumptions = (*job.draws.disturbance.describe(job.draws.scale), *self.undisturbed.assumptions)
+
+    def values(self, measure: str) -> list[float]:
+        return sample.values_of(self.outcomes, measure)
+
+    def estimate(self, measure: str) -> Estimate | None:
+        return sample.estimate(self.outcomes, measure)
+
+    @cached_property
+    def summaries(self) -> dict[str, dict[str, float | None]]:
+        return {measure: sample.summary(self.outcomes, measure) for measure in MEASURES}
+
+    @cached_property
+    def influences(self) -> list[Influence]:
+        return influences(self.job, self.outcomes)
+
+
+def run_stress(trial: Trial, plan: Plan, wanted: int, precision: float | None, sweep: bool, target: float) -> Stressed:
+    job = trial.job([plan])
+    outcomes: list[Outcome] = []
+    swept, partial, sampling = None, False, True
+
+    def hold_probability(scale: float) -> Estimate:
+        if scale == trial.scale:
+            return sample.hold_probability(outcomes)
+        rows = trial.workers.run(replace(trial, scale=scale).job([plan]), range(len(outcomes)))
+        return sample.hold_probability([row[0] for row in rows])
+
+    try:
+        while len(outcomes) < wanted and not _precise(outcomes, precision):
+            batch = range(len(outcomes), wanted)[: _PRECISION_BATCH if precision else wanted]
+            outcomes += [row[0] for row in trial.workers.run(job, batch)]
+        sampling = False
+        swept = find_breaking_scale(hold_probability, target) if sweep else None
+    except KeyboardInterrupt as interrupt:
+        if sampling and isinstance(interrupt, Interrupted):
+            outcomes += [row[0] for row in interrupt.rows]
+        if not outcomes:
+            raise
+        partial = True
+    return Stressed(plan, job, outcomes, partial, target, swept, precision)
+
+
+def _precise(outcomes: Sequence[Outcome], precision: float | None) -> bool:
+    if precision is None or not outcomes:
+        return False
+    _, low, high = sample.hold_probability(outcomes)
+    return ((high or 0) - (low or 0)) / 2 <= precision
+
+
+def judge_replication(plan: Plan, job: Job, replication: int) -> Judgement:
+    require_between("replication", replication, 0, MAX_REPLICATIONS - 1)
+    draws = job.draws
+    conditions = (Phrase("disturbance.replication", number=replication), *draws.disturbance.describe(draws.scale))
+    variation = draws.variation(replication)
+    return judge(job.layouts[0].scenario, plan, draws.seed, variation=variation, conditions=conditions)

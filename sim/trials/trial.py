@@ -1,0 +1,24 @@
+"""What stress tests, comparisons and hardening are all told: the days to meet, and who replays them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from scenarios.scenario import Scenario
+from sim.trials.disturbance import Disturbance
+from sim.trials.replication import Job
+from sim.trials.workers import Workers
+
+REPLICATIONS = 200
+TARGET = 0.95
+
+
+@dataclass(frozen=True)
+class Trial:
+    scenario: Scenario
+    disturbance: Disturbance
+    scale: float
+    seed: int
+    workers: Workers
+
+    def job(self, plans: Sequence[Mapping[str, str]]) -> Job:
+        return Job(self.scenario, plans, self.disturbance, self.scale, self.seed)

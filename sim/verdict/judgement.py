@@ -1,0 +1,102 @@
+"""Judging a plan: check it on paper, replay it, and gather the findings."""
+
+from dataclasses import dataclass
+
+from optimizer.paper import Assessment, Cost, assess
+from optimizer.solution import Solution
+from scenarios.model import Plan, Site
+from scenarios.scenario import Scenario
+from sim.measures.measured import Measured
+from sim.measures.metering import metered_cost
+from sim.measures.service import Service
+from sim.replay import Variation
+from sim.verdict import on_paper
+from sim.verdict.assumptions import assumptions
+from sim.verdict.finding import Finding, Verdict, verdict_of
+from sim.verdict.on_ground import ground_findings, remarks
+from sim.wording import Phrase
+
+
+@dataclass(frozen=True, repr=False)
+class Judgement:
+    """Everything that is known of one plan on one day or period. The gravest findings come first."""
+
+    scenario: Scenario
+    plan: Plan
+    seed: int
+    optimum: Solution | None
+    assessment: Assessment
+    measured: Measured
+    service: Service
+    simulated_cost: Cost
+    findings: tuple[Finding, ...]
+    remarks: tuple[Phrase, ...]
+    assumptions: tuple[Phrase, ...]
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.findings)
+
+    @property
+    def estimated_cost(self) -> Cost:
+        return self.assessment.cost
+
+    @property
+    def bottleneck(self) -> Site | None:
+        """The stage of the gravest finding that has one, or else the busiest stage."""
+        if located := [(f.yard, f.stage) for f in self.findings if f.stage]:
+            return located[0]
+        busiest = max(self.measured.stages, key=lambda stage: stage.peak_utilization or 0)
+        return busiest.site if busiest.peak_utilization else None
+
+    @property
+    def optimality_gap(self) -> float | None:
+        """How far a feasible plan's cost is above the optimum, or above its bound, as a share of that."""
+        if self.optimum is None or not self.optimum.bound or not self.assessment.feasible:
+            return None
+        return max(0.0, self.estimated_cost.total / self.optimum.bound - 1)
+
+    @property
+    def time_cost(self) -> float | None:
+        """What the estimate leaves out: wagon-hours and transfer trips. None if neither has a rate."""
+        settings, service = self.scenario.settings, self.service
+        if not (settings.wagon_hour_cost or settings.transfer_trip_cost):
+            return None
+        return service.wagon_hours * settings.wagon_hour_cost + service.transfer_trips * settings.transfer_trip_cost
+
+
+def judge(
+    scenario: Scenario,
+    plan: Plan,
+    seed: int,
+    claimed_cost: float | None = None,
+    optimum: Solution | None = None,
+    variation: Variation | None = None,
+    conditions: tuple[Phrase, ...] = (),
+) -> Judgement:
+    """`conditions` say in words how the `variation` differs from the timetable."""
+    assessment = assess(scenario, plan)
+    measured = Measured(scenario, plan, assessment, variation)
+    service, simulated_cost = measured.journeys.service(), metered_cost(scenario, measured.records)
+    findings = [
+        *on_paper.assignment(scenario, plan, assessment),
+        *on_paper.capacity(scenario, assessment),
+        *on_paper.empty_balance(assessment.empties),
+        *on_paper.claimed_cost(claimed_cost, assessment.cost),
+        *ground_findings(scenario, measured.journeys, service),
+        *on_paper.stage_limits(scenario, measured.stages),
+        *on_paper.cost_gap(assessment.cost, simulated_cost),
+    ]
+    return Judgement(
+        scenario,
+        plan,
+        seed,
+        optimum,
+        assessment,
+        measured,
+        service,
+        simulated_cost,
+        tuple(sorted(findings, key=lambda finding: finding.severity != "fail")),
+        tuple(remarks(scenario, measured.journeys, findings)),
+        (*conditions, *assumptions(scenario)),
+    )

@@ -1,0 +1,62 @@
+"""A program written against a release keeps working, and the files that a release saved still open."""
+
+import json
+
+import pytest
+from releases import EXAMPLES, RELEASES, arguments, calls, offered
+
+import optimizer
+import scenarios
+
+every_release = pytest.mark.parametrize("folder", sorted(RELEASES.iterdir()), ids=lambda folder: folder.name)
+
+
+def promises(folder, kind):
+    return json.loads((folder / "promises.json").read_text())[kind]
+
+
+def still_serves(then, now):
+    """Whether every call that the old arguments allowed is allowed by the new ones."""
+
+    def by_position(words):
+        return [word.rstrip("=") for word in words[: [*words, "*"].index("*")]]
+
+    old, new = set(then) - {"*"}, set(now) - {"*"}
+    return (
+        by_position(now)[: len(by_position(then))] == by_position(then)
+        and all(word in new or f"{word}=" in new for word in old)
+        and all(word.endswith("=") for word in new - old)
+    )
+
+
+@every_release
+def test_no_name_flag_key_column_or_attribute_is_lost(folder):
+    now, then = offered(), promises(folder, "offered")
+    lost = {subject: set(names.split()) - now.get(subject, set()) for subject, names in then.items()}
+    assert not {subject: names for subject, names in lost.items() if names}
+
+
+@every_release
+def test_every_call_is_still_allowed(folder):
+    now = {path: arguments(call) for path, call in calls().items()}
+    assert not [path for path, then in promises(folder, "calls").items() if not still_serves(then.split(), now[path])]
+
+
+@pytest.mark.parametrize(
+    ("now", "serves"),
+    [("a b= c= * d= e=", True), ("a= b= * d=", True), ("a b * d=", False), ("a c= b= * d=", False), ("a b=", False)],
+)
+def test_the_check_of_calls_sees_breaks(now, serves):
+    assert still_serves(["a", "b=", "*", "d="], now.split()) == serves
+
+
+@every_release
+@pytest.mark.parametrize(
+    ("file", "plan", "costs"),
+    [("three-yards", "published-tscop", [12308.66, 9880.86]), ("river-junction.xlsx", "current", [9083.65, 8687.2])],
+)
+def test_saved_files_open_whole(folder, file, plan, costs):
+    scenario = scenarios.load(folder / file)
+    assert (scenario.digest, scenario.notes) == (promises(folder, "digests")[file], ())
+    plans = (plan, folder / f"{EXAMPLES[file]}-optimum.csv")
+    assert [optimizer.assess(scenario, plan).cost.total for plan in plans] == costs

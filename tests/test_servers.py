@@ -1,0 +1,67 @@
+"""The two ways of serving a step, and the rules that the general one can be given."""
+
+import random
+
+import pytest
+from simpy import Environment
+
+from scenarios.hours import OpenHours
+from scenarios.model import Step
+from sim.replay.records import Records, Run
+from sim.replay.resources import Pool
+from sim.replay.servers import HeldServers, Servers
+
+
+def spans(arrivals, make):
+    """The start and end of each train's work, for (minute, wagons) and a way to make the servers it goes to."""
+    env, records = Environment(), Records()
+    steps = make(env, records)
+
+    def train(number, minute, wagons):
+        yield env.timeout(minute)
+        yield from steps[number % len(steps)].serve(Run(number, "", "", 0, True, "A", wagons, 0, minute, minute))
+
+    for number, arrival in enumerate(arrivals):
+        env.process(train(number, *arrival))
+    env.run()
+    return [(work.start, work.end) for work in sorted(records.works, key=lambda work: work.run)]
+
+
+def hump(servers=1, recovery=0):
+    return Step("A", "breakup", "hump", servers, minutes_per_wagon=1, recovery_minutes=recovery)
+
+
+@pytest.mark.parametrize("servers", [1, 3, None])
+def test_held_and_booked_servers_give_the_same_day(servers):
+    rng, hours = random.Random(1), OpenHours([(100, 160), (400, 430)])
+    arrivals = sorted((rng.uniform(0, 900), rng.randint(5, 60)) for _ in range(40))
+    held, booked = (
+        spans(arrivals, lambda *parts, way=way: [way(*parts, hump(servers, 7), 0, hours)])
+        for way in (HeldServers, Servers)
+    )
+    assert [minute for span in held for minute in span] == pytest.approx([m for span in booked for m in span])
+
+
+def test_an_order_picks_who_goes_next():
+    def shortest(runs, _now):
+        return min(range(len(runs)), key=lambda i: runs[i].wagons)
+
+    found = spans(
+        [(0, 30), (1, 20), (2, 10)], lambda *parts: [HeldServers(*parts, hump(), 0, OpenHours(), order=shortest)]
+    )
+    assert found == [(0, 30), (40, 60), (30, 40)]
+
+
+def test_a_need_can_be_shared_by_two_steps():
+    class Engine(Pool):
+        def around(self, run, work, doing):
+            if turn := self.take(run, work.stage):
+                yield turn
+            yield from doing
+            self.give_back()
+
+    def make(env, records):
+        engine = Engine(env, records, "A", "engine", 1)
+        return [HeldServers(env, records, hump(), 0, OpenHours(), [engine]) for _ in range(2)]
+
+    assert spans([(0, 30), (5, 20)], make) == [(0, 30), (30, 50)]
