@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench bench-optimizer bench-replay clean
+.PHONY: demo test test-lowest lint bench bench-optimizer bench-replay clean
 
 demo: .venv/.product
 	$(BIN)/yardcheck validate three-yards --out out/demo
 
 test: .venv/.dev
 	$(BIN)/python -m pytest -n 2
+
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python tests/lowest.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/python -m pip install --quiet --disable-pip-version-check -c .venv-lowest/constraints.txt -e '.[dev]'
+	.venv-lowest/bin/python -m pytest -n 2
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -24,7 +30,7 @@ bench-replay: .venv/.dev
 	$(BIN)/python benchmarks/replay_speed.py
 
 clean:
-	rm -rf .venv out build *.egg-info
+	rm -rf .venv .venv-lowest out build *.egg-info
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "yardcheck needs Python 3.11 or later: make PYTHON=python3.11")'

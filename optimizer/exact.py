@@ -8,6 +8,7 @@ linearised the usual way does not.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
 import highspy
@@ -25,7 +26,6 @@ class Outcome(NamedTuple):
     """`proven` with no plan means that none exists."""
 
     plan: Ints | None
-    bound: float
     proven: bool
 
 
@@ -75,22 +75,27 @@ class Model:
         def found(plan: Ints) -> None:
             progress.offer(plan, float(self.problem.feasible_costs(plan[None])[0]), "exact", 0)
 
-        bound = self._round_relaxation(progress, found) if self.problem.size > _LARGE else -math.inf
-        programme = self._programme(self.costs, self.limit_rows)
-        outcome = self._solve(programme, progress.seconds_left, progress.best, found)
-        return outcome._replace(bound=max(bound, outcome.bound))
+        if self.problem.size > _LARGE:
+            self._round_relaxation(progress, found)
+        highs = _highs(self._programme(self.costs, self.limit_rows), progress.seconds_left)
+        try:
+            return self._solve(highs, progress.best, found)
+        finally:  # after Ctrl-C too
+            if highs.getInfo().valid:
+                progress.bound = max(progress.bound, highs.getInfo().mip_dual_bound)
 
-    def _round_relaxation(self, progress: Progress, found: Callable[[Ints], None]) -> float:
+    def _round_relaxation(self, progress: Progress, found: Callable[[Ints], None]) -> None:
         """A good first plan: keep most of the relaxation's whole choices, and solve for the other trains.
 
-        On thousands of trains HiGHS spends minutes on cuts before it looks for a plan. Returns the
-        relaxation's cost, which is a bound.
+        On thousands of trains HiGHS spends minutes on cuts before it looks for a plan. The relaxation's cost
+        is a bound.
         """
         relaxed = self._programme(self.costs, self.limit_rows)
         relaxed.integrality_ = []
         highs = _run(_highs(relaxed, progress.seconds_left / 2))
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return -math.inf
+            return
+        progress.bound = max(progress.bound, highs.getInfo().objective_function_value)
         values, lower = highs.getSolution().col_value, [0.0] * len(self.costs)
         for train, chosen in enumerate(self._chosen):
             if train % math.ceil(self.problem.size / _LEFT_FREE):
@@ -98,27 +103,20 @@ class Model:
                     lower[column] = float(values[column] > 1 - 1e-6)
         narrowed = self._programme(self.costs, self.limit_rows)
         narrowed.col_lower_ = lower
-        self._solve(narrowed, min(progress.seconds_left / 3, self.problem.size / 300), found=found)
-        return float(highs.getInfo().objective_function_value)
+        self._solve(_highs(narrowed, min(progress.seconds_left / 3, self.problem.size / 300)), found=found)
 
     def any_plan(self, rows: Collection[int], progress: Progress) -> Outcome:
         """A plan within these limits alone."""
-        return self._solve(self._programme([0.0] * len(self.costs), rows), progress.seconds_left)
+        return self._solve(_highs(self._programme([0.0] * len(self.costs), rows), progress.seconds_left))
 
     def least_excess(self, progress: Progress) -> Outcome:
         """The plan with the fewest wagons over the limits. A missing link is the last resort."""
         link_price = 3.0 * float(self.problem.wagons.sum())
         prices = [link_price if row == self.problem.no_link_row else 1.0 for row in self.limit_rows]
-        return self._solve(self._programme([0.0] * len(self.costs) + prices, self.limit_rows), progress.seconds_left)
+        programme = self._programme([0.0] * len(self.costs) + prices, self.limit_rows)
+        return self._solve(_highs(programme, progress.seconds_left))
 
-    def _solve(
-        self,
-        programme: highspy.HighsLp,
-        seconds: float,
-        start: Ints | None = None,
-        found: Callable[[Ints], None] | None = None,
-    ) -> Outcome:
-        highs = _highs(programme, seconds)
+    def _solve(self, highs: Any, start: Ints | None = None, found: Callable[[Ints], None] | None = None) -> Outcome:
         if start is not None:
             highs.setSolution(self._solution(start))
         if found:
@@ -129,7 +127,7 @@ class Model:
         plan = self._plan(highs.getSolution().col_value) if has_plan else None
         if found and plan is not None:
             found(plan)
-        return Outcome(plan, info.mip_dual_bound, highs.getModelStatus() in ends)
+        return Outcome(plan, highs.getModelStatus() in ends)
 
     def _programme(self, costs: Sequence[float], rows: Collection[int]) -> highspy.HighsLp:
         """Costs beyond the model's own columns are the prices of passing each limit."""
@@ -177,14 +175,24 @@ def _highs(programme: highspy.HighsLp, seconds: float) -> Any:
 
 
 def _run(highs: Any) -> Any:
-    """Solve on a thread of its own, so that Ctrl-C is heard meanwhile."""
+    """Solve on a thread of its own, so that Ctrl-C is heard meanwhile.
+
+    highspy's `startSolve` would do that too, but under one lock for all its instances: a second thread is refused.
+    """
+
+    def solve() -> None:
+        highs.run()
+        # A thread that ends with HiGHS's workers still attached can hang on Windows.
+        getattr(highspy.Highs, "resetThreadScheduler", highspy.Highs.resetGlobalScheduler)(False)
+
     highs.HandleUserInterrupt = True
-    thread = highs.startSolve()
-    try:
-        while thread.is_alive():
-            thread.join(0.1)
-    except KeyboardInterrupt:
-        highs.cancelSolve()
-        highs.wait()
-        raise
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            solving = thread.submit(solve)
+            while not wait([solving], 0.1).done:  # without a timeout, Windows would not hear it
+                pass
+        except KeyboardInterrupt:
+            highs.cancelSolve()
+            raise
+    solving.result()
     return highs

@@ -20,6 +20,7 @@ class Progress:
         self.time_limit = math.inf if time_limit is None else time_limit
         self.best: Ints | None = None
         self.cost = math.inf
+        self.bound = -math.inf  # a cost that no plan can beat
         self.history: list[Improvement] = []
 
     @property

@@ -48,6 +48,7 @@ class Solution:
     seconds: float
     history: tuple[Improvement, ...] = field(default=(), repr=False)
     diagnosis: Diagnosis | None = None
+    partial: bool = False  # Ctrl-C ended the search, and this is its best plan by then
 
     @property
     def gap(self) -> float | None:
@@ -61,6 +62,7 @@ class Solution:
         return {
             "method": self.method,
             "status": self.status,
+            "partial": self.partial,
             "cost": self.cost,
             "bound": self.bound,
             "gap": self.gap,

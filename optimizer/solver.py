@@ -38,11 +38,14 @@ def solve(
 
     `polish` adds local search. `headroom` scales every capacity. At `time_limit` seconds the best plan so
     far is returned; without one the heuristics end by themselves and `exact` stops after two minutes.
+    Ctrl-C returns the best plan so far too, marked as partial.
     """
     if method not in (*_SEARCHES, "exact"):
         raise refusal("method", f"{quote(method)} is not a method", "Use tscop, ga, dpso or exact.")
     require_between("headroom", headroom, 0.01, 10)
-    solution = solve_within(scenario, method, seed=seed, polish=polish, headroom=headroom, time_limit=time_limit)
+    solution = solve_within(
+        scenario, method, seed=seed, polish=polish, headroom=headroom, time_limit=time_limit, keep_on_interrupt=True
+    )
     unbalanced = tuple(balance for balance in empty_balances(scenario) if balance.broken)
     if not unbalanced:
         return solution
@@ -68,6 +71,7 @@ def solve_within(
     time_limit: float | None = None,
     caps: Mapping[Site, float] | None = None,
     explain: bool = True,
+    keep_on_interrupt: bool = False,
 ) -> Solution:
     """Solve within the capacities and any further daily `caps`, leaving the empty balance aside."""
     require_between("seed", seed, 0, MAX_SEED)
@@ -79,31 +83,40 @@ def solve_within(
     progress = Progress(EXACT_SECONDS if time_limit is None and method == "exact" else time_limit)
     problem = Problem(scenario, headroom, caps)
     rng = random.Random(seed)
-    bound = float(problem.train_cost.min(axis=1).sum())  # each train at its cheapest yard, with no transfer
-    proven, diagnosis = False, None
-    if method == "exact":
-        from optimizer.conflicts import diagnose
-        from optimizer.exact import Model
-
-        # A first plan, so that even a short time limit has one to return.
-        if plans := feasible_plans(
-            problem, 1, rng, Progress(min(progress.seconds_left / 4, max(1, problem.size / 500)))
-        ):
-            progress.offer_best(np.array(plans), problem.costs(np.array(plans)), "start", 0)
-        model = Model(problem)
-        outcome = model.cheapest(progress)
-        bound, proven = max(bound, outcome.bound), outcome.proven
-        if proven and progress.best is None and explain:
-            diagnosis = diagnose(model, progress)
-    elif plans := feasible_plans(problem, STARTING_PLANS, rng, progress):
-        _SEARCHES[method](Population(problem, plans), np.random.default_rng(seed), progress)
-    if polish and not proven:
-        polish_best(problem, rng, progress)
-    seconds = round(progress.seconds, 3)
+    progress.bound = float(problem.train_cost.min(axis=1).sum())  # each train at its cheapest yard, with no transfer
+    proven, diagnosis, partial = False, None, False
+    try:
+        if method == "exact":
+            proven, diagnosis = _solve_exactly(problem, rng, progress, explain)
+        elif plans := feasible_plans(problem, STARTING_PLANS, rng, progress):
+            _SEARCHES[method](Population(problem, plans), np.random.default_rng(seed), progress)
+        if polish and not proven:
+            polish_best(problem, rng, progress)
+    except KeyboardInterrupt:
+        if not keep_on_interrupt or progress.best is None:
+            raise
+        partial = True
+    seconds, bound = round(progress.seconds, 3), progress.bound
     if progress.best is None:
         status: Status = "infeasible" if proven else "not_found"
         return Solution(method, status, None, None, None if proven else round(bound, 6), seconds, (), diagnosis)
     plan = problem.plan(progress.best, method + " polished" * polish)
     cost = assess(scenario, plan).cost.total
     bound = cost if proven or math.isclose(bound, cost) else round(min(bound, cost), 6)
-    return Solution(method, "optimal" if proven else "feasible", plan, cost, bound, seconds, tuple(progress.history))
+    status = "optimal" if proven else "feasible"
+    return Solution(method, status, plan, cost, bound, seconds, tuple(progress.history), partial=partial)
+
+
+def _solve_exactly(
+    problem: Problem, rng: random.Random, progress: Progress, explain: bool
+) -> tuple[bool, Diagnosis | None]:
+    """Whether the result is proven, and why there is no plan if there is none."""
+    from optimizer.conflicts import diagnose
+    from optimizer.exact import Model
+
+    # A first plan, so that even a short time limit has one to return.
+    if plans := feasible_plans(problem, 1, rng, Progress(min(progress.seconds_left / 4, max(1, problem.size / 500)))):
+        progress.offer_best(np.array(plans), problem.costs(np.array(plans)), "start", 0)
+    model = Model(problem)
+    proven = model.cheapest(progress).proven
+    return proven, diagnose(model, progress) if proven and progress.best is None and explain else None

@@ -3,6 +3,14 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 
+Span = tuple[float, float]
+GRID = 1.5 * 2**20  # adding this and taking it off again rounds minutes to a multiple of 2⁻³²
+
+
+def on_grid(minutes: float) -> float:
+    """Sums of such minutes are exact. So a day is replayed the same, ties included, whatever its number."""
+    return minutes + GRID - GRID
+
 
 class OpenHours:
     """A clock that stands still during closures."""
@@ -29,6 +37,18 @@ class OpenHours:
 
     def open_minutes(self, start: float, end: float) -> float:
         return self._reading(end) - self._reading(start)
+
+    def closed_spans(self, start: float, end: float) -> list[Span]:
+        met = self.closures[max(0, bisect_right(self._starts, start) - 1) : bisect_left(self._starts, end)]
+        return [(max(start, closes), min(end, opens)) for closes, opens in met if opens > start]
+
+    def open_spans(self, start: float, end: float) -> list[Span]:
+        edges = [start, *(edge for span in self.closed_spans(start, end) for edge in span), end]
+        return [(opens, closes) for opens, closes in zip(edges[::2], edges[1::2], strict=True) if closes > opens]
+
+    def closure_at(self, minute: float) -> Span | None:
+        begun = bisect_right(self._starts, minute)
+        return self.closures[begun - 1] if begun and minute < self.closures[begun - 1][1] else None
 
     def next_open(self, minute: float) -> float:
         begun = bisect_right(self._starts, minute)

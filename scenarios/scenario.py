@@ -2,14 +2,15 @@
 
 import hashlib
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field, fields
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from scenarios.booking import Connection, book
 from scenarios.errors import Problems
-from scenarios.hours import OpenHours
+from scenarios.hours import OpenHours, on_grid
 from scenarios.limits import MAX_WARMUP_DAYS
 from scenarios.model import (
     DAY,
@@ -101,13 +102,16 @@ class Scenario:
 
     @cached_property
     def hours(self) -> dict[Site, OpenHours]:
-        """The open hours of every worked stage, over any span that a replay can reach."""
+        """The open hours of every worked stage, over the period and the days round it."""
+        return self.hours_within(range(-2 * MAX_WARMUP_DAYS, self.days + FOLLOW_DAYS + 2))
+
+    def hours_within(self, days: range) -> dict[Site, OpenHours]:
+        """The open hours of every worked stage, with the daily closures of these days."""
         spans: dict[Site, list[tuple[float, float]]] = {site: [] for site in self.steps}
         for closure in dict.fromkeys(self.closures):
-            days = range(-2 * MAX_WARMUP_DAYS, self.days + FOLLOW_DAYS + 2) if closure.daily else [0]
-            spans[closure.yard, closure.stage] += [
-                (closure.start_minute + day * DAY, closure.end_minute + day * DAY) for day in days
-            ]
+            start, end = on_grid(closure.start_minute), on_grid(closure.end_minute)
+            repeats = days if closure.daily else [0]
+            spans[closure.yard, closure.stage] += [(start + day * DAY, end + day * DAY) for day in repeats]
         return {site: OpenHours(closed) for site, closed in spans.items()}
 
     def open_minutes(self, site: Site, start: float, end: float) -> float:
@@ -138,7 +142,9 @@ class Scenario:
         """As stated, or else a standard train's unqueued way through the quickest yard."""
         if self.settings.min_connection_minutes is not None:
             return self.settings.min_connection_minutes
-        wagons = self.settings.train_wagons
+        return self._unqueued_minutes(self.settings.train_wagons)
+
+    def _unqueued_minutes(self, wagons: int) -> float:
         return min(
             round(sum(s.work_minutes(wagons) for stage in WORKED_STAGES for s in self.steps[yard, stage]), 6)
             for yard in self.yard
@@ -147,9 +153,20 @@ class Scenario:
     @cached_property
     def connections(self) -> tuple[Connection, ...]:
         problems = Problems()
-        connections = book(self.trains, self.minutes, self.min_connection_minutes, self.dated, problems)
+        connections = self.book(problems)
         problems.raise_any()
         return connections
+
+    def book(self, problems: Problems, skip_blocks: Collection[str] = ()) -> tuple[Connection, ...]:
+        """The connections, with any faults added to `problems`. A long train's default connection is longer."""
+        settings, unqueued = self.settings, cache(self._unqueued_minutes)
+
+        def lead(train: Train) -> float:
+            if settings.min_connection_minutes is not None:
+                return settings.min_connection_minutes
+            return unqueued(max(settings.train_wagons, sum(cut.wagons or 0 for cut in train.consist)))
+
+        return book(self.trains, self.minutes, lead, self.days * DAY if self.dated else None, problems, skip_blocks)
 
     @cached_property
     def wagons(self) -> dict[str, int]:

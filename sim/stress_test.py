@@ -52,13 +52,17 @@ def stress(
 
 
 class StressTest(Result[Stressed]):
-    """`hold_probability` and `estimate(measure)` give a mean with its 95% interval."""
+    """`hold_probability` and `estimate(measure)` give a mean with its 95% interval.
+
+    That chance is of one day. `period_hold_probability` is the chance that every day of a dated period holds.
+    """
 
     def __init__(self, facts: Stressed) -> None:
         super().__init__(facts)
         self.plan, self.replications, self.partial = facts.plan, facts.replications, facts.partial
         self.target, self.sweep, self.precision_reached = facts.target, facts.sweep, facts.precision_reached
         self.hold_probability, self.worst_replication = facts.hold_probability, facts.worst_replication
+        self.period_hold_probability = facts.period_hold_probability
         self.transit_dwell_hours = facts.estimate("transit_dwell_hours")
         self.undisturbed = Validation(facts.undisturbed)
 
@@ -78,4 +82,4 @@ class StressTest(Result[Stressed]):
     def replay(self, replication: int | None = None) -> Validation:
         """One replication in full, the worst unless told."""
         number = self.worst_replication if replication is None else replication
-        return Validation(judge_replication(self.plan, self.facts.job, number))
+        return Validation(judge_replication(self.plan, self.facts.job, number, self.facts.column))

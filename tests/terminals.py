@@ -1,5 +1,7 @@
 """Random small terminals for the property tests. They use every feature, and many are far from feasible."""
 
+from collections import Counter
+
 import scenarios
 from scenarios.model import STAGES, WORKED_STAGES
 
@@ -85,3 +87,57 @@ def random_scenario(rng, **options):
 
 def random_plan(scenario, rng):
     return {train.name: rng.choice(scenario.connected_yards(train)) for train in scenario.trains}
+
+
+def tight_tables(rng):
+    """A repeating day with small bowls and few tracks, and a plan for it. No two trains share a minute."""
+
+    def maybe(*values):
+        return rng.choice([None, *values])
+
+    yards = "AB"[: rng.choice([1, 1, 2])]
+    clocks = (f"{minute // 60:02d}:{minute % 60:02d}" for minute in rng.sample(range(1440), 40))
+    trains, consists, brought = [], [], Counter()
+    for i in range(rng.randint(2, 7)):
+        trains.append({"train": f"R{i}", "kind": "inbound", "from_direction": "w", "time": next(clocks)})
+        for block in rng.sample(["w", "x", "y", "z", "local"], rng.randint(1, 2)):
+            consists.append({"train": f"R{i}", "block": block, "wagons": rng.randint(5, 25)})
+            brought[block] += consists[-1]["wagons"]
+    for block, wagons in brought.items():
+        timed = block == "local" or rng.random() < 0.7
+        for copy in range(rng.randint(1, 2) if timed else 1):
+            name, time = f"F{block}{copy}", next(clocks) if timed else None
+            trains.append({"train": name, "kind": "outbound", "to_direction": "w", "time": time})
+            trains[-1]["max_wagons"] = maybe(None, wagons + rng.randint(0, 9))
+            consists.append({"train": name, "block": block, "wagons": wagons if block == "local" else None})
+    for i in range(rng.randint(0, 2)):
+        trains.append({"train": f"T{i}", "kind": "through", "from_direction": "w", "to_direction": "w"})
+        trains[-1]["time"] = next(clocks)
+    slow = rng.choice([0.5, 1, 1, 2])
+    tables = {
+        "yards": [
+            {"yard": yard, "bowl_wagons": rng.choice([50, 70, 100, 150])}
+            | {"receiving_tracks": maybe(1, 2), "departure_tracks": maybe(1, 2)}
+            for yard in yards
+        ],
+        "approaches": [{"yard": yard, "direction": "w"} for yard in yards],
+        "links": [{"from_yard": "A", "to_yard": "B", "km": 10}][: len(yards) - 1],
+        "operations": [
+            {"yard": yard, "stage": stage, "servers": rng.choice([1, 1, 2])}
+            | {"minutes_per_train": slow * rng.randint(10, 110), "minutes_per_wagon": maybe(0.3, 0.7)}
+            for yard in yards
+            for stage in WORKED_STAGES
+        ],
+        "closures": [
+            {"yard": "A", "stage": rng.choice(WORKED_STAGES), "start": f"{hour}:00", "end": f"{(hour + 4) % 24}:00"}
+            for hour in rng.sample(range(24), rng.choice([0, 0, 1]))
+        ],
+        "settings": [
+            {"setting": "transfer_capacity", "value": maybe(150)},
+            {"setting": "max_hold_minutes", "value": maybe(30, 300)},
+            {"setting": "max_wait_minutes", "value": maybe(None, 400)},
+            {"setting": "max_utilization", "value": maybe(None, 0.8)},
+            {"setting": "min_connection_share", "value": maybe(None, None, 0.6)},
+        ],
+    }
+    return tables | {"trains": trains, "consists": consists}, {train["train"]: rng.choice(yards) for train in trains}

@@ -109,8 +109,8 @@ def test_a_target_changed_in_python_counts_as_stated():
 
 
 def test_a_wait_is_set_against_its_target_and_names_its_cause():
-    assert check(closures="A,breakup,08:00,12:30").findings == ()
-    message = finding(check(closures="A,breakup,08:00,12:31"), "wait").message
+    assert check(closures="A,breakup,08:00,12:30", settings="max_wait_minutes,240").findings == ()
+    message = finding(check(closures="A,breakup,08:00,12:31", settings="max_wait_minutes,240"), "wait").message
     assert "R1 waited 241 minutes for breakup at yard A from 08:30, owing to a closure" in message
 
 
@@ -176,6 +176,7 @@ def test_a_closure_is_not_blamed_for_what_a_lack_of_tracks_began():
         trains="R1,inbound,w,,08:00 / R2,inbound,w,,08:10",
         consists="R1,local,30 / R2,local,20",
         closures="A,arrival,08:45,14:00",
+        settings="max_wait_minutes,240",
     )
     assert "owing to a lack of receiving tracks, which pushed it into a closure" in finding(result, "wait").message
 

@@ -145,7 +145,7 @@ def test_woippy_runs_as_published():
     assert (len(result.departures), service.on_time_share, service.transit_wagons) == (106, 1, 338)
     assert (service.missed_wagons, service.stranded_wagons, service.held_minutes) == (0, 0, 0)
     assert round(service.transit_dwell_hours, 2) == 26.29
-    assert result.verdict != "fail"
+    assert result.verdict == "pass"
 
 
 @needs_woippy

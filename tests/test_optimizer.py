@@ -1,20 +1,26 @@
 import itertools
+import json
+import os
 import random
+import signal
 import statistics
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import TWO_YARDS, build
+from helpers import TWO_YARDS, build, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from terminals import random_plan, random_scenario
 
 import optimizer
 import scenarios
+import sim
 from optimizer import tscop
 from optimizer.moves import WorkingPlan
 from optimizer.problem import Problem
+from optimizer.progress import Progress
 
 HEURISTICS = ["tscop", "ga", "dpso"]
 SEEDS = st.integers(0, 10**9)
@@ -193,3 +199,29 @@ def test_an_exact_model_past_its_limit_is_refused():
     )
     with pytest.raises(scenarios.InputError, match="over 1,000,000 variables"):
         optimizer.solve(scenario, "exact")
+
+
+def test_threads_can_solve_at_once(three_yards):
+    with ThreadPoolExecutor(4) as threads:
+        results = list(threads.map(lambda _: sim.validate(three_yards, "published-tscop", bound_seconds=60), range(8)))
+    assert [result.optimum.cost for result in results] == [9880.86] * 8
+
+
+@pytest.mark.parametrize("method", ["exact", "tscop"])
+def test_ctrl_c_keeps_the_best_plan_so_far(method, tmp_path, monkeypatch):
+    scenarios.save(scenarios.generate(6, 450), tmp_path / "in")
+    offer, sent = Progress.offer, []
+
+    def interrupt(self, plan, cost, phase, iteration):
+        offer(self, plan, cost, phase, iteration)
+        if phase != "start" and not sent:
+            sent.append(cost)
+            os.kill(os.getpid(), signal.SIGINT)
+
+    monkeypatch.setattr(Progress, "offer", interrupt)
+    done = run("optimize", tmp_path / "in", "--method", method, "--out", tmp_path / "best.csv", "--json")
+    document = json.loads(done.stdout)
+    assert (done.exit_code, document["partial"], document["status"]) == (130, True, "feasible")
+    assessment = optimizer.assess(scenarios.load(tmp_path / "in"), tmp_path / "best.csv")
+    assert assessment.feasible
+    assert document["bound"] < assessment.cost.total == document["cost"] <= sent[0] + 1e-6

@@ -19,7 +19,7 @@ def spans(arrivals, make):
 
     def train(number, minute, wagons):
         yield env.timeout(minute)
-        yield from steps[number % len(steps)].serve(Run(number, "", "", 0, True, "A", wagons, 0, minute, minute))
+        yield from steps[number % len(steps)].serve(Run(number, "", "", 0, "A", wagons, 0, minute, minute))
 
     for number, arrival in enumerate(arrivals):
         env.process(train(number, *arrival))

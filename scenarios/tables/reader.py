@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.booking import book
 from scenarios.errors import InputError, Place, Problems, quote
 from scenarios.files.rows import Row, read_rows
 from scenarios.files.schema import SCENARIO_TABLES
@@ -75,8 +74,7 @@ def _read(grids: Grids, problems: Problems) -> Scenario:
         traffic.first_date,
     )
     if yards:
-        lead = scenario.min_connection_minutes
-        book(scenario.trains, scenario.minutes, lead, scenario.dated, problems, traffic.doubtful_blocks)
+        scenario.book(problems, traffic.doubtful_blocks)
     return scenario
 
 

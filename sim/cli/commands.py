@@ -78,8 +78,7 @@ def optimize(
         Screen().show(solution_view(scenario, solution))
         if solution.plan is not None:
             cli.say_where(out)
-    if solution.plan is None:
-        raise typer.Exit(cli.FAILED)
+    raise typer.Exit(cli.INTERRUPTED if solution.partial else cli.FAILED if solution.plan is None else cli.DONE)
 
 
 def init(

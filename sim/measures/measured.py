@@ -1,33 +1,34 @@
 """Every measure of one replay, in one place. Those that only a report needs are computed when asked for."""
 
 from collections import Counter
-from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 
 from optimizer.paper import Assessment
 from scenarios.model import DAY, Site
-from scenarios.scenario import Scenario
 from sim.measures import levels
 from sim.measures.dwell import DwellShare, dwell_split
 from sim.measures.service import Journeys, Service
-from sim.measures.stages import stage_figures
+from sim.measures.stages import StageFigures, stage_figures
 from sim.measures.utilization import Utilization
-from sim.replay import Layout, Variation, replay
 
 
 class Measured:
-    def __init__(
-        self, scenario: Scenario, plan: Mapping[str, str], assessment: Assessment, variation: Variation | None
-    ) -> None:
-        self.scenario = scenario
-        self.hours = {**scenario.hours, **(variation.hours if variation else {})}
-        self.records = replay(Layout(scenario, plan), variation)
-        self.journeys = Journeys(self.records)
+    def __init__(self, journeys: Journeys, assessment: Assessment) -> None:
+        scenario = self.scenario = journeys.replayed.scenario
+        self.journeys, self.records, self.hours = journeys, journeys.records, journeys.records.hours
         self.span = levels.shown_span(scenario, self.records)
-        self._usage = Utilization(scenario, self.records, self.hours)
+        self._usage = Utilization(scenario, self.records)
         sites = dict.fromkeys((c.yard, c.stage) for c in assessment.constraints)
         self.queues = levels.queue_levels(self.records, sites, self.span)
         self.stages = stage_figures(scenario, assessment, self.journeys, self._usage, self.queues)
+
+    def stages_over(self, cycle: Journeys) -> list[StageFigures]:
+        """The stages, with the utilization of a whole settled cycle as their peak."""
+        if cycle is self.journeys:
+            return self.stages
+        usage, end = Utilization(self.scenario, cycle.records), len(cycle.days) * DAY
+        return [replace(stage, peak_utilization=usage.over(stage.site, 0, end)[0]) for stage in self.stages]
 
     @cached_property
     def spaces(self) -> dict[Site, levels.Level]:
@@ -43,7 +44,8 @@ class Measured:
 
     def wagon_hours_by_stage(self, service: Service) -> dict[str | None, float]:
         """Those of the transit wagons that left, by stage, and under None those of all other wagons."""
-        gone = service.transit_wagons - sum(group.wagons for group in self.journeys.stranded_groups)
+        gone = service.transit_wagons - service.closing_stock_wagons
+        gone -= sum(group.wagons for group in self.journeys.stranded_groups)
         minutes = {share.stage: share.work_minutes + share.wait_minutes for share in self.dwell}
         hours: dict[str | None, float] = {stage: gone * m / 60 for stage, m in minutes.items() if m}
         rest = service.wagon_hours - sum(hours.values())
@@ -73,7 +75,7 @@ class Measured:
         number = {yard: i for i, yard in enumerate(self.scenario.yard)}
         journeys, weight = self.journeys, Counter[tuple[int, int]]()
         for run in journeys.runs:
-            waited = sum(visit.minutes for visit in journeys.visits.get(run.id, ()))
+            waited = sum(visit.minutes for visit in journeys.replayed.visits.get(run.id, ()))
             times = [time for time in (run.appeared, run.done - 1e-6) if time < self.records.end]
             for day in {int(time // DAY) for time in times} if self.scenario.dated else [0]:
                 weight[number[run.yard], day] += 1 + round(waited)

@@ -1,18 +1,18 @@
 """Throughput and cost, metered from what happened within the planning day or the dated period."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from optimizer.paper import Cost
 from scenarios.model import DAY, LOCAL, TRANSFER, Site
 from scenarios.scenario import Scenario
-from sim.measures.service import TOLERANCE
-from sim.replay.records import NEVER, TRIP, Records, Run
+from sim.measures.waits import TOLERANCE
+from sim.replay.records import NEVER, TRIP, Group, Records, Run
 
 
-def window(scenario: Scenario) -> tuple[float, float]:
+def window(scenario: Scenario, days: int = 1) -> tuple[float, float]:
     """The metered span, a hair early so that rounding cannot move an event at midnight to the wrong day."""
-    return (-NEVER, NEVER) if scenario.dated else (-TOLERANCE, DAY - TOLERANCE)
+    return (-NEVER, NEVER) if scenario.dated else (-TOLERANCE, days * DAY - TOLERANCE)
 
 
 def passages(run: Run) -> Iterator[tuple[Site, float]]:
@@ -45,9 +45,12 @@ def departed_wagons(scenario: Scenario, records: Records) -> float:
     return sum(run.wagons for run in leaving) / scenario.days
 
 
-def metered_cost(scenario: Scenario, records: Records) -> Cost:
-    """Each event is charged when it happens: entering, humping, a trip's start, makeup, and leaving."""
-    start, end = window(scenario)
+def metered_cost(scenario: Scenario, records: Records, days: int = 1) -> Cost:
+    """Each event is charged when it happens: entering, humping, a trip's start, makeup, and leaving.
+
+    `days` is how many repeats of a repeating day are metered.
+    """
+    start, end = window(scenario, days)
     inbound_km = outbound_km = transfer_km = breakup = accumulation = 0.0
     for run in records.runs:
         finished = start <= run.done < end
@@ -73,3 +76,14 @@ def metered_cost(scenario: Scenario, records: Records) -> Cost:
             accumulation += run.wagons * (yard.loaded_accumulation_cost if loaded else yard.empty_accumulation_cost)
     rate = scenario.settings.wagon_km_cost
     return Cost(inbound_km * rate, outbound_km * rate, transfer_km * rate, breakup, accumulation)
+
+
+def cost_to_come(scenario: Scenario, closing_stock: Iterable[Group]) -> float:
+    """What the estimate holds for sending off wagons that missed their train and are still there at the end."""
+    cost = 0.0
+    for group in closing_stock:
+        if group.booked_train and group.yard:
+            way_out = scenario.approach.get((group.yard, scenario.train[group.booked_train].to_direction))
+            running = (way_out.outbound_km if way_out else 0.0) * scenario.settings.wagon_km_cost
+            cost += group.wagons * (running + scenario.yard[group.yard].loaded_accumulation_cost)
+    return cost

@@ -1,32 +1,16 @@
-"""What became of the planning day's trains and wagons: waits, dwell, misses and punctuality."""
+"""What became of some days' trains and wagons: waits, dwell, misses and punctuality."""
 
 import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
-from scenarios.model import TRANSFER, Site
-from sim.replay.records import DEPARTURE_TRACK, NEVER, RECEIVING_TRACK, TRIP, Group, Records, Run, Wait
+from scenarios.model import DAY, TRANSFER, Site
+from scenarios.scenario import Scenario
+from sim.measures.waits import TOLERANCE, Stoppages, Visit, is_held, visits_of
+from sim.replay.records import NEVER, TRIP, Group, Records, Run, Wait
 
 ON_TIME_MINUTES = 15
-TOLERANCE = 1e-6  # minutes: less than this is rounding, not waiting
-
-
-class Visit(NamedTuple):
-    """All the waiting of one run at one stage, and its spells in order."""
-
-    run: Run
-    minutes: float
-    spells: list[Wait]
-
-    @property
-    def site(self) -> Site:
-        return self.spells[0].yard, self.spells[0].stage
-
-    @property
-    def longest(self) -> Wait:
-        return max(self.spells, key=lambda spell: spell.end - spell.start)
 
 
 @dataclass(frozen=True)
@@ -45,57 +29,104 @@ class Service:
     wagon_hours: float
     mean_wait_minutes: float
     max_wait_minutes: float
+    closing_stock_wagons: int
 
 
-class Journeys:
-    """The counted runs and groups of one replay. A wait that never ended counts until the replay stopped."""
+class Replayed:
+    """One replay's records, sorted by the day that answers for each. A group goes with its inbound train."""
 
-    def __init__(self, records: Records) -> None:
-        self.records = records
+    def __init__(self, scenario: Scenario, records: Records) -> None:
+        self.scenario, self.records, self.stoppages = scenario, records, Stoppages(scenario, records)
+        self.runs: dict[int, list[Run]] = defaultdict(list)
+        self.groups: dict[int, list[Group]] = defaultdict(list)
+        self.waits: dict[int, list[Wait]] = defaultdict(list)
         runs = records.runs
-        self.runs = [run for run in runs if run.counted]
-        self.groups = [group for group in records.groups if runs[group.inbound].counted]
-        self._waits = [wait for wait in records.waits if runs[wait.run].counted]
-        self.counted_visits = self._visits(self._waits)
-        self.missed = [group for group in self.groups if group.missed]
-        self.stranded_groups = [group for group in self.groups if self.left(group) == NEVER]
-        self.stranded_runs = [run for run in self.runs if run.done == NEVER and run.wagons > run.transit_wagons]
-        # A train that was cancelled is late only if wagons were booked on it.
-        let_down = {(g.booked_train, g.booked_day) for g in records.groups if g.missed}
-        self.timed = [
-            run
-            for run in self.runs
-            if run.kind == "outbound" and run.planned < NEVER and (run.wagons or (run.train, run.day) in let_down)
-        ]
-        self.late = [run for run in self.timed if run.done > run.planned + ON_TIME_MINUTES + TOLERANCE]
+        for run in runs:
+            self.runs[run.day].append(run)
+        for group in records.groups:
+            self.groups[runs[group.inbound].day].append(group)
+        for wait in records.waits:
+            self.waits[runs[wait.run].day].append(wait)
+        self.let_down = {(group.booked_train, group.booked_day) for group in records.groups if group.missed}
 
-    def _visits(self, waits: list[Wait]) -> list[Visit]:
-        runs, end = self.records.runs, self.records.end
-        spells: dict[tuple[int, str], list[Wait]] = defaultdict(list)
-        minutes: dict[tuple[int, str], float] = defaultdict(float)
-        for wait in waits:
-            if (waited := min(wait.end, end) - wait.start) > TOLERANCE:
-                spells[wait.run, wait.stage].append(wait)
-                minutes[wait.run, wait.stage] += waited
-        return [Visit(runs[key[0]], minutes[key], found) for key, found in spells.items()]
+    def journeys(self, days: range | None = None) -> "Journeys":
+        """Of the planning day or the whole dated period, unless told."""
+        return Journeys(self, days or range(self.scenario.days))
 
     @cached_property
     def visits(self) -> dict[int, list[Visit]]:
         """The visits that involved waiting, for every run of any day."""
         visits = defaultdict(list)
-        for visit in self._visits(self.records.waits):
+        for visit in visits_of(self.records.waits, self.records):
             visits[visit.run.id].append(visit)
         return dict(visits)
+
+    def left(self, group: Group) -> float:
+        return self.records.runs[group.outbound].done if group.outbound >= 0 else NEVER
+
+    def is_in_last_bowl(self, group: Group) -> bool:
+        """Whether it was humped at the yard that it is to leave from, and no train has been called for it."""
+        carrier = self.records.runs[group.trip if group.trip >= 0 else group.inbound]
+        return carrier.done < NEVER and group.outbound < 0 and group.yard in (None, carrier.yard)
+
+    def is_closing_stock(self, group: Group) -> bool:
+        """Whether it is only the end of the period that has kept it from leaving."""
+        excused = group.missed or (group.may_stay and group.block in self._blocks_that_left)
+        return self.scenario.dated and excused and self.is_in_last_bowl(group)
+
+    @cached_property
+    def _blocks_that_left(self) -> set[str]:
+        return {group.block for group in self.records.groups if self.left(group) < NEVER}
+
+
+class Journeys:
+    """The runs and groups of some days of a replay. A wait that never ended counts until the replay stopped."""
+
+    def __init__(self, replayed: Replayed, days: range) -> None:
+        self.replayed, self.days, self.records, self.left = replayed, days, replayed.records, replayed.left
+        self.runs = [run for day in days for run in replayed.runs[day]]
+        self.groups = [group for day in days for group in replayed.groups[day]]
+        self._waits = [wait for day in days for wait in replayed.waits[day]]
+        self.visits = visits_of(self._waits, self.records)
+        self.missed = [group for group in self.groups if group.missed]
+        staying = [group for group in self.groups if self.left(group) == NEVER]
+        self.closing_stock = [group for group in staying if replayed.is_closing_stock(group)]
+        self.stranded_groups = [group for group in staying if not replayed.is_closing_stock(group)]
+        self.stranded_runs = [run for run in self.runs if run.done == NEVER and run.wagons > run.transit_wagons]
+        # A train that was cancelled is late only if wagons were booked on it.
+        self.timed = [
+            run
+            for run in self.runs
+            if run.kind == "outbound"
+            and run.planned < NEVER
+            and (run.wagons or (run.train, run.day) in replayed.let_down)
+        ]
+        self.late = [run for run in self.timed if run.done > run.planned + ON_TIME_MINUTES + TOLERANCE]
+
+    @cached_property
+    def each_day(self) -> list["Journeys"]:
+        """Of each day that has a train."""
+        if len(self.days) == 1:
+            return [self]
+        return [Journeys(self.replayed, range(day, day + 1)) for day in self.days if self.replayed.runs[day]]
+
+    def closed_minutes(self, visit: Visit) -> float:
+        return sum(map(self.replayed.stoppages.closed_minutes, visit.spells))
+
+    @cached_property
+    def judged_waits(self) -> list[tuple[Visit, float]]:
+        """Each visit's minutes as the target counts them. The default one leaves out planned closures."""
+        scenario = self.replayed.scenario
+        if not scenario.closures or scenario.settings.is_stated("max_wait_minutes"):
+            return [(visit, visit.stood_minutes) for visit in self.visits]
+        return [(visit, visit.stood_minutes - self.closed_minutes(visit)) for visit in self.visits]
 
     @property
     def is_stranded(self) -> bool:
         return bool(self.stranded_groups or self.stranded_runs)
 
-    def left(self, group: Group) -> float:
-        return self.records.runs[group.outbound].done if group.outbound >= 0 else NEVER
-
     def visit_counts(self) -> dict[Site, int]:
-        """How many counted runs came to each stage, whether or not they had to wait."""
+        """How many runs came to each stage, whether or not they had to wait."""
         counts: dict[Site, int] = defaultdict(int)
         for run in self.runs:
             if run.kind == TRIP:
@@ -109,6 +140,7 @@ class Journeys:
                 counts[run.yard, "departure"] += run.kind == "through" or run.made_up < NEVER
         return counts
 
+    @cached_property
     def service(self) -> Service:
         runs, end = self.records.runs, self.records.end
         transit = gone = transferred = 0
@@ -120,31 +152,31 @@ class Journeys:
             if left < NEVER:
                 gone += group.wagons
                 dwell += group.wagons * (left - arrived)
-            else:
-                standing += group.wagons * (end - arrived)
+        standing += sum(group.wagons * (end - runs[group.inbound].appeared) for group in self.stranded_groups)
+        period_end = self.replayed.scenario.days * DAY
+        standing += sum(g.wagons * max(0.0, period_end - runs[g.inbound].appeared) for g in self.closing_stock)
         for run in self.runs:  # local wagons and through trains
             if run.wagons > run.transit_wagons:
                 standing += (run.wagons - run.transit_wagons) * (min(run.done, end) - run.appeared)
         missed = sum(group.wagons for group in self.missed)
-        waits = [visit.minutes for visit in self.counted_visits]
+        closing = sum(group.wagons for group in self.closing_stock)
         return Service(
             transit_wagons=transit,
             transfer_wagons=transferred,
             transfer_trips=sum(run.kind == TRIP for run in self.runs),
             transit_dwell_hours=dwell / gone / 60 if gone else None,
             missed_wagons=missed,
-            stranded_wagons=transit - gone + sum(run.wagons - run.transit_wagons for run in self.stranded_runs),
+            stranded_wagons=transit
+            - gone
+            - closing
+            + sum(run.wagons - run.transit_wagons for run in self.stranded_runs),
             held_minutes=math.fsum(
                 min(wait.end, end) - wait.start for wait in self._waits if is_held(wait, runs[wait.run])
             ),
             on_time_share=1 - len(self.late) / len(self.timed) if self.timed else None,
             connection_share=1 - missed / transit if transit else None,
             wagon_hours=(dwell + standing) / 60,
-            mean_wait_minutes=sum(waits) / max(1, sum(self.visit_counts().values())),
-            max_wait_minutes=max(waits, default=0.0),
+            mean_wait_minutes=sum(visit.minutes for visit in self.visits) / max(1, sum(self.visit_counts().values())),
+            max_wait_minutes=max((visit.stood_minutes for visit in self.visits), default=0.0),
+            closing_stock_wagons=closing,
         )
-
-
-def is_held(wait: Wait, run: Run) -> bool:
-    """Whether the wait is outside the yard, for want of a track."""
-    return wait.cause == RECEIVING_TRACK or (wait.cause == DEPARTURE_TRACK and run.kind == "through")

@@ -51,8 +51,8 @@ def stage_figures(
     planned, waits = defaultdict(list), defaultdict(list)
     for constraint in assessment.constraints:
         planned[constraint.yard, constraint.stage].append(constraint.load)
-    for visit in journeys.counted_visits:
-        waits[visit.site].append(visit.minutes)
+    for visit in journeys.visits:
+        waits[visit.site].append(visit)
     passed, visits = throughput(scenario, journeys.records), journeys.visit_counts()
     usual = replace(scenario, closures=tuple(c for c in scenario.closures if c.daily))
     figures = []
@@ -68,8 +68,8 @@ def stage_figures(
                 simulated=passed[site] / scenario.days,
                 attainable=_attainable(usual, site) if queued else None,
                 utilization=usage.over(site, 0, scenario.days * DAY)[0],
-                mean_wait_minutes=sum(waits[site]) / visits[site] if visits[site] else None,
-                max_wait_minutes=max(waits[site], default=0.0) if visits[site] else None,
+                mean_wait_minutes=sum(visit.minutes for visit in waits[site]) / visits[site] if visits[site] else None,
+                max_wait_minutes=max((v.stood_minutes for v in waits[site]), default=0.0) if visits[site] else None,
                 mean_queue_trains=queues[site].mean if queued else None,
                 max_queue_trains=queues[site].peak if queued else None,
                 open_capacity=usual.day_capacity(site, 0),

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 from scenarios.hours import OpenHours
@@ -16,8 +16,8 @@ class Utilization:
     """A stage is as busy as its busiest step. Accumulation has no server: its throughput is set against its
     capacity instead, up to 1. Where there is no limit, or no open minute, the utilization is None."""
 
-    def __init__(self, scenario: Scenario, records: Records, hours: Mapping[Site, OpenHours]) -> None:
-        self._scenario, self._hours = scenario, defaultdict(OpenHours, hours)
+    def __init__(self, scenario: Scenario, records: Records) -> None:
+        self._scenario, self._hours = scenario, defaultdict(OpenHours, records.hours)
         self._busy: dict[tuple[Site, int], list[tuple[float, float]]] = defaultdict(list)
         self._accumulated: dict[Site, list[tuple[float, int]]] = defaultdict(list)
         for work in records.works:

@@ -5,7 +5,11 @@ Records name a run by its position in `Records.runs`.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+
+from scenarios.hours import OpenHours
+from scenarios.model import Site
 
 NEVER = math.inf
 NOBODY = -1
@@ -13,7 +17,8 @@ TRIP = "trip"
 
 # What a wait is for.
 SERVER = "server"
-CLOSURE = "closure"
+CLOSURE = "closure"  # before the work or in the middle of it
+OUTAGE = "outage"
 BOWL = "bowl"
 RECEIVING_TRACK = "receiving_track"
 DEPARTURE_TRACK = "departure_track"
@@ -28,7 +33,6 @@ class Run:
     train: str
     kind: str
     day: int
-    counted: bool  # it belongs to the planning day, or to a dated period
     yard: str
     wagons: int
     transit_wagons: int
@@ -56,7 +60,7 @@ class Run:
 
 @dataclass(slots=True)
 class Work:
-    """One run at one step, recorded when it joins the step's queue. `end` is later for any closure."""
+    """One run at one step, recorded when it joins the step's queue. `end` is later for any pause."""
 
     run: int
     yard: str
@@ -89,6 +93,7 @@ class Group:
     booked_train: str | None
     booked_day: int
     yard: str | None  # where the booked train is made up
+    may_stay: bool = False  # it has no train, which the period's end may excuse
     trip: int = NOBODY
     outbound: int = NOBODY
     missed: bool = False
@@ -102,3 +107,5 @@ class Records:
     groups: list[Group] = field(default_factory=list)
     end: float = NEVER  # when the replay stopped
     bowl_stock: dict[str, int] = field(default_factory=dict)  # room in use or promised then, by the bowls' own count
+    planned_hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)
+    hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)  # with the outages too

@@ -60,6 +60,9 @@ class Pool:
         self.queue.append((run, units, wait, turn))
         return turn
 
+    def overfill(self, units: int) -> None:
+        self.in_use += units
+
     def give_back(self, units: int = 1) -> None:
         self.in_use -= units
         queue = self.queue

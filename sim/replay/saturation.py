@@ -28,7 +28,7 @@ def _saturate(step: Step, wagons: int) -> float:
     env, records = Environment(), Records()
     servers = Servers(env, records, step, 0, OpenHours())
     for number in range(step.servers * _ROUNDS + 1):
-        servers.serve(Run(number, "", "", 0, True, "", wagons, 0, 0.0, 0.0))
+        servers.serve(Run(number, "", "", 0, "", wagons, 0, 0.0, 0.0))
     env.run()
     return _rate([work.end for work in records.works if work.end < NEVER], wagons)
 

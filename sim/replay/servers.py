@@ -11,7 +11,7 @@ from typing import Protocol
 
 from simpy import Environment, Event, Timeout
 
-from scenarios.hours import OpenHours
+from scenarios.hours import GRID, OpenHours
 from scenarios.model import Step
 from sim.replay.records import CLOSURE, NEVER, SERVER, Records, Run, Wait, Work
 from sim.replay.resources import Activity, Order, Pool
@@ -39,8 +39,8 @@ class Servers:
     def serve(self, run: Run, pace: float = 1.0) -> Iterable[Event]:
         """Join the queue. The events lead up to the end of the work."""
         step, wagons = self.step, run.wagons
-        minutes = (step.minutes_per_train + wagons * step.minutes_per_wagon) * pace
-        recovery = (step.recovery_minutes + wagons * step.recovery_minutes_per_wagon) * pace
+        minutes = (step.minutes_per_train + wagons * step.minutes_per_wagon) * pace + GRID - GRID
+        recovery = (step.recovery_minutes + wagons * step.recovery_minutes_per_wagon) * pace + GRID - GRID
         work = Work(run.id, step.yard, step.stage, self._number, minutes, recovery)
         self._works.append(work)
         return self._visit(run, work)
@@ -57,10 +57,12 @@ class Servers:
             end = start + work.minutes
             work.freed = end + work.recovery_minutes
         else:
-            if self._number == 0 and (opens := hours.next_open(start)) > start:
-                self._waits.append(Wait(run.id, work.yard, work.stage, CLOSURE, start, opens))
-                start = opens
+            ready, start = start, hours.next_open(start) if work.minutes or not self._number else start
             end = hours.finish(start, work.minutes)
+            if end - ready > work.minutes:
+                self._waits += [
+                    Wait(run.id, work.yard, work.stage, CLOSURE, *s) for s in hours.closed_spans(ready, end)
+                ]
             work.freed = hours.finish(end, work.recovery_minutes)
         work.start, work.end = start, end
         if free_at:

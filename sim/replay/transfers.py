@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 
 from simpy import Environment, Timeout
 
+from scenarios.hours import on_grid
 from scenarios.model import DAY, Settings
 from sim.replay.records import NEVER, Group
 from sim.replay.resources import Activity, Signal
@@ -36,7 +37,7 @@ class TransferService:
     def _falls_due(self, pair: Pair) -> float:
         """When a full load had gathered, or else when the oldest group will have waited long enough."""
         waiting = self._waiting[pair]
-        latest = waiting[0][0] + self._settings.transfer_wait_minutes
+        latest = waiting[0][0] + on_grid(self._settings.transfer_wait_minutes)
         wagons = 0
         for since, group in waiting:
             wagons += group.wagons
@@ -53,7 +54,7 @@ class TransferService:
                 yield self._signal.sleep(self._next)
                 continue
             groups = self._load(pair)
-            busy_minutes = sum(group.wagons for group in groups) * DAY / capacity if capacity else 0.0
+            busy_minutes = on_grid(sum(group.wagons for group in groups) * DAY / capacity) if capacity else 0.0
             self._send(pair, groups, self._next, busy_minutes)
             if busy_minutes:
                 yield Timeout(env, busy_minutes)

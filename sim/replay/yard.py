@@ -1,14 +1,12 @@
 """A yard in the replay: the servers of its steps, its tracks and its bowl."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable
 
 from simpy import Environment, Event
 
-from scenarios.hours import OpenHours
-from scenarios.model import Site
 from scenarios.scenario import Scenario
-from sim.replay.records import BOWL, DEPARTURE_TRACK, RECEIVING_TRACK, Group, Records, Run, Work
+from sim.replay.layout import Variation
+from sim.replay.records import BOWL, DEPARTURE_TRACK, RECEIVING_TRACK, Records, Run, Work
 from sim.replay.resources import Activity, Pool
 from sim.replay.servers import HeldServers, Need, Servers
 
@@ -16,11 +14,13 @@ from sim.replay.servers import HeldServers, Need, Servers
 class BowlRoom:
     """The hump's need of room for all of a train's transit wagons. It is given back when they leave the bowl."""
 
-    def __init__(self, env: Environment, bowl: Pool) -> None:
-        self._env, self._bowl = env, bowl
+    def __init__(self, env: Environment, bowl: Pool, waved_through: Collection[tuple[str, int]]) -> None:
+        self._env, self._bowl, self._waved_through = env, bowl, waved_through
 
     def around(self, run: Run, work: Work, doing: Iterable[Event]) -> Activity:
-        if run.transit_wagons and (turn := self._bowl.take(run, work.stage, run.transit_wagons)):
+        if (run.train, run.day) in self._waved_through:
+            self._bowl.overfill(run.transit_wagons)
+        elif run.transit_wagons and (turn := self._bowl.take(run, work.stage, run.transit_wagons)):
             yield turn
         run.room_taken = self._env.now
         yield from doing
@@ -29,21 +29,18 @@ class BowlRoom:
 class Yard:
     """The hump is the last step of breakup. The last step of makeup pulls the train out to its track."""
 
-    def __init__(
-        self, env: Environment, records: Records, scenario: Scenario, name: str, hours: Mapping[Site, OpenHours]
-    ) -> None:
+    def __init__(self, env: Environment, records: Records, scenario: Scenario, name: str, variation: Variation) -> None:
         given = scenario.yard[name]
         self.receiving_tracks = Pool(env, records, name, RECEIVING_TRACK, given.receiving_tracks)
         self.departure_tracks = Pool(env, records, name, DEPARTURE_TRACK, given.departure_tracks)
         self.bowl = Pool(env, records, name, BOWL, given.bowl_wagons)
-        self.missed: dict[str, list[Group]] = defaultdict(list)  # by block, waiting for its next train
         hump = ("breakup", len(scenario.steps[name, "breakup"]) - 1)
 
         def servers(stage: str, number: int) -> Servers:
-            parts = (env, records, scenario.steps[name, stage][number], number, hours[name, stage])
+            parts = (env, records, scenario.steps[name, stage][number], number, records.hours[name, stage])
             needs: list[Need] = []
             if (stage, number) == hump and given.bowl_wagons is not None:
-                needs.append(BowlRoom(env, self.bowl))
+                needs.append(BowlRoom(env, self.bowl, variation.waved_through))
             return HeldServers(*parts, needs) if needs else Servers(*parts)
 
         def chain(stage: str) -> list[Servers]:

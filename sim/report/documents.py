@@ -60,7 +60,9 @@ def _judgement(day: Judgement, rows: _RowsOf) -> Document:
 
 
 def _chances_and_measures(test: Stressed) -> Document:
-    return {"hold_probability": test.hold_probability._asdict(), **test.summaries}
+    period = test.period_hold_probability
+    chances = {"hold_probability": test.hold_probability, "period_hold_probability": period}
+    return {name: chance and chance._asdict() for name, chance in chances.items()} | test.summaries
 
 
 def _stress(test: Stressed, rows: _RowsOf) -> Document:
@@ -75,7 +77,7 @@ def _stress(test: Stressed, rows: _RowsOf) -> Document:
         "precision_reached": test.precision_reached,
         "sweep": test.sweep and test.sweep._asdict() | {"points": rows("sweep")},
         "target": test.target,
-        "scale": test.job.draws.scale,
+        "scale": test.job.scale,
     }
 
 

@@ -16,7 +16,7 @@ from sim.report.facts import Facts
 from sim.trials.comparison import Compared, Moved
 from sim.trials.hardening import Hardened
 from sim.trials.influence import Influence
-from sim.trials.replication import Outcome
+from sim.trials.replication import COLUMNS
 from sim.trials.stress import Stressed
 from sim.verdict.judgement import Judgement
 from sim.wording import when
@@ -125,8 +125,10 @@ def _of_sample(test: Stressed) -> Sheets:
 
 def _measures(test: Stressed) -> Sheet:
     summaries = [{"measure": measure} | summary for measure, summary in test.summaries.items()]
-    holds = dict.fromkeys(summaries[0]) | {"measure": "hold_probability"} | test.hold_probability._asdict()
-    return sheet(list(holds), [holds, *summaries])
+    chances = {"hold_probability": test.hold_probability, "period_hold_probability": test.period_hold_probability}
+    blank = dict.fromkeys(summaries[0])
+    holds = [blank | {"measure": name} | chance._asdict() for name, chance in chances.items() if chance]
+    return sheet(list(blank), [holds[0], *summaries, *holds[1:]])
 
 
 def _breaks(test: Stressed) -> Sheet:
@@ -141,10 +143,10 @@ def _sweep(test: Stressed) -> Sheet:
 
 def _replications(test: Stressed) -> Sheet:
     rows = (
-        (*outcome[:-1], "; ".join(" ".join(filter(None, parts)) for parts in outcome.breaks))
+        outcome._asdict() | {"breaks": "; ".join(" ".join(filter(None, parts)) for parts in outcome.breaks)}
         for outcome in test.outcomes
     )
-    return sheet(Outcome._fields, rows)
+    return sheet(COLUMNS, rows)
 
 
 def _of_comparison(compared: Compared) -> Sheets:

@@ -26,7 +26,7 @@ class Compared:
 
     def __init__(self, plans: Sequence[Plan], job: Job, rows: Rows, partial: bool) -> None:
         columns = [list(column) for column in zip(*rows, strict=True)]
-        self.tests = tuple(Stressed(plan, job, column, partial) for plan, column in zip(plans, columns, strict=True))
+        self.tests = tuple(Stressed(plan, job, columns[i], partial, column=i) for i, plan in enumerate(plans))
         first = self.tests[0]
         self.scenario, self.seed, self.assumptions = first.scenario, first.seed, first.assumptions
         self.replications, self.partial = len(rows), partial
@@ -52,7 +52,11 @@ def run_comparison(trial: Trial, plans: Sequence[Plan], replications: int) -> Co
 
 
 def _differences(first: Sequence[Outcome], second: Sequence[Outcome]) -> dict[str, Estimate]:
-    differences = {"hold_probability": paired_shares([o.holds for o in first], [o.holds for o in second])}
+    whole = paired_shares([o.holds for o in first], [o.holds for o in second])
+    differences = {"hold_probability": whole}
+    if first[0].days > 1:
+        gains = [b.days_held / b.days - a.days_held / a.days for a, b in zip(first, second, strict=True)]
+        differences = {"hold_probability": mean_estimate(gains, -1.0, 1.0) or whole, "period_hold_probability": whole}
     for measure in MEASURES:
         pairs = ((getattr(a, measure), getattr(b, measure)) for a, b in zip(first, second, strict=True))
         if estimate := mean_estimate([b - a for a, b in pairs if a is not None and b is not None]):

@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.hours import OpenHours
+from scenarios.hours import Span
 from scenarios.model import DAY, Site
 from sim.replay import Layout, Variation
 from sim.replay.layout import Pace
@@ -49,11 +49,10 @@ def _keys(names: Iterable[tuple[str, int]], repeats: range) -> Keys:
 
 
 class Draws:
-    """The variation of any replication. It depends on the scenario, never on the plan."""
+    """The variation of any replication. The layout only says which days are needed; no draw depends on the plan."""
 
     def __init__(self, layout: Layout, disturbance: Disturbance, scale: float, seed: int) -> None:
         scenario = self._scenario = layout.scenario
-        disturbance.check(scenario)
         self.disturbance, self.scale, self.seed = disturbance, scale, seed
         trains, days, repeats = scenario.trains, scenario.train_day, layout.repeats
         self._trains = _keys(((train.name, days[train.name]) for train in trains), repeats)
@@ -113,20 +112,19 @@ class Draws:
             booked = self._vary_wagons(self._booked_wagons, self._groups, replication)
         if variation := disturbance.work_variation:
             pace = np.array([self._factor(keys, replication, stage, variation) for stage in Pace._fields])
-        return Variation(self.delay_minutes(replication), cancelled, own, booked, pace, self._hours(replication))
+        return Variation(self.delay_minutes(replication), cancelled, own, booked, pace, self._outages(replication))
 
     def _vary_wagons(self, wagons: NDArray[np.int64], keys: Keys, replication: int) -> NDArray[np.int64]:
         """Rounded up or down at random, which keeps the mean."""
         varied = wagons * self._factor(keys, replication, "wagons", self.disturbance.wagon_variation)
         return np.floor(varied + self._uniform(keys, replication, "rounding")).astype(np.int64)
 
-    def _hours(self, replication: int) -> dict[Site, OpenHours]:
-        hours: dict[Site, OpenHours] = {}
+    def _outages(self, replication: int) -> dict[Site, list[Span]]:
+        spans: dict[Site, list[Span]] = {}
         for number, outage in enumerate(self.disturbance.outages):
-            site, start = (outage.yard, outage.stage), self._outage_starts[number]
+            start = self._outage_starts[number]
             if start is None:
                 draw = self._uniform(_keys([(f"outage {number}", 0)], range(1)), replication, "outage")
                 start = float(draw[0, 0]) * self._scenario.days * DAY
-            closures = hours.get(site, self._scenario.hours[site]).closures
-            hours[site] = OpenHours([*closures, (start, start + outage.minutes)])
-        return hours
+            spans.setdefault((outage.yard, outage.stage), []).append((start, start + outage.minutes))
+        return spans

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from optimizer.solution import Solution
 from optimizer.solver import solve, solve_within
 from scenarios.model import Plan, Site
+from sim.replay.layout import usual_warmup_days
 from sim.trials import sample
 from sim.trials.intervals import Estimate
 from sim.trials.replication import Outcome
@@ -41,6 +42,8 @@ class Candidate:
 def run_hardening(trial: Trial, target: float, replications: int, time_limit: float) -> "Hardened":
     trial.disturbance.check(trial.scenario)
     optimum = solve(trial.scenario, "exact", seed=trial.seed, time_limit=time_limit)
+    if optimum.partial:
+        raise KeyboardInterrupt
     search = _Search(trial, target, replications, time_limit)
     try:
         search.run(optimum)
@@ -170,4 +173,7 @@ class Hardened:
             unbeaten = all(chance.mean > cheaper.chance.mean for cheaper in self.frontier)
             self.frontier.append(FrontierPoint(tried.cost, chance, bool(tried.confirmed), unbeaten, tried is best))
         self.replications = search.fresh_replications if best and best.confirmed else search.replications
-        self.assumptions = (*trial.disturbance.describe(trial.scale), *assumptions(trial.scenario))
+        self.assumptions = (
+            *trial.disturbance.describe(trial.scale),
+            *assumptions(trial.scenario, usual_warmup_days(trial.scenario)),
+        )

@@ -17,11 +17,27 @@ class Estimate(NamedTuple):
     high: float | None
 
 
-def wilson(successes: int, trials: int) -> Estimate:
+def wilson(successes: float, trials: float) -> Estimate:
     share, spread = successes / trials, Z**2 / trials
     centre = (share + spread / 2) / (1 + spread)
     half = math.sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
     return Estimate(share, centre - half if successes else 0.0, centre + half if successes < trials else 1.0)
+
+
+def share_of_days(counts: Sequence[int], days: Sequence[int]) -> Estimate:
+    """A share of all days, from the count in each replication. The days of one replication are not independent.
+
+    So Wilson's interval is taken at the number of independent days that would vary as much as these replications do.
+    That is at least one day for each, and with one day each it is Wilson's interval itself.
+    """
+    replications, total = len(counts), sum(days)
+    share = sum(counts) / total
+    variance = math.fsum((count - share * n) ** 2 for count, n in zip(counts, days, strict=True)) / total**2
+    independent: float = replications
+    if 0 < share < 1 and 1 < replications < total:
+        variance *= replications / (replications - 1) * (t_quantile(replications - 1) / Z) ** 2
+        independent = min(total, max(replications, share * (1 - share) / variance)) if variance else total
+    return wilson(share * independent, independent)._replace(mean=share)
 
 
 def t_quantile(freedom: int) -> float:

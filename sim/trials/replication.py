@@ -1,28 +1,32 @@
 """One disturbed replay, boiled down to a row. This is all that a worker process runs."""
 
+from array import array
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import NamedTuple
 
 from optimizer.solver import MAX_SEED
 from scenarios.errors import quote, refusal, require_between
 from scenarios.scenario import Scenario
 from sim.measures.metering import departed_wagons, metered_cost
-from sim.measures.service import Journeys, Service
-from sim.replay import Layout, Variation, replay
+from sim.measures.service import Journeys
+from sim.replay import Variation
+from sim.trials.days import Disturbed, Prepared
 from sim.trials.disturbance import Disturbance
 from sim.trials.draws import Draws
-from sim.verdict.on_ground import ground_findings
 from sim.version import VERSION
 
 MAX_REPLICATIONS = 1_000_000
 MAX_SCALE = 100
 
-# Why a replay did not hold: a finding's code, yard and stage.
+# Why a day did not hold: a finding's code, yard and stage.
 Break = tuple[str, str | None, str | None]
 
 
 class Outcome(NamedTuple):
-    """`strain` is the share used of the tightest wait, punctuality or connection target: over 1 misses it."""
+    """`holds` means that all its days did. `strain` is the share used of the tightest wait, punctuality or
+    connection target, on the worst day: over 1 misses it."""
 
     replication: int
     holds: bool
@@ -38,9 +42,15 @@ class Outcome(NamedTuple):
     wagon_hours: float
     cost: float
     breaks: tuple[Break, ...]
+    days: int  # that have trains, and so were judged
+    days_held: int
+    judged_wait_minutes: float  # the longest, as the target counts it
+    days_broken_at: tuple[tuple[tuple[str | None, str | None], int], ...]
+    by_day: "array[float]"  # each calendar day's strain, and then whether each broke
 
 
-MEASURES = Outcome._fields[3:-1]
+MEASURES = Outcome._fields[3 : Outcome._fields.index("breaks")]
+COLUMNS = Outcome._fields[: Outcome._fields.index("days_held") + 1]
 
 
 class Job:
@@ -56,54 +66,78 @@ class Job:
     ) -> None:
         require_between("scale", scale, 0, MAX_SCALE)
         require_between("seed", seed, 0, MAX_SEED)
+        disturbance.check(scenario)
         for plan in plans:
             if missing := [train for train in scenario.train if train not in plan]:
                 cause = f"{quote(missing[0])} has no yard" + (f", nor have {len(missing) - 1} more" * bool(missing[1:]))
                 raise refusal(getattr(plan, "name", "plan"), cause, "Only a whole plan can be stress-tested.")
-        self.layouts = [Layout(scenario, plan) for plan in plans]
-        self.draws = Draws(self.layouts[0], disturbance, scale, seed)
+        self.scenario, self.disturbance, self.scale, self.seed = scenario, disturbance, scale, seed
+        self.plans = [Prepared(scenario, plan, disturbance) for plan in plans]
+        self.draws = [Draws(plan.layout, disturbance, scale, seed) for plan in self.plans]
         self.version = VERSION
+
+    def at_scale(self, scale: float) -> "Job":
+        job = copy(self)
+        job.scale, job.draws = scale, [Draws(plan.layout, self.disturbance, scale, self.seed) for plan in self.plans]
+        return job
 
 
 def replicate(job: Job, replications: range) -> list[tuple[Outcome, ...]]:
     """For each replication, the outcome of each plan."""
     if job.version != VERSION:
         raise RuntimeError(f"a worker runs yardcheck {VERSION}, and the client {job.version}")
-    rows = []
-    for replication in replications:
-        variation = job.draws.variation(replication)
-        rows.append(tuple(_outcome(layout, variation, replication) for layout in job.layouts))
-    return rows
+    pairs = list(zip(job.plans, job.draws, strict=True))
+    return [tuple(outcome_of(plan, draws.variation(n), n) for plan, draws in pairs) for n in replications]
 
 
-def _outcome(layout: Layout, variation: Variation, replication: int) -> Outcome:
-    scenario, records = layout.scenario, replay(layout, variation)
-    journeys = Journeys(records)
-    service = journeys.service()
-    breaks = tuple(dict.fromkeys((f.code, f.yard, f.stage) for f in ground_findings(scenario, journeys, service)))
+def outcome_of(plan: Prepared, variation: Variation, replication: int) -> Outcome:
+    scenario, met = plan.layout.scenario, plan.meet(variation)
+    records, service = met.shown.records, met.shown.service
+    struck = [found.day.journeys for found in met.damage]
+    by_day, broken_at = array("f", bytes(8 * scenario.days)), Counter[tuple[str | None, str | None]]()
+    strains = [max(map(_strain, [day.journeys, *struck])) for day in met.days]
+    for (journeys, findings), strain in zip(met.days, strains, strict=True):
+        by_day[journeys.days[0]], by_day[scenario.days + journeys.days[0]] = strain, bool(findings)
+        broken_at.update(list(dict.fromkeys((finding.yard, finding.stage) for finding in findings)))
+    on_time = [share for day in (met.shown, *struck) if (share := day.service.on_time_share) is not None]
     return Outcome(
         replication,
-        not breaks,
-        _strain(scenario, service),
+        not broken_at,
+        max(strains),
         service.transit_dwell_hours,
         service.mean_wait_minutes,
-        service.max_wait_minutes,
-        service.missed_wagons,
-        service.stranded_wagons,
-        service.held_minutes,
-        service.on_time_share,
+        max(day.service.max_wait_minutes for day in (met.shown, *struck)),
+        int(_with_damage(met, "missed_wagons")),
+        int(_with_damage(met, "stranded_wagons")),
+        _with_damage(met, "held_minutes"),
+        min(on_time, default=None),
         departed_wagons(scenario, records),
         service.wagon_hours,
         metered_cost(scenario, records).total,
-        breaks,
+        tuple(dict.fromkeys((f.code, f.yard, f.stage) for day in met.days for f in day.findings)),
+        len(met.days),
+        sum(not day.findings for day in met.days),
+        max(map(_longest_wait, (met.shown, *struck))),
+        tuple(broken_at.items()),
+        by_day,
     )
 
 
-def _strain(scenario: Scenario, service: Service) -> float:
-    settings = scenario.settings
+def _with_damage(met: Disturbed, measure: str) -> float:
+    """The day's own, and what an outage added on the other days that it broke."""
+    added = (getattr(d.day.journeys.service, measure) - getattr(d.spared.service, measure) for d in met.damage)
+    return float(getattr(met.shown.service, measure) + sum(max(0, amount) for amount in added))
+
+
+def _longest_wait(journeys: Journeys) -> float:
+    return max((minutes for _, minutes in journeys.judged_waits), default=0.0)
+
+
+def _strain(journeys: Journeys) -> float:
+    settings, service = journeys.replayed.scenario.settings, journeys.service
     shares = (
         (service.on_time_share, settings.min_on_time_share),
         (service.connection_share, settings.min_connection_share),
     )
     used = [(1 - share) / max(1 - target, 0.001) for share, target in shares if share is not None]
-    return max([service.max_wait_minutes / max(settings.max_wait_minutes, 1), *used])
+    return max([_longest_wait(journeys) / max(settings.max_wait_minutes, 1), *used])

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.trials.intervals import Estimate, mean_estimate, wilson
+from sim.trials.intervals import Estimate, mean_estimate, share_of_days, wilson
 from sim.trials.replication import Outcome
 
 PERCENTILES = (5, 50, 95, 99)
 
 
 class BreakCause(NamedTuple):
-    """How often one stage broke. A replication may break at several; late arrivals alone have no stage."""
+    """The share of days on which one stage broke. A day may break at several; late arrivals alone have no stage."""
 
     yard: str | None
     stage: str | None
@@ -23,6 +23,11 @@ class BreakCause(NamedTuple):
 
 
 def hold_probability(outcomes: Sequence[Outcome]) -> Estimate:
+    """The chance that one day holds."""
+    return share_of_days([outcome.days_held for outcome in outcomes], [outcome.days for outcome in outcomes])
+
+
+def period_hold_probability(outcomes: Sequence[Outcome]) -> Estimate:
     return wilson(sum(outcome.holds for outcome in outcomes), len(outcomes))
 
 
@@ -44,13 +49,16 @@ def summary(outcomes: Sequence[Outcome], measure: str) -> dict[str, float | None
 
 def break_causes(outcomes: Sequence[Outcome]) -> list[BreakCause]:
     """The commonest first."""
-    counts = Counter[tuple[str | None, str | None]]()
     codes: dict[tuple[str | None, str | None], Counter[str]] = defaultdict(Counter)
-    for outcome in outcomes:
-        counts.update(list(dict.fromkeys((yard, stage) for _, yard, stage in outcome.breaks)))
+    counts: dict[tuple[str | None, str | None], list[int]] = defaultdict(lambda: [0] * len(outcomes))
+    for i, outcome in enumerate(outcomes):
+        for site, broken_days in outcome.days_broken_at:
+            counts[site][i] = broken_days
         for code, yard, stage in outcome.breaks:
             codes[yard, stage][code] += 1
-    return [
-        BreakCause(*site, tuple(code for code, _ in codes[site].most_common()), wilson(count, len(outcomes)))
-        for site, count in counts.most_common()
+    days = [outcome.days for outcome in outcomes]
+    found = [
+        BreakCause(*site, tuple(code for code, _ in codes[site].most_common()), share_of_days(broken, days))
+        for site, broken in counts.items()
     ]
+    return sorted(found, key=lambda cause: -cause.share.mean)

@@ -1,7 +1,6 @@
 """Stress-testing a plan: how often it holds on disturbed days, and what breaks it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
 from scenarios.errors import require_between
@@ -14,6 +13,7 @@ from sim.trials.sweep import Sweep, find_breaking_scale
 from sim.trials.trial import TARGET, Trial
 from sim.trials.workers import Interrupted
 from sim.verdict.judgement import Judgement, judge
+from sim.verdict.on_ground import Ground, period_findings
 from sim.wording import Phrase
 
 _PRECISION_BATCH = 200  # fixed, so that where a run stops does not depend on the workers
@@ -31,16 +31,19 @@ class Stressed:
         target: float = TARGET,
         sweep: Sweep | None = None,
         precision: float | None = None,
+        column: int = 0,
     ) -> None:
-        self.scenario, self.plan, self.seed = job.layouts[0].scenario, plan, job.draws.seed
-        self.job, self.outcomes = job, outcomes
+        """`column` is the plan's position in the job."""
+        self.scenario, self.plan, self.seed = job.scenario, plan, job.seed
+        self.job, self.column, self.outcomes = job, column, outcomes
         self.replications, self.partial, self.sweep, self.target = len(outcomes), partial, sweep, target
         self.precision_reached = None if precision is None else _precise(outcomes, precision)
         self.hold_probability = sample.hold_probability(outcomes)
-        self.worst_replication = max(outcomes, key=lambda o: (not o.holds, o.strain)).replication
+        self.period_hold_probability = sample.period_hold_probability(outcomes) if self.scenario.dated else None
+        self.worst_replication = max(outcomes, key=lambda o: (o.days - o.days_held, o.strain)).replication
         self.undisturbed = judge(self.scenario, plan, self.seed)
         self.breaks = sample.break_causes(outcomes)
-        self.assumptions = (*job.draws.disturbance.describe(job.draws.scale), *self.undisturbed.assumptions)
+        self.assumptions = (*job.disturbance.describe(job.scale), *self.undisturbed.assumptions)
 
     def values(self, measure: str) -> list[float]:
         return sample.values_of(self.outcomes, measure)
@@ -54,7 +57,7 @@ class Stressed:
 
     @cached_property
     def influences(self) -> list[Influence]:
-        return influences(self.job, self.outcomes)
+        return influences(self.job.plans[self.column], self.job.draws[self.column], self.outcomes)
 
 
 def run_stress(trial: Trial, plan: Plan, wanted: int, precision: float | None, sweep: bool, target: float) -> Stressed:
@@ -65,7 +68,7 @@ def run_stress(trial: Trial, plan: Plan, wanted: int, precision: float | None, s
     def hold_probability(scale: float) -> Estimate:
         if scale == trial.scale:
             return sample.hold_probability(outcomes)
-        rows = trial.workers.run(replace(trial, scale=scale).job([plan]), range(len(outcomes)))
+        rows = trial.workers.run(job.at_scale(scale), range(len(outcomes)))
         return sample.hold_probability([row[0] for row in rows])
 
     try:
@@ -90,9 +93,13 @@ def _precise(outcomes: Sequence[Outcome], precision: float | None) -> bool:
     return ((high or 0) - (low or 0)) / 2 <= precision
 
 
-def judge_replication(plan: Plan, job: Job, replication: int) -> Judgement:
+def judge_replication(plan: Plan, job: Job, replication: int, column: int = 0) -> Judgement:
     require_between("replication", replication, 0, MAX_REPLICATIONS - 1)
-    draws = job.draws
-    conditions = (Phrase("disturbance.replication", number=replication), *draws.disturbance.describe(draws.scale))
-    variation = draws.variation(replication)
-    return judge(job.layouts[0].scenario, plan, draws.seed, variation=variation, conditions=conditions)
+    conditions = (Phrase("disturbance.replication", number=replication), *job.disturbance.describe(job.scale))
+    prepared = job.plans[column]
+    met = prepared.meet(job.draws[column].variation(replication))
+    findings = period_findings(met.shown) if job.scenario.dated else met.days[0].findings
+    remarks = [Phrase("summary.cleared", count=met.cleared)] * bool(met.cleared)
+    remarks += [Phrase("summary.outage_days")] * bool(met.damage)
+    ground = Ground(met.shown, met.shown, findings, prepared.layout.days_before, remarks)
+    return judge(job.scenario, plan, job.seed, ground=ground, conditions=conditions)

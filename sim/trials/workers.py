@@ -51,7 +51,7 @@ class Workers:
 
     def run(self, job: Job, replications: range) -> Rows:
         """Rows in order of replication, the same however the work was shared out."""
-        size = max(1, min(100, _TRAINS_A_CHUNK // sum(len(layout.duties) for layout in job.layouts)))
+        size = max(1, min(100, _TRAINS_A_CHUNK // (len(job.scenario.trains) * len(job.plans))))
         chunks = [replications[i : i + size] for i in range(0, len(replications), size)]
         rows: Rows = []
         try:

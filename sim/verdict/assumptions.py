@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from scenarios.model import STAGES, WORKED_STAGES, Site
 from scenarios.scenario import Scenario
-from sim.replay.layout import warmup_days
 from sim.wording import Phrase, some, where
 
 _TARGETS = ("max_utilization", "max_wait_minutes", "min_on_time_share", "min_connection_share")
 
 
-def assumptions(scenario: Scenario) -> Iterator[Phrase]:
+def assumptions(scenario: Scenario, warmup_days: int) -> Iterator[Phrase]:
     if scenario.generated_minutes:
         yield Phrase("assumed.times", count=len(scenario.generated_minutes))
     if untimed := len(scenario.trains) - len(scenario.minutes):
@@ -30,7 +29,9 @@ def assumptions(scenario: Scenario) -> Iterator[Phrase]:
     if spaces:
         yield Phrase("assumed.space", spaces=spaces)
     for key, names in (("assumed.settings", _settings_in_use(scenario)), ("assumed.targets", _TARGETS)):
-        if defaults := [_setting(scenario, name) for name in names if not scenario.settings.is_stated(name)]:
+        if defaults := [
+            _setting(scenario, name, warmup_days) for name in names if not scenario.settings.is_stated(name)
+        ]:
             yield Phrase(key, settings=defaults)
 
 
@@ -51,10 +52,10 @@ def _settings_in_use(scenario: Scenario) -> list[str]:
     return names
 
 
-def _setting(scenario: Scenario, name: str) -> Phrase:
+def _setting(scenario: Scenario, name: str, warmup_days: int) -> Phrase:
     derived = {
         "min_connection_minutes": scenario.min_connection_minutes,
-        "warmup_days": warmup_days(scenario),
+        "warmup_days": warmup_days,
     }
     value = derived.get(name, getattr(scenario.settings, name))
     return Phrase("assumed.setting", name=name, value=Phrase("word.unlimited") if value is None else f"{value:g}")

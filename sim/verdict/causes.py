@@ -1,77 +1,101 @@
-"""What is chiefly to blame for a long wait, for late trains and for missed connections."""
+"""What is chiefly to blame for a long wait, for late trains, and for missed or stranded wagons."""
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import replace
 
 from scenarios.model import TRANSFER
-from scenarios.scenario import Scenario
 from sim.measures.levels import SPACES
-from sim.measures.service import Journeys, Visit
-from sim.replay.records import CLOSURE, NEVER, SERVER, Group, Run
+from sim.measures.service import Journeys, Replayed
+from sim.measures.waits import AFTER_CLOSURE, SHUT, Cause, Visit
+from sim.replay.records import CLOSURE, NEVER, OUTAGE, Group, Wait
 from sim.wording import Phrase, where
 
-
-class Cause(NamedTuple):
-    """Late arrivals and tight connections have no place."""
-
-    yard: str | None
-    stage: str | None
-    name: str
-
-    @property
-    def sentence(self) -> Phrase:
-        cause = Phrase(f"cause.{self.name}")
-        if self.yard is None or self.stage is None:
-            return Phrase("finding.because", cause=cause)
-        return Phrase("finding.because_at", cause=cause, site=where((self.yard, self.stage)))
-
-    @property
-    def mend(self) -> Phrase:
-        return Phrase(f"mend.{self.name}")
+TIGHT = Cause(None, None, "tight")
 
 
-def of_wait(scenario: Scenario, visit: Visit) -> tuple[Cause, bool]:
-    """The cause, and whether it did its harm by pushing the train into a closure.
-
-    A queue for a server that stood closed for most of the time is the closure's doing, unless a lack of
-    space had delayed the train before that.
-    """
-    wait = visit.longest
-    closed = wait.cause == CLOSURE or (
-        wait.cause == SERVER
-        and wait.end < NEVER
-        and 2 * scenario.open_minutes(visit.site, wait.start, wait.end) < wait.end - wait.start
-    )
-    if not closed:
-        return Cause(*visit.site, wait.cause), False
-    lacking = [spell.cause for spell in visit.spells if spell.cause in SPACES and spell.start < wait.start]
-    return Cause(*visit.site, lacking[0] if lacking else CLOSURE), bool(lacking)
+def sentence(cause: Cause) -> Phrase:
+    what = Phrase(f"cause.{cause.name}")
+    if cause.stage is None or (cause.yard is None and cause.name != SHUT):
+        return Phrase("finding.because", cause=what)
+    key = "finding.because_shut" if cause.name == SHUT else "finding.because_at"
+    return Phrase(key, cause=what, site=where((cause.yard, cause.stage)))
 
 
-def of_lateness(scenario: Scenario, journeys: Journeys) -> Cause:
-    if blame := _queues(scenario, journeys, [(run, 1) for run in journeys.late]):
-        return blame.most_common(1)[0][0]
+def mend(cause: Cause) -> Phrase:
+    return Phrase(f"mend.{CLOSURE if cause.name == AFTER_CLOSURE else cause.name}")
+
+
+def of_waits(replayed: Replayed, waits: Iterable[Wait]) -> Counter[Cause]:
+    """Seconds, by cause."""
+    blame = Counter[Cause]()
+    for wait in waits:
+        for cause, minutes in replayed.stoppages.blame(wait):
+            blame[cause] += round(60 * minutes)
+    return +blame
+
+
+def chief(blame: Counter[Cause], otherwise: Cause = TIGHT) -> Cause:
+    """A shut stage explains all that it touches, however few the minutes."""
+    return max(+blame, key=lambda cause: (cause.name == SHUT, blame[cause]), default=otherwise)
+
+
+def of_visit(replayed: Replayed, visit: Visit, closures_count: bool) -> tuple[Cause, bool]:
+    """The cause, and whether it did its harm by pushing the train into a closure."""
+    blame = of_waits(replayed, visit.spells)
+    if not closures_count:
+        blame = Counter({cause: seconds for cause, seconds in blame.items() if cause.name != CLOSURE})
+    cause = chief(blame, Cause(*visit.site, visit.spells[-1].cause))
+    pusher = _pusher(replayed, visit.spells) if cause.name == CLOSURE else None
+    return pusher or cause, pusher is not None
+
+
+def _pusher(replayed: Replayed, spells: Iterable[Wait]) -> Cause | None:
+    """The lack of space that delayed a train before it first met a stage that stood still."""
+    for spell in spells:
+        at_first = chief(of_waits(replayed, [replace(spell, end=min(spell.end, spell.start + 1))]))
+        blame = of_waits(replayed, [spell])
+        lacking = [cause for cause, _ in blame.most_common() if cause.name in SPACES]
+        if lacking and at_first.name not in (CLOSURE, OUTAGE):
+            return lacking[0]
+        if any(cause.name in (CLOSURE, OUTAGE) for cause in blame):
+            return None
+    return None
+
+
+def of_lateness(journeys: Journeys) -> Cause:
+    """A closure before a train's time is not to blame, because its cut-off allowed for that."""
+    replayed, blame = journeys.replayed, Counter[Cause]()
+    for run in journeys.late:
+        spells = [spell for visit in replayed.visits.get(run.id, ()) for spell in visit.own_spells]
+        overdue = [replace(spell, start=max(spell.start, run.planned)) for spell in spells if spell.end > run.planned]
+        blame.update({cause: n for cause, n in of_waits(replayed, spells).items() if cause.name != CLOSURE})
+        for cause, seconds in of_waits(replayed, overdue).items():
+            if cause.name == CLOSURE:
+                blame[_pusher(replayed, spells) or cause] += seconds
+    if blame:
+        return chief(blame)
     late = {(run.train, run.day) for run in journeys.late}  # held for their wagons, or cancelled for want of them
-    return of_delay(scenario, journeys, [g for g in journeys.records.groups if (g.booked_train, g.booked_day) in late])
+    return of_delay(replayed, [g for g in journeys.records.groups if (g.booked_train, g.booked_day) in late])
 
 
-def of_delay(scenario: Scenario, journeys: Journeys, groups: list[Group]) -> Cause:
+def of_delay(replayed: Replayed, groups: Iterable[Group]) -> Cause:
     """Where most wagon-minutes were lost on the way to the bowl: arriving late, queueing or changing yards."""
-    runs, end = journeys.records.runs, journeys.records.end
-    blame = _queues(scenario, journeys, [(runs[i], g.wagons) for g in groups for i in (g.inbound, g.trip) if i >= 0])
+    runs, end = replayed.records.runs, replayed.records.end
+    blame, carried = Counter[Cause](), Counter[int]()
+    changing = Cause(None, TRANSFER, SHUT if replayed.stoppages.is_shut((None, TRANSFER)) else "changing_yards")
     for group in groups:
         inbound = runs[group.inbound]
-        blame[Cause(None, None, "late_arrival")] += round(group.wagons * max(0.0, inbound.appeared - inbound.planned))
+        carried.update(dict.fromkeys((group.inbound, group.trip), group.wagons))
+        blame[Cause(None, None, "late_arrival")] += group.wagons * round(
+            60 * max(0, inbound.appeared - inbound.planned)
+        )
         if group.yard != inbound.yard and inbound.done < NEVER:
             reached = min(runs[group.trip].appeared if group.trip >= 0 else NEVER, end)
-            blame[Cause(None, TRANSFER, "changing_yards")] += round(group.wagons * (reached - inbound.done))
-    return (+blame).most_common(1)[0][0] if +blame else Cause(None, None, "tight")
-
-
-def _queues(scenario: Scenario, journeys: Journeys, weighted_runs: Iterable[tuple[Run, int]]) -> Counter[Cause]:
-    blame = Counter[Cause]()
-    for run, weight in weighted_runs:
-        for visit in journeys.visits.get(run.id, ()):
-            blame[of_wait(scenario, visit)[0]] += round(weight * visit.minutes)
-    return +blame
+            blame[changing] += group.wagons * round(60 * (reached - inbound.done))
+    for run, wagons in carried.items():
+        for visit in replayed.visits.get(run, ()):
+            seconds = of_waits(replayed, visit.own_spells)
+            cause, pushed = of_visit(replayed, visit, closures_count=True)
+            blame.update({cause: wagons * seconds.total()} if pushed else {c: wagons * n for c, n in seconds.items()})
+    return chief(blame)

@@ -7,13 +7,13 @@ from optimizer.solution import Solution
 from scenarios.model import Plan, Site
 from scenarios.scenario import Scenario
 from sim.measures.measured import Measured
-from sim.measures.metering import metered_cost
+from sim.measures.metering import cost_to_come, metered_cost
 from sim.measures.service import Service
-from sim.replay import Variation
 from sim.verdict import on_paper
 from sim.verdict.assumptions import assumptions
 from sim.verdict.finding import Finding, Verdict, verdict_of
-from sim.verdict.on_ground import ground_findings, remarks
+from sim.verdict.on_ground import Ground, undisturbed
+from sim.verdict.targets import remarks
 from sim.wording import Phrase
 
 
@@ -71,21 +71,22 @@ def judge(
     seed: int,
     claimed_cost: float | None = None,
     optimum: Solution | None = None,
-    variation: Variation | None = None,
+    ground: Ground | None = None,
     conditions: tuple[Phrase, ...] = (),
 ) -> Judgement:
-    """`conditions` say in words how the `variation` differs from the timetable."""
-    assessment = assess(scenario, plan)
-    measured = Measured(scenario, plan, assessment, variation)
-    service, simulated_cost = measured.journeys.service(), metered_cost(scenario, measured.records)
+    """Of the undisturbed day, unless `ground` is given. `conditions` say how that differs from the timetable."""
+    assessment, ground = assess(scenario, plan), ground or undisturbed(scenario, plan)
+    measured, judged = Measured(ground.shown, assessment), ground.judged
+    cycle_days = 1 if scenario.dated else len(judged.days)
+    metered = metered_cost(scenario, judged.records, cycle_days).total / cycle_days
     findings = [
         *on_paper.assignment(scenario, plan, assessment),
         *on_paper.capacity(scenario, assessment),
         *on_paper.empty_balance(assessment.empties),
         *on_paper.claimed_cost(claimed_cost, assessment.cost),
-        *ground_findings(scenario, measured.journeys, service),
-        *on_paper.stage_limits(scenario, measured.stages),
-        *on_paper.cost_gap(assessment.cost, simulated_cost),
+        *ground.findings,
+        *on_paper.stage_limits(scenario, measured.stages_over(judged), cycle_days),
+        *on_paper.cost_gap(assessment.cost, metered, cost_to_come(scenario, judged.closing_stock)),
     ]
     return Judgement(
         scenario,
@@ -94,9 +95,9 @@ def judge(
         optimum,
         assessment,
         measured,
-        service,
-        simulated_cost,
+        ground.shown.service,
+        metered_cost(scenario, measured.records),
         tuple(sorted(findings, key=lambda finding: finding.severity != "fail")),
-        tuple(remarks(scenario, measured.journeys, findings)),
-        (*conditions, *assumptions(scenario)),
+        (*remarks(judged), *ground.remarks),
+        (*conditions, *assumptions(scenario, ground.warmup_days)),
     )

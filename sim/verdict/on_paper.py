@@ -74,9 +74,10 @@ def claimed_cost(claimed: float | None, estimated: Cost) -> Iterator[Finding]:
         yield Finding("claimed_cost", "fail", reason, Phrase("mend.claimed_cost"))
 
 
-def cost_gap(estimated: Cost, simulated: Cost) -> Iterator[Finding]:
-    if abs(simulated.total - estimated.total) > COST_TOLERANCE * estimated.total + 1e-9:
-        reason = Phrase("finding.cost_gap", simulated=simulated.total, **_difference(simulated.total, estimated))
+def cost_gap(estimated: Cost, metered: float, to_come: float) -> Iterator[Finding]:
+    """`to_come` is what the period's closing stock has not cost yet."""
+    if abs(metered + to_come - estimated.total) > COST_TOLERANCE * estimated.total + 1e-9:
+        reason = Phrase("finding.cost_gap", simulated=metered, **_difference(metered, estimated))
         yield Finding("cost_gap", "warning", reason, Phrase("mend.cost_gap"))
 
 
@@ -90,7 +91,7 @@ def _difference(other: float, estimated: Cost) -> dict[str, object]:
     }
 
 
-def stage_limits(scenario: Scenario, stages: Sequence[StageFigures]) -> Iterator[Finding]:
+def stage_limits(scenario: Scenario, stages: Sequence[StageFigures], cycle_days: int) -> Iterator[Finding]:
     """Stages that cannot reach their capacity, then those busier than the target, the busiest first."""
     for stage in stages:
         expected = stage.open_capacity
@@ -105,7 +106,8 @@ def stage_limits(scenario: Scenario, stages: Sequence[StageFigures]) -> Iterator
     for stage in sorted(stages, key=lambda stage: -(stage.peak_utilization or 0)):
         share = stage.peak_utilization or 0
         if share > target + 1e-6:
-            day = which_day(scenario, stage.peak_day) if scenario.dated else Phrase("time.over_the_day")
+            day = Phrase("time.over_the_cycle" if cycle_days > 1 else "time.over_the_day", days=cycle_days)
+            day = which_day(scenario, stage.peak_day) if scenario.dated else day
             reason = Phrase("finding.utilization", site=where(stage.site), share=share, target=target, day=day)
             relief = max(1, round(stage.peak_planned * (1 - target / share)))
             mend = Phrase("mend.transfer_capacity" if stage.yard is None else "mend.utilization", over=relief)

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from scenarios.errors import quote, refusal
 from scenarios.hours import OpenHours
 from scenarios.model import DAY
-from sim.measures.service import is_held
+from sim.measures.waits import is_held
 from sim.replay.records import BOWL, NEVER, Run, Wait, Work
 from sim.report.figures import style
 from sim.report.figures.style import BLUE, GREY, ORANGE, VERMILION, Chart, styled, word

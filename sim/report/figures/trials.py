@@ -49,6 +49,10 @@ def _chance_axis(axes: Axes, lang: str) -> None:
 def distributions(result: Stressed, lang: str = "en") -> Chart:
     """Histograms of the measures that vary from day to day."""
     values = {name: result.values(name) for name in _SHOWN}
+    # Where the target leaves out closures, so must the histogram that it is drawn in.
+    judged = result.values("judged_wait_minutes")
+    titles = {"max_wait_minutes": "open_wait_minutes"} if judged != values["max_wait_minutes"] else {}
+    values["max_wait_minutes"] = judged
     shown = [name for name in _SHOWN if values[name] and np.ptp(values[name]) > 1e-6][:6] or [_SHOWN[0]]
     settings = result.scenario.settings
     targets = {"max_wait_minutes": settings.max_wait_minutes, "on_time_share": settings.min_on_time_share}
@@ -60,7 +64,8 @@ def distributions(result: Stressed, lang: str = "en") -> Chart:
         if name in targets:
             line = axes.axvline(targets[name])
             line.set(**_TARGET_LINE)
-        axes.set(title=word(f"measure.{name}", lang), ylabel=word("chart.days", lang))
+        counted = "chart.periods" if result.scenario.days > 1 else "chart.days"
+        axes.set(title=word(f"measure.{titles.get(name, name)}", lang), ylabel=word(counted, lang))
         axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.xaxis.set_major_formatter(PercentFormatter(1) if name.endswith("share") else StrMethodFormatter("{x:,g}"))
         style.whole_numbers(axes.yaxis)

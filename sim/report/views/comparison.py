@@ -13,6 +13,7 @@ from sim.report.views.parts import (
     number,
     period,
     provenance,
+    sample_of,
     with_interval,
 )
 from sim.report.views.validation import undisturbed_sections
@@ -43,7 +44,7 @@ def comparison_view(result: Compared) -> View:
             "compare.tie" if tie else "compare.headline",
             plan=surest.plan.name,
             share=surest.hold_probability.mean,
-            count=result.replications,
+            days=sample_of(result.scenario, result.replications),
         ),
         Phrase(
             "summary.subject_plans",
@@ -62,7 +63,7 @@ def comparison_view(result: Compared) -> View:
         ],
         sections=[
             _plans(result),
-            _differences(result, ("hold_probability", *MEASURES)),
+            _differences(result, ("hold_probability", "period_hold_probability", *MEASURES)),
             Section("moved", notes=list(_moves(result, 200))),
         ],
         appendices=[

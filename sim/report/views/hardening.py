@@ -9,6 +9,7 @@ from sim.report.views.parts import (
     columns,
     number,
     provenance,
+    sample_of,
     subject,
     with_interval,
 )
@@ -19,7 +20,8 @@ from sim.wording import Phrase, where
 def hardening_view(result: Hardened) -> View:
     headline, sentences, sections = Phrase("harden.no_plan"), [Phrase("stress.partial")] * result.partial, []
     if result.hold_probability and result.cost is not None:
-        figures = {"cost": result.cost, "count": result.replications, "target": result.target}
+        days = sample_of(result.scenario, result.replications, fresh=result.reached)
+        figures = {"cost": result.cost, "days": days, "target": result.target}
         key = "harden.headline" if result.reached else "harden.headline_missed"
         headline = Phrase(key, **figures, **chance_values(result.hold_probability))
         if cheapest := result.optimum.cost:

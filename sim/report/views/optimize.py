@@ -13,7 +13,8 @@ from sim.wording import Phrase, some, where, which_day
 
 def solution_view(scenario: Scenario, solution: Solution) -> View:
     status, sections = solution.status, []
-    sentences = [Phrase("optimize.try_exact")] * (status in ("feasible", "not_found"))
+    sentences = [Phrase("stress.partial")] * solution.partial
+    sentences += [Phrase("optimize.try_exact")] * (status in ("feasible", "not_found"))
     if solution.plan is not None:
         assessment = assess(scenario, solution.plan)
         transfers = Phrase("optimize.transfers", wagons=assessment.transfer_wagons)

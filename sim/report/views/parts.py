@@ -103,6 +103,12 @@ def period(scenario: Scenario) -> Phrase:
     return Phrase("summary.dated", days=scenario.days, date=scenario.first_date.isoformat())
 
 
+def sample_of(scenario: Scenario, replications: int, fresh: bool = False) -> Phrase:
+    """The days that a chance was measured on."""
+    key = "sample.fresh" if fresh else "sample.disturbed"
+    return Phrase(key + "_periods" * (scenario.days > 1), count=replications)
+
+
 def _plan_name(name: str) -> Text:
     """A name that yardcheck gave is translated, and a user's is not."""
     return {ONLY_PLAN: Phrase("word.only_plan"), NEAREST_PLAN: Phrase("word.nearest_plan")}.get(name, name)

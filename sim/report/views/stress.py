@@ -12,11 +12,13 @@ from sim.report.views.parts import (
     measure_style,
     number,
     provenance,
+    sample_of,
     site_label,
     subject,
     with_interval,
 )
 from sim.report.views.validation import undisturbed_sections
+from sim.trials.influence import Influence
 from sim.trials.intervals import Estimate
 from sim.trials.replication import MEASURES
 from sim.trials.stress import Stressed
@@ -33,14 +35,14 @@ def stress_view(result: Stressed) -> View:
     return View(
         "fail" if failures else "pass" if chance.mean >= result.target else "at_risk",
         Phrase("stress.label", share=int(chance.mean * 100 + 1e-9) / 100),
-        Phrase("stress.headline", count=result.replications, **chance_values(chance)),
+        Phrase("stress.headline", days=sample_of(result.scenario, result.replications), **chance_values(chance)),
         subject(result.scenario, result.plan.name),
         list(_stress_sentences(result)),
         Phrase("summary.reason_and_next", reason=failures[0].reason, mend=failures[0].mend)
         if failures
         else _stress_advice(result),
         {name: number(mean.mean, measure_style(name)) for name, mean in means.items() if mean},
-        tile_note=Phrase("stress.means"),
+        tile_note=Phrase("stress.period_means" if result.scenario.days > 1 else "stress.means"),
         brief=[
             Section("undisturbed", findings=failures),
             *own,
@@ -57,6 +59,8 @@ def _stress_sentences(result: Stressed) -> Iterator[Phrase]:
         yield Phrase("stress.partial")
     elif result.precision_reached is False:
         yield Phrase("stress.imprecise")
+    if result.period_hold_probability and result.scenario.days > 1:
+        yield Phrase("stress.period", **chance_values(result.period_hold_probability))
     if not result.breaks:
         yield Phrase("stress.never_breaks")
     elif (chief := result.breaks[0]).stage is None:
@@ -107,16 +111,27 @@ def _sweep(result: Stressed) -> Iterator[Section]:
         yield Section("sweep", result, Table(columns("scale holds interval"), rows), [note])
 
 
+def _run(result: Stressed, influence: Influence) -> Text:
+    if result.scenario.dated or not influence.day:
+        return influence.train
+    return Phrase(
+        "stress.day_before" if influence.day == -1 else "stress.other_day", train=influence.train, day=influence.day
+    )
+
+
 def _lateness(result: Stressed) -> list[Phrase]:
-    clear = [influence.train for influence in result.influences if influence.clear]
+    clear = [_run(result, influence) for influence in result.influences if influence.clear]
     hurts = Phrase("stress.hurts", trains=some(clear)) if clear else Phrase("stress.no_influence")
-    return [hurts, Phrase("stress.worst", number=result.worst_replication)]
+    return [
+        hurts,
+        Phrase("stress.worst_period" if result.scenario.days > 1 else "stress.worst", number=result.worst_replication),
+    ]
 
 
 def _late_trains(result: Stressed) -> Section:
     rows: list[list[Text]] = [
         [
-            influence.train,
+            _run(result, influence),
             *with_interval(Estimate(influence.strain, influence.low, influence.high), "+.1%"),
             number(influence.break_chance, "+.1%"),
             Phrase("word.stands_out" if influence.clear else "word.no"),

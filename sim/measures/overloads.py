@@ -1,0 +1,60 @@
+"""Resources of which a repeating day needs more minutes than it has. They explain a backlog; they do not find it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from scenarios.model import DAY, TRANSFER, Site
+from sim.measures.service import Journeys
+from sim.measures.waits import TOLERANCE
+from sim.replay.records import NEVER, RECEIVING_TRACK, TRIP
+
+
+class Overload(NamedTuple):
+    """`resource` is a step's position in its stage, or a kind of track."""
+
+    site: Site
+    resource: int | str
+    needed_minutes: float
+    open_minutes: float
+
+
+def _shares(journeys: Journeys) -> dict[int, float]:
+    """The share of each run that the day answers for. A trip is shared out by its wagons' days."""
+    runs = journeys.records.runs
+    shares = {run.id: 1.0 for run in journeys.runs if run.kind != TRIP}
+    for group in journeys.groups:
+        if group.trip >= 0:
+            shares[group.trip] = shares.get(group.trip, 0.0) + group.wagons / runs[group.trip].wagons
+    return shares
+
+
+def of_servers(journeys: Journeys) -> Iterator[Overload]:
+    """Steps that are open at all, and the transfer service."""
+    scenario, runs, shares = journeys.replayed.scenario, journeys.records.runs, _shares(journeys)
+    needed: dict[tuple[str, str, int], float] = defaultdict(float)
+    for work in journeys.records.works:
+        if work.run in shares:
+            needed[work.yard, work.stage, work.step] += shares[work.run] * (work.minutes + work.recovery_minutes)
+    for (yard, stage, step), minutes in needed.items():
+        servers = scenario.steps[yard, stage][step].servers or 0
+        open_minutes = servers * scenario.open_minutes((yard, stage), 0, DAY)
+        if 0 < open_minutes < minutes - TOLERANCE:
+            yield Overload((yard, stage), step, minutes, open_minutes)
+    capacity = scenario.settings.transfer_capacity
+    wagons = sum(group.wagons for group in journeys.groups if group.yard not in (None, runs[group.inbound].yard))
+    if capacity and wagons > capacity:
+        yield Overload((None, TRANSFER), 0, wagons * DAY / capacity, DAY)
+
+
+def of_tracks(journeys: Journeys) -> Iterator[Overload]:
+    needed: dict[tuple[str, str], float] = defaultdict(float)
+    for number, share in _shares(journeys).items():
+        run = journeys.records.runs[number]
+        if run.done < NEVER:
+            needed[run.yard, run.track] += share * (run.done - run.entered)
+    for (name, track), minutes in needed.items():
+        yard, receiving = journeys.replayed.scenario.yard[name], track == RECEIVING_TRACK
+        stage, tracks = ("arrival", yard.receiving_tracks) if receiving else ("departure", yard.departure_tracks)
+        if tracks is not None and minutes > tracks * DAY + TOLERANCE:
+            yield Overload((name, stage), track, minutes, tracks * DAY)
