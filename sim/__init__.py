@@ -5,7 +5,7 @@ from sim.comparison import Comparison, compare
 from sim.hardening import Hardening, harden
 from sim.stress_test import StressTest, stress
 from sim.trials.disturbance import Disturbance, Outage
-from sim.trials.workers import WorkerError
+from sim.trials.replication import WorkerError
 from sim.validation import Validation, validate
 from sim.verdict.finding import Finding
 from sim.version import VERSION as __version__

@@ -10,11 +10,11 @@ import sys
 import time
 
 import pytest
-from helpers import YARDCHECK
+from helpers import YARDCHECK, run_apart
 
 import scenarios
 import sim
-from sim.trials import workers
+from sim.trials import cluster as dask_cluster
 
 EVERYTHING = sim.Disturbance(
     cancel_share=0.02, wagon_variation=0.1, work_variation=0.1, outages=[sim.Outage("I", "breakup", 60)]
@@ -140,10 +140,11 @@ def test_dask_gives_the_same_though_a_worker_is_killed_midway(three_yards, alone
     assert (first.poll(), second.poll()) == (-signal.SIGKILL, None)
 
 
-@pytest.mark.parametrize(("victims", "message"), [("workers", "has had no worker"), ("scheduler", "Dask")])
-def test_a_cluster_that_dies_is_a_clear_error(three_yards, cluster, monkeypatch, victims, message):
+@pytest.mark.parametrize(("victims", "message"), [("workers", "has had no worker"), ("scheduler", "scheduler stopped")])
+def test_a_cluster_that_dies_is_a_clear_error(three_yards, cluster, monkeypatch, caplog, victims, message):
     address, scheduler, its_workers = cluster
-    monkeypatch.setattr(workers, "PATIENCE_SECONDS", 2)
+    monkeypatch.setattr(dask_cluster, "PATIENCE_SECONDS", 2)
+    monkeypatch.setattr(dask_cluster, "_CONNECT_SECONDS", 2)
 
     def kill(done, total):
         for process in its_workers if victims == "workers" else [scheduler]:
@@ -151,6 +152,42 @@ def test_a_cluster_that_dies_is_a_clear_error(three_yards, cluster, monkeypatch,
 
     with pytest.raises(sim.WorkerError, match=message):
         stress(three_yards, scheduler=address, progress=kill)
+    assert not [record for record in caplog.records if record.exc_info]
     if victims == "scheduler":
         with pytest.raises(scenarios.InputError, match="no Dask scheduler answers"):
             stress(three_yards, scheduler=address)
+
+
+def test_a_worker_of_another_version_is_named_and_left_running(three_yards, cluster, monkeypatch):
+    address, _, its_workers = cluster
+    monkeypatch.setattr(dask_cluster, "VERSION", "9.9")
+    with pytest.raises(sim.WorkerError, match=f"A Dask worker has yardcheck {sim.__version__}, and this machine 9.9"):
+        stress(three_yards, scheduler=address)
+    assert [worker.poll() for worker in its_workers] == [None, None]
+
+
+# A scheduler that gives an old version, and does not understand a client's first question.
+OLD_SCHEDULER = """
+import asyncio, distributed
+async def main():
+    async with distributed.Scheduler(host="127.0.0.1", port=0, dashboard=False, dashboard_address="127.0.0.1:0") as old:
+        old.handlers["versions"] = lambda packages=None: {"packages": {"distributed": "2024.1.0"}}
+        old.handlers["identity"] = lambda unheard_of: None
+        print(old.address, flush=True)
+        await asyncio.sleep(120)
+asyncio.run(main())
+"""
+
+
+def test_a_scheduler_of_another_version_is_named_as_that():
+    pytest.importorskip("distributed")
+    command = [sys.executable, "-c", OLD_SCHEDULER]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as old:
+        try:
+            done = run_apart(
+                "stress", "river-junction", "--plan", "current", "--scheduler", old.stdout.readline().strip()
+            )
+        finally:
+            old.kill()
+    (line,) = done.stderr.splitlines()
+    assert (done.returncode, line.startswith("scheduler: the scheduler runs Dask 2024.1.0, and this")) == (2, True)

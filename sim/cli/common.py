@@ -16,7 +16,7 @@ from scenarios.model import Plan
 from scenarios.scenario import Scenario
 from scenarios.tables.reader import load_with_plans
 from sim.result import Result
-from sim.trials.workers import WorkerError
+from sim.trials.replication import WorkerError
 from sim.version import VERSION
 from sim.wording import Phrase
 

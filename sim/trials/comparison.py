@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from scenarios.model import Plan
 from sim.trials.intervals import Estimate, mean_estimate, paired_shares
-from sim.trials.replication import MEASURES, Job, Outcome
+from sim.trials.replication import MEASURES, Job, Outcome, Rows
 from sim.trials.stress import Stressed
 from sim.trials.trial import Trial
-from sim.trials.workers import Interrupted, Rows
+from sim.trials.workers import Interrupted
 
 
 class Moved(NamedTuple):

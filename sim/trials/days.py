@@ -11,13 +11,12 @@ from scenarios.scenario import FOLLOW_DAYS, Scenario
 from sim.measures.gridlocks import gridlocks
 from sim.measures.growth import builds
 from sim.measures.service import Journeys, Replayed
-from sim.measures.settling import follow_course
 from sim.replay import Layout, Variation, replay
 from sim.replay.layout import longest_booking_days
 from sim.trials.disturbance import Disturbance
 from sim.verdict import jams
 from sim.verdict.finding import Finding
-from sim.verdict.on_ground import day_findings, joined, lasting_findings
+from sim.verdict.on_ground import day_findings, joined, outlook_of
 
 MOST_GRIDLOCKS_CLEARED = 32  # in one replication; the days after the next are charged with it
 
@@ -50,8 +49,7 @@ class Prepared:
     """
 
     def __init__(self, scenario: Scenario, plan: Mapping[str, str], disturbance: Disturbance) -> None:
-        course = follow_course(scenario, plan)
-        self.lasting = lasting_findings(course)
+        self.outlook = course, self.lasting = outlook_of(scenario, plan)
         outage_days = math.ceil(max((outage.minutes for outage in disturbance.outages), default=0) / DAY)
         after = FOLLOW_DAYS + longest_booking_days(scenario) + (outage_days + 1 if outage_days else 0)
         self.layout = Layout(scenario, plan, min(course.warmup_days, MAX_WARMUP_DAYS), after)

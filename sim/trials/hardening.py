@@ -11,10 +11,11 @@ from scenarios.model import Plan, Site
 from sim.replay.layout import usual_warmup_days
 from sim.trials import sample
 from sim.trials.intervals import Estimate
-from sim.trials.replication import Outcome
+from sim.trials.replication import Job, Outcome
+from sim.trials.stress import judge_undisturbed
 from sim.trials.trial import Trial
 from sim.verdict.assumptions import assumptions
-from sim.verdict.judgement import Judgement, judge
+from sim.verdict.judgement import Judgement
 
 MAX_ROUNDS = 30
 SOLVE_SECONDS = 20.0
@@ -29,6 +30,7 @@ class Candidate:
     plan: Plan
     cost: float
     caps: Caps
+    job: Job = field(repr=False)
     undisturbed: Judgement = field(repr=False)
     outcomes: list[Outcome] = field(repr=False)
     screened: Estimate
@@ -95,8 +97,8 @@ class _Search:
             self.trial.scenario, "exact", seed=self.trial.seed, time_limit=self.time_limit, caps=caps, explain=False
         )
 
-    def _replicate(self, plan: Plan, replications: range) -> list[Outcome]:
-        return [row[0] for row in self.trial.workers.run(self.trial.job([plan]), replications)]
+    def _replicate(self, job: Job, replications: range) -> list[Outcome]:
+        return [row[0] for row in self.trial.workers.run(job, replications)]
 
     def _try(self, solution: Solution, caps: Caps) -> Candidate | None:
         if solution.plan is None or solution.cost is None:
@@ -104,9 +106,9 @@ class _Search:
         if known := next((c for c in self.candidates if c.plan == solution.plan), None):
             return known
         plan = Plan(solution.plan, "hardened")
-        outcomes = self._replicate(plan, range(self.replications))
-        undisturbed = judge(self.trial.scenario, plan, self.trial.seed)
-        candidate = Candidate(plan, solution.cost, caps, undisturbed, outcomes, sample.hold_probability(outcomes))
+        job = self.trial.job([plan])
+        outcomes, undisturbed = self._replicate(job, range(self.replications)), judge_undisturbed(plan, job)
+        candidate = Candidate(plan, solution.cost, caps, job, undisturbed, outcomes, sample.hold_probability(outcomes))
         self.candidates.append(candidate)
         if candidate.screened.mean >= self.target and undisturbed.verdict != "fail":
             self._confirm(candidate)
@@ -115,7 +117,7 @@ class _Search:
     def _confirm(self, candidate: Candidate) -> None:
         first = self.replications + self.fresh_used
         self.fresh_used += self.fresh_replications
-        fresh = self._replicate(candidate.plan, range(first, first + self.fresh_replications))
+        fresh = self._replicate(candidate.job, range(first, first + self.fresh_replications))
         candidate.confirmed = sample.hold_probability(fresh)
         candidate.outcomes += fresh
 

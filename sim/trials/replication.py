@@ -53,6 +53,13 @@ MEASURES = Outcome._fields[3 : Outcome._fields.index("breaks")]
 COLUMNS = Outcome._fields[: Outcome._fields.index("days_held") + 1]
 
 
+Rows = list[tuple[Outcome, ...]]
+
+
+class WorkerError(RuntimeError):
+    """Replications were lost and could not be run again. No smaller sample is ever passed off as whole."""
+
+
 class Job:
     """Some plans and the days they are to meet, prepared once and sent to the workers."""
 
@@ -82,10 +89,10 @@ class Job:
         return job
 
 
-def replicate(job: Job, replications: range) -> list[tuple[Outcome, ...]]:
+def replicate(job: Job, replications: range) -> Rows:
     """For each replication, the outcome of each plan."""
     if job.version != VERSION:
-        raise RuntimeError(f"a worker runs yardcheck {VERSION}, and the client {job.version}")
+        raise ImportError(f"a worker runs yardcheck {VERSION}, and the client {job.version}")
     pairs = list(zip(job.plans, job.draws, strict=True))
     return [tuple(outcome_of(plan, draws.variation(n), n) for plan, draws in pairs) for n in replications]
 

@@ -13,7 +13,7 @@ from sim.trials.sweep import Sweep, find_breaking_scale
 from sim.trials.trial import TARGET, Trial
 from sim.trials.workers import Interrupted
 from sim.verdict.judgement import Judgement, judge
-from sim.verdict.on_ground import Ground, period_findings
+from sim.verdict.on_ground import Ground, period_findings, undisturbed
 from sim.wording import Phrase
 
 _PRECISION_BATCH = 200  # fixed, so that where a run stops does not depend on the workers
@@ -41,7 +41,7 @@ class Stressed:
         self.hold_probability = sample.hold_probability(outcomes)
         self.period_hold_probability = sample.period_hold_probability(outcomes) if self.scenario.dated else None
         self.worst_replication = max(outcomes, key=lambda o: (o.days - o.days_held, o.strain)).replication
-        self.undisturbed = judge(self.scenario, plan, self.seed)
+        self.undisturbed = judge_undisturbed(plan, job, column)
         self.breaks = sample.break_causes(outcomes)
         self.assumptions = (*job.disturbance.describe(job.scale), *self.undisturbed.assumptions)
 
@@ -91,6 +91,10 @@ def _precise(outcomes: Sequence[Outcome], precision: float | None) -> bool:
         return False
     _, low, high = sample.hold_probability(outcomes)
     return ((high or 0) - (low or 0)) / 2 <= precision
+
+
+def judge_undisturbed(plan: Plan, job: Job, column: int = 0) -> Judgement:
+    return judge(job.scenario, plan, job.seed, ground=undisturbed(job.scenario, plan, job.plans[column].outlook))
 
 
 def judge_replication(plan: Plan, job: Job, replication: int, column: int = 0) -> Judgement:

@@ -1,27 +1,20 @@
 """Running replications in this process, on this machine's cores, or on a Dask cluster."""
 
-import logging
 import signal
-import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from itertools import islice
-from typing import Any, Self
+from typing import Self
 
-from scenarios.errors import quote, refusal, require_between
-from sim.trials.replication import Job, Outcome, replicate
+from scenarios.errors import require_between
+from sim.trials.cluster import Cluster
+from sim.trials.replication import Job, Rows, WorkerError, replicate
 
-Rows = list[tuple[Outcome, ...]]
 # Told how many replications of the current batch are done, and of how many.
 OnProgress = Callable[[int, int], None]
 
 RETRIES = 2
-PATIENCE_SECONDS = 30.0  # with no worker on the cluster
 _TRAINS_A_CHUNK = 2_000  # about a quarter of a second's work
-
-
-class WorkerError(RuntimeError):
-    """Replications were lost and could not be run again. No smaller sample is ever passed off as whole."""
 
 
 class Interrupted(KeyboardInterrupt):
@@ -39,7 +32,7 @@ class Workers:
         if count is not None:
             require_between("workers", count, 1, 1024)
         self._count, self._scheduler, self._progress = count, scheduler, progress
-        self._pool: _Cores | _Cluster | None = None
+        self._pool: _Cores | Cluster | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -70,7 +63,7 @@ class Workers:
         left = dict.fromkeys(chunks)
         for _ in range(RETRIES + 1):
             if self._pool is None:
-                self._pool = _Cluster(self._scheduler) if self._scheduler else _Cores(self._count)
+                self._pool = Cluster(self._scheduler) if self._scheduler else _Cores(self._count)
             try:
                 for chunk, rows in _share_out(self._pool, job, list(left)):
                     del left[chunk]
@@ -84,7 +77,7 @@ class Workers:
         )
 
 
-def _share_out(pool: "_Cores | _Cluster", job: Job, chunks: list[range]) -> Iterator[tuple[range, Rows]]:
+def _share_out(pool: "_Cores | Cluster", job: Job, chunks: list[range]) -> Iterator[tuple[range, Rows]]:
     waiting = iter(chunks)
     running: dict[Future[Rows], range] = {}
     while True:
@@ -119,48 +112,3 @@ class _Cores:
 
     def close(self) -> None:
         self._executor.shutdown(wait=True, kill_workers=True)
-
-
-class _Cluster:
-    """Dask's scheduler runs a dead worker's tasks again by itself. It would also wait for ever with none."""
-
-    def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            mend = 'Install the extra from the project\'s folder: pip install ".[cluster]".'
-            raise refusal("scheduler", "Dask distributed is not installed", mend) from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        try:
-            client: Any = Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
-        except (OSError, ValueError, TypeError):
-            mend = "Check that it is running, and give its address as tcp://HOST:PORT."
-            raise refusal("scheduler", f"no Dask scheduler answers at {quote(address)}", mend) from None
-        self._client, self._executor = client, client.get_executor(pure=False)
-        self._last_manned = time.monotonic()
-
-    def size(self) -> int:
-        try:
-            threads = sum(self._client.nthreads().values()) if self._client.status == "running" else None
-        except (OSError, CancelledError, RuntimeError):
-            threads = None
-        if threads is None:
-            raise WorkerError("The Dask scheduler stopped answering. Start it again and repeat the run.")
-        if threads:
-            self._last_manned = time.monotonic()
-        elif time.monotonic() - self._last_manned > PATIENCE_SECONDS:
-            raise WorkerError(f"The Dask scheduler has had no worker for {PATIENCE_SECONDS:.0f} s. Start some.")
-        return max(1, int(threads))
-
-    def submit(self, job: Job, chunk: range) -> "Future[Rows]":
-        future: Future[Rows] = self._executor.submit(replicate, job, chunk)
-        return future
-
-    def result(self, future: "Future[Rows]") -> Rows:
-        error = CancelledError("the task was cancelled") if future.cancelled() else future.exception()
-        if error is not None:
-            raise WorkerError(f"A Dask task failed: {error}. Each worker needs this version of yardcheck.")
-        return future.result()
-
-    def close(self) -> None:
-        self._client.close()

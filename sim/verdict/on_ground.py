@@ -1,7 +1,8 @@
 """Findings about what happened in a replay. A disturbed day holds if it has none of these."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from scenarios.scenario import FOLLOW_DAYS, Scenario
 from sim.measures.gridlocks import gridlocks
@@ -29,6 +30,13 @@ class Ground:
     remarks: list[Phrase] = field(default_factory=list)
 
 
+class Outlook(NamedTuple):
+    """A plan's course, and why it never settles if it does not. Those findings last through every day."""
+
+    course: Course
+    lasting: list[Finding]
+
+
 def day_findings(journeys: Journeys) -> list[Finding]:
     """Of these days' own trains and wagons. A gridlock belongs to the day of the train that it began with."""
     scenario, records = journeys.replayed.scenario, journeys.records
@@ -41,11 +49,11 @@ def day_findings(journeys: Journeys) -> list[Finding]:
     ]
 
 
-def lasting_findings(course: Course) -> list[Finding]:
-    """Why a repeating day never settles. They hold for every day, disturbed or not."""
-    if (long := course.replayed) is None:
-        return []
-    return [*jams.gridlock(long.scenario, long.records, gridlocks(long.records)), *jams.backlog(long, course.piles)]
+def outlook_of(scenario: Scenario, plan: Mapping[str, str]) -> Outlook:
+    course, lasting = follow_course(scenario, plan), []
+    if long := course.replayed:
+        lasting = [*jams.gridlock(scenario, long.records, gridlocks(long.records)), *jams.backlog(long, course.piles)]
+    return Outlook(replace(course, replayed=None), lasting)
 
 
 def period_findings(journeys: Journeys) -> list[Finding]:
@@ -57,9 +65,9 @@ def joined(lasting: list[Finding], others: list[Finding]) -> list[Finding]:
     return lasting + [finding for finding in others if (finding.code, finding.yard) not in known]
 
 
-def undisturbed(scenario: Scenario, plan: Mapping[str, str], course: Course | None = None) -> Ground:
+def undisturbed(scenario: Scenario, plan: Mapping[str, str], outlook: Outlook | None = None) -> Ground:
     """A repeating day is judged on one whole cycle of the settled terminal, whatever warm-up is stated."""
-    course, settings = course or follow_course(scenario, plan), scenario.settings
+    (course, lasting), settings = outlook or outlook_of(scenario, plan), scenario.settings
     settles = not (scenario.dated or course.piles)
 
     def journeys(warmup_days: int, days: int) -> Journeys:
@@ -81,4 +89,4 @@ def undisturbed(scenario: Scenario, plan: Mapping[str, str], course: Course | No
             remarks.append(Phrase("summary.cycle" if course.repeats else "summary.no_cycle", days=course.cycle_days))
         elif judged.service != shown.service:
             remarks.append(Phrase("summary.unsettled", stated=warmup_days, days=course.warmup_days))
-    return Ground(shown, judged, joined(lasting_findings(course), period_findings(judged)), warmup_days, remarks)
+    return Ground(shown, judged, joined(lasting, period_findings(judged)), warmup_days, remarks)
