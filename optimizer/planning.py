@@ -2,35 +2,39 @@
 
 from optimizer.solution import Solution
 from optimizer.solver import exact_fits, solve_within
+from scenarios.errors import require_between
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
-from scenarios.tables.plans import PlanLike, load_plan
+from scenarios.tables.checking import checked
+from scenarios.tables.origins import Origin
+from scenarios.tables.plans import PlanLike, TracedPlan, load_plan
 
 ONLY_PLAN = "the only one possible"
-_FALLBACK_SECONDS = 30.0
+PLAN_SECONDS = 30.0
 
 
 class NoPlanError(RuntimeError):
     """No plan was given, and none could be found."""
 
 
-def resolve_plan(scenario: Scenario, plan: PlanLike | None, seed: int) -> Plan:
-    """The given plan, or else TSCOP's.
+def resolve_plan(scenario: Scenario, plan: PlanLike | None, seed: int, seconds: float = PLAN_SECONDS) -> Plan:
+    """The given plan, or else TSCOP's best within the time.
 
-    If TSCOP finds none, the exact model's stands in. Where none exists that is the plan with the least
+    If TSCOP finds none, the exact model gets as long again. Where none exists it gives the plan with the least
     overload, so that the replay can show the damage.
     """
+    require_between("plan seconds", seconds, 0.001, 1_000_000)
     if plan is not None:
         return load_plan(scenario, plan)
-    if only := _only_plan(scenario):
+    if only := _only_plan(checked(scenario)):
         return only
-    found = solve_within(scenario, "tscop", seed=seed).plan
-    if found is None and exact_fits(scenario):
-        solution = solve_within(scenario, "exact", seed=seed, time_limit=_FALLBACK_SECONDS)
-        found = solution.plan or (solution.diagnosis.nearest_plan if solution.diagnosis else None)
+    solution = solve_within(scenario, "tscop", seed=seed, time_limit=seconds)
+    if solution.plan is None and exact_fits(scenario):
+        solution = solve_within(scenario, "exact", seed=seed, time_limit=seconds)
+    found = solution.plan or (solution.diagnosis.nearest_plan if solution.diagnosis else None)
     if found is None:
         raise NoPlanError("No plan was found. Run optimize with --method exact and a longer --time-limit.")
-    return found
+    return TracedPlan(found, found.name, Origin(hurried=solution.seconds >= seconds))
 
 
 def best_possible(scenario: Scenario, seconds: float) -> Solution | None:

@@ -1,5 +1,6 @@
 """A search's clock, its best feasible plan so far, and the history of that plan's cost."""
 
+import logging
 import math
 import time
 from typing import NamedTuple
@@ -15,13 +16,17 @@ class Improvement(NamedTuple):
 
 
 class Progress:
-    def __init__(self, time_limit: float | None) -> None:
+    """A search that is given its `method` logs where it stands, for the command to show."""
+
+    def __init__(self, time_limit: float | None, method: str | None = None) -> None:
+        self._method = method
         self._started = time.perf_counter()
         self.time_limit = math.inf if time_limit is None else time_limit
         self.best: Ints | None = None
         self.cost = math.inf
         self.bound = -math.inf  # a cost that no plan can beat
         self.history: list[Improvement] = []
+        self._log("no plan yet")
 
     @property
     def seconds(self) -> float:
@@ -36,6 +41,13 @@ class Progress:
         if cost < self.cost - 1e-7:
             self.best, self.cost = plan.copy(), cost
             self.history.append(Improvement(round(self.seconds, 4), phase, iteration, round(cost, 6)))
+            self._log(f"best cost {cost:,.2f}")
+
+    def _log(self, standing: str) -> None:
+        if self._method:
+            logging.getLogger("yardcheck").info(
+                "Running %s for %g s at most: %s", self._method, self.time_limit, standing
+            )
 
     def offer_best(self, plans: Ints, costs: Floats, phase: str, iteration: int) -> None:
         best = int(costs.argmin())

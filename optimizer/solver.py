@@ -18,8 +18,9 @@ from optimizer.start import feasible_plans
 from scenarios.errors import quote, refusal, require_between
 from scenarios.model import Site
 from scenarios.scenario import Scenario
+from scenarios.tables.checking import checked
 
-EXACT_SECONDS = 120.0
+SECONDS = 120.0
 MAX_EXACT_VARIABLES = 1_000_000
 MAX_SEED = 2**63 - 1
 _SEARCHES = {"tscop": tscop.search, "ga": baselines.genetic, "dpso": baselines.swarm}
@@ -37,7 +38,7 @@ def solve(
     """Find a plan with `tscop`, `ga`, `dpso` or `exact`.
 
     `polish` adds local search. `headroom` scales every capacity. At `time_limit` seconds the best plan so
-    far is returned; without one the heuristics end by themselves and `exact` stops after two minutes.
+    far is returned; without one, every method stops after two minutes at the latest.
     Ctrl-C returns the best plan so far too, marked as partial.
     """
     if method not in (*_SEARCHES, "exact"):
@@ -75,12 +76,13 @@ def solve_within(
 ) -> Solution:
     """Solve within the capacities and any further daily `caps`, leaving the empty balance aside."""
     require_between("seed", seed, 0, MAX_SEED)
+    checked(scenario)
     if time_limit is not None:
         require_between("time limit", time_limit, 0.001, 1_000_000)
     if method == "exact" and not exact_fits(scenario):
         cause = f"the exact model would have over {MAX_EXACT_VARIABLES:,} variables"
         raise refusal("method", cause, "Use tscop with polishing, or a shorter period.")
-    progress = Progress(EXACT_SECONDS if time_limit is None and method == "exact" else time_limit)
+    progress = Progress(SECONDS if time_limit is None else time_limit, method)
     problem = Problem(scenario, headroom, caps)
     rng = random.Random(seed)
     progress.bound = float(problem.train_cost.min(axis=1).sum())  # each train at its cheapest yard, with no transfer

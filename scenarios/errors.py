@@ -2,7 +2,7 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from scenarios.limits import MAX_PROBLEMS
@@ -57,31 +57,69 @@ def require_between(name: str, value: float, low: float, high: float) -> None:
         raise refusal(name, f"{value} is out of range", f"Give a number from {low:,} to {high:,}.")
 
 
+class Unread(str):
+    """The note on a column that was passed over, though it may hold what the `missing` columns should."""
+
+    file: str
+    header: str
+    missing: list[str]
+
+
 class Problems:
-    """Collects problems, so that one run reports them all, and notes on input that was passed over."""
+    """Collects problems, so that one run reports them all, and notes on input that was passed over.
+
+    One cause gives one message: rows that share it are listed with the first.
+    """
 
     def __init__(self) -> None:
-        self.found: list[Problem] = []
+        self._found: dict[Hashable, list[Problem]] = {}
         self.notes: dict[str, None] = {}  # in order, each once
+        self.doubtful_numbers: set[str] = set()  # of trains with a faulty row, on which other tables stay silent
+        self.currencies: dict[str, Place] = {}  # named in units, each with its first place
+
+    @property
+    def found(self) -> list[Problem]:
+        return [_with_others(*alike) for alike in self._found.values()]
 
     def note(self, text: str) -> None:
         self.notes[text] = None
 
-    def add(self, place: Place, cause: str, mend: str) -> None:
-        self.found.append(Problem(place, cause, mend))
-        if len(self.found) == MAX_PROBLEMS:
+    def unread(self, file: str, header: str, missing: list[str]) -> None:
+        note = Unread(f"{file}: column {quote(header)} is not used")
+        note.file, note.header, note.missing = file, header, missing
+        self.note(note)
+
+    def add(self, place: Place, cause: str, mend: str, kind: str | None = None) -> None:
+        """Problems of one column have one cause if they read the same, or are given the same `kind`."""
+        self._found.setdefault((place.file, place.column, kind or cause), []).append(Problem(place, cause, mend))
+        if len(self._found) == MAX_PROBLEMS:
             stop = f"stopped after {MAX_PROBLEMS} problems"
             raise InputError([*self.found, Problem(Place(place.file), stop, "Mend these and run again.")])
 
+    def take(self, error: InputError) -> None:
+        for problem in error.problems:
+            self._found.setdefault(problem, [problem])
+
     def unknown(self, place: Place, name: str, known: Iterable[str], table: str) -> None:
         """Report a name that its own table does not list."""
-        mend = suggest(name, known) or "Add it there, or correct the name."
-        thing = (place.column or "name").split("_")[-1]
-        self.add(place, f"{thing} {quote(name)} is not in {table}", mend)
+        cause = f"{(place.column or 'name').split('_')[-1]} {quote(name)} is not in {table}"
+        again = (place.file, place.column, cause) in self._found
+        self.add(place, cause, "" if again else suggest(name, known) or "Add it there, or correct the name.")
 
     def raise_any(self) -> None:
-        if self.found:
+        if self._found:
             raise InputError(sorted(self.found, key=lambda p: (p.place.file, p.place.row or 0)))
+
+
+def _with_others(first: Problem, *others: Problem) -> Problem:
+    rows = [row for row in dict.fromkeys(other.place.row for other in others) if row and row != first.place.row]
+    return replace(first, cause=f"{first.cause} (likewise {listed('row', rows)})") if rows else first
+
+
+def listed(thing: str, items: Sequence[object], most: int = 8) -> str:
+    """Such as "row 3", or "rows 3, 4 and 12 more"."""
+    more = f" and {len(items) - most:,} more" if items[most:] else ""
+    return f"{thing}{'s' * (len(items) > 1)} {', '.join(map(str, items[:most]))}{more}"
 
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

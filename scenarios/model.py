@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal
 
 from scenarios.errors import Place
@@ -81,6 +82,7 @@ class Train:
     max_wagons: int | None = None
     consist: tuple[Cut, ...] = ()
     place: Place = field(default=Place("trains"), compare=False, repr=False)
+    written_date: date | None = field(default=None, compare=False, repr=False)  # 4 March, for 25:10 on 4 March
 
     @property
     def directions(self) -> tuple[str, ...]:

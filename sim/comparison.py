@@ -29,7 +29,7 @@ def compare(
     progress: OnProgress | None = None,
 ) -> "Comparison":
     """Stress-test 2 to 8 plans on the same days, and set each against the first."""
-    if isinstance(plans, str) or not 2 <= len(plans) <= MAX_PLANS:
+    if isinstance(plans, str) or hasattr(plans, "keys") or not 2 <= len(plans) <= MAX_PLANS:
         raise refusal("plans", f"a comparison takes 2 to {MAX_PLANS} plans", "Give each with its own --plan.")
     require_between("replications", replications, 1, MAX_REPLICATIONS)
     read = [load_plan(scenario, plan) for plan in plans]

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from optimizer.planning import resolve_plan
+from optimizer.planning import PLAN_SECONDS, resolve_plan
 from scenarios.errors import require_between
 from scenarios.scenario import Scenario
 from scenarios.tables.plans import PlanLike
@@ -33,6 +33,7 @@ def stress(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: OnProgress | None = None,
+    plan_seconds: float = PLAN_SECONDS,
 ) -> "StressTest":
     """Replay a plan on many disturbed days: 200 unless told, on all cores unless told.
 
@@ -45,7 +46,7 @@ def stress(
     require_between("target", target, 0.01, 0.999)
     if precision is not None:
         require_between("precision", precision, 0.001, 0.5)
-    plan = resolve_plan(scenario, plan, seed)
+    plan = resolve_plan(scenario, plan, seed, plan_seconds)
     with Workers(workers, scheduler, progress) as pool:
         trial = Trial(scenario, disturbance or Disturbance(), scale, seed, pool)
         return StressTest(run_stress(trial, plan, wanted, precision, sweep, target))

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from optimizer.planning import best_possible, resolve_plan
+from optimizer.planning import PLAN_SECONDS, best_possible, resolve_plan
 from optimizer.solver import MAX_SEED
 from scenarios.errors import require_between
 from scenarios.scenario import Scenario
@@ -23,8 +23,9 @@ def validate(
     claimed_cost: float | None = None,
     seed: int = 1,
     bound_seconds: float = BOUND_SECONDS,
+    plan_seconds: float = PLAN_SECONDS,
 ) -> "Validation":
-    """Replay a plan and judge it. Without a plan, TSCOP makes one from the seed.
+    """Replay a plan and judge it. Without a plan, TSCOP makes one from the seed within `plan_seconds`.
 
     `bound_seconds` limits the search for the optimum that the plan's cost is set against; 0 skips it.
     """
@@ -32,7 +33,7 @@ def validate(
     require_between("bound seconds", bound_seconds, 0, 1_000_000)
     if claimed_cost is not None:
         require_between("claimed cost", claimed_cost, 0, 10**15)
-    plan = resolve_plan(scenario, plan, seed)
+    plan = resolve_plan(scenario, plan, seed, plan_seconds)
     return Validation(judge(scenario, plan, seed, claimed_cost, best_possible(scenario, bound_seconds)))
 
 

@@ -7,9 +7,10 @@ import sys
 
 import openpyxl
 import pytest
-from helpers import CASES, YARDCHECK, flat, run, run_apart, run_json, write
+from helpers import CASES, TWO_YARDS, YARDCHECK, flat, run, run_apart, run_json, write
 
 import scenarios
+from sim.cli import waiting
 
 
 def test_validate_makes_a_plan_and_fits_a_screen():
@@ -157,9 +158,41 @@ def test_help_imports_nothing_heavy():
     assert not imported & {"pandas", "matplotlib", "highspy", "openpyxl", "distributed"}
 
 
-def test_a_console_that_cannot_show_chinese_gets_no_traceback():
-    done = run_apart("validate", CASES / "transfer", "--lang", "zh", env=os.environ | {"PYTHONIOENCODING": "ascii"})
-    assert (done.returncode, done.stderr) == (0, "")
+@pytest.mark.parametrize(
+    ("encoding", "lang", "read_as"),
+    [("gbk", "en", "gbk"), ("gbk", "zh", "gbk"), ("cp1252", "en", "cp1252"), ("cp1252", "zh", "utf-8")],
+)
+def test_redirected_output_holds_no_escapes(tmp_path, encoding, lang, read_as):
+    folder = write(
+        tmp_path,
+        TWO_YARDS,
+        approaches="yard,direction / A,w / B,w / B,e",
+        plan1="train,yard / R1,A / F1,B",
+        plan2="train,yard / R1,B / F1,B",
+    )
+    command = [
+        YARDCHECK,
+        "compare",
+        folder,
+        "--plan",
+        "plan1",
+        "--plan",
+        "plan2",
+        "--replications",
+        "2",
+        "--lang",
+        lang,
+    ]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": encoding}, timeout=120)
+    text = flat(done.stdout.decode(read_as))
+    assert (done.returncode, done.stderr, "\\" in text, "?" in text) == (0, b"", False, False)
+    assert ("R1 A->B" if read_as == "cp1252" else "R1 A→B") in text
+
+
+def test_a_long_run_says_what_it_is_doing(monkeypatch):
+    monkeypatch.setattr(waiting, "LARGE_TRAINS", 90)
+    monkeypatch.setattr(waiting, "_LINE_SECONDS", 0.01)
+    assert "Running tscop for 30 s at most: best cost" in run("validate", "three-yards", "--no-bound").stderr
 
 
 def test_the_report_is_written_even_if_nobody_reads_the_output(tmp_path):

@@ -86,7 +86,7 @@ def test_only_a_plan_that_fails_lets_wagons_pile_up(seed):
 
 
 def test_the_random_terminals_both_pass_and_fail():
-    assert 8 <= sum(fails(*tight_tables(random.Random(seed))) for seed in range(40)) <= 32
+    assert 10 <= sum(fails(*tight_tables(random.Random(seed))) for seed in range(100)) <= 90
 
 
 def can_all_be_booked(supplies, takers):

@@ -6,6 +6,7 @@ import signal
 import statistics
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -208,7 +209,7 @@ def test_threads_can_solve_at_once(three_yards):
 
 
 @pytest.mark.parametrize("method", ["exact", "tscop"])
-def test_ctrl_c_keeps_the_best_plan_so_far(method, tmp_path, monkeypatch):
+def test_ctrl_c_keeps_the_best_plan_so_far(method, tmp_path, monkeypatch, request):
     scenarios.save(scenarios.generate(6, 450), tmp_path / "in")
     offer, sent = Progress.offer, []
 
@@ -219,6 +220,9 @@ def test_ctrl_c_keeps_the_best_plan_so_far(method, tmp_path, monkeypatch):
             os.kill(os.getpid(), signal.SIGINT)
 
     monkeypatch.setattr(Progress, "offer", interrupt)
+    request.addfinalizer(
+        partial(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
+    )
     done = run("optimize", tmp_path / "in", "--method", method, "--out", tmp_path / "best.csv", "--json")
     document = json.loads(done.stdout)
     assert (done.exit_code, document["partial"], document["status"]) == (130, True, "feasible")

@@ -252,7 +252,7 @@ def test_what_is_passed_over_is_noted(tmp_path):
 
 
 def test_a_direction_that_a_kind_has_no_use_for_is_noted():
-    scenario = build(trains="R1,inbound,w,-,08:00 / F1,outbound,,e")
+    scenario = build(trains="R1,inbound,w,e,08:00 / F1,outbound,,e")
     assert (scenario, scenario.notes) == (build(), ("trains: the to_direction of inbound trains is not used",))
 
 

@@ -21,8 +21,8 @@ NORMAL = sim.Disturbance("normal", 40)
 STILL = {"scale": 0, "workers": 1}
 
 
-def draws(scenario, disturbance=None, scale=1.0, seed=1):
-    return Draws(Layout(scenario, {}), disturbance or sim.Disturbance(), scale, seed)
+def draws(scenario, disturbance=None, scale=1.0, seed=1, days_before=None):
+    return Draws(Layout(scenario, {}, days_before), disturbance or sim.Disturbance(), scale, seed)
 
 
 def sample(scenario, disturbance=None, scale=1.0):
@@ -59,8 +59,9 @@ def test_a_direction_shares_its_delay(three_yards):
 
 def test_draws_are_keyed_by_train_and_day_and_independent():
     alone = draws(build()).delay_minutes(5)
-    crowded = build(trains="T,through,w,e / R1,inbound,w,,08:00 / F1,outbound,,e", settings="warmup_days,1")
-    assert draws(crowded, sim.Disturbance(cancel_share=0.5)).delay_minutes(5)[:, 1].tolist() == alone[2:, 0].tolist()
+    crowded = build(trains="T,through,w,e / R1,inbound,w,,08:00 / F1,outbound,,e")
+    later = draws(crowded, sim.Disturbance(cancel_share=0.5), days_before=1).delay_minutes(5)
+    assert later[:, 1].tolist() == alone[2:, 0].tolist()
     assert not alone[:, 1].any()  # outbound trains do not arrive
     source = draws(crowded, NORMAL)
     series = np.array([source.delay_minutes(number)[:2, :2].ravel() for number in range(3000)])

@@ -8,6 +8,7 @@ from helpers import CASES, TWO_YARDS, build, check, codes, finding, leaves, oper
 
 import scenarios
 import sim
+from sim.measures import settling
 
 STEPS = "yard,stage,step,servers,minutes_per_train"
 
@@ -276,3 +277,10 @@ def test_a_ruined_day_cannot_hide_in_a_month():
     assert "missed on 2026-03-07. 30 of 30 transit wagons missed" in finding(result, "connections").message
     assert "a closure, in breakup" in finding(result, "connections").message
     assert check(settings="min_connection_share,0.96", **tables).verdict == "fail"
+
+
+def test_stages_at_their_very_limit_are_no_backlog(monkeypatch):
+    # A plan within capacities from which the stages are derived cannot pile up, however short the replay.
+    monkeypatch.setattr(settling, "_MOST_TRAIN_DAYS", 0)
+    for seed in (1, 2, 3):
+        assert "backlog" not in codes(sim.validate(scenarios.generate(3, 120, seed), bound_seconds=0))

@@ -3,43 +3,41 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from scenarios.errors import Place, refusal
+from scenarios.files.cells import Cell, plain_cell
 from scenarios.files.encoding import decode
-from scenarios.files.schema import Table, fold
+from scenarios.files.headings import parse_heading
+from scenarios.files.schema import Table
 from scenarios.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS
 
 HEADER_SEARCH_ROWS = 30
 
 
 @dataclass(frozen=True)
-class Unreadable:
-    """A workbook cell that holds no usable value."""
-
-    cause: str
-    mend: str
-
-
-# Text as typed ("" if blank), or a number that a workbook stored as one.
-Cell = str | float | Unreadable
-
-
-@dataclass(frozen=True)
 class Grid:
-    """The rows that hold anything, each with its number in the file."""
+    """The rows that hold anything, each with its number in the file.
+
+    `merged` gives, for each cell that a merge covers, the row and column whose value it shows. An `exact` grid was
+    made by a program, so that no row of it is a title or a total and no cell stands for another.
+    """
 
     label: str
     rows: list[tuple[int, list[Cell]]]
     delimiter: str | None = None
+    merged: Mapping[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    exact: bool = False
 
 
-def make_grid(label: str, rows: Iterable[list[Cell]], delimiter: str | None = None) -> Grid:
+def make_grid(label: str, rows: Iterable[tuple[int, list[Cell]]], delimiter: str | None = None) -> Grid:
     kept = []
-    for number, row in enumerate(rows, 1):
+    for number, row in rows:
         cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
         while cells and cells[-1] == "":
             cells.pop()
@@ -50,6 +48,19 @@ def make_grid(label: str, rows: Iterable[list[Cell]], delimiter: str | None = No
         if len(kept) > MAX_ROWS:
             raise refusal(label, f"over the limit of {MAX_ROWS:,} rows", "Split it into shorter periods.")
     return Grid(label, kept, delimiter)
+
+
+def memory_grid(label: str, rows: Any, table: Table) -> Grid:
+    """From a DataFrame or a list of dicts."""
+    if hasattr(rows, "notna"):
+        rows = rows.reset_index() if any(name and name not in rows.columns for name in rows.index.names) else rows
+        header, cells = list(rows.columns), rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
+    else:
+        rows = list(rows)
+        header = list(dict.fromkeys(key for row in rows for key in row))
+        cells = [[row.get(key) for key in header] for row in rows]
+    header = header or [column.name for column in table.columns if column.written]
+    return make_grid(label, enumerate([list(map(str, header)), *(list(map(plain_cell, row)) for row in cells)], 1), ",")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -74,7 +85,7 @@ def read_csv(path: Path, table: Table) -> Grid:
     except ValueError as error:
         raise refusal(path.name, str(error), 'Save it as "CSV UTF-8".') from None
     delimiter = max(",;\t|", key=lambda candidate: _header_fit(text, candidate, table))
-    return make_grid(path.name, _records(text, delimiter, path.name), delimiter)
+    return make_grid(path.name, enumerate(_records(text, delimiter, path.name), 1), delimiter)
 
 
 def _records(text: str, delimiter: str, label: str) -> Iterator[list[Cell]]:
@@ -92,7 +103,6 @@ def _records(text: str, delimiter: str, label: str) -> Iterator[list[Cell]]:
 
 
 def _header_fit(text: str, delimiter: str, table: Table) -> tuple[int, int]:
-    headers = table.headers
     lines = islice((line for line in text[:100_000].splitlines() if line.strip(",;\t ")), HEADER_SEARCH_ROWS)
-    rows = [[fold(cell.strip(' "')) for cell in line.split(delimiter)] for line in lines]
-    return max(((sum(cell in headers for cell in row), len(row)) for row in rows), default=(0, 0))
+    rows = [[cell.strip(' "') for cell in line.split(delimiter)[:MAX_COLUMNS]] for line in lines]
+    return max(((sum(bool(parse_heading(cell, table)) for cell in row), len(row)) for row in rows), default=(0, 0))

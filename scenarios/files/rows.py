@@ -1,33 +1,34 @@
-"""From a grid to typed rows: find the header, match the columns, and read every cell."""
+"""From a grid to typed rows."""
 
 import re
-import string
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from scenarios.errors import Place, Problems, closest, quote, suggest
-from scenarios.files.grids import HEADER_SEARCH_ROWS, Cell, Grid, Unreadable
-from scenarios.files.numbers import CellError, decimal_mark, parse_number
-from scenarios.files.schema import EVERY_WORDS, TOTAL_WORDS, UNLIMITED_WORDS, Column, Table, fold, vocabulary
-from scenarios.files.times import day_first, parse_moment
-from scenarios.limits import MAX_NAME_LENGTH
-
-EVERY = "every"
-_SPELLING_CUTOFF = 0.8
-# Full-width letters and digits, as a Chinese keyboard types them, and marks of no width.
-_PLAIN_LETTERS = {ord(c) + 0xFEE0: c for c in string.ascii_letters + string.digits} | {0x200B: "", 0xFEFF: ""}
-_ESCAPED = re.compile(r"'(?=['=+\-@])")
+from scenarios.errors import Place, Problems, listed, quote
+from scenarios.files import layouts, units
+from scenarios.files.asides import drop_asides
+from scenarios.files.cells import Cell, text_of
+from scenarios.files.grids import Grid
+from scenarios.files.header import Header, find_header, match_columns, missing_columns
+from scenarios.files.numbers import CellError
+from scenarios.files.schema import CONSISTS, Column, Table
+from scenarios.files.unread import note_unread
+from scenarios.files.values import Notation, is_blank, unit_shown, value_of
 
 
 @dataclass
 class Row:
-    """The values of a row that are neither blank nor bad. `bad` names the cells already reported."""
+    """The values of a row that are neither blank nor bad.
+
+    `bad` names the cells already reported, and `carried` those that were taken from the row above.
+    """
 
     place: Place
     values: dict[str, Any] = field(default_factory=dict)
     bad: set[str] = field(default_factory=set)
+    carried: set[str] = field(default_factory=set)
+    unit: str = ""  # that the row names for itself
 
     def __getitem__(self, column: str) -> Any:
         return self.values.get(column)
@@ -39,173 +40,114 @@ class Row:
         return {name: value for name, value in self.values.items() if name not in without}
 
 
-@dataclass(frozen=True)
-class Notation:
-    """How one table writes its numbers and dates."""
-
-    decimal_mark: str | None
-    comma_separated: bool
-    day_first: bool | None
-
-    @classmethod
-    def of(cls, cells: Iterable[tuple[Cell, Column]], grid: Grid, usual_day_first: bool | None) -> "Notation":
-        texts = [(cell, column) for cell, column in cells if isinstance(cell, str) and cell]
-        numbers = [(t, _counts(c)) for t, c in texts if c.kind in ("whole", "number", "share")]
-        shown = day_first(t for t, c in texts if c.kind in ("time", "date"))
-        return cls(decimal_mark(numbers), grid.delimiter == ",", usual_day_first if shown is None else shown)
-
-
 def read_rows(grid: Grid, table: Table, problems: Problems, usual_day_first: bool | None = None) -> list[Row] | None:
     """The table's rows, or None if its header is unusable."""
+    for note in grid.notes:
+        problems.note(note)
     if not grid.rows:
-        header = ",".join(column.name for column in table.columns if column.required)
-        problems.add(Place(grid.label), "the table is empty", f"Start it with a header row: {header}.")
+        needed = ",".join(column.name for column in table.columns if column.required)
+        problems.add(Place(grid.label), "the table is empty", f"Start it with a header row: {needed}.")
         return None
-    headers = table.headers
-    fits = [sum(fold(str(c)) in headers for c in cells) for _, cells in grid.rows[:HEADER_SEARCH_ROWS]]
-    top = fits.index(max(fits))
-    number, header_cells = grid.rows[top]
-    body = grid.rows[top + 1 :]
-    columns, misspelt = _match_columns(Place(grid.label, number), header_cells, body, table, problems)
-    if any(column.required and column not in columns.values() for column in table.columns):
+    header = find_header(grid, table)
+    match_columns(header, table, problems)
+    layouts.pad(header)
+    found = ((cells[i], column) for _, cells in header.body for i, column in header.columns.items())
+    notation = Notation.of(found, grid.delimiter, usual_day_first)
+    carried = {}
+    if not grid.exact:
+        totals = drop_asides(header, table, grid.merged, notation, problems)
+        layouts.spread_merges(header, grid.merged)
+        carried = layouts.carry_down(header, totals, problems)
+        if table is CONSISTS:
+            layouts.unpivot(header, problems)
+    for column in missing_columns(header, table):
+        problems.add(header.place.at(column.name), "this required column is missing", "Add it to the header.")
+    if any(column.required and column not in header.columns.values() for column in table.columns):
         return None
-    found = ((cells[i], column) for _, cells in body for i, column in columns.items() if i < len(cells))
-    notation = Notation.of(found, grid, usual_day_first)
+    note_unread(header, table, problems)
+    rows = _start_rows(header, carried, problems)
+    for position, column in header.columns.items():
+        _read_column(rows, header, position, column, notation, grid.exact, problems)
+    return [row for row, _ in rows]
+
+
+def _start_rows(header: Header, carried: dict[int, set[str]], problems: Problems) -> list[tuple[Row, list[Cell]]]:
     rows = []
-    for number, cells in body:
-        row = Row(Place(grid.label, number), bad=set(misspelt))
-        if len(cells) > len(header_cells):
+    for number, cells in header.body:
+        row = Row(Place(header.place.file, number), bad=set(header.misspelt), carried=carried.get(number, set()))
+        if len(cells) > len(header.texts):
             problems.add(
                 row.place,
-                f"{quote(cells[-1])} stands to the right of the last header",
+                f"{quote(text_of(cells[-1]))} stands to the right of the last header",
                 "Give its column a header, or put quotes round a value that holds the separator.",
+                kind="to the right",
             )
             row.bad.add("")
-        if number == body[-1][0] and fold(str(next(cell for cell in cells if cell != ""))).rstrip(":") in TOTAL_WORDS:
-            problems.add(row.place, "this looks like a row of totals, not of data", "Remove it.")
-        elif row.bad or any(i < len(cells) and cells[i] != "" for i in columns):
-            for i, column in columns.items():
-                read_cell(row, column, cells[i] if i < len(cells) else "", notation, problems)
-            rows.append(row)
+        if header.unit_column is not None and not is_blank(cells[header.unit_column], None):
+            row.unit = text_of(cells[header.unit_column])
+        if "" in row.bad or not all(is_blank(cells[i], column) for i, column in header.columns.items()):
+            rows.append((row, cells))
     return rows
 
 
-def _match_columns(
-    place: Place,
-    cells: Sequence[Cell],
-    body: Sequence[tuple[int, list[Cell]]],
-    table: Table,
+def _read_column(
+    rows: list[tuple[Row, list[Cell]]],
+    header: Header,
+    position: int,
+    column: Column,
+    notation: Notation,
+    exact: bool,
     problems: Problems,
-) -> tuple[dict[int, Column], set[str]]:
-    """The column at each position, and the columns whose header seems misspelt."""
-    headers, by_name = table.headers, {column.name: column for column in table.columns}
-    columns: dict[int, Column] = {}
-    unknown = []
-    for i, cell in enumerate(cells):
-        name = headers.get(fold(str(cell)))
-        if name is None:
-            unknown.append((i, str(cell)))
-        elif by_name[name] in columns.values():
-            problems.add(place.at(name), "the column stands twice", "Remove or rename one of them.")
-        else:
-            columns[i] = by_name[name]
-    absent = {spelling: name for spelling, name in headers.items() if by_name[name] not in columns.values()}
-    misspelt = set()
-    for i, header in unknown:
-        if meant := closest(fold(re.split(r"[(\[（]", header)[0]), absent, _SPELLING_CUTOFF):
-            misspelt.add(absent[meant])
-            problems.add(
-                place.at(header[:60]),
-                f"{quote(header)} is not a column of {table.name}",
-                f"Did you mean {quote(absent[meant])}? If not, give it a name less like that.",
-            )
-        elif any(i < len(row) and row[i] != "" for _, row in body):
-            problems.note(f"{place.file}: column {quote(header) if header else i + 1} is not used")
-    for column in table.columns:
-        if column.required and column not in columns.values() and column.name not in misspelt:
-            problems.add(place.at(column.name), "this required column is missing", "Add it to the header.")
-    return columns, misspelt
+) -> None:
+    unit, place = header.unit(position), header.place.at(column.name)
+    if unit and column.unit and not check_unit(unit, column, place, problems):
+        for row, _ in rows:
+            row.bad.add(column.name)
+        return
+    measured = [other for other in header.columns.values() if other.unit]
+    faults: dict[tuple[str, ...], list[tuple[Row, CellError]]] = defaultdict(list)
+    dashes: list[int | None] = []
+    for row, cells in rows:
+        cell, own = cells[position], unit
+        if not exact and cell != "" and column.kind != "raw" and is_blank(cell, column):
+            cell = ""
+            dashes += [row.place.row] * column.limit
+        # A row's unit is for the columns that it suits. If it suits none, the first is refused.
+        if row.unit and column.unit:
+            suited = [other for other in measured if units.fits(row.unit, other.unit)] or measured[:1]
+            own = row.unit if column in suited else unit
+        try:
+            put_value(row, column, cell, notation, own, problems)
+        except CellError as error:
+            row.bad.add(column.name)
+            faults[re.sub(r'".*"|[\d.]+', "", error.args[0]), error.args[1]].append((row, error))
+    for shape, alike in faults.items():
+        # A slip or two are listed one by one. More, or all, are one habit.
+        habit = len(alike) > 2 or not any(row[column.name] is not None for row, _ in rows)
+        for row, fault in alike:
+            problems.add(row.place.at(column.name), fault.args[0], fault.args[1], shape[0] if habit else None)
+    if dashes:
+        problems.note(f"{place.file} {listed('row', dashes)}: no {column.name} is given, so there is no limit")
 
 
-def read_cell(row: Row, column: Column, cell: Cell, notation: Notation, problems: Problems) -> None:
-    """Put a cell's value in the row, or report it."""
+def check_unit(unit: str, column: Column, place: Place, problems: Problems) -> bool:
+    """Whether a header's unit can be used. A conversion gets a note."""
     try:
-        value = _value(cell, column, notation)
-        if value is not None:
-            row.values[column.name] = value
-        elif column.required:
-            raise CellError("the cell is blank", "Fill it in, or remove the row.")
+        factor = units.factor(unit, column.unit)
     except CellError as error:
-        row.bad.add(column.name)
-        problems.add(row.place if row.place.column else row.place.at(column.name), *error.args)
+        problems.add(place, *error.args)
+        return False
+    if factor != 1 and column.kind != "share":
+        problems.note(f"{place.file}: {column.name} is converted from {quote(unit)} to {column.unit}")
+    return True
 
 
-def _value(cell: Cell, column: Column, notation: Notation) -> object:
-    if column.kind == "raw":
-        return cell
-    if isinstance(cell, Unreadable):
-        raise CellError(f"the cell holds {cell.cause}", cell.mend)
-    if cell == "":
-        return None
-    if column.kind in ("whole", "number", "share"):
-        return _number(cell, column, notation)
-    text = cell if isinstance(cell, str) else f"{cell:.15g}"
-    if column.kind == "name":
-        return _name(text)
-    if column.kind == "keyword":
-        keyword = vocabulary(column.keywords).get(fold(text))
-        if keyword is None:
-            mend = suggest(text, column.keywords) or "Write one of them."
-            raise CellError(f"{quote(text)} is not one of {', '.join(column.keywords)}", mend)
-        return keyword
-    if column.kind == "date" and fold(text) in EVERY_WORDS:
-        return EVERY
-    moment = parse_moment(text, notation.day_first)
-    if column.kind == "time" and moment.minute is None:
-        raise CellError(f"{quote(text)} has no time of day", "Add one, as in 2026-03-04 08:15.")
-    if column.kind == "date" and moment.day is None:
-        raise CellError(f"{quote(text)} has no date", "Write it as 2026-03-04.")
-    return moment
-
-
-def _name(text: str) -> str | None:
-    name = " ".join(unicodedata.normalize("NFC", text.translate(_PLAIN_LETTERS)).split())
-    if _ESCAPED.match(name):  # the apostrophe that keeps a spreadsheet from running the name as a formula
-        name = name[1:]
-    if re.fullmatch(r"\d+\.0", name):  # a whole number that went through a column of floats
-        name = name[:-2]
-    if len(name) > MAX_NAME_LENGTH:
-        raise CellError(f"{quote(name)} is over {MAX_NAME_LENGTH} characters long", "Shorten it.")
-    if any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in name):
-        raise CellError(f"{quote(name)} holds a control character", "Type the name again.")
-    return name or None
-
-
-def _counts(column: Column) -> bool:
-    """Whether the column counts whole things, so that 1.800 there cannot be one and four fifths."""
-    return column.kind == "whole" or column.limit
-
-
-def _number(cell: str | float, column: Column, notation: Notation) -> float | None:
-    if isinstance(cell, float):
-        value, shown = cell, f"{cell:.15g}"
-    elif column.limit and fold(cell) in UNLIMITED_WORDS:
-        return None
-    else:
-        value, shown = (
-            parse_number(cell, _counts(column), notation.decimal_mark, notation.comma_separated),
-            cell,
-        )
-        if cell.endswith(("%", "％")):
-            if column.kind != "share":
-                raise CellError(f"{quote(cell)} is a percentage", "Write a plain number.")
-            value = round(value / 100, 12)
-    if not column.low <= value <= column.high:
-        fault = "is negative" if value < 0 <= column.low else "is out of range"
-        example = ", such as 0.85 or 85%" if column.kind == "share" else ""
-        raise CellError(f"{shown} {fault}", f"Give a number from {column.low:,} to {column.high:,}{example}.")
-    if column.kind != "whole":
-        return round(value, 12) + 0.0
-    if abs(value - round(value)) > 1e-9:
-        raise CellError(f"{shown} is not a whole number", "Round it.")
-    return round(value)
+def put_value(row: Row, column: Column, cell: Cell, notation: Notation, unit: str, problems: Problems) -> None:
+    value = value_of(cell, column, notation, unit)
+    if value is None:
+        if column.required and not column.may_be_blank:
+            raise CellError("the cell is blank", "Fill it in, or remove the row.")
+        return
+    row.values[column.name] = value
+    if column.unit.startswith("money") and (shown := units.parse_unit(unit_shown(cell) or unit)) and shown.currency:
+        problems.currencies.setdefault(shown.currency, row.place if row.place.column else row.place.at(column.name))

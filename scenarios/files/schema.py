@@ -3,8 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 from scenarios import limits
 
@@ -21,7 +21,7 @@ def vocabulary(words: Mapping[str, str]) -> dict[str, str]:
     return {fold(other): word for word, others in words.items() for other in [word, *others.split()]}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     name: str
     aliases: str = ""
@@ -31,30 +31,48 @@ class Column:
     high: float = limits.MAX_NUMBER
     limit: bool = False  # blank or "unlimited" means no limit
     keywords: Mapping[str, str] = field(default_factory=dict)
+    unit: str = ""  # one of units.OURS
+    stems: str = ""  # other names, which need a unit after them
+    hints: str = ""  # parts of an unknown header that suggest this column
+    carried: bool = False  # a blank cell takes the value above it
+    may_be_blank: bool = False  # though it is required: its table's reader sees to blanks
+    tally: bool = False  # it counts things, so a cell merged over rows could be each one's or the sum
+    written: bool = True  # False for another way to give what some written column holds
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     name: str
     aliases: str
     columns: tuple[Column, ...]
     required: bool = False
 
-    @property
-    def headers(self) -> dict[str, str]:
-        return vocabulary({column.name: column.aliases for column in self.columns})
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
 
 
-def _capacity(name: str, aliases: str) -> Column:
-    return Column(name, aliases, "number", high=limits.MAX_CAPACITY, limit=True)
+def _capacity(name: str, aliases: str, hints: str = "") -> Column:
+    return Column(name, aliases, "number", high=limits.MAX_CAPACITY, limit=True, unit="wagons a day", hints=hints)
 
 
-def _count(name: str, aliases: str, high: int, low: int = 0, limit: bool = True) -> Column:
-    return Column(name, aliases, "whole", low=low, high=high, limit=limit)
+def _count(name: str, aliases: str, high: int, unit: str, **more: Any) -> Column:
+    return Column(name, aliases, "whole", high=high, unit=unit, **more)
 
 
-def _minutes(name: str, aliases: str) -> Column:
-    return Column(name, aliases, "number", high=limits.MAX_MINUTES)
+def _places(name: str, aliases: str, hints: str) -> Column:
+    return _count(name, aliases, limits.MAX_SERVERS, "a count", limit=True, tally=True, hints=hints)
+
+
+def _minutes(name: str, aliases: str, stems: str, unit: str = "minutes", hints: str = "") -> Column:
+    return Column(name, aliases, "number", high=limits.MAX_MINUTES, unit=unit, stems=stems, hints=hints)
+
+
+def _cost(name: str, aliases: str, unit: str = "money a wagon") -> Column:
+    return Column(name, aliases, "number", unit=unit, hints="cost price rate 费 价")
+
+
+def _km(name: str, aliases: str, stems: str, **more: Any) -> Column:
+    return Column(name, aliases, "number", unit="km", stems=stems, hints="dist km 距 里", **more)
 
 
 KIND_WORDS = {
@@ -66,31 +84,40 @@ STAGE_WORDS = {"arrival": "到达", "breakup": "解体", "makeup": "编组", "de
 LOAD_WORDS = {"loaded": "重 重车", "empty": "空 空车"}
 LOCAL_WORDS = vocabulary({"local": "本地 地方 本站 本地作业车"})
 UNLIMITED_WORDS = vocabulary({"unlimited": "不限 无限"})
-TOTAL_WORDS = vocabulary({"total": "totals grandtotal sum average mean 合计 总计 平均"})
 EVERY_WORDS = vocabulary({"every": "每天 每日"})
 
 _YARD = Column("yard", "编组站 车站", required=True)
 _TRAIN = Column("train", "车次 列车 列车编号", required=True)
-_DATE = Column("date", "日期", "date")
-_STAGE = Column("stage", "阶段 作业 环节 作业阶段", "keyword", required=True, keywords=STAGE_WORDS)
+_SITE_YARD = replace(_YARD, carried=True)
+_DATE = Column("date", "日期", "date", written=False)
+_WAGONS = _count("wagons", "辆数 车数 货车辆数", limits.MAX_TRAIN_WAGONS, "wagons", tally=True, hints="wagon car 辆")
+_STAGE = Column("stage", "阶段 作业 环节 作业阶段", "keyword", required=True, keywords=STAGE_WORDS, carried=True)
 
 YARDS = Table(
     "yards",
     "编组站 车站",
     (
         _YARD,
-        _capacity("arrival_capacity", "到达能力"),
-        _capacity("breakup_capacity", "解体能力"),
-        _capacity("accumulation_capacity", "集结能力"),
-        _capacity("makeup_capacity", "编组能力"),
-        _capacity("departure_capacity", "出发能力 发车能力"),
-        Column("breakup_cost", "解体费用", "number"),
-        Column("rebreakup_cost", "重复解体费用", "number"),
-        Column("loaded_accumulation_cost", "重车集结费用 集结重车", "number"),
-        Column("empty_accumulation_cost", "空车集结费用 集结空车", "number"),
-        _count("receiving_tracks", "到达线 到达线数", limits.MAX_SERVERS),
-        _count("bowl_wagons", "调车场容车数 调车场容量", limits.MAX_CAPACITY),
-        _count("departure_tracks", "出发线 出发线数", limits.MAX_SERVERS),
+        _capacity("arrival_capacity", "到达能力", "arriv receiv recept inspect 到达 接车"),
+        _capacity("breakup_capacity", "解体能力", "break hump sort classif 解 驼峰"),
+        _capacity("accumulation_capacity", "集结能力", "accum 集结"),
+        _capacity("makeup_capacity", "编组能力", "make form 编组"),
+        _capacity("departure_capacity", "出发能力 发车能力", "depart dispatch 出发 发车"),
+        _cost("breakup_cost", "解体费用"),
+        _cost("rebreakup_cost", "重复解体费用"),
+        _cost("loaded_accumulation_cost", "重车集结费用 集结重车"),
+        _cost("empty_accumulation_cost", "空车集结费用 集结空车"),
+        _places("receiving_tracks", "到达线 到达线数", "track road siding receiv arriv 线 道"),
+        _count(
+            "bowl_wagons",
+            "调车场容车数 调车场容量",
+            limits.MAX_CAPACITY,
+            "wagons",
+            limit=True,
+            stems="bowl",
+            hints="bowl stor 调车 容",
+        ),
+        _places("departure_tracks", "出发线 出发线数", "track road siding depart 线 道"),
     ),
     required=True,
 )
@@ -98,10 +125,10 @@ APPROACHES = Table(
     "approaches",
     "衔接方向 方向",
     (
-        _YARD,
+        _SITE_YARD,
         Column("direction", "方向 衔接方向", required=True),
-        Column("inbound_km", "进站距离 进站公里", "number"),
-        Column("outbound_km", "出站距离 出站公里", "number"),
+        _km("inbound_km", "进站距离 进站公里", "inbound inbound_distance 进站"),
+        _km("outbound_km", "出站距离 出站公里", "outbound outbound_distance 出站"),
     ),
     required=True,
 )
@@ -109,23 +136,38 @@ LINKS = Table(
     "links",
     "联络线 站间距离",
     (
-        Column("from_yard", "起点站 起点", required=True),
+        Column("from_yard", "起点站 起点", required=True, carried=True),
         Column("to_yard", "终点站 终点", required=True),
-        Column("km", "距离 公里", "number", required=True),
+        _km("km", "距离 公里", "distance length", required=True),
     ),
 )
 TRAINS = Table(
     "trains",
     "列车 车次 时刻表",
     (
-        _TRAIN,
-        Column("kind", "种类 类型 列车种类 列车类型", "keyword", required=True, keywords=KIND_WORDS),
+        replace(_TRAIN, carried=True),
+        Column("kind", "种类 类型 列车种类 列车类型", "keyword", required=True, keywords=KIND_WORDS, may_be_blank=True),
         Column("from_direction", "接入方向 到达方向 来向"),
         Column("to_direction", "发出方向 出发方向 去向"),
         _DATE,
         Column("time", "时间 时刻", "time"),
-        _count("wagons", "辆数 车数 货车辆数", limits.MAX_TRAIN_WAGONS, low=1, limit=False),
-        _count("max_wagons", "最大辆数 满轴辆数", limits.MAX_TRAIN_WAGONS, low=1),
+        Column("arrival_time", "到达时刻 到达时间 到点 到达 arrival arrives arr", "time", written=False),
+        Column(
+            "departure_time",
+            "出发时刻 出发时间 发车时刻 发车时间 开点 发点 出发 departure departs dep",
+            "time",
+            written=False,
+        ),
+        replace(_WAGONS, low=1),
+        _count(
+            "max_wagons",
+            "最大辆数 满轴辆数",
+            limits.MAX_TRAIN_WAGONS,
+            "wagons",
+            low=1,
+            limit=True,
+            hints="max limit 最 满",
+        ),
     ),
     required=True,
 )
@@ -133,10 +175,10 @@ CONSISTS = Table(
     "consists",
     "车组 编组内容 列车编组",
     (
-        _TRAIN,
+        replace(_TRAIN, carried=True),
         _DATE,
         Column("block", "车组 去向 组号 车组编号", required=True),
-        _count("wagons", "辆数 车数 货车辆数", limits.MAX_TRAIN_WAGONS, limit=False),
+        _WAGONS,
         Column("load", "空重 重空 空重别", "keyword", keywords=LOAD_WORDS),
         Column("wagon_type", "车种"),
     ),
@@ -146,32 +188,48 @@ OPERATIONS = Table(
     "operations",
     "作业 作业时间",
     (
-        _YARD,
+        _SITE_YARD,
         _STAGE,
         Column("step", "工序 步骤"),
-        _count("servers", "设备数 作业组数", limits.MAX_SERVERS),
-        _minutes("minutes_per_train", "每列分钟"),
-        _minutes("minutes_per_wagon", "每车分钟"),
-        _minutes("recovery_minutes", "恢复分钟 间隔分钟"),
+        _places("servers", "设备数 作业组数", "crew team engine gang machine staff 组 机 人"),
+        _minutes("minutes_per_train", "每列分钟", "time_per_train per_train 每列 每列时间", hints="min time dur 分 时"),
+        _minutes(
+            "minutes_per_wagon", "每车分钟", "time_per_wagon per_wagon 每车 每车时间", "minutes a wagon", "wagon car 车"
+        ),
+        _minutes(
+            "recovery_minutes",
+            "恢复分钟 间隔分钟",
+            "recovery recovery_time 恢复时间 间隔时间",
+            hints="recov gap setup 间隔",
+        ),
     ),
 )
 CLOSURES = Table(
     "closures",
     "天窗 封锁",
     (
-        _YARD,
+        _SITE_YARD,
         _STAGE,
-        Column("start", "开始 开始时间", "time", required=True),
-        Column("end", "结束 结束时间", "time", required=True),
+        _DATE,
+        Column("start", "开始 开始时间 start_time", "time", required=True),
+        Column("end", "结束 结束时间 end_time", "time", required=True),
     ),
 )
 LOADING_POINTS = Table(
     "loading_points",
     "装卸点",
     (
-        Column("point", "装卸点", required=True),
+        Column("point", "装卸点", required=True, carried=True),
         Column("wagon_type", "车种", required=True),
-        Column("empties_needed", "空车需求 空车需求量", "whole", required=True, low=-limits.MAX_NUMBER),
+        _count(
+            "empties_needed",
+            "空车需求 空车需求量",
+            limits.MAX_NUMBER,
+            "wagons",
+            required=True,
+            low=-limits.MAX_NUMBER,
+            tally=True,
+        ),
     ),
 )
 SETTINGS = Table(
@@ -193,26 +251,28 @@ DELAYS = Table(
             required=True,
             low=-limits.MAX_MINUTES,
             high=limits.MAX_MINUTES,
+            unit="minutes",
         ),
     ),
 )
 
 SETTING_VALUES = (
-    _count("train_wagons", "列车编成辆数", limits.MAX_TRAIN_WAGONS, low=1, limit=False),
-    Column("wagon_km_cost", "车公里费用", "number"),
-    Column("wagon_hour_cost", "车小时费用", "number"),
-    Column("transfer_trip_cost", "转站列车费用", "number"),
+    _count("train_wagons", "列车编成辆数", limits.MAX_TRAIN_WAGONS, "wagons", low=1),
+    _cost("wagon_km_cost", "车公里费用", "money a wagon-km"),
+    _cost("wagon_hour_cost", "车小时费用", "money a wagon-hour"),
+    _cost("transfer_trip_cost", "转站列车费用", "money a trip"),
     Column("currency", "货币"),
     _capacity("transfer_capacity", "转站能力"),
-    _minutes("transfer_wait_minutes", "转站等待分钟"),
-    Column("transfer_speed_kmh", "转站速度", "number", low=1, high=500),
-    _minutes("min_connection_minutes", "最短接续分钟"),
-    _minutes("call_margin_minutes", "提前编组分钟"),
-    _minutes("max_hold_minutes", "最长等车分钟"),
-    _count("warmup_days", "预热天数", limits.MAX_WARMUP_DAYS, limit=False),
-    Column("max_utilization", "最大利用率", "share", high=1),
-    Column("max_wait_minutes", "最长等待分钟", "number"),
-    Column("min_on_time_share", "最低正点率", "share", high=1),
-    Column("min_connection_share", "最低接续率", "share", high=1),
+    _minutes("transfer_wait_minutes", "转站等待分钟", "transfer_wait 转站等待"),
+    Column("transfer_speed_kmh", "转站速度", "number", low=1, high=500, unit="km/h", stems="transfer_speed"),
+    _minutes("min_connection_minutes", "最短接续分钟", "min_connection 最短接续"),
+    _minutes("call_margin_minutes", "提前编组分钟", "call_margin 提前编组"),
+    _minutes("max_hold_minutes", "最长等车分钟", "max_hold 最长等车"),
+    _count("warmup_days", "预热天数", limits.MAX_WARMUP_DAYS, "days", stems="warmup"),
+    Column("max_utilization", "最大利用率", "share", high=1, unit="a share"),
+    Column("max_wait_minutes", "最长等待分钟", "number", unit="minutes", stems="max_wait 最长等待"),
+    Column("min_on_time_share", "最低正点率", "share", high=1, unit="a share"),
+    Column("min_connection_share", "最低接续率", "share", high=1, unit="a share"),
     Column("format_version", "格式版本", "whole", low=1),
 )
+SETTING_NAMES = Table("settings", "", SETTING_VALUES)

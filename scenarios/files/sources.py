@@ -7,16 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, Place, Problems, closest, quote, refusal, suggest
-from scenarios.files.grids import Grid, make_grid, read_csv
+from scenarios.files.grids import Grid, memory_grid, read_csv
 from scenarios.files.schema import SCENARIO_TABLES, Table, fold, vocabulary
-from scenarios.files.workbook import Workbook, plain_cell
+from scenarios.files.workbook import WORKBOOK_SUFFIXES, Workbook
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-_OTHER_SUFFIXES = (".xls", ".ods", ".numbers", ".et")
+_OTHER_SUFFIXES = (".numbers", ".et", ".xlsb")
+_SUFFIXES = TEXT_SUFFIXES + WORKBOOK_SUFFIXES + _OTHER_SUFFIXES
 _TABLES = {table.name: table for table in SCENARIO_TABLES}
 _SPELLINGS = vocabulary({table.name: table.aliases for table in SCENARIO_TABLES})
+_SET_ASIDE = re.compile(
+    r"(?i)(?<![a-z])(old|bak|backup|copy|orig|previous|archived?|unused|draft)(?![a-z])|旧|副本|备份|作废"
+)
 _COMPANIONS = re.compile("plan|方案|about|readme|delays")
 
 # A file or sheet: its name without a suffix, its label in messages, and how to read it as a table.
@@ -60,25 +63,24 @@ def read_file(path: Path, table: Table) -> Grid:
 def grids_at(path: Path, problems: Problems) -> Grids:
     entries: list[Entry]
     if path.is_dir():
-        readable = TEXT_SUFFIXES + WORKBOOK_SUFFIXES + _OTHER_SUFFIXES
         entries = [
-            (file.name.split(".")[0], file.name, partial(read_file, file))
+            (_stem(file), file.name, partial(read_file, file))
             for file in sorted(path.iterdir())
             if not file.name.startswith((".", "~$"))
             and not file.is_dir()
-            and (file.suffix.lower() in readable or fold(file.name) in _SPELLINGS)
+            and (file.suffix.lower() in _SUFFIXES or fold(file.name) in _SPELLINGS)
         ]
     elif path.suffix.lower() in WORKBOOK_SUFFIXES:
         book = Workbook(path)
         entries = [(sheet, book.label(sheet), partial(_sheet, book, sheet)) for sheet in book.sheets]
     else:
-        cause = "a scenario is a folder of tables or an .xlsx workbook"
+        cause = "a scenario is a folder of tables or a workbook"
         raise refusal(path, cause, "Give the folder that holds the tables, or save them as .xlsx.")
     return _match_tables(entries, path.name or str(path), problems)
 
 
 def grids_of(tables: Mapping[str, Any], problems: Problems) -> Grids:
-    entries: list[Entry] = [(name, name, partial(_memory, name, rows)) for name, rows in tables.items()]
+    entries: list[Entry] = [(name, name, partial(memory_grid, name, rows)) for name, rows in tables.items()]
     return _match_tables(entries, "tables", problems)
 
 
@@ -86,22 +88,24 @@ def _sheet(book: Workbook, sheet: str, _table: Table) -> Grid:
     return book.grid(sheet)
 
 
-def _memory(name: str, rows: Any, table: Table) -> Grid:
-    if hasattr(rows, "notna"):
-        rows = rows.astype(object).where(rows.notna(), None).to_dict("records")
-    rows = list(rows)
-    header = list(dict.fromkeys(key for row in rows for key in row))
-    header = header or [column.name for column in table.columns]
-    cells = [[plain_cell(row.get(key)) for key in header] for row in rows]
-    return make_grid(name, [[str(key) for key in header], *cells], ",")
+def _stem(file: Path) -> str:
+    """Without the suffixes of formats. Windows hides one, so yards.csv.csv is common."""
+    return re.sub(rf"(?i)(?:{'|'.join(map(re.escape, _SUFFIXES))})+$", "", file.name)
 
 
 def _match_tables(entries: Iterable[Entry], source: str, problems: Problems) -> Grids:
     grids: Grids = {}
     labels: dict[str, str] = {}
-    unknown = []
+    unknown, entries = [], list(entries)
+    plain = {_SPELLINGS.get(fold(stem)) for stem, _, _ in entries}
     for stem, label, read in entries:
         name = _SPELLINGS.get(fold(stem))
+        if name is None and _SET_ASIDE.search(stem):
+            problems.note(f"{label} is not a table of the scenario and is not used")
+            continue
+        if name is None and (version_of := _SPELLINGS.get(fold(stem.split(".")[0]))) not in (None, *plain):
+            name = version_of  # such as trains.2026.csv, where there is no trains.csv
+            problems.note(f"{label} is read as the {name} table")
         if name is None:
             unknown.append((fold(stem), label))
         elif name in labels:
@@ -112,7 +116,7 @@ def _match_tables(entries: Iterable[Entry], source: str, problems: Problems) -> 
                 grids[name] = read(_TABLES[name])
             except InputError as error:
                 grids[name] = None
-                problems.found += error.problems
+                problems.take(error)
     absent = {spelling: name for spelling, name in _SPELLINGS.items() if name not in grids}
     for stem, label in unknown:
         if _COMPANIONS.match(stem):

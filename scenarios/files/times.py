@@ -7,14 +7,26 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
 from scenarios.errors import quote
+from scenarios.files.cells import Clock
 from scenarios.files.numbers import CellError
 from scenarios.model import DAY
 
+_NEXT_DAY = re.compile(r"\(?(?:次日|翌日|第二天|next day)\)?|(?<=[\dm分]) ?\(?\+1 ?(?:d|day|天)?\)?$", re.IGNORECASE)
+_OFFSET = re.compile(
+    r"(?:Z|(?:UTC|GMT)?(?P<sign>[+-])(?P<hours>\d\d|(?<=[CT][+-])\d)(?::?(?P<minutes>\d\d))?|UTC|GMT)$", re.IGNORECASE
+)
 _CLOCK = re.compile(
-    r"(?:^|[ T,]+|(?<=日))(?P<before>上午|下午)? ?(?P<hour>\d{1,2})[:h](?P<minute>\d\d)"
-    r"(?::(?P<second>\d\d(?:[.,]\d+)?))? ?(?P<after>[ap]\.?m\.?)?$",
+    r"(?:^|[ T,]+|(?<=日))(?P<before>凌晨|早上|上午|中午|下午|傍晚|晚上)? ?(?P<hour>\d{1,2})"
+    r"(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"|[时点] ?(?:(?P<minute2>\d{1,2}|半)分?(?:(?P<second2>\d{1,2})秒)?|整)?"
+    r"|h|(?:\.(?P<minute3>\d\d))?(?= ?[ap]\.?m))"
+    r" ?(?P<after>[ap]\.?m\.?|h|uhr)?$",
     re.IGNORECASE,
 )
+_EIGHT_DIGITS = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
+# What programs put before a time that has no date, with the days that each adds.
+_NO_DATES = {"1899-12-30": 0, "1899-12-31": 0, "1900-01-00": 0, "1900-01-01": 0, "1904-01-01": 0, "0 days": 0}
+_NO_DATES |= {"1 day": 1, "1 days": 1}
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年] ?(\d{1,2}) ?[-/.月] ?(\d{1,2}) ?日?")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})[-/.] ?(\d{4})")
 _DAY_MONTH = re.compile(r"(?P<day>\d{1,2})[-. ]+(?P<month>[a-z]{3,9})[-., ]+(?P<year>\d{4})", re.IGNORECASE)
@@ -33,25 +45,46 @@ _MONTHS = [
     "november",
     "december",
 ]
-_FORMS = "Write 08:15 for a repeating day, or 2026-03-04 08:15 in local time for a dated period."
+_FORMS = "Write 08:15 for a repeating day, or 2026-03-04 08:15 for a dated period."
 
 
 @dataclass(frozen=True)
 class Moment:
-    """A date, a minute of the day, or both. Minute 1440 is 24:00."""
+    """A date, a minute of the day, or both. Minutes from 1440 are those of the next day: 24:00, 25:10.
+
+    `offset` is the minutes ahead of UTC, if given. `hidden` is a time cell that stores more than it shows.
+    """
 
     day: date | None
     minute: float | None
+    offset: int | None = None
+    hidden: Clock | None = None
 
     def since(self, first: date) -> float:
-        """Minutes from 00:00 of `first`."""
+        """Minutes on its own clock from 00:00 of `first`."""
         return ((self.day or first) - first).days * DAY + (self.minute or 0.0)
 
 
-def _split(text: str) -> tuple[str, re.Match[str] | None]:
-    text = " ".join(unicodedata.normalize("NFKC", text[:60]).split())
+def parse_offset(text: str) -> int | None:
+    match = _OFFSET.fullmatch(text.replace(" ", ""))
+    return None if match is None else _offset(match)
+
+
+def _offset(match: re.Match[str]) -> int:
+    return (60 * int(match["hours"] or 0) + int(match["minutes"] or 0)) * (-1 if match["sign"] == "-" else 1)
+
+
+def _split(text: str) -> tuple[str, re.Match[str] | None, int | None, bool]:
+    """The date, the clock time, its offset, and whether it is said to be on the next day."""
+    text, next_day = _NEXT_DAY.subn(" ", " ".join(unicodedata.normalize("NFKC", text[:60]).split()), count=1)
+    text, offset = " ".join(text.split()), None
+    zone = _OFFSET.search(text)
+    before = _CLOCK.search(text[: zone.start()].rstrip()) if zone and abs(_offset(zone)) <= 14 * 60 else None
+    # In 08:00-09:00 the second part is the end of a span. An offset behind UTC comes with a date or with seconds.
+    if zone and before and (not zone[0].startswith("-") or before["second"] or before.start()):
+        text, offset = before.string, _offset(zone)
     clock = _CLOCK.search(text)
-    return (text[: clock.start()], clock) if clock else (text, None)
+    return text[: clock.start()] if clock else text, clock, offset, bool(next_day)
 
 
 def day_first(texts: Iterable[str]) -> bool | None:
@@ -66,29 +99,38 @@ def day_first(texts: Iterable[str]) -> bool | None:
 
 
 def parse_moment(text: str, day_comes_first: bool | None) -> Moment:
-    if re.fullmatch(r"\d+([.,]\d+)?", text):
-        mend = "If it is a spreadsheet's serial number, format the cell as a time. Else write 08:15."
+    if re.fullmatch(r"\d+([.,]\d+)?", text) and not _EIGHT_DIGITS.fullmatch(text):
+        mend = "If it is a spreadsheet's serial number, format the cell as a time or a date. Else write 08:15."
         raise CellError(f"{quote(text)} is a plain number, which could mean several times", mend)
-    day, clock = _split(text)
-    if len(text) > 60 or not (day or clock):
+    day, clock, offset, next_day = _split(text)
+    if len(text) > 60 or not (clock or (day and not next_day)):
         raise CellError(f"{quote(text)} is not a time", _FORMS)
-    return Moment(_date(day, text, day_comes_first) if day else None, _minute(clock, text) if clock else None)
+    minute = _minute(clock, text) if clock else None
+    if minute is not None:
+        minute += DAY * (minute < DAY and bool(next_day or _NO_DATES.get(day)))
+        day = "" if day in _NO_DATES else day
+    return Moment(_date(day, text, day_comes_first) if day else None, minute, offset)
 
 
 def _minute(clock: re.Match[str], text: str) -> float:
-    hour, minute = int(clock["hour"]), int(clock["minute"])
-    second = float((clock["second"] or "0").replace(",", "."))
-    half = (clock["after"] or clock["before"] or "").lower()
-    if half and hour <= 12:
-        hour = hour % 12 + (12 if half[0] in "p下" else 0)
-    total = hour * 60 + minute + round(second) / 60
-    if minute > 59 or second >= 60 or total > DAY or (half[:1] in ("a", "上") and hour > 12):
-        raise CellError(f"{quote(text)} is not a time of day", "Write a time from 00:00 to 24:00.")
-    return total
+    hour, typed = int(clock["hour"]), clock["minute"] or clock["minute2"] or clock["minute3"] or "0"
+    minute, second = (
+        30 if typed == "半" else int(typed),
+        float((clock["second"] or clock["second2"] or "0").replace(",", ".")),
+    )
+    half = (clock["before"] or clock["after"] or " ").lower()[0]
+    morning = half in "a凌早上"
+    if hour <= 12 and (morning or half in "p下傍晚"):
+        hour = hour % 12 + (0 if morning else 24 if half == "晚" and hour % 12 < 5 else 12)
+    elif half == "中" and hour < 4:
+        hour += 12
+    if minute > 59 or second >= 60 or hour > 47 or (morning and hour > 12):
+        raise CellError(f"{quote(text)} is not a time of day", "Write 00:00 to 24:00, or up to 47:59 for the next day.")
+    return hour * 60 + minute + round(second) / 60
 
 
 def _date(part: str, text: str, day_comes_first: bool | None) -> date:
-    if match := _YEAR_FIRST.fullmatch(part):
+    if match := _YEAR_FIRST.fullmatch(part) or _EIGHT_DIGITS.fullmatch(part):
         year, month, day = map(int, match.groups())
     elif match := _YEAR_LAST.fullmatch(part):
         day, month, year = int(match[1]), int(match[3]), int(match[4])

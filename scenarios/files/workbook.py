@@ -1,129 +1,95 @@
-"""Reading the sheets of an .xlsx workbook as grids."""
+"""Reading the sheets of a workbook as grids, whatever its format."""
 
-import io
-import re
+import struct
 import warnings
 import zipfile
 import zlib
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, datetime, time, timedelta
-from itertools import islice, repeat
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from scenarios.errors import InputError, refusal
-from scenarios.files.grids import Cell, Grid, Unreadable, make_grid, read_bytes
-from scenarios.limits import MAX_COLUMNS, MAX_UNPACKED_BYTES
+from scenarios.errors import InputError, listed, refusal
+from scenarios.files.grids import Grid, make_grid, read_bytes
+from scenarios.files.sheets import Book, RawSheet
+from scenarios.limits import MAX_COLUMNS, MAX_ROWS
 
-_SHEET_ROWS = 1_048_576
-_MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]+\d+:[A-Z]+\d+)"')
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-# openpyxl has no error class of its own: a damaged file raises whatever its parsing runs into.
-_DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, LookupError, SyntaxError, TypeError, ValueError)
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+# The libraries have few error classes of their own: a damaged file raises whatever their parsing runs into.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, OSError, EOFError, LookupError, SyntaxError, TypeError)
+_MORE_DAMAGE = (ValueError, ArithmeticError, AttributeError, RuntimeError, AssertionError)
 
 
 class Workbook:
     """A workbook whose sheets are read only when asked for."""
 
     def __init__(self, path: Path) -> None:
-        self.name = path.name
-        self._data = read_bytes(path)
+        self.name, self._suffix = path.name, path.suffix.lower()
+        data = read_bytes(path)
         with self._reading():
-            self._archive = zipfile.ZipFile(io.BytesIO(self._data))
-            if sum(entry.file_size for entry in self._archive.infolist()) > MAX_UNPACKED_BYTES:
-                cause = f"unpacks to over the limit of {MAX_UNPACKED_BYTES // 1_000_000} MB"
-                raise refusal(self.name, cause, "Remove unused sheets, or save the tables as CSV.")
-            reader = self._open(values=True)
-            self._values = reader.wb
-            self._parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
-        self.sheets: list[str] = [sheet.title for sheet in self._values.worksheets]
+            self._book = _open(self.name, data)
+        self.sheets = list(self._book.hidden)
 
     def label(self, sheet: str) -> str:
         return f"{self.name} sheet {sheet}"
 
     def grid(self, sheet: str) -> Grid:
         with self._reading():
-            return make_grid(self.label(sheet), self._rows(sheet))
-
-    def _open(self, values: bool) -> Any:
-        from openpyxl.reader.excel import ExcelReader
-
-        reader = ExcelReader(io.BytesIO(self._data), read_only=True, data_only=values, keep_links=False)
-        reader.read()
-        return reader
+            raw = self._book.sheet(sheet)
+            grid = make_grid(self.label(sheet), raw.rows)
+        notes = [f"{grid.label} is hidden, and is read like the others"] * self._book.hidden[sheet]
+        return replace(grid, merged=_covered(grid, raw), notes=(*notes, *_hidden(grid, raw)))
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
                 yield
         except InputError:
             raise
-        except (*_DAMAGE, AttributeError, RuntimeError):
-            cause = "this is not an .xlsx workbook, or it is damaged or protected by a password"
+        except (*_DAMAGE, *_MORE_DAMAGE):
+            cause = f"this is not an {self._suffix} workbook, or it is damaged or protected by a password"
             raise refusal(self.name, cause, "Open it and save it again as .xlsx.") from None
 
-    def _rows(self, title: str) -> Iterator[list[Cell]]:
-        from openpyxl.utils import range_boundaries
 
-        sheet = self._values[title]
-        source = self._archive.read(self._parts[title])
-        # A cell merged downwards holds for every row it covers. Streamed sheets do not list merges.
-        merged: dict[int, list[tuple[int, int]]] = {}
-        for reference in _MERGED.findall(source):
-            column, top, _, bottom = (bound or 0 for bound in range_boundaries(reference.decode()))
-            merged.setdefault(top, []).append((column - 1, bottom))
-        carried: dict[int, tuple[int, Cell]] = {}
-        typed = _stream(self._open(values=False).wb[title]) if _FORMULA.search(source) else repeat(())
-        for number, (row, typed_row) in enumerate(zip(_stream(sheet), typed, strict=False), 1):
-            cells = [_cell(cell) for cell in row]
-            for column, (cell, typed_cell) in enumerate(zip(row, typed_row, strict=False)):
-                if typed_cell.data_type == "f" and cell.value is None and cell.data_type == "n":
-                    cells[column] = Unreadable(
-                        "a formula that was never calculated", "Open the workbook and save it again."
-                    )
-            for column, bottom in merged.get(number, ()):
-                if column < min(len(cells), MAX_COLUMNS):
-                    carried[column] = (bottom, cells[column])
-            for column, (bottom, value) in carried.items() if any(c != "" for c in cells) else ():
-                if number <= bottom:
-                    cells += [""] * (column + 1 - len(cells))
-                    cells[column] = value
-            yield cells
+def _open(name: str, data: bytes) -> Book:
+    """By its content, because files are renamed."""
+    if not data.startswith(b"PK"):
+        from scenarios.files.xls import XlsBook
+
+        return XlsBook(name, data)
+    if name.lower().endswith(".ods") or b"opendocument.spreadsheet" in data[:200]:
+        from scenarios.files.ods import OdsBook
+
+        return OdsBook(name, data)
+    from scenarios.files.xlsx import XlsxBook
+
+    return XlsxBook(name, data)
 
 
-def _stream(sheet: Any) -> Iterator[Any]:
-    sheet.reset_dimensions()  # some programs save a wrong size, which would cut the table short
-    return islice(sheet.iter_rows(), _SHEET_ROWS)
+def _covered(grid: Grid, raw: RawSheet) -> dict[tuple[int, int], tuple[int, int]]:
+    numbers = [number for number, _ in grid.rows]
+    covered: dict[tuple[int, int], tuple[int, int]] = {}
+    for top, left, bottom, right in raw.merges:
+        for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+            columns = range(left + (number == top), min(right + 1, MAX_COLUMNS))
+            covered |= {(number, column): (top, left) for column in columns}
+            if len(covered) > 5 * MAX_ROWS:
+                raise refusal(grid.label, f"merges cover over {5 * MAX_ROWS:,} cells", "Unmerge them.")
+    return covered
 
 
-def _cell(cell: Any) -> Cell:
-    value = cell.value
-    if value is None:
-        return ""
-    if cell.data_type == "e":
-        return Unreadable(f"the spreadsheet error {value}", "Mend the formula.")
-    style = cell.number_format or ""
-    if isinstance(value, int) and re.fullmatch("00+", style):
-        return f"{value:0{len(style)}d}"  # shown with leading zeros, as in 007
-    if isinstance(value, datetime) and value.time() == time() and "h" not in style.lower():
-        value = value.date()
-    return plain_cell(value)
-
-
-def plain_cell(value: object) -> Cell:
-    """A Python value as a cell. Times and dates become the text that a CSV file would hold."""
-    if isinstance(value, datetime) and value.year <= 1900:  # a spreadsheet's time of day, 24:00 included
-        value = max(value - datetime(1899, 12, 31), value - datetime.combine(value, time()))
-    if isinstance(value, time):
-        value = datetime.combine(date.min, value.replace(tzinfo=None)) - datetime.min
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds:02d}"
-    if isinstance(value, datetime):
-        return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
-    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e15:
-        return float(value)
-    return "" if value is None else str(value)
+def _hidden(grid: Grid, raw: RawSheet) -> Iterator[str]:
+    """A filter hides rows that still count, so all are read. The planner is told what they cannot see."""
+    numbers = [number for number, _ in grid.rows]
+    rows = [
+        n
+        for span in raw.hidden_rows
+        for n in numbers[bisect_left(numbers, span.start) : bisect_left(numbers, span.stop)]
+    ]
+    filled = {i for _, cells in grid.rows for i, cell in enumerate(cells) if cell != ""} if raw.hidden_columns else ()
+    columns = [i + 1 for i in sorted(filled) if any(i in span for span in raw.hidden_columns)]
+    for thing, found in (("row", sorted(rows)), ("column", columns)):
+        if found:
+            yield f"{grid.label} {listed(thing, found)}: hidden, and read like the others"

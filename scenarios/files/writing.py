@@ -1,14 +1,9 @@
-"""Writing files whole or not at all, with users' text kept as text."""
+"""Tables as CSV and as workbooks, with users' text kept as text."""
 
 import csv
 import io
-import os
-import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-
-from scenarios.errors import refusal
 
 _WRAP_WIDTH = 80
 
@@ -19,31 +14,6 @@ class Sheet:
 
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
-
-
-def write_files(files: Mapping[Path, bytes]) -> None:
-    """Write every file beside its place, then move them all in: a failure leaves earlier output as it was."""
-    drafts = {}
-    target = Path()
-    try:
-        for target, data in files.items():
-            if target.is_dir():
-                raise refusal(target, "this is a folder", "Give the name of a file.")
-            target.parent.mkdir(parents=True, exist_ok=True)
-            draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-            with draft.open("wb") as file:
-                drafts[target] = draft
-                file.write(data)
-            if target.exists():
-                shutil.copymode(target, draft)
-        for target, draft in drafts.items():
-            draft.replace(target)
-    except OSError as error:
-        mend = "Close it if it is open in another program, or choose another place."
-        raise refusal(target, f"cannot be written ({error.strerror})", mend) from None
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
 
 
 def csv_bytes(sheet: Sheet) -> bytes:

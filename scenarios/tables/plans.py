@@ -1,78 +1,134 @@
 """Finding, reading and writing plan files."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple, Protocol
 
 from scenarios.errors import InputError, Place, Problems, quote, refusal, suggest
-from scenarios.files.grids import Grid
+from scenarios.files.grids import Grid, memory_grid
+from scenarios.files.headings import parse_heading
+from scenarios.files.replacing import write_files
 from scenarios.files.rows import Row, read_rows
 from scenarios.files.schema import PLAN
-from scenarios.files.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, read_file
-from scenarios.files.workbook import Workbook
-from scenarios.files.writing import Sheet, csv_bytes, workbook_bytes, write_files
+from scenarios.files.sources import TEXT_SUFFIXES, read_file
+from scenarios.files.workbook import WORKBOOK_SUFFIXES, Workbook
+from scenarios.files.writing import Sheet, csv_bytes, workbook_bytes
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
+from scenarios.tables.calendar import Calendar
+from scenarios.tables.checking import checked
+from scenarios.tables.origins import Origin, origin_of
 from scenarios.tables.runs import Runs
 
-PlanLike = Mapping[str, str] | str | Path
+
+class Pandas(Protocol):
+    """A DataFrame or a Series, without the cost of importing them."""
+
+    def notna(self) -> Any: ...
+
+
+PlanTable = Mapping[str, str] | Pandas
+PlanLike = PlanTable | str | Path
 _PLAN_SHEET = re.compile(r"(?:plan|方案)(?:[ _-]+|$)", re.IGNORECASE)
 
 
+class TracedPlan(Plan):
+    """A plan that knows where it came from."""
+
+    def __init__(self, yards: Mapping[str, str], name: str, origin: Origin) -> None:
+        super().__init__(yards, name)
+        self.origin = origin
+
+
+class _Stored(NamedTuple):
+    label: str
+    file: Path
+    read: Callable[[], Grid]
+
+
 def load_plan(scenario: Scenario, plan: PlanLike) -> Plan:
-    """A plan from a path, from the name of one kept with the scenario, or from a mapping of train to yard.
+    """A plan from a path, the name of one kept with the scenario, a DataFrame, or a Series or mapping of train to yard.
 
     Names that the scenario does not know are input errors. A train left out is for the verdict to report.
     """
-    problems = Problems()
+    problems, scenario = Problems(), checked(scenario)
     if isinstance(plan, str | Path):
         read = read_plan(scenario, plan, problems)
+    elif isinstance(plan, Mapping):
+        rows = [Row(Place("plan"), {"train": str(t), "yard": str(y)}) for t, y in plan.items()]
+        read = TracedPlan(_yards(scenario, rows, problems), getattr(plan, "name", "plan"), origin_of(plan))
     else:
-        rows = [Row(Place("plan"), {"train": str(t), "yard": str(y)}) for t, y in dict(plan).items()]
-        read = _plan(scenario, rows, plan.name if isinstance(plan, Plan) else "plan", problems)
+        yards = _yards(scenario, _rows(_frame_grid(plan), problems), problems)
+        read = TracedPlan(yards, "plan", Origin((), tuple(problems.notes)))
     problems.raise_any()
     return read
 
 
-def stored_plans(scenario: Scenario) -> dict[str, Callable[[], Grid]]:
+def _frame_grid(plan: Any) -> Grid:
+    """A Series has the trains as its index, and so may a DataFrame."""
+    if not hasattr(plan, "index") or not hasattr(plan, "notna"):
+        return memory_grid("plan", [{"train": train, "yard": yard} for train, yard in plan], PLAN)
+    frame = plan if hasattr(plan, "columns") else plan.to_frame("yard")
+    named = [parse_heading(str(name), PLAN) for name in (*frame.columns, *frame.index.names)]
+    if frame.index.nlevels == 1 and not any(heading and heading.column.name == "train" for heading in named):
+        frame = frame.rename_axis("train") if len(frame.columns) == 1 or frame.index.dtype.kind != "i" else frame
+    return memory_grid("plan", frame, PLAN)
+
+
+def _stored_plans(scenario: Scenario) -> dict[str, list[_Stored]]:
     """The plans kept with a scenario: files in its plans/ folder, and sheets named "plan NAME"."""
-    source = scenario.source
+    source, plans = scenario.source, defaultdict(list)
     if source is None:
         return {}
     folder = source if source.is_dir() else source.parent
-    files = sorted(folder.glob("plans/[!.~]*")) + sorted(folder.glob("plan*.*") if source.is_dir() else [])
-    plans: dict[str, Callable[[], Grid]] = {
-        file.stem: partial(read_file, file, PLAN)
-        for file in files
-        if file.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
-    }
+    for file in sorted(folder.glob("plans/[!.~]*")) + sorted(folder.glob("plan*.*") if source.is_dir() else []):
+        if file.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES:
+            plans[file.stem].append(_Stored(file.relative_to(folder).as_posix(), file, partial(read_file, file, PLAN)))
     if source.is_file():
         book = Workbook(source)
         for sheet in filter(_PLAN_SHEET.match, book.sheets):
-            plans[_PLAN_SHEET.sub("", sheet, count=1) or sheet] = partial(book.grid, sheet)
-    return plans
+            name = _PLAN_SHEET.sub("", sheet, count=1) or sheet
+            plans[name].append(_Stored(book.label(sheet), source, partial(book.grid, sheet)))
+    return dict(plans)
+
+
+def _find(scenario: Scenario, source: str | Path) -> tuple[str, _Stored]:
+    path = Path(source)
+    if path.is_file():
+        return path.stem, _Stored(path.name, path, partial(read_file, path, PLAN))
+    stored = _stored_plans(scenario)
+    name = str(source) if str(source) in stored else path.stem
+    if name not in stored or path.parent.name not in ("", "plans"):
+        known = f"The scenario keeps: {', '.join(stored)}." if stored else "Check the path."
+        raise refusal(source, "there is no such plan file", suggest(name, stored) or known)
+    found = [plan for plan in stored[name] if plan.file.name == path.name] or stored[name]
+    if found[1:]:
+        cause = f"{found[0].label} and {found[1].label} are both the plan {quote(name)}"
+        raise refusal(source, cause, "Keep one of them, or give the path of the one that you mean.")
+    return name, found[0]
 
 
 def read_plan(scenario: Scenario, source: str | Path, problems: Problems) -> Plan:
-    path = Path(source)
-    if path.is_file():
-        name, grid = path.stem, read_file(path, PLAN)
-    else:
-        stored = stored_plans(scenario)
-        name = str(source) if str(source) in stored else path.stem
-        if name not in stored or path.parent.name not in ("", "plans"):
-            known = f"The scenario keeps: {', '.join(stored)}." if stored else "Check the path."
-            raise refusal(source, "there is no such plan file", suggest(name, stored) or known)
-        grid = stored[name]()
+    (name, stored), known = _find(scenario, source), len(problems.notes)
+    yards = _yards(scenario, _rows(stored.read(), problems), problems)
+    return TracedPlan(yards, name, Origin((stored.file.resolve(),), tuple(problems.notes)[known:]))
+
+
+def _rows(grid: Grid, problems: Problems) -> list[Row]:
     rows = read_rows(grid, PLAN, problems)
     if rows == []:
         problems.add(Place(grid.label), "the plan has no rows", "Give each train a yard.")
-    return _plan(scenario, rows or [], name, problems)
+    return rows or []
 
 
-def _plan(scenario: Scenario, rows: list[Row], name: str, problems: Problems) -> Plan:
-    runs = Runs(scenario.trains, scenario.first_date)
+def _yards(scenario: Scenario, rows: list[Row], problems: Problems) -> dict[str, str]:
+    runs = Runs(scenario.trains, Calendar(scenario.first_date))
+    # A row with no date is for every run. Where that cannot be meant, the date stands only on the first of its rows.
+    if max(Counter(row["train"] for row in rows if row.blank("date")).values(), default=0) > 1:
+        runs.carry_dates(rows, problems)
     given: dict[tuple[str, bool], Row] = {}
     for row in rows:
         if row["yard"] is not None and row["yard"] not in scenario.yard:
@@ -82,34 +138,51 @@ def _plan(scenario: Scenario, rows: list[Row], name: str, problems: Problems) ->
             first = given.setdefault((train.name, own), row)
             if first is not row:
                 cause = f"train {quote(row['train'])} already has a yard in row {first.place.row}"
-                problems.add(row.place.at("train"), cause, "Remove one of the rows.")
+                problems.add(row.place.at("train"), cause, "Remove one of the rows.", "repeated")
                 break
     chosen = {train: given.get((train, True)) or given.get((train, False)) for train in scenario.train}
-    return Plan({train: row["yard"] for train, row in chosen.items() if row}, name)
+    return {train: row["yard"] for train, row in chosen.items() if row}
 
 
 def plan_sheet(plan: Mapping[str, str]) -> Sheet:
     return Sheet(("train", "yard"), list(plan.items()))
 
 
-def check_plan_path(path: Path) -> None:
-    """Refuse a path at which a plan would replace anything but an earlier plan."""
+def plan_bytes(plan: Mapping[str, str], path: Path) -> bytes:
+    check_plan_suffix(path)
+    return workbook_bytes({"plan": plan_sheet(plan)}) if path.suffix.lower() == ".xlsx" else csv_bytes(plan_sheet(plan))
+
+
+def check_plan_suffix(path: Path) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise refusal(path, "a plan is written as CSV or as a workbook", "End the name in .csv or .xlsx.")
-    if not path.exists() or (path.is_file() and not path.stat().st_size):
-        return
-    try:
-        alone = path.suffix.lower() == ".csv" or len(Workbook(path).sheets) == 1
-        if alone and read_rows(read_file(path, PLAN), PLAN, Problems()) is not None:
-            return
-    except InputError:
-        pass
-    raise refusal(path, "this exists and is not a plan, so it is not overwritten", "Choose another name.")
 
 
-def save_plan(plan: Mapping[str, str], path: str | Path) -> None:
-    """Write a plan as CSV, or as a workbook if the name ends in .xlsx. Only a plan is ever replaced."""
+def save_plan(plan: PlanTable, path: str | Path) -> None:
+    """Write a plan as CSV, or as a workbook if the name ends in .xlsx. Only a bare plan is ever replaced."""
     path = Path(path)
-    check_plan_path(path)
-    sheet = plan_sheet(plan)
-    write_files({path: workbook_bytes({"plan": sheet}) if path.suffix.lower() == ".xlsx" else csv_bytes(sheet)})
+    data = plan_bytes(plan if isinstance(plan, Mapping) else _by_train(plan), path)
+    if path.exists() and not (path.is_file() and (not path.stat().st_size or _is_only_a_plan(path))):
+        raise refusal(path, "this exists and is not a plan, so it is not overwritten", "Choose another name.")
+    write_files({path: data})
+
+
+def _by_train(frame: object) -> dict[str, str]:
+    problems, yards = Problems(), dict[str, str]()
+    for row in _rows(_frame_grid(frame), problems):
+        if row["date"] or row["train"] in yards:
+            problems.add(row.place, "this row needs the scenario to be understood", "Pass it through load_plan first.")
+        yards[row["train"]] = row["yard"]
+    problems.raise_any()
+    return yards
+
+
+def _is_only_a_plan(path: Path) -> bool:
+    problems = Problems()
+    try:
+        grid = read_file(path, PLAN)
+        alone = path.suffix.lower() == ".csv" or len(Workbook(path).sheets) == 1
+        rows = read_rows(grid, PLAN, problems)
+    except InputError:
+        return False
+    return alone and rows is not None and len(rows) == len(grid.rows) - 1 and not problems.notes

@@ -2,13 +2,15 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, timedelta
 
-from scenarios.errors import Problems, quote
+from scenarios.errors import Problems, listed, quote
 from scenarios.files.numbers import CellError
-from scenarios.files.rows import EVERY, Row
+from scenarios.files.rows import Row
 from scenarios.files.times import Moment, parse_moment, write_moment
+from scenarios.files.values import EVERY
 from scenarios.model import DAY, Train
+from scenarios.tables.calendar import Calendar
 
 
 def run_names(runs: Sequence[tuple[str, float | None]], first_date: date | None) -> list[str]:
@@ -28,13 +30,28 @@ def run_names(runs: Sequence[tuple[str, float | None]], first_date: date | None)
 class Runs:
     """Finds the trains that a row of consists or of a plan means."""
 
-    def __init__(self, trains: Iterable[Train], first_date: date | None) -> None:
-        self._first_date = first_date
+    def __init__(self, trains: Iterable[Train], calendar: Calendar) -> None:
+        self._calendar = calendar
         self._by_name: dict[str, Train] = {}
         self._by_number: dict[str, list[Train]] = defaultdict(list)
         for train in trains:
             self._by_name[train.name] = train
             self._by_number[train.number].append(train)
+
+    def carry_dates(self, rows: Sequence[Row], problems: Problems) -> None:
+        """A date that stands only on the first of its rows holds for those below it that need one."""
+        above, filled = None, []
+        for row in rows:
+            if not row.blank("date"):
+                above = row
+            elif above and len(self._by_number.get(row["train"], ())) > 1:
+                filled.append(row.place.row)
+                row.bad |= above.bad & {"date"}
+                row.values |= {"date": above["date"]} if above["date"] else {}
+            elif "@" in (row["train"] or ""):
+                above = None
+        if filled:
+            problems.note(f"{rows[0].place.file} {listed('row', filled)}: the date is taken from the row above")
 
     def find(self, row: Row, problems: Problems, bare_means_every: bool) -> tuple[list[Train], bool]:
         """The trains, and whether the row picked one run itself. A row for every run yields to one that did."""
@@ -54,20 +71,37 @@ class Runs:
             return [], False
         if when == EVERY or (when is None and (bare_means_every or len(runs) == 1)):
             return runs, when is None and len(runs) == 1
-        found = [run for run in runs if when is None or self._runs_at(run, when)]
+        found = runs if when is None else self._on(runs, when)
         if len(found) == 1:
             return found, True
+        if runs[0].number in problems.doubtful_numbers:
+            return [], False
         if found:
-            cause = f"train {quote(number)} has {len(found)} runs that this row could mean"
+            kind, cause = "several", f"train {quote(number)} has {len(found)} runs that this row could mean"
             mend = f'Write {quote(found[0].name)}, or give the date in a date column ("every" for all runs).'
+        elif self._calendar.first_date is None:
+            kind, cause = "undated", "the row has a date, but the trains do not"
+            mend = "Give the trains dates, or remove these."
         else:
-            cause = f"train {quote(number)} does not run on that date"
+            kind, cause = "no run", f"train {quote(number)} does not run on that date"
             mend = "Give the date that it has in trains, or leave the date blank."
-        problems.add(row.place.at("date" if row["date"] else "train"), cause, mend)
+        problems.add(row.place.at("date" if row["date"] else "train"), cause, mend, kind)
         return [], False
 
-    def _runs_at(self, train: Train, when: Moment) -> bool:
-        if self._first_date is None or train.minute is None:
-            return train.minute is None and self._first_date is not None
-        start = when.since(self._first_date)
-        return abs(train.minute - start) < 1e-6 if when.minute is not None else 0 <= train.minute - start < DAY
+    def _on(self, runs: list[Train], when: Moment) -> list[Train]:
+        """A date means the one that is written in trains. One at 00:00 is only a date, unless a run is at 00:00."""
+        first = self._calendar.first_date
+        if first is None:
+            return []
+        timed = [(run, run.minute) for run in runs if run.minute is not None]
+        untimed = [run for run in runs if run.minute is None]
+
+        def actual(minute: float) -> date:
+            return first + timedelta(minute // DAY)
+
+        exact = [] if when.minute is None else [r for r, m in timed if abs(m - self._calendar.minute(when)) < 1e-6]
+        if when.minute:
+            return exact + untimed
+        written = [run for run, minute in timed if (run.written_date or actual(minute)) == when.day]
+        alone = [run for run, minute in timed if len(runs) == 1 and actual(minute) == when.day]
+        return ([run for run in exact if run in written] or written or exact or alone) + untimed

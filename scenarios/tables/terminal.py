@@ -2,15 +2,19 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
-from datetime import date
 from typing import Any
 
-from scenarios.errors import Problems, quote, suggest
+from scenarios.errors import Problems, listed, quote, suggest
+from scenarios.files.asides import is_prose
 from scenarios.files.grids import Grid
-from scenarios.files.rows import Notation, Row, read_cell
-from scenarios.files.schema import FORMAT_VERSION, SETTING_VALUES, fold, vocabulary
+from scenarios.files.headings import parse_heading
+from scenarios.files.numbers import CellError
+from scenarios.files.rows import Row, check_unit, put_value
+from scenarios.files.schema import FORMAT_VERSION, SETTING_NAMES
+from scenarios.files.units import CURRENCIES
+from scenarios.files.values import Notation, is_blank
 from scenarios.limits import MAX_STEPS, MAX_YARDS
-from scenarios.model import DAY, Approach, Closure, Link, LoadingPoint, Settings, Step, Yard
+from scenarios.model import Approach, Link, LoadingPoint, Settings, Step, Yard
 
 # The yards that other tables may name. None if the yards table is unreadable, so that no name can be judged.
 YardNames = Collection[str] | None
@@ -32,7 +36,7 @@ def unique(rows: Iterable[Row], key: tuple[str, ...], problems: Problems) -> Ite
             yield row
 
 
-def _in_known_yards(rows: Iterable[Row], yards: YardNames, problems: Problems) -> Iterator[Row]:
+def in_known_yards(rows: Iterable[Row], yards: YardNames, problems: Problems) -> Iterator[Row]:
     for row in rows:
         for column in ("yard", "from_yard", "to_yard"):
             if yards is not None and row[column] is not None and row[column] not in yards:
@@ -41,7 +45,15 @@ def _in_known_yards(rows: Iterable[Row], yards: YardNames, problems: Problems) -
         yield row
 
 
-def read_yards(rows: list[Row], problems: Problems) -> tuple[Yard, ...]:
+def read_yards(rows: list[Row], approaches: list[Row], problems: Problems) -> tuple[Yard, ...]:
+    used = {row["yard"] for row in approaches}
+    # A name alone is a whole row here, so a line of text is told from a yard by its having no approach.
+    lines = [row for row in rows if list(row.values) == ["yard"] and is_prose(row["yard"]) and row["yard"] not in used]
+    if lines and len(lines) < len(rows):
+        problems.note(
+            f"{lines[0].place.file} {listed('row', [r.place.row for r in lines])}: passed over as titles or remarks"
+        )
+        rows = [row for row in rows if row not in lines[:MAX_YARDS]]
     if len(rows) > MAX_YARDS:
         problems.add(rows[MAX_YARDS].place, f"over the limit of {MAX_YARDS} yards", "Split the terminal.")
         problems.raise_any()
@@ -49,13 +61,13 @@ def read_yards(rows: list[Row], problems: Problems) -> tuple[Yard, ...]:
 
 
 def read_approaches(rows: list[Row], yards: YardNames, problems: Problems) -> tuple[Approach, ...]:
-    known = _in_known_yards(rows, yards, problems)
+    known = in_known_yards(rows, yards, problems)
     return tuple(Approach(**row.given()) for row in unique(known, ("yard", "direction"), problems))
 
 
 def read_links(rows: list[Row], yards: YardNames, problems: Problems) -> tuple[Link, ...]:
     links = []
-    for row in unique(_in_known_yards(rows, yards, problems), ("from_yard", "to_yard"), problems):
+    for row in unique(in_known_yards(rows, yards, problems), ("from_yard", "to_yard"), problems):
         if row["from_yard"] == row["to_yard"] and row["km"]:
             problems.add(row.place.at("to_yard"), "the link leads from a yard to itself", "Remove the row.")
         elif not row.bad and row["from_yard"] != row["to_yard"]:
@@ -64,7 +76,7 @@ def read_links(rows: list[Row], yards: YardNames, problems: Problems) -> tuple[L
 
 
 def read_operations(rows: list[Row], yards: YardNames, problems: Problems) -> tuple[Step, ...]:
-    rows = list(_in_known_yards(rows, yards, problems))
+    rows = list(in_known_yards(rows, yards, problems))
     position = Counter[tuple[str, str]]()
     for row in rows:
         site = row["yard"], row["stage"]
@@ -88,60 +100,46 @@ def read_operations(rows: list[Row], yards: YardNames, problems: Problems) -> tu
     return tuple(steps)
 
 
-def read_closures(
-    rows: list[Row], yards: YardNames, first_date: date | None, problems: Problems
-) -> tuple[Closure, ...]:
-    closures: dict[Closure, Row] = {}
-    for row in _in_known_yards(rows, yards, problems):
-        if row.bad:
-            continue
-        start, end, place = row["start"], row["end"], row.place.at("end")
-        daily = start.day is None
-        if daily != (end.day is None):
-            problems.add(place, "only one of start and end has a date", "Give both a date, or neither.")
-            continue
-        if not daily and first_date is None:
-            mend = "Use clock times for a daily closure, or give the trains dates."
-            problems.add(row.place.at("start"), "the closure has a date, but the trains do not", mend)
-            continue
-        opens, ends = start.since(first_date or date.min), end.since(first_date or date.min)
-        if daily and ends != opens:
-            opens %= DAY
-            ends += DAY * (ends < opens)
-        closure = Closure(row["yard"], row["stage"], opens, ends, daily)
-        if ends <= opens:
-            problems.add(place, "the closure does not end after it starts", "For a whole day write 00:00 and 24:00.")
-        elif closure in closures:
-            problems.add(place, f"the closure already stands in row {closures[closure].place.row}", "Remove one.")
-        else:
-            closures[closure] = row
-    return tuple(closures)
-
-
 def read_loading_points(rows: list[Row], problems: Problems) -> tuple[LoadingPoint, ...]:
     kept = unique(rows, ("point", "wagon_type"), problems)
     return tuple(LoadingPoint(**row.given()) for row in kept if not row.bad)
 
 
 def read_settings(rows: list[Row], grid: Grid | None, problems: Problems) -> Settings:
-    columns = {column.name: column for column in SETTING_VALUES}
-    spellings = vocabulary({column.name: column.aliases for column in SETTING_VALUES})
     for row in rows:
-        if (typed := row.values.pop("setting", None)) and fold(typed) in spellings:
-            row.values["setting"] = spellings[fold(typed)]
+        typed = row.values.pop("setting", None)
+        if heading := typed and parse_heading(typed, SETTING_NAMES):
+            row.values["setting"], row.unit = heading.column.name, heading.unit or row.unit
         elif typed:
-            mend = suggest(typed, columns) or f"The settings are: {', '.join(columns)}."
+            names = [column.name for column in SETTING_NAMES.columns]
+            mend = suggest(typed, names) or f"The settings are: {', '.join(names)}."
             problems.add(row.place.at("setting"), f"{quote(typed)} is not a setting", mend)
-    rows = list(unique((row for row in rows if row["value"] != ""), ("setting",), problems))
-    if grid is None:
-        return Settings()
-    notation = Notation.of(((row["value"], columns[row["setting"]]) for row in rows), grid, None)
+    given = [(row, SETTING_NAMES.column(row["setting"])) for row in rows if row["setting"]]
+    kept = unique((row for row, column in given if not is_blank(row["value"], column)), ("setting",), problems)
+    given = [(row, SETTING_NAMES.column(row["setting"])) for row in kept]
+    notation = Notation.of(((row["value"], column) for row, column in given), grid.delimiter if grid else None, None)
     values: dict[str, Any] = {}
-    for row in rows:
-        setting = Row(row.place.at("value"))
-        read_cell(setting, columns[row["setting"]], row["value"], notation, problems)
+    for row, column in given:
+        setting, unit = Row(row.place.at("value")), row.unit if column.unit else ""
+        try:
+            if not unit or check_unit(unit, column, setting.place, problems):
+                put_value(setting, column, row["value"], notation, unit, problems)
+        except CellError as error:
+            problems.add(setting.place, *error.args)
         if setting.values.pop("format_version", FORMAT_VERSION) > FORMAT_VERSION:
             cause = f"the files are in a newer format than version {FORMAT_VERSION}"
             problems.add(setting.place, cause, "Upgrade yardcheck.")
         values |= setting.values
     return Settings(**values, stated=tuple(sorted(values)))
+
+
+def check_currencies(stated: str | None, problems: Problems) -> None:
+    """Costs are added up, so the units that name a currency must all name the same."""
+    name = (stated or "").casefold()
+    possible = CURRENCIES.get(name)
+    for currency, place in problems.currencies.items():
+        if possible and not possible & CURRENCIES[currency]:
+            cause = f"the cost is in {currency.upper()}, and others are in {name.upper()}"
+            problems.add(place, cause, "Give all costs in one currency.")
+        elif not possible:
+            name, possible = currency, CURRENCIES[currency]

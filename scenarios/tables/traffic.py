@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 
 from scenarios.errors import Problems, quote
-from scenarios.files.rows import EVERY, Row
+from scenarios.files.rows import Row
 from scenarios.files.schema import LOCAL_WORDS, fold
-from scenarios.files.times import Moment
-from scenarios.limits import MAX_PERIOD_DAYS, MAX_ROWS, MAX_TRAIN_WAGONS, MAX_TRAINS
-from scenarios.model import DAY, LOCAL, Approach, Cut, Train
+from scenarios.files.values import EVERY
+from scenarios.limits import MAX_ROWS, MAX_TRAIN_WAGONS, MAX_TRAINS
+from scenarios.model import LOCAL, Approach, Cut, Train
+from scenarios.tables.calendar import Calendar, report, train_times
 from scenarios.tables.runs import Runs, run_names
 from scenarios.timetable import needs_time
 
@@ -19,6 +21,8 @@ _DIRECTIONS = {
     "outbound": ("to_direction",),
     "through": ("from_direction", "to_direction"),
 }
+_OF_ALL_RUNS = ("kind", "from_direction", "to_direction")
+_TIMES = ("arrival_time", "departure_time")
 
 
 class TrafficReader:
@@ -26,7 +30,7 @@ class TrafficReader:
 
     def __init__(self, problems: Problems) -> None:
         self.problems = problems
-        self.first_date: date | None = None
+        self.calendar = Calendar()
         self.trains: list[Train] = []
         self.doubtful_trains: set[str] = set()
         self.doubtful_blocks: set[str] = set()
@@ -37,73 +41,65 @@ class TrafficReader:
             self.problems.add(rows[MAX_TRAINS].place, cause, "Split it into shorter periods.")
             self.problems.raise_any()
         rows = [row for row in rows if row["train"]]
-        minutes = self._minutes(rows)
+        for above, row in pairwise(rows):
+            if "train" in row.carried and row.blank("kind"):  # another run of the train above
+                row.values = {name: above[name] for name in _OF_ALL_RUNS if above[name]} | row.values
+                row.bad |= above.bad & {"kind"}
+        for row in rows:
+            self._pick_time(row)
+        self.calendar, minutes, dates = train_times(rows, self.problems)
         names = run_names(list(zip((row["train"] for row in rows), minutes, strict=True)), self.first_date)
         seen: dict[str, Row] = {}
-        for row, name, minute in zip(rows, names, minutes, strict=True):
+        for row, name, minute, day in zip(rows, names, minutes, dates, strict=True):
             if seen.setdefault(name, row) is row:
-                self.trains.append(self._train(row, name, minute))
+                self.trains.append(self._train(row, name, minute, day))
             elif not row.bad and not seen[name].bad:
-                self.problems.add(
-                    row.place.at("train"),
-                    f"train {quote(name)} already stands in row {seen[name].place.row}",
-                    "Remove one. A number may repeat only in a dated period, at different times.",
-                )
+                cause = f"train {quote(name)} already stands in row {seen[name].place.row}"
+                mend = "Remove one. A number may repeat only in a dated period, at different times."
+                report(row, "train", cause, mend, self.problems, "repeated")
             if row.bad:
                 self.doubtful_trains.add(name)
+                self.problems.doubtful_numbers.add(row["train"])
 
-    def _minutes(self, rows: list[Row]) -> list[float | None]:
-        moments = [self._moment(row) for row in rows]
-        days = sorted(moment.day for moment in moments if moment and moment.day)
-        dated = 2 * len(days) >= max(1, sum(moment is not None for moment in moments))
-        middle = days[len(days) // 2] if dated else date.min
-        # The period is measured from its middle, so that a mistyped year is the row that gets the blame.
-        near = [day for day in days if abs((day - middle).days) < MAX_PERIOD_DAYS]
-        first = self.first_date = near[0] if dated else None
-        minutes: list[float | None] = []
-        for row, moment in zip(rows, moments, strict=True):
-            minute = None if moment is None else moment.since(first or date.min)
-            if moment and dated != (moment.day is not None):
-                cause = "has no date, but other trains do" if dated else "has a date, but other trains do not"
-                self._report(row, "time", f"the time {cause}", "Give every time a date, or none.")
-                minute = None
-            elif first and minute is not None and not 0 <= minute < MAX_PERIOD_DAYS * DAY:
-                cause = f"this date makes the period longer than the limit of {MAX_PERIOD_DAYS} days"
-                self._report(row, "time", cause, "Check the year, or split the period.")
-                minute = None
-            minutes.append(minute if dated or minute is None else minute % DAY)
-        return minutes
+    @property
+    def first_date(self) -> date | None:
+        return self.calendar.first_date
 
-    def _moment(self, row: Row) -> Moment | None:
-        time: Moment | None = row["time"]
-        day = row["date"]
-        if day is None or day == EVERY or row.bad & {"time", "date"}:
-            return time
-        if time is None and day.minute is None:
-            self._report(row, "time", "the train has a date but no time", "Add the time, or remove the date.")
-        elif time and time.day not in (None, day.day):
-            self._report(row, "date", "the date differs from the one in the time column", "Correct one.")
-        else:
-            return Moment(day.day, (time or day).minute)
-        return None
+    def _pick_time(self, row: Row) -> None:
+        """A train's time may stand in `time`, or in the column for its arrival or its departure."""
+        if row.blank("kind"):
+            self._report(row, "kind", "the cell is blank", "Fill it in, or remove the row.")
+        own, other = _TIMES[::-1] if row["kind"] == "outbound" else _TIMES
+        time, unused, file = row.values.pop(own, None), row.values.pop(other, None), row.place.file
+        if row.bad & set(_TIMES):
+            row.bad.add("time")
+        elif row["time"] and time and replace(time, day=time.day or row["time"].day) != row["time"]:
+            self.problems.note(f"{file}: where time and {own} differ, time is used")
+        elif time and row.blank("time"):
+            row.values["time"] = time
+        elif unused and row.blank("time") and row["kind"]:
+            self._report(row, own, f"the {row['kind']} train has only its {other}", "Give this time too.")
+        if unused and row["kind"]:
+            self.problems.note(f"{file}: the {other} of {row['kind']} trains is not used")
 
-    def _train(self, row: Row, name: str, minute: float | None) -> Train:
+    def _train(self, row: Row, name: str, minute: float | None, day: date | None) -> Train:
         kind = row["kind"]
         used = _DIRECTIONS.get(kind, ())
         for column in used:
             if row.blank(column):
-                self._report(row, column, f"{kind} train {quote(name)} has no {column}", "Fill it in.")
+                report(
+                    row, column, f"{kind} train {quote(name)} has no {column}", "Fill it in.", self.problems, "blank"
+                )
         for column in ("from_direction", "to_direction"):
             if kind and column not in used and row.values.pop(column, None):
                 self.problems.note(f"{row.place.file}: the {column} of {kind} trains is not used")
         if row["date"] == EVERY and self.first_date:
             self._report(row, "date", "each run needs a row of its own here", "Give its date.")
         given = row.given("train", "kind", "date", "time")
-        return Train(name, row["train"], kind or "through", minute=minute, place=row.place, **given)
+        return Train(name, row["train"], kind or "through", minute=minute, place=row.place, written_date=day, **given)
 
     def _report(self, row: Row, column: str, cause: str, mend: str) -> None:
-        self.problems.add(row.place.at(column), cause, mend)
-        row.bad.add(column)
+        report(row, column, cause, mend, self.problems)
 
     def check_directions(self, approaches: Sequence[Approach]) -> None:
         yards = defaultdict(set)
@@ -119,7 +115,8 @@ class TrafficReader:
                 self.problems.add(train.place.at("to_direction"), cause, "Add the missing approach.")
 
     def read_consists(self, rows: list[Row]) -> None:
-        runs = Runs(self.trains, self.first_date)
+        runs = Runs(self.trains, self.calendar)
+        runs.carry_dates(rows, self.problems)
         cuts: dict[tuple[str, bool], dict[tuple[object, ...], Cut]] = defaultdict(dict)
         given, lost_rows = 0, False
         for row in rows:
@@ -155,7 +152,7 @@ class TrafficReader:
         elif cut.wagons is None and (train.kind == "inbound" or cut.block == LOCAL):
             mend = "Fill it in. Only an outbound train's transit blocks may leave it blank."
             self._report(row, "wagons", "the count is blank", mend)
-        elif key in consist:
+        elif key in consist and train.name not in self.doubtful_trains:
             cause = f"block {quote(cut.block)} of this train already stands in row {consist[key].place.row}"
             self._report(row, "block", cause, "Remove one, or add them up in one row.")
         else:
@@ -167,7 +164,9 @@ class TrafficReader:
         listed = sum(cut.wagons or 0 for cut in train.consist)
         most = train.max_wagons or MAX_TRAIN_WAGONS
         if train.kind != "through" and counted and not listed:
-            self.problems.add(place.at("train"), f"{name} has no wagons in consists", "Add them, or remove it.")
+            self.problems.add(
+                place.at("train"), f"{name} has no wagons in consists", "Add them, or remove it.", "no wagons"
+            )
         elif train.kind != "through" and train.wagons is not None and not (counted and train.wagons == listed):
             cause = f"{name} has {train.wagons} wagons here, but its rows in consists count {listed}"
             self.problems.add(place.at("wagons"), cause, "Clear this cell, or use max_wagons for a limit.")
@@ -175,4 +174,4 @@ class TrafficReader:
             cause = f"{name} has {wagons:,} wagons, over the limit of {most:,}"
             self.problems.add(place.at("max_wagons"), cause, "Correct the counts.")
         if self.first_date and needs_time(train):
-            self.problems.add(place.at("time"), f"{name} has no time", "In a dated period it needs one.")
+            self.problems.add(place.at("time"), f"{name} has no time", "In a dated period it needs one.", "no time")

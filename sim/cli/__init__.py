@@ -1,11 +1,9 @@
 """The yardcheck command. It parses and prints; the work is done elsewhere."""
 
-import io
-import sys
-
 from sim.cli import commands, trial_commands
 from sim.cli.common import app
 from sim.cli.options import with_groups
+from sim.cli.streams import forgive_encodings
 
 for command in (
     commands.validate,
@@ -20,7 +18,5 @@ for command in (
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # for consoles that cannot show Chinese
+    forgive_encodings()
     app(prog_name="yardcheck")

@@ -10,10 +10,12 @@ import typer
 import optimizer
 import scenarios
 import sim
+from optimizer.planning import PLAN_SECONDS
 from scenarios.errors import printable, quote, refusal, suggest
 from scenarios.files.sources import EXAMPLES, example_names
-from scenarios.tables.plans import check_plan_path
 from sim.cli import common as cli
+from sim.cli.waiting import showing_progress
+from sim.report.sheets import VALIDATION_TABLES
 from sim.validation import BOUND_SECONDS
 
 NewPath = Annotated[Path, typer.Argument(metavar="PATH", help="A new folder, or a workbook if it ends in .xlsx.")]
@@ -29,6 +31,7 @@ class Method(StrEnum):
 def validate(
     source: cli.Source,
     plan: cli.PlanName = None,
+    plan_seconds: cli.PlanSeconds = PLAN_SECONDS,
     claimed_cost: Annotated[float | None, typer.Option(help="Fail if the plan's cost is not this.")] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 when the plan is at risk, too.")] = False,
     bound: Annotated[bool, typer.Option(help="Find how far the cost is from the optimum.")] = True,
@@ -40,10 +43,13 @@ def validate(
 ) -> None:
     """Replay a plan and give a verdict: pass, at risk or fail."""
     with cli.handling_errors(as_json):
-        scenario, plans = cli.load(source, [plan], out)
-        result = sim.validate(
-            scenario, *plans, claimed_cost=claimed_cost, seed=seed, bound_seconds=time_limit if bound else 0
-        )
+        scenario, plans = cli.load(source, [plan])
+        cli.check_report(out, VALIDATION_TABLES, scenario, *plans)
+        seconds = time_limit if bound else 0
+        with showing_progress(scenario):
+            result = sim.validate(
+                scenario, *plans, claimed_cost=claimed_cost, seed=seed, bound_seconds=seconds, plan_seconds=plan_seconds
+            )
         cli.present(result, as_json, lang, out)
     if result.verdict == "fail" or (strict and result.verdict == "at_risk"):
         raise typer.Exit(cli.FAILED)
@@ -54,7 +60,9 @@ def optimize(
     method: Annotated[Method, typer.Option(help="The paper's method, its baselines, or HiGHS.")] = Method.tscop,
     polish: Annotated[bool, typer.Option("--polish", help="Improve the plan by local search.")] = False,
     headroom: Annotated[float, typer.Option(help="Use only this share of every capacity.")] = 1.0,
-    time_limit: Annotated[float | None, typer.Option(help="Return the best plan after these seconds.")] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(help="Return the best plan after these seconds; else 120.")
+    ] = None,
     out: cli.OutPlan = None,
     seed: cli.Seed = 1,
     as_json: cli.AsJson = False,
@@ -65,15 +73,15 @@ def optimize(
 
     with cli.handling_errors(as_json):
         scenario, _ = cli.load(source)
-        if out is not None:
-            check_plan_path(out)
-        solution = optimizer.solve(
-            scenario, method.value, seed=seed, polish=polish, headroom=headroom, time_limit=time_limit
-        )
-        if out is not None and solution.plan is not None:
-            scenarios.save_plan(solution.plan, out)
+        write_plan = cli.plan_writer(out, scenario)
+        with showing_progress(scenario):
+            solution = optimizer.solve(
+                scenario, method.value, seed=seed, polish=polish, headroom=headroom, time_limit=time_limit
+            )
+        if solution.plan is not None:
+            write_plan(solution.plan)
     if as_json:
-        cli.print_json(solution.to_dict())
+        cli.print_json(solution.to_dict() | {"notes": scenario.notes})
     else:
         Screen().show(solution_view(scenario, solution))
         if solution.plan is not None:

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -12,8 +12,11 @@ import typer
 
 from optimizer.planning import NoPlanError
 from scenarios.errors import InputError, printable, refusal
+from scenarios.files.replacing import Ledger
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
+from scenarios.tables.origins import origin_of
+from scenarios.tables.plans import check_plan_suffix, plan_bytes
 from scenarios.tables.reader import load_with_plans
 from sim.result import Result
 from sim.trials.replication import WorkerError
@@ -30,7 +33,7 @@ class Language(StrEnum):
 
 Source = Annotated[
     str,
-    typer.Argument(metavar="SCENARIO", help="A folder, an .xlsx workbook, three-yards or river-junction."),
+    typer.Argument(metavar="SCENARIO", help="A folder, a workbook, three-yards or river-junction."),
 ]
 PlanName = Annotated[
     str | None,
@@ -38,6 +41,7 @@ PlanName = Annotated[
         "--plan", metavar="PLAN", help="A plan file, or the name of one kept with the scenario. Else TSCOP's."
     ),
 ]
+PlanSeconds = Annotated[float, typer.Option("--plan-time-limit", help="Seconds allowed for making a plan.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 Lang = Annotated[Language, typer.Option(help="The language of the summary and the report.")]
@@ -94,16 +98,33 @@ def _stop(message: str, status: int, as_json: bool, problems: Sequence[object] =
     raise typer.Exit(status)
 
 
-def load(source: str, plans: Sequence[str | None] = (), out: Path | None = None) -> tuple[Scenario, list[Plan]]:
-    """Read the input, say what was passed over, and check the output folder before any long work."""
+def load(source: str, plans: Sequence[str | None] = ()) -> tuple[Scenario, list[Plan]]:
     scenario, read = load_with_plans(source, [plan for plan in plans if plan is not None])
-    for note in scenario.notes:
+    say_notes(scenario)
+    return scenario, read
+
+
+def say_notes(given: object) -> None:
+    for note in origin_of(given).notes:
         print(printable(f"Note: {note}."), file=sys.stderr)
+
+
+def check_report(out: Path | None, tables: Iterable[str], *inputs: object) -> None:
+    """Before any long work."""
     if out is not None:
         from sim.report.folder import check_folder
 
-        check_folder(out, scenario)
-    return scenario, read
+        check_folder(out, tables, origin_of(*inputs).files)
+
+
+def plan_writer(out: Path | None, *inputs: object) -> Callable[[Plan], None]:
+    """Checks the path now, before any long work, and again when the plan is written."""
+    if out is None:
+        return lambda _: None
+    files = origin_of(*inputs).files
+    check_plan_suffix(out)
+    Ledger(out.parent, files).check([out.name])
+    return lambda plan: Ledger(out.parent, files).write("plan", {out.name: plan_bytes(plan, out)})
 
 
 def print_json(document: Mapping[str, object]) -> None:

@@ -17,6 +17,7 @@ import scenarios
 import sim
 from scenarios.errors import quote, refusal
 from scenarios.files.schema import STAGE_WORDS, fold, vocabulary
+from sim.cli.common import say_notes
 
 _OUTAGE = re.compile(r"(?P<yard>.+):(?P<stage>[^:\d]+):(?P<minutes>\d+(?:\.\d+)?)(?:@(?P<start>.+))?")
 
@@ -77,19 +78,18 @@ class Disturbances:
         if self.deviation_minutes is not None and deviation not in ("normal", "uniform"):
             cause = f"the {deviation} deviation has no size in minutes"
             raise refusal("--deviation-minutes", cause, "Add --deviation normal or uniform, or use --scale.")
+        delays = scenarios.load_delays(self.delays) if self.delays else ()
+        say_notes(delays)
         return sim.Disturbance(
             deviation,
             sim.Disturbance.deviation_minutes if self.deviation_minutes is None else self.deviation_minutes,
-            scenarios.load_delays(self.delays) if self.delays else (),
+            delays,
             self.direction_delay,
             self.cancel_share,
             self.wagon_variation,
             self.work_variation,
             [_outage(text) for text in self.outages or ()],
         )
-
-    def arguments(self) -> dict[str, Any]:
-        return {"scale": self.scale, "disturbance": self.disturbance()}
 
 
 def _outage(text: str) -> sim.Outage:

@@ -4,12 +4,12 @@ from typing import Annotated
 
 import typer
 
-import scenarios
 import sim
-from optimizer.planning import resolve_plan
-from scenarios.tables.plans import check_plan_path
+from optimizer.planning import PLAN_SECONDS, resolve_plan
 from sim.cli import common as cli
 from sim.cli.options import Disturbances, Machines
+from sim.cli.waiting import showing_progress
+from sim.report.sheets import COMPARISON_TABLES, STRESS_TABLES, VALIDATION_TABLES
 from sim.trials.hardening import SOLVE_SECONDS
 from sim.trials.replication import Job
 from sim.trials.stress import judge_replication
@@ -22,6 +22,7 @@ def stress(
     source: cli.Source,
     *,
     plan: cli.PlanName = None,
+    plan_seconds: cli.PlanSeconds = PLAN_SECONDS,
     replications: Annotated[int | None, typer.Option(help="Disturbed days; else 200, or as --precision needs.")] = None,
     precision: Annotated[float | None, typer.Option(help="Run until the chance is known to ± this.")] = None,
     sweep: Annotated[bool, typer.Option("--sweep", help="Find the scale at which --target is missed.")] = False,
@@ -36,16 +37,19 @@ def stress(
 ) -> None:
     """Replay a plan on many disturbed days: how often does it hold, and what breaks it?"""
     with cli.handling_errors(as_json):
-        scenario, plans = cli.load(source, [plan], out)
+        (scenario, plans), disturbance = cli.load(source, [plan]), days.disturbance()
+        tables = VALIDATION_TABLES if replay is not None else STRESS_TABLES + ("sweep",) * sweep
+        cli.check_report(out, tables, scenario, *plans, disturbance.observed_delays)
+        with showing_progress(scenario):
+            chosen = resolve_plan(scenario, plans[0] if plans else None, seed, plan_seconds)
         if replay is not None:
-            chosen = resolve_plan(scenario, plans[0] if plans else None, seed)
-            job = Job(scenario, [chosen], days.disturbance(), days.scale, seed)
+            job = Job(scenario, [chosen], disturbance, days.scale, seed)
             day = sim.Validation(judge_replication(chosen, job, replay))
             cli.present(day, as_json, lang, out)
             raise typer.Exit(cli.FAILED if day.verdict == "fail" else cli.DONE)
         with machines.arguments() as shared:
-            shared |= days.arguments() | {"replications": replications, "seed": seed}
-            result = sim.stress(scenario, *plans, precision=precision, sweep=sweep, target=target, **shared)
+            shared |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
+            result = sim.stress(scenario, chosen, precision=precision, sweep=sweep, target=target, **shared)
         cli.present(result, as_json, lang, out)
     failed = result.undisturbed.verdict == "fail"
     raise typer.Exit(cli.INTERRUPTED if result.partial else cli.FAILED if failed else cli.DONE)
@@ -65,9 +69,10 @@ def compare(
 ) -> None:
     """Set plans side by side on the same disturbed days."""
     with cli.handling_errors(as_json):
-        scenario, read = cli.load(source, plans, out)
+        (scenario, read), disturbance = cli.load(source, plans), days.disturbance()
+        cli.check_report(out, COMPARISON_TABLES, scenario, *read, disturbance.observed_delays)
         with machines.arguments() as shared:
-            shared |= days.arguments() | {"replications": replications, "seed": seed}
+            shared |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
             result = sim.compare(scenario, read, **shared)
         cli.present(result, as_json, lang, out)
     raise typer.Exit(cli.INTERRUPTED if result.partial else cli.DONE)
@@ -88,14 +93,13 @@ def harden(
 ) -> None:
     """Search for the cheapest plan that holds with the target probability."""
     with cli.handling_errors(as_json):
-        scenario, _ = cli.load(source)
-        if out is not None:
-            check_plan_path(out)
+        (scenario, _), disturbance = cli.load(source), days.disturbance()
+        write_plan = cli.plan_writer(out, scenario, disturbance.observed_delays)
         with machines.arguments() as shared:
-            shared |= days.arguments() | {"replications": replications, "seed": seed}
+            shared |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
             result = sim.harden(scenario, target, time_limit=time_limit, **shared)
-        if out is not None and result.reached and result.plan is not None:
-            scenarios.save_plan(result.plan, out)
+        if result.reached and result.plan is not None:
+            write_plan(result.plan)
         cli.present(result, as_json, lang, None)
     if result.reached and not as_json:
         cli.say_where(out, lang)

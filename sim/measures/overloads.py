@@ -1,11 +1,12 @@
-"""Resources of which a repeating day needs more minutes than it has. They explain a backlog; they do not find it."""
+"""Resources of which a repeating day needs more minutes than it has. They explain a backlog that was seen."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from scenarios.model import DAY, TRANSFER, Site
-from sim.measures.service import Journeys
+from sim.measures.levels import SPACES
+from sim.measures.service import Journeys, Replayed
 from sim.measures.waits import TOLERANCE
 from sim.replay.records import NEVER, RECEIVING_TRACK, TRIP
 
@@ -20,12 +21,12 @@ class Overload(NamedTuple):
 
 
 def _shares(journeys: Journeys) -> dict[int, float]:
-    """The share of each run that the day answers for. A trip is shared out by its wagons' days."""
-    runs = journeys.records.runs
-    shares = {run.id: 1.0 for run in journeys.runs if run.kind != TRIP}
+    """The share of each run that the average day answers for. A trip is shared out by its wagons' days."""
+    runs, days = journeys.records.runs, len(journeys.days)
+    shares = {run.id: 1 / days for run in journeys.runs if run.kind != TRIP}
     for group in journeys.groups:
         if group.trip >= 0:
-            shares[group.trip] = shares.get(group.trip, 0.0) + group.wagons / runs[group.trip].wagons
+            shares[group.trip] = shares.get(group.trip, 0.0) + group.wagons / runs[group.trip].wagons / days
     return shares
 
 
@@ -43,8 +44,8 @@ def of_servers(journeys: Journeys) -> Iterator[Overload]:
             yield Overload((yard, stage), step, minutes, open_minutes)
     capacity = scenario.settings.transfer_capacity
     wagons = sum(group.wagons for group in journeys.groups if group.yard not in (None, runs[group.inbound].yard))
-    if capacity and wagons > capacity:
-        yield Overload((None, TRANSFER), 0, wagons * DAY / capacity, DAY)
+    if capacity and wagons > capacity * len(journeys.days):
+        yield Overload((None, TRANSFER), 0, wagons / len(journeys.days) * DAY / capacity, DAY)
 
 
 def of_tracks(journeys: Journeys) -> Iterator[Overload]:
@@ -58,3 +59,16 @@ def of_tracks(journeys: Journeys) -> Iterator[Overload]:
         stage, tracks = ("arrival", yard.receiving_tracks) if receiving else ("departure", yard.departure_tracks)
         if tracks is not None and minutes > tracks * DAY + TOLERANCE:
             yield Overload((name, stage), track, minutes, tracks * DAY)
+
+
+def could_last(replayed: Replayed, site: Site, days: range) -> bool:
+    """Whether wagons could pile up here for ever, going by these days.
+
+    Servers that have the minutes, and that no lack of space holds up, catch up in the end, however slowly.
+    """
+    journeys, scenario, (yard, stage) = replayed.journeys(days), replayed.scenario, site
+    if stage == "accumulation" or journeys.is_stranded or not scenario.open_minutes(site, 0, DAY):
+        return True
+    if any(overload.site[0] == yard for overload in of_servers(journeys)):
+        return True
+    return any(wait.yard == yard and wait.cause in SPACES for day in days for wait in replayed.waits[day])

@@ -13,6 +13,7 @@ from scenarios.model import DAY
 from scenarios.scenario import Scenario
 from sim.measures.gridlocks import gridlocks
 from sim.measures.growth import Pile, piles
+from sim.measures.overloads import could_last
 from sim.measures.service import Replayed
 from sim.replay import NEVER, Layout, Records, replay
 from sim.replay.layout import longest_booking_days, usual_warmup_days
@@ -50,12 +51,13 @@ def follow_course(scenario: Scenario, plan: Mapping[str, str]) -> Course:
         records = replay(layout, days=range(1, layout.repeats.stop))
         if cycle := _cycle(records, layout.origin, days):
             return Course(max(usual, cycle[0]), cycle[1])
-        found = piles(records, layout.origin, days)
+        replayed, middle = Replayed(scenario, records), range(days // 4 - usual, 3 * days // 4 - usual)
+        found = [pile for pile in piles(records, layout.origin, days) if could_last(replayed, pile.site, middle)]
         daily_wagons = sum(scenario.wagons.values()) / 2
         plain = sum(pile.wagons_a_day for pile in found) * days / 2 > daily_wagons or gridlocks(records)
         if found and (length == most or (plain and length >= _FEWEST_DAYS)):
-            return Course(usual, repeats=False, piles=found, replayed=Replayed(scenario, records))
-    return Course(days // 2, min(days // 2, MAX_WARMUP_DAYS), repeats=False)
+            return Course(usual, repeats=False, piles=found, replayed=replayed)
+    return Course(days // 2, min(days // 4, MAX_WARMUP_DAYS), repeats=False)
 
 
 def _cycle(records: Records, origin: float, days: int) -> tuple[int, int] | None:

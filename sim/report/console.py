@@ -23,6 +23,10 @@ class Screen:
             self._console.width = max(self._console.width, 110)
 
     def show(self, view: View) -> None:
+        with self._console:  # in one piece, so that it is all in one encoding
+            self._show(view)
+
+    def _show(self, view: View) -> None:
         label = Text(f" {self._say(view.label).upper()} ", f"bold reverse {_COLOURS[view.tone]}")
         self._console.print(Text.assemble(label, " ", (self._say(view.headline), "bold")))
         self._paragraph([view.subject], "dim")

@@ -36,6 +36,7 @@ def document_of(facts: Facts) -> Document:
     return dict(tidy(figures)) | {
         "times_generated": bool(facts.scenario.generated_minutes),
         "assumptions": [assumption.say() for assumption in facts.assumptions],
+        "notes": list(map(str, facts.origin.notes)),
         "seed": facts.seed,
         "version": VERSION,
         "input_digest": facts.scenario.digest,

@@ -1,44 +1,47 @@
 """The output folder: the page, the tables as CSV, and one workbook."""
 
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from scenarios.errors import printable, refusal
-from scenarios.files.writing import Sheet, csv_bytes, workbook_bytes, write_files
-from scenarios.scenario import Scenario
-from scenarios.tables.plans import check_plan_path
+from scenarios.files.replacing import Ledger
+from scenarios.files.writing import Sheet, csv_bytes, workbook_bytes
 from sim.report.facts import Facts
-from sim.report.page import page_html
 from sim.report.sheets import sheets_of
+from sim.report.unrecorded import unrecorded_files
 from sim.report.views import View, view_of
 from sim.report.views.parts import say
 from sim.wording import Phrase, catalogue
 
 MAX_SHEET_ROWS = 100_000  # a longer table is written as CSV only
+_PART = "report"
 _SHARES = "utilization peak_utilization on_time_share share hold_probability break_chance strain"
 
 
-def check_folder(folder: Path, scenario: Scenario) -> None:
-    """Called before a long run too, so that its result is not lost to a bad path."""
-    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
-    if not existing.is_dir():
-        raise refusal(existing, "this is a file, and the output needs a folder", "Choose another name.")
-    if folder.resolve() == scenario.source:
+def check_folder(folder: Path, tables: Iterable[str], inputs: Collection[Path]) -> Ledger:
+    """Refuse a folder in which a report with these tables would replace anything but an unchanged earlier one."""
+    if folder.resolve() in inputs and folder.is_dir():
         raise refusal(folder, "this is the scenario's own folder", "Choose another, to keep input and output apart.")
-    check_plan_path(folder / "plan.csv")
+    ledger = Ledger(folder, inputs)
+    if not ledger.has(_PART):
+        ledger.adopt(_PART, unrecorded_files(folder))
+    ledger.check(["report.html", "report.xlsx", *(f"{name}.csv" for name in tables)])
+    return ledger
 
 
 def write_report(result: Facts, folder: Path, lang: str) -> Path:
-    check_folder(folder, result.scenario)
+    from sim.report.page import page_html
+
+    ledger = check_folder(folder, sheets_of(result), result.origin.files)
     sheets = {name: build() for name, build in sheets_of(result).items()}
-    page = folder / "report.html"
-    files = {page: page_html(result, lang).encode(errors="replace")}
-    files |= {folder / f"{name}.csv": csv_bytes(sheet) for name, sheet in sheets.items()}
+    files = {"report.html": page_html(result, lang).encode(errors="replace")}
+    files |= {f"{name}.csv": csv_bytes(sheet) for name, sheet in sheets.items()}
     fitting = {name: sheet for name, sheet in sheets.items() if len(sheet.rows) <= MAX_SHEET_ROWS}
     summary = _summary(view_of(result), [f"{name}.csv" for name in sheets if name not in fitting], lang)
     formats = dict.fromkeys(_SHARES.split(), "0.0%")
-    files[folder / "report.xlsx"] = workbook_bytes({"summary": summary} | fitting, formats)
-    write_files(files)
-    return page
+    files["report.xlsx"] = workbook_bytes({"summary": summary} | fitting, formats)
+    ledger.write(_PART, files, whole=True)
+    return folder / "report.html"
 
 
 def _summary(view: View, too_long: list[str], lang: str) -> Sheet:

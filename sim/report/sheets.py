@@ -23,6 +23,26 @@ from sim.wording import when
 
 Sheets = dict[str, Callable[[], Sheet]]
 
+# The names alone, so that a folder can be checked before there is a result.
+VALIDATION_TABLES = (
+    "findings",
+    "stages",
+    "space",
+    "dwell",
+    "transfers",
+    "empties",
+    "departures",
+    "cost",
+    "service",
+    "constraints",
+    "hourly",
+    "events",
+    "plan",
+)
+STRESS_TABLES = ("measures", "breaks", "late_trains", "replications", *VALIDATION_TABLES)
+_STACKED = ("measures", "breaks", "findings", "stages", "replications")
+COMPARISON_TABLES = ("compared", "differences", "moved", *_STACKED)
+
 
 def sheets_of(facts: Facts) -> Sheets:
     match facts:
@@ -159,7 +179,7 @@ def _of_comparison(compared: Compared) -> Sheets:
         "compared": partial(_plans, compared),
         "differences": partial(_differences, compared),
         "moved": lambda: sheet(Moved._fields, compared.moved),
-        **{name: partial(stacked, name) for name in ("measures", "breaks", "findings", "stages", "replications")},
+        **{name: partial(stacked, name) for name in _STACKED},
     }
 
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from scenarios.model import Plan
+from scenarios.tables.origins import origin_of
+from scenarios.tables.plans import TracedPlan
 from sim.trials.intervals import Estimate, mean_estimate, paired_shares
 from sim.trials.replication import MEASURES, Job, Outcome, Rows
 from sim.trials.stress import Stressed
@@ -29,6 +31,7 @@ class Compared:
         self.tests = tuple(Stressed(plan, job, columns[i], partial, column=i) for i, plan in enumerate(plans))
         first = self.tests[0]
         self.scenario, self.seed, self.assumptions = first.scenario, first.seed, first.assumptions
+        self.origin = origin_of(*self.tests)
         self.replications, self.partial = len(rows), partial
         self.differences = {test.plan.name: _differences(first.outcomes, test.outcomes) for test in self.tests[1:]}
         self.moved = [
@@ -41,7 +44,10 @@ class Compared:
 
 def run_comparison(trial: Trial, plans: Sequence[Plan], replications: int) -> Compared:
     names = [plan.name for plan in plans]
-    named = [Plan(p, p.name if names.count(p.name) == 1 else f"{p.name} ({i})") for i, p in enumerate(plans, 1)]
+    named = [
+        TracedPlan(p, p.name if names.count(p.name) == 1 else f"{p.name} ({i})", origin_of(p))
+        for i, p in enumerate(plans, 1)
+    ]
     job = trial.job(named)
     try:
         rows = trial.workers.run(job, range(replications))

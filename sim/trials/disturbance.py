@@ -9,6 +9,8 @@ from scenarios.files.times import parse_moment
 from scenarios.limits import MAX_MINUTES
 from scenarios.model import DAY, WORKED_STAGES
 from scenarios.scenario import Scenario
+from scenarios.tables.delays import Delays
+from scenarios.tables.origins import origin_of
 from sim.wording import Phrase, where
 
 DEVIATIONS = ("default", "normal", "uniform", "observed")
@@ -58,7 +60,9 @@ class Disturbance:
     outages: Sequence[Outage] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "observed_delays", tuple(sorted(map(float, self.observed_delays))))
+        delays = Delays(sorted(map(float, self.observed_delays)))
+        delays.origin = origin_of(self.observed_delays)
+        object.__setattr__(self, "observed_delays", delays)
         object.__setattr__(self, "outages", tuple(self.outages))
         if self.deviation not in DEVIATIONS:
             raise refusal("deviation", f"{quote(self.deviation)} is not known", f"Use {', '.join(DEVIATIONS)}.")

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from optimizer.solution import Solution
 from optimizer.solver import solve, solve_within
 from scenarios.model import Plan, Site
+from scenarios.tables.checking import checked
+from scenarios.tables.origins import origin_of
 from sim.replay.layout import usual_warmup_days
 from sim.trials import sample
 from sim.trials.intervals import Estimate
@@ -42,7 +44,7 @@ class Candidate:
 
 
 def run_hardening(trial: Trial, target: float, replications: int, time_limit: float) -> "Hardened":
-    trial.disturbance.check(trial.scenario)
+    trial.disturbance.check(checked(trial.scenario))
     optimum = solve(trial.scenario, "exact", seed=trial.seed, time_limit=time_limit)
     if optimum.partial:
         raise KeyboardInterrupt
@@ -163,6 +165,7 @@ class Hardened:
     def __init__(self, search: _Search, optimum: Solution, partial: bool) -> None:
         best, trial = search.best(), search.trial
         self.scenario, self.seed, self.target = trial.scenario, trial.seed, search.target
+        self.origin = origin_of(trial.scenario, trial.disturbance.observed_delays)
         self.optimum, self.partial = optimum, partial
         self.reached = best is not None and search.accepts(best)
         self.plan = best.plan if best else None

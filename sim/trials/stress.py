@@ -42,6 +42,7 @@ class Stressed:
         self.period_hold_probability = sample.period_hold_probability(outcomes) if self.scenario.dated else None
         self.worst_replication = max(outcomes, key=lambda o: (o.days - o.days_held, o.strain)).replication
         self.undisturbed = judge_undisturbed(plan, job, column)
+        self.origin = self.undisturbed.origin
         self.breaks = sample.break_causes(outcomes)
         self.assumptions = (*job.disturbance.describe(job.scale), *self.undisturbed.assumptions)
 
@@ -94,7 +95,8 @@ def _precise(outcomes: Sequence[Outcome], precision: float | None) -> bool:
 
 
 def judge_undisturbed(plan: Plan, job: Job, column: int = 0) -> Judgement:
-    return judge(job.scenario, plan, job.seed, ground=undisturbed(job.scenario, plan, job.plans[column].outlook))
+    ground = undisturbed(job.scenario, plan, job.plans[column].outlook)
+    return judge(job.scenario, plan, job.seed, ground=ground, delays=job.disturbance.observed_delays)
 
 
 def judge_replication(plan: Plan, job: Job, replication: int, column: int = 0) -> Judgement:
@@ -106,4 +108,6 @@ def judge_replication(plan: Plan, job: Job, replication: int, column: int = 0) -
     remarks = [Phrase("summary.cleared", count=met.cleared)] * bool(met.cleared)
     remarks += [Phrase("summary.outage_days")] * bool(met.damage)
     ground = Ground(met.shown, met.shown, findings, prepared.layout.days_before, remarks)
-    return judge(job.scenario, plan, job.seed, ground=ground, conditions=conditions)
+    return judge(
+        job.scenario, plan, job.seed, ground=ground, conditions=conditions, delays=job.disturbance.observed_delays
+    )

@@ -1,11 +1,13 @@
 """Judging a plan: check it on paper, replay it, and gather the findings."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from optimizer.paper import Assessment, Cost, assess
 from optimizer.solution import Solution
 from scenarios.model import Plan, Site
 from scenarios.scenario import Scenario
+from scenarios.tables.origins import Origin, origin_of
 from sim.measures.measured import Measured
 from sim.measures.metering import cost_to_come, metered_cost
 from sim.measures.service import Service
@@ -32,6 +34,7 @@ class Judgement:
     findings: tuple[Finding, ...]
     remarks: tuple[Phrase, ...]
     assumptions: tuple[Phrase, ...]
+    origin: Origin
 
     @property
     def verdict(self) -> Verdict:
@@ -73,9 +76,11 @@ def judge(
     optimum: Solution | None = None,
     ground: Ground | None = None,
     conditions: tuple[Phrase, ...] = (),
+    delays: Sequence[float] = (),
 ) -> Judgement:
     """Of the undisturbed day, unless `ground` is given. `conditions` say how that differs from the timetable."""
     assessment, ground = assess(scenario, plan), ground or undisturbed(scenario, plan)
+    origin = origin_of(scenario, plan, delays)
     measured, judged = Measured(ground.shown, assessment), ground.judged
     cycle_days = 1 if scenario.dated else len(judged.days)
     metered = metered_cost(scenario, judged.records, cycle_days).total / cycle_days
@@ -85,6 +90,7 @@ def judge(
         *on_paper.empty_balance(assessment.empties),
         *on_paper.claimed_cost(claimed_cost, assessment.cost),
         *ground.findings,
+        *on_paper.unread_input(origin.notes),
         *on_paper.stage_limits(scenario, measured.stages_over(judged), cycle_days),
         *on_paper.cost_gap(assessment.cost, metered, cost_to_come(scenario, judged.closing_stock)),
     ]
@@ -99,5 +105,6 @@ def judge(
         metered_cost(scenario, measured.records),
         tuple(sorted(findings, key=lambda finding: finding.severity != "fail")),
         (*remarks(judged), *ground.remarks),
-        (*conditions, *assumptions(scenario, ground.warmup_days)),
+        (*conditions, *[Phrase("assumed.hurried")] * origin.hurried, *assumptions(scenario, ground.warmup_days)),
+        origin,
     )

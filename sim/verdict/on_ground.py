@@ -1,5 +1,6 @@
 """Findings about what happened in a replay. A disturbed day holds if it has none of these."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -50,6 +51,7 @@ def day_findings(journeys: Journeys) -> list[Finding]:
 
 
 def outlook_of(scenario: Scenario, plan: Mapping[str, str]) -> Outlook:
+    logging.getLogger("yardcheck").info("Replaying the plan")
     course, lasting = follow_course(scenario, plan), []
     if long := course.replayed:
         lasting = [*jams.gridlock(scenario, long.records, gridlocks(long.records)), *jams.backlog(long, course.piles)]
@@ -81,12 +83,12 @@ def undisturbed(scenario: Scenario, plan: Mapping[str, str], outlook: Outlook | 
         return found
 
     warmup_days = settings.warmup_days if settings.is_stated("warmup_days") else course.warmup_days
-    shown = judged = journeys(warmup_days, 1)
+    judged = shown = journeys(course.warmup_days, course.cycle_days) if settles else journeys(warmup_days, 1)
     remarks = []
-    if settles and (warmup_days < course.warmup_days or course.cycle_days > 1):
-        judged = journeys(course.warmup_days, course.cycle_days)
+    if settles and (warmup_days != course.warmup_days or course.cycle_days > 1):
+        shown = judged.replayed.journeys() if warmup_days == course.warmup_days else journeys(warmup_days, 1)
         if course.cycle_days > 1:
             remarks.append(Phrase("summary.cycle" if course.repeats else "summary.no_cycle", days=course.cycle_days))
-        elif judged.service != shown.service:
+        elif warmup_days < course.warmup_days and judged.service != shown.service:
             remarks.append(Phrase("summary.unsettled", stated=warmup_days, days=course.warmup_days))
     return Ground(shown, judged, joined(lasting, period_findings(judged)), warmup_days, remarks)

@@ -1,9 +1,10 @@
 """Findings about the plan's own figures: its constraints, its claimed cost, and the stated capacities."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from optimizer.paper import Assessment, Cost, EmptyBalance
+from scenarios.errors import Unread
 from scenarios.model import TRANSFER
 from scenarios.scenario import Scenario
 from sim.measures.stages import StageFigures
@@ -66,6 +67,13 @@ def empty_balance(balances: Sequence[EmptyBalance]) -> Iterator[Finding]:
             )
             mend = Phrase("mend.empties_spare" if spare > 0 else "mend.empties_short", wagons=abs(spare))
             yield Finding("empty_balance", "fail", reason, mend)
+
+
+def unread_input(notes: Iterable[str]) -> Iterator[Finding]:
+    for note in notes:
+        if isinstance(note, Unread):
+            reason = Phrase("finding.unread_input", header=note.header, file=note.file, columns=some(note.missing))
+            yield Finding("unread_input", "warning", reason, Phrase("mend.unread_input"))
 
 
 def claimed_cost(claimed: float | None, estimated: Cost) -> Iterator[Finding]:

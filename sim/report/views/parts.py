@@ -126,5 +126,5 @@ def provenance(result: Facts, plans: Sequence[Plan], replications: int | None = 
         rows.append(("plan_digest", Phrase("word.digest", digest=digest, plan=_plan_name(plan.name))))
     rows += [("replications", f"{replications:,}")] if replications else []
     rows += [("seed", str(result.seed)), ("version", f"yardcheck {VERSION}")]
-    rows += [("passed_over", note) for note in scenario.notes]
+    rows += [("passed_over", note) for note in result.origin.notes]
     return [(Phrase(f"column.{name}"), value) for name, value in rows]

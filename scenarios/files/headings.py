@@ -1,0 +1,64 @@
+"""One header cell: the column that it names, in either language or both, and the unit that it gives."""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from scenarios.files.schema import Column, Table, fold
+from scenarios.files.units import parse_unit
+
+_ASIDE = re.compile(r"[(\[【]([^)\]】]*(?:\([^)]*\))?)[)\]】]+|\n([^\n(\[【]*)")
+_SEPARATORS = " _,:/|*-\n"
+
+
+class Heading(NamedTuple):
+    """`unit` is all else that the header says. `plain` means that it says nothing else."""
+
+    column: Column
+    unit: str = ""
+    plain: bool = False
+
+
+@cache
+def spellings(table: Table) -> dict[str, Column]:
+    return {fold(name): column for column in table.columns for name in (column.name, *column.aliases.split())}
+
+
+@cache
+def _stems(table: Table) -> dict[str, Column]:
+    return {fold(stem): column for column in table.columns for stem in column.stems.split()}
+
+
+@lru_cache(maxsize=4096)
+def parse_heading(text: str, table: Table) -> Heading | None:
+    if column := spellings(table).get(fold(text)):
+        return Heading(column, plain=True)
+    text = unicodedata.normalize("NFKC", text).replace("\r", "\n").strip()
+    for cut in range(len(text) - 1, 0, -1) if len(text) <= 120 else ():
+        name, rest = text[:cut], text[cut:]
+        if name[-1] in _SEPARATORS or ((name[-1] + rest[0]).isascii() and rest[0].isalnum()):
+            continue
+        column = spellings(table).get(fold(name)) or _stems(table).get(fold(name))
+        unit = None if column is None else _unit_in(rest, column, table)
+        if column and unit is not None and (parse_unit(unit) or fold(name) in spellings(table)):
+            return Heading(column, unit)
+    # The first line may be in a language that is not known.
+    _, _, below = text.partition("\n")
+    return parse_heading(below, table) if below and not parse_unit(below) else None
+
+
+def _unit_in(rest: str, column: Column, table: Table) -> str | None:
+    """What follows a column's name, less that name in the other language. None if it makes it another name."""
+    asides = [bracketed or line for bracketed, line in _ASIDE.findall(rest)]
+    units = []
+    for i, part in enumerate([_ASIDE.sub(" ", rest), *asides]):
+        word = part.strip(_SEPARATORS)
+        again = parse_heading(word, table) if word else None
+        if again and again.column is column:
+            units += [again.unit] * bool(again.unit)
+        elif word and i == 0 and not (column.unit and (parse_unit(part.strip(" _,:-")) or re.search("/|per ", word))):
+            return None
+        elif word:
+            units.append(part.strip(_SEPARATORS.replace("/", "")))
+    return next((unit for unit in units if not parse_unit(unit)), units[0] if units else "")

@@ -1,0 +1,101 @@
+"""Cells that stand for others: merged ones, values written only on their first row, and a matrix of consists."""
+
+from collections.abc import Mapping
+
+from scenarios.errors import Problems, listed, quote
+from scenarios.files.cells import Cell, Unreadable, text_of
+from scenarios.files.header import Header
+from scenarios.files.headings import parse_heading
+from scenarios.files.schema import CONSISTS, TRAINS, Column, fold
+from scenarios.files.values import is_blank, kind_of
+
+_DITTO = {"〃", "同上", "ditto", '"', "''", "″"}
+_ALL = {"all", "x", "×", "*", "✓", "√", "全部"}
+_TOTALS = {"total", "totals", "sum", "grandtotal", "合计", "总计", "小计"}
+MATRIX = "a matrix with trains down and blocks across"
+
+
+def pad(header: Header) -> None:
+    header.body = [(number, cells + [""] * (len(header.texts) - len(cells))) for number, cells in header.body]
+
+
+def spread_merges(header: Header, merged: Mapping[tuple[int, int], tuple[int, int]]) -> None:
+    """A merged cell holds for each that it covers, unless it could as well be their sum or mean something else."""
+    rows = dict(header.body)
+    for (number, position), (top, left) in merged.items():
+        column, origin = header.columns.get(position), header.columns.get(left)
+        if column is None or origin is None or number not in rows or top not in rows or rows[top][left] == "":
+            continue
+        if column.tally:
+            span = "rows" if position == left else "columns"
+            cause = f"a count merged over several {span}, which could be that of each or their sum"
+            rows[number][position] = Unreadable(cause, "Unmerge it, and give each its own count.")
+        elif (column.kind, column.unit) == (origin.kind, origin.unit) and (
+            column is origin or _go_together(origin, column)
+        ):
+            rows[number][position] = rows[top][left]
+        elif origin.unit and column.unit:
+            cause = f"a value merged with {origin.name}, which is in another unit"
+            rows[number][position] = Unreadable(cause, "Unmerge it, and give each its own value.")
+
+
+def _go_together(one: Column, other: Column) -> bool:
+    return one.kind != "name" or (one.name.endswith("direction") and other.name.endswith("direction"))
+
+
+def carry_down(header: Header, totals: set[int], problems: Problems) -> dict[int, set[str]]:
+    """Fill in ditto marks, and blanks in the columns that rows are grouped by. Returns what each row was given."""
+    given: dict[int, set[str]] = {}
+    for position, column in header.columns.items():
+        above: Cell = ""
+        previous, filled = 0, []
+        for number, cells in header.body:
+            if totals and any(between in totals for between in range(previous + 1, min(number, previous + 50))):
+                above = ""
+            cell, previous = cells[position], number
+            has_data = any(cells[i] != "" for i in header.columns)
+            if above != "" and (cell in _DITTO or (cell == "" and column.carried and has_data)):
+                cells[position] = above
+                given.setdefault(number, set()).add(column.name)
+                filled.append(number)
+            above = cells[position]
+        if filled:
+            problems.note(f"{header.place.file} {listed('row', filled)}: the {column.name} is taken from the row above")
+    return given
+
+
+def unpivot(header: Header, problems: Problems) -> bool:
+    """Turn a matrix of consists into a row for each count. False if the table is no such matrix."""
+    names = {column.name: i for i, column in header.columns.items()}
+    blocks = [i for i in header.unknown if _is_block(header.texts[i], header.cells(i))]
+    if "train" not in names or "block" in names or header.misspelt or not blocks:
+        return False
+    if "wagons" in names and not all(_adds_up(cells, names["wagons"], blocks) for _, cells in header.body):
+        return False
+    kept = {i: column for i, column in header.columns.items() if column.name != "wagons"}
+    width, body = len(header.texts), []
+    for number, cells in header.body:
+        for i in blocks:
+            if not is_blank(cells[i], None) and text_of(cells[i]) != "0":
+                count = "" if text_of(cells[i]).lower() in _ALL else cells[i]
+                body.append((number, [*cells[:width], header.texts[i], count, *cells[width:]]))
+    header.body, header.texts, header.headings = body, [*header.texts, "", ""], [*header.headings, None, None]
+    header.columns = kept | {width: CONSISTS.column("block"), width + 1: CONSISTS.column("wagons")}
+    header.unknown = [i for i in header.unknown if i not in blocks and fold(header.texts[i]) not in _TOTALS]
+    loaded = "" if "load" in names else ", and every wagon as loaded"
+    problems.note(
+        f"{header.place.file}: read as {MATRIX} ({', '.join(quote(header.texts[i]) for i in blocks[:5])}){loaded}"
+    )
+    return True
+
+
+def _is_block(text: str, cells: list[Cell]) -> bool:
+    if not text or fold(text) in _TOTALS or parse_heading(text, TRAINS):
+        return False
+    cells = [cell for cell in cells if not is_blank(cell, None)]
+    return 2 * sum(kind_of(cell) == "number" or text_of(cell).lower() in _ALL for cell in cells) > len(cells)
+
+
+def _adds_up(cells: list[Cell], total: int, blocks: list[int]) -> bool:
+    texts = [text_of(cells[i]) for i in (total, *blocks)]
+    return not texts[0].isdecimal() or int(texts[0]) == sum(int(text) for text in texts[1:] if text.isdecimal())

@@ -1,0 +1,99 @@
+"""OpenDocument's .ods, through odfdo. Each cell stores the text that it shows beside its value."""
+
+import io
+import re
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Any
+
+from odfdo import Document
+
+from scenarios.files.cells import EPOCH_1900, NEVER_CALCULATED, Cell, Look, Quantity, error_cell, time_cell
+from scenarios.files.numbers import split_unit
+from scenarios.files.sheets import RawSheet, open_archive
+from scenarios.files.units import parse_unit
+from scenarios.limits import MAX_COLUMNS
+
+# LibreOffice may write a minute of -1 as "0-1".
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:0?(-?\d+)M)?(?:([\d.]+)S)?")
+_SHOWN_CLOCK = re.compile(r"(\d+) ?[:时]\d+分?(:\d+|\d+秒)?")
+
+
+class OdsBook:
+    def __init__(self, name: str, data: bytes) -> None:
+        open_archive(name, data)
+        document = Document(io.BytesIO(data))
+        self._tables: dict[str, Any] = {
+            t.attributes["table:name"]: t for t in document.body.get_elements("table:table")
+        }
+        unseen = document.content.get_elements("//style:style[style:table-properties/@table:display='false']")
+        styles = {style.attributes["style:name"] for style in unseen}
+        self.hidden = {
+            title: table.attributes.get("table:style-name") in styles for title, table in self._tables.items()
+        }
+
+    def sheet(self, title: str) -> RawSheet:
+        table, position = self._tables[title], 0
+        sheet = RawSheet((), [], [], [])
+        for column in table.get_elements("descendant::table:table-column"):
+            count = int(column.attributes.get("table:number-columns-repeated", 1))
+            sheet.hidden_columns.extend([range(position, position + count)] * _is_hidden(column))
+            position += count
+        return sheet._replace(rows=_rows(table, sheet))
+
+
+def _is_hidden(element: Any) -> bool:
+    return bool(element.attributes.get("table:visibility", "visible") != "visible")
+
+
+def _rows(table: Any, sheet: RawSheet) -> Iterator[tuple[int, list[Cell]]]:
+    number = 1
+    for row in table.get_elements("descendant::table:table-row"):
+        cells: list[Cell] = []
+        for element in row.children:
+            given = element.attributes
+            rows, columns = (int(given.get(f"table:number-{way}-spanned", 1)) for way in ("rows", "columns"))
+            if rows * columns > 1:
+                sheet.merges.append((number, len(cells), number + rows - 1, len(cells) + columns - 1))
+            cell = _cell(element, given) if element.tag == "table:table-cell" else ""
+            cells += [cell] * min(int(given.get("table:number-columns-repeated", 1)), MAX_COLUMNS + 1)
+        count = int(row.attributes.get("table:number-rows-repeated", 1))
+        sheet.hidden_rows.extend([range(number, number + count)] * _is_hidden(row))
+        if any(cell != "" for cell in cells):
+            yield from ((number + i, cells) for i in range(count))
+        number += count
+
+
+def _cell(element: Any, given: dict[str, str]) -> Cell:
+    kind, text = (
+        given.get("office:value-type"),
+        "\n".join(p.inner_text.rstrip("\n") for p in element.get_elements("text:p")),
+    )
+    if "table:formula" in given:
+        if text.startswith(("#", "Err:")):
+            return error_cell(text)
+        if not element.children and not float(given.get("office:value", 0)) and kind in (None, "float"):
+            return NEVER_CALCULATED
+    if kind in ("float", "percentage", "currency"):
+        value, unit = float(given["office:value"]), given.get("office:currency") or split_unit(text)[1]
+        if re.fullmatch(r"0\d+", text):
+            return text
+        return Quantity(value, unit) if kind != "percentage" and parse_unit(unit) else value
+    if kind in ("date", "time"):
+        return _time(given, text)
+    return given.get("office:string-value") or text
+
+
+def _time(given: dict[str, str], text: str) -> Cell:
+    clock = _SHOWN_CLOCK.search(text)
+    seconds = not clock or bool(clock[2])
+    if "office:date-value" in given:
+        days = (datetime.fromisoformat(given["office:date-value"]).replace(tzinfo=None) - EPOCH_1900) / timedelta(1)
+        shows_date = not clock or bool(re.search(r"\d", _SHOWN_CLOCK.sub("", text)))
+        return time_cell(days, Look(shows_date, bool(clock), seconds=seconds), EPOCH_1900)
+    match = _DURATION.fullmatch(given["office:time-value"])
+    if match is None:
+        raise ValueError
+    days = sum(float(part or 0) / size for part, size in zip(match.groups()[1:], (1, 24, 1440, 86_400), strict=True))
+    look = Look(False, True, not clock or int(clock[1]) >= 24, seconds)
+    return time_cell(-days if match[1] else days, look, EPOCH_1900)

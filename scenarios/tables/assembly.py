@@ -1,0 +1,76 @@
+"""From a scenario's grids to the scenario: every table is read and checked against the others."""
+
+from dataclasses import replace
+
+from scenarios.errors import Place, Problems, quote
+from scenarios.files.layouts import MATRIX
+from scenarios.files.rows import Row, read_rows
+from scenarios.files.schema import SCENARIO_TABLES
+from scenarios.files.sources import Grids
+from scenarios.files.times import day_first
+from scenarios.scenario import Scenario
+from scenarios.tables import terminal
+from scenarios.tables.closures import read_closures
+from scenarios.tables.traffic import TrafficReader
+
+
+def assemble(grids: Grids, problems: Problems) -> Scenario:
+    """The scenario as far as it can be read. It is sound only if no problem was added."""
+    rows = _read_tables(grids, problems)
+    yards = terminal.read_yards(rows.get("yards", []), rows.get("approaches", []), problems)
+    names = [yard.name for yard in yards] or None
+    approaches = terminal.read_approaches(rows.get("approaches", []), names, problems)
+    for yard in yards:
+        if all(approach.yard != yard.name for approach in approaches):
+            problems.note(f"yard {quote(yard.name)} has no row in approaches, so no train can use it")
+    traffic = TrafficReader(problems)
+    traffic.read_trains(rows.get("trains", []))
+    if approaches:
+        traffic.check_directions(approaches)
+    if traffic.trains and "consists" in rows:
+        traffic.read_consists(rows["consists"])
+    scenario = Scenario(
+        yards,
+        approaches,
+        tuple(traffic.trains),
+        terminal.read_links(rows.get("links", []), names, problems),
+        terminal.read_operations(rows.get("operations", []), names, problems),
+        (),
+        terminal.read_loading_points(rows.get("loading_points", []), problems),
+        terminal.read_settings(rows.get("settings", []), grids.get("settings"), problems),
+        traffic.first_date,
+    )
+    closures = terminal.in_known_yards(rows.get("closures", []) if traffic.trains else [], names, problems)
+    scenario = replace(scenario, closures=read_closures(closures, traffic.calendar, scenario.days, problems))
+    terminal.check_currencies(scenario.settings.currency, problems)
+    _check_matrix(scenario, rows.get("consists", []), problems)
+    if yards:
+        scenario.book(problems, traffic.doubtful_blocks)
+    return scenario
+
+
+def _check_matrix(scenario: Scenario, consists: list[Row], problems: Problems) -> None:
+    """Without the empties, their balance would fail for a reason that is not the plan's."""
+    is_matrix = consists and any(
+        note.startswith(f"{consists[0].place.file}: read as {MATRIX}") for note in problems.notes
+    )
+    if is_matrix and any(p.empties_needed for p in scenario.loading_points) and not any(r["load"] for r in consists):
+        cause = f"this is {MATRIX}, which does not say what wagons are empty, and loading_points needs that"
+        mend = "Give a train's empties a row of their own, with columns load and wagon_type, or remove loading_points."
+        problems.add(Place(consists[0].place.file), cause, mend)
+
+
+def _read_tables(grids: Grids, problems: Problems) -> dict[str, list[Row]]:
+    dated = [grid for name in ("trains", "consists", "closures") if (grid := grids.get(name))]
+    order = day_first(c for grid in dated for _, cells in grid.rows for c in cells if isinstance(c, str))
+    tables = {}
+    for table in SCENARIO_TABLES:
+        grid = grids.get(table.name)
+        if grid is None:
+            continue
+        rows = read_rows(grid, table, problems, order)
+        if rows == [] and table.required and table.name != "consists":
+            problems.add(Place(grid.label), "the table has no rows", "Add at least one below the header.")
+        if rows is not None:
+            tables[table.name] = rows
+    return tables

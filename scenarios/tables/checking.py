@@ -1,0 +1,84 @@
+"""Checking a scenario that was built or changed in Python, by reading it like one from files."""
+
+import math
+from dataclasses import replace
+from numbers import Real
+from weakref import WeakValueDictionary
+
+from scenarios.errors import Place, Problems, quote
+from scenarios.files.cells import Cell, Unreadable, plain_cell
+from scenarios.files.grids import make_grid
+from scenarios.files.schema import SCENARIO_TABLES, SETTING_NAMES, Column
+from scenarios.files.sources import Grids
+from scenarios.limits import MAX_PERIOD_DAYS
+from scenarios.model import DAY, KINDS, WORKED_STAGES, Settings
+from scenarios.scenario import Scenario
+from scenarios.tables.assembly import assemble
+from scenarios.tables.tabulation import tabulate
+
+_CHECKED: "WeakValueDictionary[int, Scenario]" = WeakValueDictionary()
+_WORDS = {"kind": KINDS, "stage": WORKED_STAGES, "load": ("loaded", "empty")}
+
+
+def as_checked(scenario: Scenario) -> Scenario:
+    _CHECKED[id(scenario)] = scenario
+    return scenario
+
+
+def checked(scenario: Scenario) -> Scenario:
+    """Raises what reading its tables would, with the rows that they would have. Each scenario is checked once."""
+    if id(scenario) in _CHECKED:
+        return scenario
+    problems = Problems()
+    _check_times(scenario, problems)
+    problems.raise_any()
+    by_name = replace(scenario, trains=tuple(replace(train, number=train.name) for train in scenario.trains))
+    sheets, grids = tabulate(by_name), Grids()
+    for table in SCENARIO_TABLES:
+        header, rows = sheets[table.name].header, []
+        columns = [table.column(name) for name in header]
+        columns = [replace(c, required=True) if c.kind == "number" and not c.limit else c for c in columns]
+        for row in sheets[table.name].rows:
+            if table.name == "settings":
+                columns[1] = _setting(str(row[0]), scenario.settings)
+            rows.append([_cell(value, column) for value, column in zip(row, columns, strict=True)])
+        grids[table.name] = replace(make_grid(table.name, enumerate([list(header), *rows], 1), ","), exact=True)
+    assemble(grids, problems)
+    problems.raise_any()
+    return as_checked(scenario)
+
+
+def _setting(name: str, settings: Settings) -> Column:
+    """One that has a default cannot be None."""
+    column = SETTING_NAMES.column(name)
+    return replace(column, required=getattr(Settings, name, None) is not None and settings.is_stated(name))
+
+
+def _cell(value: object, column: Column) -> Cell:
+    """What reading would put right is wrong here, since nothing reads it."""
+    if value is None and column.kind not in ("name", "keyword", "time"):
+        return Unreadable("None", "Give a number.") if column.required else ""
+    if column.kind in ("whole", "number", "share") and not isinstance(value, Real):
+        return Unreadable(f"{value!r}, which is not a number", "Give a number.")
+    if value is not None and value not in _WORDS.get(column.name, (value,)):
+        return Unreadable(quote(value), f"Give one of {', '.join(_WORDS[column.name])}.")
+    return "" if column.limit and value == math.inf else plain_cell(value)
+
+
+def _check_times(scenario: Scenario, problems: Problems) -> None:
+    """Writing would wrap a minute that is out of range round the clock."""
+    days = MAX_PERIOD_DAYS if scenario.dated else 1
+    for row, train in enumerate(scenario.trains, 2):
+        if train.minute is not None and not (isinstance(train.minute, Real) and 0 <= train.minute < days * DAY):
+            cause = f"train {quote(train.name)} has the minute {train.minute!r}"
+            problems.add(Place("trains", row, "time"), cause, f"Give one from 0 to below {days * DAY:,}.")
+    for row, closure in enumerate(scenario.closures, 2):
+        start, end = closure.start_minute, closure.end_minute
+        most = DAY if closure.daily else 10**8
+        if not (isinstance(start, Real) and isinstance(end, Real) and abs(start) <= most and 0 < end - start <= most):
+            cause = f"the closure runs from minute {start!r} to {end!r}"
+            problems.add(Place("closures", row, "end"), cause, "End it after it starts, within a day if it is daily.")
+        elif not (closure.daily or scenario.dated):
+            problems.add(
+                Place("closures", row, "start"), "only a dated period has closures that are not daily", "Make it daily."
+            )

@@ -1,0 +1,27 @@
+"""Where input came from, so that output never replaces it and its notes reach the result."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from scenarios.scenario import Scenario
+
+
+class Origin(NamedTuple):
+    files: tuple[Path, ...] = ()
+    notes: tuple[str, ...] = ()
+    hurried: bool = False  # made by a search that ran out of time, so that the seed does not fix it
+
+
+def origin_of(*inputs: object) -> Origin:
+    """Of any scenarios, plans and delays together. One that was not read from anywhere adds nothing."""
+    origins = [
+        Origin((given.source,) if given.source else (), given.notes)
+        if isinstance(given, Scenario)
+        else getattr(given, "origin", Origin())
+        for given in inputs
+    ]
+    return Origin(
+        tuple(dict.fromkeys(file for origin in origins for file in origin.files)),
+        tuple(dict.fromkeys(note for origin in origins for note in origin.notes)),
+        any(origin.hurried for origin in origins),
+    )

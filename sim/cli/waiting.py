@@ -1,0 +1,52 @@
+"""Saying what a long run is doing, from what the library logs."""
+
+import logging
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Event, Thread
+
+from scenarios.scenario import Scenario
+
+LARGE_TRAINS = 1_000  # from which a log file gets a line now and then too
+_LINE_SECONDS = 5.0
+
+
+class _Latest(logging.Handler):
+    text = "Preparing"
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.text = record.getMessage()
+
+
+@contextmanager
+def showing_progress(scenario: Scenario) -> Iterator[None]:
+    """On standard error: one line that changes in a console, and a line every few seconds elsewhere."""
+    in_console = sys.stderr.isatty()
+    if not in_console and len(scenario.trains) < LARGE_TRAINS:
+        yield
+        return
+    logger, latest, done, started = logging.getLogger("yardcheck"), _Latest(), Event(), time.monotonic()
+    level = logger.level
+
+    def show() -> None:
+        width = 0
+        while not done.wait(1.0 if in_console else _LINE_SECONDS):
+            line = f"[{time.monotonic() - started:.0f} s] {latest.text}"
+            width = max(width, len(line))
+            print(f"\r{line:{width}}" if in_console else f"{line}\n", end="", file=sys.stderr, flush=True)
+        if in_console and width:
+            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+
+    logger.addHandler(latest)
+    logger.setLevel(logging.INFO)
+    thread = Thread(target=show, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+        logger.removeHandler(latest)
+        logger.setLevel(level)
