@@ -51,6 +51,10 @@ def test_a_capacity_and_its_unit(tmp_path, header, cell, wagons):
         ({"yards": "yard,解体费用(万元) / A,5"}, "cannot be converted"),
         ({"yards": "yard,breakup_cost (USD) / A,5", "settings": "currency,EUR"}, "in USD, and others are in EUR"),
         ({"yards": "yard,breakup_capacity / A,66.667"}, "could be 66.667 or 66667"),
+        (
+            {"consists": "R1,x,30,empty,flat / F1,x", "loading_points": "point,wagon_type,empties_needed / P,FLAT,0"},
+            "mean",
+        ),
         ({"settings": "max_wait_minutes,4 km"}, "cannot be converted"),
         ({"operations": "yard,stage,minutes_per_train / A,breakup,20:00"}, "or minutes and seconds"),
         ({"operations": "yard,stage,minutes_per_wagon / A,breakup,0:30"}, "or minutes and seconds"),
@@ -178,6 +182,7 @@ def test_a_matrix_of_consists(tmp_path):
         {"trains": f"R1,inbound,w,,08:00 / Total,1 / {F1} / Prepared by the planning office,,,,2026-03-04"},
         {"trains": f"R1,inbound,w,,08:00 / {F1} / 制表人：调度室,审核：运输科"},
         {"yards": "yard / A / Source: the winter timetable / All figures are provisional"},
+        {"yards": "``` / yard / A / ```"},
         {"settings": "* blank means the default"},
     ],
 )

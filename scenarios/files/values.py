@@ -117,6 +117,8 @@ def _name(text: str) -> str | None:
         name = name[1:]
     if re.fullmatch(r"\d+\.0", name):  # a whole number that went through a column of floats
         name = name[:-2]
+    if (match := re.fullmatch(r"[1-9]\.(\d+)E\+(\d\d)", name)) and len(match[1]) == int(match[2]):  # or a narrow one
+        name = name[0] + match[1]
     if len(name) > MAX_NAME_LENGTH:
         raise CellError(f"{quote(name)} is over {MAX_NAME_LENGTH} characters long", "Shorten it.")
     if any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in name):

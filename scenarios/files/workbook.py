@@ -13,7 +13,7 @@ from pathlib import Path
 from scenarios.errors import InputError, listed, refusal
 from scenarios.files.grids import Grid, make_grid, read_bytes
 from scenarios.files.sheets import Book, RawSheet
-from scenarios.limits import MAX_COLUMNS, MAX_ROWS
+from scenarios.limits import MAX_COLUMNS, MAX_MERGED_CELLS
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 # The libraries have few error classes of their own: a damaged file raises whatever their parsing runs into.
@@ -75,8 +75,8 @@ def _covered(grid: Grid, raw: RawSheet) -> dict[tuple[int, int], tuple[int, int]
         for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
             columns = range(left + (number == top), min(right + 1, MAX_COLUMNS))
             covered |= {(number, column): (top, left) for column in columns}
-            if len(covered) > 5 * MAX_ROWS:
-                raise refusal(grid.label, f"merges cover over {5 * MAX_ROWS:,} cells", "Unmerge them.")
+            if len(covered) > MAX_MERGED_CELLS:
+                raise refusal(grid.label, f"merges cover over {MAX_MERGED_CELLS:,} cells", "Unmerge them.")
     return covered
 
 

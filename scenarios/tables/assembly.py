@@ -36,7 +36,7 @@ def assemble(grids: Grids, problems: Problems) -> Scenario:
         terminal.read_links(rows.get("links", []), names, problems),
         terminal.read_operations(rows.get("operations", []), names, problems),
         (),
-        terminal.read_loading_points(rows.get("loading_points", []), problems),
+        terminal.read_loading_points(rows.get("loading_points", []), rows.get("consists", []), problems),
         terminal.read_settings(rows.get("settings", []), grids.get("settings"), problems),
         traffic.first_date,
     )

@@ -10,7 +10,7 @@ from scenarios.files.grids import Grid
 from scenarios.files.headings import parse_heading
 from scenarios.files.numbers import CellError
 from scenarios.files.rows import Row, check_unit, put_value
-from scenarios.files.schema import FORMAT_VERSION, SETTING_NAMES
+from scenarios.files.schema import FORMAT_VERSION, SETTING_NAMES, fold
 from scenarios.files.units import CURRENCIES
 from scenarios.files.values import Notation, is_blank
 from scenarios.limits import MAX_STEPS, MAX_YARDS
@@ -100,7 +100,16 @@ def read_operations(rows: list[Row], yards: YardNames, problems: Problems) -> tu
     return tuple(steps)
 
 
-def read_loading_points(rows: list[Row], problems: Problems) -> tuple[LoadingPoint, ...]:
+def read_loading_points(rows: list[Row], consists: list[Row], problems: Problems) -> tuple[LoadingPoint, ...]:
+    carried = {row["wagon_type"] for row in consists if row["wagon_type"]}
+    spelt = {fold(kind).strip("."): kind for kind in carried}
+    for row in rows:  # a slip in a type's name would show as empties that do not balance
+        if (kind := row["wagon_type"]) and kind not in carried and (meant := spelt.get(fold(kind).strip("."))):
+            problems.add(
+                row.place.at("wagon_type"),
+                f"no train has wagons of type {quote(kind)}",
+                f"Did you mean {quote(meant)}?",
+            )
     kept = unique(rows, ("point", "wagon_type"), problems)
     return tuple(LoadingPoint(**row.given()) for row in kept if not row.bad)
 
