@@ -46,6 +46,7 @@ def test_a_capacity_and_its_unit(tmp_path, header, cell, wagons):
         ({"yards": "yard,解体能力(辆/班) / A,5"}, "cannot be converted"),
         ({"yards": "yard,breakup_capacity (2024) / A,5"}, 'the unit "2024" is not known'),
         ({"yards": "yard,bowl_wagons (m) / A,500"}, "cannot be converted"),
+        ({"yards": "yard,bowl_wagons (tracks) / A,24"}, "cannot be converted"),
         ({"yards": "yard,bowl_wagons / A,500 m"}, "cannot be converted"),
         ({"yards": "yard,breakup_cost (EUR/train) / A,5"}, "cannot be converted"),
         ({"yards": "yard,解体费用(万元) / A,5"}, "cannot be converted"),

@@ -16,8 +16,8 @@ _WORD = r"(?:(?:grand|sub)[ -]?)?totals?|sum|average|mean|合计|总计|小计|�
 _TOTAL = re.compile(rf"(?:{_WORD}|avg|median|max|min|count)[:：]?", re.IGNORECASE)
 _WITH_TOTAL = re.compile(rf"(?:{_WORD})(?![a-z]).*|.*(?<![a-z])(?:{_WORD})[:：]?", re.IGNORECASE)
 _REMARK = re.compile(
-    r"[#*※] ?\D|//|[`=~*]{3}|(?:notes?|source|remarks?|nb)\b ?[:：\d]|(?:prepared|printed|generated|exported|created|checked"
-    r"|approved|updated|signed|valid) (?:by|on|at|from|until|\d)|page \d|end of "
+    r"[#*※] ?\D|//|[`=~*]{3}|(?:notes?|source|remarks?|nb)\b ?[:：\d]|(?:prepared|printed|generated|exported"
+    r"|created|checked|approved|updated|signed|valid) (?:by|on|at|from|until|\d)|page \d|end of "
     r"|(?:注|备注|说明|制表人?|审核人?)\d?[:：]|第 ?\d+ ?页|\(?\d+ (?:rows|records)|[^\W\d][^:：]{1,30}(?:: |：)\S",
     re.IGNORECASE,
 )

@@ -30,7 +30,8 @@ _WORDS = {
         ("length", 1.609344, "mi mile miles 英里"),
         ("wagon", 1, "wagon wagons wag wg car cars railcar railcars 辆 车 节 车辆 辆数 车数"),
         ("train", 1, "train trains trip trips 列 列车 趟 次"),
-        ("count", 1, "no number count pcs units track tracks server servers crews teams 条 股 道 股道 台 个 组"),
+        ("count", 1, "no number count pcs units 个"),
+        ("place", 1, "track tracks server servers crews teams 条 股 道 股道 台 组"),
         ("share", 1, "share fraction ratio 比例"),
         ("share", 0.01, "% percent 百分比"),
         ("money", 1, " ".join([*CURRENCIES, "currency", "cost", "money"])),
@@ -65,7 +66,7 @@ class _Ours(NamedTuple):
 OURS = {
     "wagons a day": _Ours(("wagon", "count"), below=(("time", 1440),)),
     "wagons": _Ours(("wagon", "count"), below=(("train", 1), ("time", 1440))),
-    "a count": _Ours(("count", "train")),
+    "a count": _Ours(("count", "place", "train")),
     "km": _Ours(("length",)),
     "km/h": _Ours(("length",), below=(("time", 60),)),
     "minutes": _Ours(("time",), below=(("train", 1),)),
