@@ -49,8 +49,8 @@ class Model:
         chosen = {yard: self._column(problem.train_cost[train, yard]) for yard in problem.choices[train]}
         self._equations.append((dict.fromkeys(chosen.values(), 1.0), 1.0))
         for yard, column in chosen.items():
-            for row in problem.train_rows[train]:
-                self._loads[row + yard][column] = problem.wagons[train]
+            for row, wagons in problem.train_loads[train]:
+                self._loads[row + yard][column] = wagons
         return chosen
 
     def _add_connection(self, number: int) -> dict[tuple[int, int], int]:

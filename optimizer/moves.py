@@ -22,7 +22,6 @@ class WorkingPlan:
         self.cost = float(problem.costs(vector[None])[0])
         self.slack: list[float] = (problem.limits - problem.loads(vector[None])[0]).tolist()
         self.excess = -sum(slack for slack in self.slack if slack < 0)
-        self._wagons: list[int] = problem.wagons.tolist()
         self._train_cost: list[list[float]] = problem.train_cost.tolist()
         self._transfer_cost: list[list[float]] = problem.transfer_cost.tolist()
         self._linked: list[list[bool]] = problem.linked.tolist()
@@ -47,9 +46,9 @@ class WorkingPlan:
         loads: dict[int, int] = defaultdict(int)
         for train, new in moved.items():
             old = yards[train]
-            for row in problem.train_rows[train]:
-                loads[row + old] -= self._wagons[train]
-                loads[row + new] += self._wagons[train]
+            for row, wagons in problem.train_loads[train]:
+                loads[row + old] -= wagons
+                loads[row + new] += wagons
             for other, sends, wagons, rehump_row, transfer_row in problem.neighbours[train]:
                 there = yards[other]
                 if sends:

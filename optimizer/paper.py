@@ -14,11 +14,6 @@ from scenarios.scenario import Scenario
 from scenarios.tables.plans import PlanLike, load_plan
 
 _Transfer = tuple[Connection, str, str]  # with the yard it leaves and the yard it goes to
-_STAGES_USED = {
-    "inbound": ("arrival", "breakup"),
-    "outbound": ("accumulation", "makeup", "departure"),
-    "through": ("departure",),
-}
 
 
 @dataclass(frozen=True)
@@ -94,16 +89,18 @@ class Assessment:
 def assess(scenario: Scenario, plan: PlanLike) -> Assessment:
     """Cost a plan and check it. A train with no yard, and a missing approach or link, add no cost."""
     plan = load_plan(scenario, plan)
-    transfers = list(_transfers(scenario, plan))
+    yards = scenario.yards_by_run(plan)
+    transfers = list(_transfers(scenario, yards))
+    yards = {name: yard for name, yard in yards.items() if name in scenario.train}
     unlinked = Counter[tuple[str, str]]()
     for connection, origin, target in transfers:
         if (origin, target) not in scenario.link_km:
             unlinked[origin, target] += connection.wagons
     return Assessment(
-        _cost(scenario, plan, transfers),
-        _constraints(scenario, plan, transfers),
+        _cost(scenario, yards, transfers),
+        _constraints(scenario, yards, transfers),
         empty_balances(scenario),
-        tuple(t.name for t in scenario.trains if plan.get(t.name) not in scenario.connected_yards(t)),
+        tuple(name for name, runs in scenario.runs.items() if plan.get(name) not in scenario.connected_yards(runs[0])),
         dict(unlinked),
         sum(connection.wagons for connection, _, _ in transfers),
     )
@@ -119,16 +116,15 @@ def _transfers(scenario: Scenario, plan: Mapping[str, str]) -> Iterator[_Transfe
 def _cost(scenario: Scenario, plan: Mapping[str, str], transfers: Sequence[_Transfer]) -> Cost:
     inbound_km = outbound_km = transfer_km = breakup = accumulation = 0.0
     for name, yard_name in plan.items():
-        train, yard, wagons = scenario.train[name], scenario.yard[yard_name], scenario.wagons[name]
+        train, yard = scenario.train[name], scenario.yard[yard_name]
+        humped, staying, made_up = scenario.handling[name]
         if entry := scenario.approach.get((yard_name, train.from_direction)):
-            inbound_km += wagons * entry.inbound_km
+            inbound_km += (humped + staying) * entry.inbound_km
         if way_out := scenario.approach.get((yard_name, train.to_direction)):
-            outbound_km += wagons * way_out.outbound_km
-        if train.kind == "inbound":
-            breakup += wagons * yard.breakup_cost
-        elif train.kind == "outbound":
-            empty = name in scenario.empty_trains
-            accumulation += wagons * (yard.empty_accumulation_cost if empty else yard.loaded_accumulation_cost)
+            outbound_km += (made_up + staying) * way_out.outbound_km
+        breakup += humped * yard.breakup_cost
+        empty = name in scenario.empty_trains
+        accumulation += made_up * (yard.empty_accumulation_cost if empty else yard.loaded_accumulation_cost)
     for connection, origin, target in transfers:
         transfer_km += connection.wagons * scenario.link_km.get((origin, target), 0.0)
         breakup += connection.wagons * scenario.yard[target].rebreakup_cost
@@ -139,8 +135,9 @@ def _cost(scenario: Scenario, plan: Mapping[str, str], transfers: Sequence[_Tran
 def _constraints(scenario: Scenario, plan: Mapping[str, str], transfers: Sequence[_Transfer]) -> tuple[Constraint, ...]:
     load = Counter[tuple[Site, int]]()
     for name, yard in plan.items():
-        for stage in _STAGES_USED[scenario.train[name].kind]:
-            load[(yard, stage), scenario.train_day[name]] += scenario.wagons[name]
+        humped, staying, made_up = scenario.handling[name]
+        for stage, wagons in zip(STAGES, (humped, humped, made_up, made_up, made_up + staying), strict=True):
+            load[(yard, stage), scenario.train_day[name]] += wagons
     for connection, _, target in transfers:
         for site in ((target, "breakup"), (None, TRANSFER)):
             load[site, scenario.train_day[connection.inbound]] += connection.wagons
@@ -161,16 +158,21 @@ def empty_balances(scenario: Scenario) -> tuple[EmptyBalance, ...]:
         if connection.outbound is None and connection.load == "empty":
             leaving[connection.wagon_type] += connection.wagons  # in transit, so not for the loading points
     for train in scenario.trains:
-        for block in dict.fromkeys(cut.block for cut in train.consist):
-            cuts = [cut for cut in train.consist if cut.block == block]
+        for cut in train.brings:
+            if cut.load == "empty":
+                arriving[cut.wagon_type] += cut.wagons or 0
+        for block in dict.fromkeys(cut.block for cut in train.takes):
+            cuts = [cut for cut in train.takes if cut.block == block]
             # Outbound rows that do not say in full what they carry, carry what was booked on them.
             in_full = all(c.wagons is not None and (c.load == "loaded" or (c.load and c.wagon_type)) for c in cuts)
-            as_listed = train.kind == "inbound" or block == LOCAL or in_full
-            for group in cuts if as_listed else booked[train.name, block]:
+            for group in cuts if block == LOCAL or in_full else booked[train.name, block]:
                 if group.load == "empty":
-                    (arriving if train.kind == "inbound" else leaving)[group.wagon_type] += group.wagons or 0
+                    leaving[group.wagon_type] += group.wagons or 0
     for point in scenario.loading_points:
         needed[point.wagon_type] += point.empties_needed
+    # A week's needs may be given for the week, or for each of its days.
+    if scenario.weekly and all(arriving[kind] - leaving[kind] == 7 * need for kind, need in needed.items()):
+        needed = Counter({kind: 7 * need for kind, need in needed.items()})
     return tuple(
         EmptyBalance(kind, arriving[kind], leaving[kind], needed[kind] if scenario.loading_points else None)
         for kind in sorted({*arriving, *leaving, *needed}, key=lambda kind: kind or "")

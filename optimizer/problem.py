@@ -8,22 +8,20 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.model import KINDS, STAGES, TRANSFER, Plan, Site
+from scenarios.model import KINDS, STAGES, TRANSFER, Plan, Site, Train
 from scenarios.scenario import Scenario
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-_ARRIVAL, BREAKUP, _ACCUMULATION, _MAKEUP, _DEPARTURE = range(len(STAGES))
-_USES = {
-    "inbound": (_ARRIVAL, BREAKUP),
-    "outbound": (_ACCUMULATION, _MAKEUP, _DEPARTURE),
-    "through": (_DEPARTURE,),
-}
+BREAKUP = STAGES.index("breakup")
 
 
 class Problem:
     """A plan here is a vector of yard numbers: inbound trains, then outbound, then through.
+
+    A train is what a plan gives a yard to, so in a week it has several runs. Opening stock comes last, as trains
+    with one choice and no load.
 
     Every limit is a row of `limits`. A day's rows are each stage at each yard, then the transfers. The very
     last row, with a limit of 0, counts wagons transferred where there is no link.
@@ -31,32 +29,36 @@ class Problem:
 
     def __init__(self, scenario: Scenario, headroom: float = 1.0, caps: Mapping[Site, float] | None = None):
         self.scenario = scenario
-        self.trains = [train for kind in KINDS for train in scenario.trains if train.kind == kind]
+        runs = scenario.runs
+        self.trains = [name for kind in KINDS for name in runs if runs[name][0].kind == kind]
         self.yards = list(scenario.yard)
-        self.size, width = len(self.trains), len(self.yards)
+        self.size, width = len(self.trains) + len(scenario.stocks), len(self.yards)
         self.sites: list[Site] = [(yard, stage) for stage in STAGES for yard in self.yards]
         self.sites.append((None, TRANSFER))
         self.limits = self._limits(headroom, caps or {})
         self.no_link_row = len(self.limits) - 1
 
-        self.wagons = np.array([scenario.wagons[train.name] for train in self.trains])
-        self.train_cost = np.array([[self._train_cost(i, y) for y in self.yards] for i in range(self.size)])
+        stocks = scenario.stocks.values()
+        wagons = [sum(scenario.wagons[run.name] for run in runs[name]) for name in self.trains]
+        self.wagons = np.array(wagons + [stock.wagons for stock in stocks])
+        self.train_cost = np.array(
+            [[sum(self._run_cost(run, y) for run in runs[name]) for y in self.yards] for name in self.trains]
+            + [[0.0 if yard == stock.yard else math.inf for yard in self.yards] for stock in stocks]
+        )
         self.choices: list[list[int]] = [np.flatnonzero(np.isfinite(c)).tolist() for c in self.train_cost]
-        first_row = np.array([scenario.train_day[train.name] * len(self.sites) for train in self.trains])
-        # Train i at yard y loads the rows `train_rows[i] + y`.
-        self.train_rows = [
-            [int(first_row[i]) + stage * width for stage in _USES[train.kind]] for i, train in enumerate(self.trains)
-        ]
+        # For each (row, wagons) in `train_loads[i]`, train i at yard y puts those wagons on `row + y`.
+        self.train_loads = [self._loads(runs[name]) for name in self.trains] + [[] for _ in stocks]
 
-        index = {train.name: i for i, train in enumerate(self.trains)}
-        pairs = Counter[tuple[int, int]]()
-        for connection in scenario.connections:
-            if connection.outbound is not None:
-                pairs[index[connection.inbound], index[connection.outbound]] += connection.wagons
-        self.senders, self.takers = np.array(list(pairs), dtype=np.int64).reshape(-1, 2).T
+        index = {run.name: i for i, name in enumerate(self.trains) for run in runs[name]}
+        index |= {name: i for i, name in enumerate(scenario.stocks, len(self.trains))}
+        pairs = Counter[tuple[int, int, int]]()
+        for c in scenario.connections:
+            if c.outbound is not None and index[c.inbound] != index[c.outbound]:
+                pairs[index[c.inbound], index[c.outbound], scenario.train_day[c.inbound]] += c.wagons
+        self.senders, self.takers, days = np.array(list(pairs), dtype=np.int64).reshape(-1, 3).T
         self.sent = np.array(list(pairs.values()), dtype=np.int64)
-        self.rehump_rows = first_row[self.senders] + BREAKUP * width
-        self.transfer_rows = first_row[self.senders] + len(self.sites) - 1
+        self.rehump_rows = days * len(self.sites) + BREAKUP * width
+        self.transfer_rows = (days + 1) * len(self.sites) - 1
         self.linked = np.array([[a == b or (a, b) in scenario.link_km for b in self.yards] for a in self.yards])
         self.transfer_cost = np.array([[self._transfer_cost(a, b) for b in self.yards] for a in self.yards])
 
@@ -68,20 +70,32 @@ class Problem:
                 limits.append(min(math.inf if capacity is None else capacity * headroom, caps.get(site, math.inf)))
         return np.floor(np.array([*limits, 0.0]) + 1e-7)  # loads are whole wagons
 
-    def _train_cost(self, i: int, yard_name: str) -> float:
+    def _loads(self, runs: list[Train]) -> list[tuple[int, int]]:
+        loads = []
+        for run in runs:
+            first, (off, on, out) = (
+                self.scenario.train_day[run.name] * len(self.sites),
+                self.scenario.handling[run.name],
+            )
+            # A train that is booked no wagon keeps its row, by which stage 1 of TSCOP places it.
+            for stage, wagons in enumerate((off, off, out, out, out + on)):
+                if wagons or (run.kind == "outbound" and stage > BREAKUP):
+                    loads.append((first + stage * len(self.yards), wagons))
+        return loads
+
+    def _run_cost(self, train: Train, yard_name: str) -> float:
         """Infinite where the yard is not connected."""
-        scenario, train, yard = self.scenario, self.trains[i], self.scenario.yard[yard_name]
+        scenario, yard = self.scenario, self.scenario.yard[yard_name]
         if any((yard_name, direction) not in scenario.approach for direction in train.directions):
             return math.inf
-        km = scenario.approach[yard_name, train.from_direction].inbound_km if train.from_direction else 0.0
-        km += scenario.approach[yard_name, train.to_direction].outbound_km if train.to_direction else 0.0
-        empty = train.name in scenario.empty_trains
-        handling = {
-            "inbound": yard.breakup_cost,
-            "outbound": yard.empty_accumulation_cost if empty else yard.loaded_accumulation_cost,
-            "through": 0.0,
-        }
-        return scenario.wagons[train.name] * (km * scenario.settings.wagon_km_cost + handling[train.kind])
+        km_in = scenario.approach[yard_name, train.from_direction].inbound_km if train.from_direction else 0.0
+        km_out = scenario.approach[yard_name, train.to_direction].outbound_km if train.to_direction else 0.0
+        rate, (humped, staying, made_up) = scenario.settings.wagon_km_cost, scenario.handling[train.name]
+        gathering = (
+            yard.empty_accumulation_cost if train.name in scenario.empty_trains else yard.loaded_accumulation_cost
+        )
+        handled = humped * (km_in * rate + yard.breakup_cost) + made_up * (km_out * rate + gathering)
+        return handled + staying * ((km_in + km_out) * rate)
 
     def _transfer_cost(self, origin: str, target: str) -> float:
         if origin == target:
@@ -101,7 +115,7 @@ class Problem:
 
     @cached_property
     def _uses(self) -> Ints:
-        return np.array([(i, row) for i, rows in enumerate(self.train_rows) for row in rows]).T
+        return np.array([(i, *load) for i, loads in enumerate(self.train_loads) for load in loads]).T
 
     def costs(self, plans: Ints) -> Floats:
         """The cost of each plan of a population, one plan a row."""
@@ -110,11 +124,11 @@ class Problem:
         return costs
 
     def loads(self, plans: Ints) -> Floats:
-        trains, rows = self._uses
+        trains, rows, carried = self._uses
         origin, target = plans[:, self.senders], plans[:, self.takers]
         moved = (origin != target) * self.sent
         parts = [
-            (rows + plans[:, trains], np.broadcast_to(self.wagons[trains], (len(plans), len(trains)))),
+            (rows + plans[:, trains], np.broadcast_to(carried, (len(plans), len(trains)))),
             (self.rehump_rows + target, moved),
             (np.broadcast_to(self.transfer_rows, moved.shape), moved),
         ]
@@ -135,5 +149,5 @@ class Problem:
         return others[int(draw * len(others))] if others else yard
 
     def plan(self, vector: Ints, name: str) -> Plan:
-        yards = {train.name: self.yards[y] for train, y in zip(self.trains, vector.tolist(), strict=True)}
-        return Plan({train: yards[train] for train in self.scenario.train}, name)
+        yards = {train: self.yards[y] for train, y in zip(self.trains, vector.tolist(), strict=False)}
+        return Plan({train: yards[train] for train in self.scenario.runs}, name)

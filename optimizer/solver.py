@@ -58,7 +58,7 @@ def solve(
 def exact_fits(scenario: Scenario) -> bool:
     """The model has a variable for each connection and each pair of yards that its two trains can use."""
     choices = {train.name: len(scenario.connected_yards(train)) for train in scenario.trains}
-    ways = (choices[c.inbound] * choices[c.outbound] for c in scenario.connections if c.outbound)
+    ways = (choices.get(c.inbound, 1) * choices[c.outbound] for c in scenario.connections if c.outbound)
     return sum(ways) <= MAX_EXACT_VARIABLES
 
 

@@ -11,6 +11,7 @@ from optimizer.progress import Progress
 RESTARTS = 2  # fresh starts on the transfer limit, before repairing the last one
 REPAIR_PASSES = 60
 FAILURES = 8  # failed plans in a row that end the search
+_GATES = ("arrival", "departure")
 
 
 def feasible_plans(problem: Problem, count: int, rng: random.Random, progress: Progress) -> list[Ints]:
@@ -44,11 +45,12 @@ def _split(problem: Problem, rng: random.Random) -> Ints:
     yards = [0] * problem.size
     order = rng.sample(range(problem.size), problem.size)
     for train in sorted(order, key=lambda train: len(problem.choices[train]) > 1):
-        rows, wagons = problem.train_rows[train], int(problem.wagons[train])
-        row = rows[0] if problem.trains[train].kind == "inbound" else rows[-1]
-        fitting = [yard for yard in problem.choices[train] if room[row + yard] >= wagons]
+        loads = problem.train_loads[train]
+        gates = [(row, wagons) for row, wagons in loads if problem.sites[row % len(problem.sites)][1] in _GATES]
+        fitting = [yard for yard in problem.choices[train] if all(room[row + yard] >= n for row, n in gates)]
         yards[train] = rng.choice(fitting or problem.choices[train])
-        room[row + yards[train]] -= wagons
+        for row, wagons in gates:
+            room[row + yards[train]] -= wagons
     return np.array(yards)
 
 
@@ -56,10 +58,9 @@ def _relieve_yards(plan: WorkingPlan, rng: random.Random) -> None:
     """Step (b): move trains off each stage that is over its capacity, to a yard with room for them."""
     problem = plan.problem
     for train in rng.sample(range(problem.size), problem.size):
-        rows = problem.train_rows[train]
-        if any(plan.slack[row + plan.yards[train]] < 0 for row in rows):
-            wagons = int(problem.wagons[train])
-            fitting = [y for y in problem.choices[train] if all(plan.slack[row + y] >= wagons for row in rows)]
+        loads = problem.train_loads[train]
+        if any(plan.slack[row + plan.yards[train]] < 0 for row, _ in loads):
+            fitting = [y for y in problem.choices[train] if all(plan.slack[row + y] >= n for row, n in loads)]
             if fitting:
                 plan.make(plan.price({train: rng.choice(fitting)}))
 

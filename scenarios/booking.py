@@ -1,19 +1,19 @@
 """Booking: which outbound train each transit wagon is meant to leave on. It does not depend on the plan."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from scenarios.blocks import Block, Supply, balances, gather
+from scenarios.blocks import Block, Supply, Traffic, balances, gather, last_of_span
 from scenarios.errors import Problems, quote
-from scenarios.model import DAY, Train
+from scenarios.model import DAY, LOCAL, Train
 from scenarios.sharing import share_out
 
 
 @dataclass(frozen=True)
 class Connection:
-    """Wagons of one cut booked on one train, which runs `days_later` repeats of the day after theirs.
+    """Wagons of one cut booked on one train, in the repeat of the day or week that begins `days_later`.
 
     `outbound` is None for wagons of a dated period that no train is left to take. They `may_stay` if their block's
     rows give no counts, and the period ends within a day, or the block's longest gap between trains, of their coming.
@@ -32,73 +32,95 @@ class Connection:
 _Booked = tuple[list[Connection], list[Supply]]  # and what found no train
 
 
-def book(
-    trains: Sequence[Train],
-    minutes: Mapping[str, float],
-    lead: Callable[[Train], float],
-    period_end: float | None,
-    problems: Problems,
-    skip_blocks: Collection[str] = (),
-) -> tuple[Connection, ...]:
-    """Book every block. A repeating day has no `period_end`. `skip_blocks` have faults that are already reported."""
-    dated = period_end is not None
-    blocks = gather(trains, minutes, lead, period_end or math.inf)
+def book(traffic: Traffic, problems: Problems, skip_blocks: Collection[str] = ()) -> tuple[Connection, ...]:
+    """Book every block. `skip_blocks` are those with faults already reported."""
+    if day := _only_day(traffic):
+        return _all_week(book(day, problems, skip_blocks), traffic)
+    blocks = gather(traffic)
     sound = {
-        name: block
-        for name, block in blocks.items()
-        if name not in skip_blocks and balances(name, blocks, dated, problems)
+        name: block for name, block in blocks.items() if name not in skip_blocks and balances(name, blocks, problems)
     }
-    connections, left = _best_booking(sound, trains, dated)
+    connections, left = _best_booking(sound, traffic.dated)
     for supply in left:
-        if _is_error(supply, sound[supply.cut.block], dated):
+        if _is_error(supply, sound[supply.cut.block]):
             problems.add(
                 supply.cut.place.at("wagons"),
                 f"no train has room for {supply.wagons} wagons of block {quote(supply.cut.block)}",
                 "Raise the counts or max_wagons of the outbound trains that take it, or add a train.",
             )
         connections.append(_connect(supply, None, supply.wagons, 0))
-    if not dated:
-        connections = _span_untimed(connections, trains, minutes)
-    order = {train.name: i for i, train in enumerate(trains)}
-    return tuple(sorted(connections, key=lambda c: order[c.inbound]))
+    if traffic.days == 1 and not traffic.dated:
+        connections = _span_untimed(connections, traffic)
+    order = {train.name: i for i, train in enumerate(traffic.trains)}
+    return tuple(sorted(connections, key=lambda c: order.get(c.inbound, -1)))
 
 
-def _best_booking(blocks: Mapping[str, Block], trains: Sequence[Train], dated: bool) -> _Booked:
+def _only_day(traffic: Traffic) -> Traffic | None:
+    """Monday, if every day of the week is the same. Such a week is booked as the repeating day that it is."""
+    if traffic.dated or traffic.days == 1:
+        return None
+
+    def shape(train: Train) -> tuple[object, ...]:
+        start = (train.weekday or 0) * DAY
+        times = (None if t is None else round(t - start, 6) for t in (traffic.minutes.get(train.name), train.departure))
+        return train.number, train.consist, train.wagons, train.max_wagons, *times
+
+    if set(Counter(map(shape, traffic.trains)).values()) != {traffic.days}:
+        return None
+    return replace(traffic, trains=[train for train in traffic.trains if not train.weekday], days=1)
+
+
+def _all_week(monday: Sequence[Connection], traffic: Traffic) -> tuple[Connection, ...]:
+    numbers = {train.name: train.number for train in traffic.trains}
+    names = {(train.number, train.weekday): train.name for train in traffic.trains}
+    brought = defaultdict(list)
+    for connection in monday:
+        brought[numbers[connection.inbound]].append(connection)
+    week = []
+    for train in traffic.trains:
+        for c in brought[train.number]:
+            weeks, day = divmod((train.weekday or 0) + c.days_later, traffic.days)
+            outbound = c.outbound and names[numbers[c.outbound], day]
+            week.append(replace(c, inbound=train.name, outbound=outbound, days_later=weeks * traffic.days))
+    return tuple(week)
+
+
+def _best_booking(blocks: Mapping[str, Block], dated: bool) -> _Booked:
     """First come, first served, unless that leaves wagons that another sharing of the trains' room would not."""
-    supplies = _in_turn(blocks, dated)
-    booked = _fill(supplies, blocks, trains, dated)
+    supplies = _in_turn(blocks)
+    booked = _fill(supplies, blocks)
     if booked[1] and not dated:
         # Blocks with a choice of trains may have filled the only train of another: let those go first.
         supplies.sort(key=lambda supply: len(blocks[supply.cut.block].takers))
-        booked = _fill(supplies, blocks, trains, dated)
-    choices = (taker for supply in booked[1] for taker, _ in blocks[supply.cut.block].choices(supply, dated))
+        booked = _fill(supplies, blocks)
+    choices = (taker for supply in booked[1] for taker, _ in blocks[supply.cut.block].choices(supply))
     limited = any(t.train.max_wagons and math.isinf(t.count) for block in blocks.values() for t in block.takers)
     if not limited or next(choices, None) is None:
         return booked
-    shared = share_out(blocks, dated)
-    return min(booked, _fill(_in_turn(shared, dated), shared, trains, dated), key=_left_over)
+    shared = share_out(blocks)
+    return min(booked, _fill(_in_turn(shared), shared), key=_left_over)
 
 
 def _left_over(booked: _Booked) -> tuple[int, int]:
     return sum(s.wagons for s in booked[1] if not s.may_stay), sum(s.wagons for s in booked[1])
 
 
-def _in_turn(blocks: Mapping[str, Block], dated: bool) -> list[Supply]:
-    queue = [turn for block in blocks.values() for turn in _turns(block, dated)]
+def _in_turn(blocks: Mapping[str, Block]) -> list[Supply]:
+    queue = [turn for block in blocks.values() for turn in _turns(block)]
     return [supply for _, supply in sorted(queue, key=lambda turn: turn[0])]
 
 
-def _turns(block: Block, dated: bool) -> Iterator[tuple[float, Supply]]:
+def _turns(block: Block) -> Iterator[tuple[float, Supply]]:
     """Each supply with its place in the queue.
 
-    A repeating day has no first wagon, so the queue starts after the departure that leaves fewest wagons
+    A repeating timetable has no first wagon, so the queue starts after the departure that leaves fewest wagons
     waiting. That keeps last night's wagons ahead of this morning's.
     """
-    if dated or not block.timed:
+    if not (block.repeat_days and block.timed):
         yield from ((supply.ready, supply) for supply in block.supplies)
         return
-    brought = block.brought
-    changes: list[tuple[float, int, float]] = [(s.ready % DAY, 0, s.wagons) for s in block.supplies]
+    brought, repeat = block.brought, block.repeat_days * DAY
+    changes: list[tuple[float, int, float]] = [(s.ready % repeat, 0, s.wagons) for s in block.supplies]
     for minute, taker in zip(block.times, block.timed, strict=True):
         changes.append((minute, 1, -min(taker.count, taker.train.max_wagons or brought, brought)))
     waiting, fewest, start = 0.0, math.inf, 0.0
@@ -107,20 +129,22 @@ def _turns(block: Block, dated: bool) -> Iterator[tuple[float, Supply]]:
         if leaves and waiting <= fewest:
             fewest, start = waiting, minute
     for supply in block.supplies:
-        ready = supply.ready % DAY
-        yield (ready if ready > start else ready + DAY), supply
+        ready = supply.ready % repeat
+        yield (ready if ready > start else ready + repeat), supply
 
 
-def _fill(supplies: Sequence[Supply], blocks: Mapping[str, Block], trains: Sequence[Train], dated: bool) -> _Booked:
+def _fill(supplies: Sequence[Supply], blocks: Mapping[str, Block]) -> _Booked:
     """Book the supplies in the order given."""
     room = {(t.train.name, name): t.count for name, block in blocks.items() for t in block.takers}
+    takers = {taker.train.name: taker for block in blocks.values() for taker in block.takers}
     spare = {  # what max_wagons leaves for the rows that state no count
-        train.name: (train.max_wagons or math.inf) - sum(cut.wagons or 0 for cut in train.consist) for train in trains
+        name: taker.room - sum(cut.wagons or 0 for cut in taker.train.takes if cut.block != LOCAL)
+        for name, taker in takers.items()
     }
     connections, left = [], []
     for supply in supplies:
         wagons = supply.wagons
-        for taker, days_later in blocks[supply.cut.block].choices(supply, dated):
+        for taker, days_later in blocks[supply.cut.block].choices(supply):
             name, uncounted = taker.train.name, math.isinf(taker.count)
             taken = int(min(wagons, spare[name] if uncounted else room[name, supply.cut.block]))
             if taken <= 0:
@@ -137,34 +161,27 @@ def _fill(supplies: Sequence[Supply], blocks: Mapping[str, Block], trains: Seque
 
 
 def _connect(supply: Supply, outbound: str | None, wagons: int, days_later: int) -> Connection:
-    cut = supply.cut
-    stays = outbound is None and supply.may_stay
+    cut, stays = supply.cut, outbound is None and supply.may_stay
     return Connection(supply.train, outbound, cut.block, wagons, days_later, cut.load, cut.wagon_type, stays)
 
 
-def _is_error(left: Supply, block: Block, dated: bool) -> bool:
+def _is_error(left: Supply, block: Block) -> bool:
     """In a dated period, wagons left over are an error only if they came in time and the counts are short."""
-    if not dated:
+    if block.repeat_days:
         return True
-    in_time = next(block.choices(left, dated), None) is not None
+    in_time = next(block.choices(left), None) is not None
     return in_time and sum(taker.count for taker in block.takers) < block.brought
 
 
-def _span_untimed(
-    connections: Sequence[Connection], trains: Sequence[Train], arrivals: Mapping[str, float]
-) -> list[Connection]:
+def _span_untimed(connections: Sequence[Connection], traffic: Traffic) -> list[Connection]:
     """An untimed train collects over the shortest span of the 24-hour circle that holds its arrivals."""
-    untimed = {train.name for train in trains if train.minute is None}
-    minutes = defaultdict(set)
+    untimed = {train.name for train in traffic.trains if train.minute is None and train.kind == "outbound"}
+    arrivals = defaultdict(list)
     for connection in connections:
         if connection.outbound in untimed:
-            minutes[connection.outbound].add(arrivals[connection.inbound])
-    last = {}
-    for name, found in minutes.items():
-        times = sorted(found)
-        gaps = zip(times, [*times[1:], times[0] + DAY], strict=True)
-        last[name] = max(gaps, key=lambda gap: (round(gap[1] - gap[0], 6), gap[0]))[0]
+            arrivals[connection.outbound].append(traffic.minutes[connection.inbound])
+    last = {name: last_of_span(minutes) for name, minutes in arrivals.items()}
     return [
-        replace(c, days_later=1) if c.outbound in last and arrivals[c.inbound] > last[c.outbound] else c
+        replace(c, days_later=1) if c.outbound in last and traffic.minutes[c.inbound] > last[c.outbound] else c
         for c in connections
     ]

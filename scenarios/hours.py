@@ -1,5 +1,6 @@
 """Arithmetic on the minutes in which a stage is open."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 
@@ -49,6 +50,12 @@ class OpenHours:
     def closure_at(self, minute: float) -> Span | None:
         begun = bisect_right(self._starts, minute)
         return self.closures[begun - 1] if begun and minute < self.closures[begun - 1][1] else None
+
+    def next_closed(self, minute: float) -> float:
+        begun = bisect_right(self._starts, minute)
+        if begun and minute < self.closures[begun - 1][1]:
+            return minute
+        return self._starts[begun] if begun < len(self._starts) else math.inf
 
     def next_open(self, minute: float) -> float:
         begun = bisect_right(self._starts, minute)

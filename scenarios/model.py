@@ -1,14 +1,16 @@
 """The frozen parts of a scenario, and the plan. `None` in a limit means unlimited."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Literal
+from typing import Literal, NamedTuple, TypeVar
 
 from scenarios.errors import Place
 
 DAY = 1440
 LOCAL = "local"
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+SET_OFF, PICK_UP = "set_off", "pick_up"
 
 Kind = Literal["inbound", "outbound", "through"]
 KINDS: tuple[Kind, ...] = ("inbound", "outbound", "through")
@@ -18,6 +20,12 @@ TRANSFER = "transfer"
 
 # A stage of a yard. The transfer service belongs to no yard.
 Site = tuple[str | None, str]
+T = TypeVar("T")
+
+
+def added(default: T) -> T:
+    """A field of file format 2. A scenario that leaves all those at their defaults is one of format 1."""
+    return field(default=default, metadata={"format": 2})
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,8 @@ class Yard:
     receiving_tracks: int | None = None
     bowl_wagons: int | None = None
     departure_tracks: int | None = None
+    bowl_tracks: int | None = added(None)
+    track_wagons: int | None = added(None)  # the length of one bowl track
 
     def capacity(self, stage: str) -> float | None:
         """Wagons that the stage is stated to handle in a day without closures."""
@@ -66,11 +76,12 @@ class Cut:
     load: str | None = None
     wagon_type: str | None = None
     place: Place = field(default=Place("consists"), compare=False, repr=False)
+    action: str | None = added(None)  # what a through train does with them
 
 
 @dataclass(frozen=True)
 class Train:
-    """One train of the timetable. `name` is its number, plus `@` and a date where the number repeats."""
+    """One run of a train. `name` is its number, plus `@` and its weekday in a week, or its date if it repeats."""
 
     name: str
     number: str
@@ -83,6 +94,8 @@ class Train:
     consist: tuple[Cut, ...] = ()
     place: Place = field(default=Place("trains"), compare=False, repr=False)
     written_date: date | None = field(default=None, compare=False, repr=False)  # 4 March, for 25:10 on 4 March
+    departure: float | None = added(None)  # of a through train, whose `minute` is its arrival
+    weekday: int | None = added(None)  # in a repeating week, from 0 for Monday
 
     @property
     def directions(self) -> tuple[str, ...]:
@@ -95,6 +108,39 @@ class Train:
     @property
     def transit_cuts(self) -> tuple[Cut, ...]:
         return tuple(cut for cut in self.consist if cut.block != LOCAL)
+
+    @property
+    def brings(self) -> tuple[Cut, ...]:
+        """The wagons that are humped: an inbound train's, or those that a through train sets off."""
+        return self.consist if self.kind == "inbound" else tuple(c for c in self.consist if c.action == SET_OFF)
+
+    @property
+    def takes(self) -> tuple[Cut, ...]:
+        """The wagons that are made up: an outbound train's, or those that a through train picks up."""
+        return self.consist if self.kind == "outbound" else tuple(c for c in self.consist if c.action == PICK_UP)
+
+
+def local_wagons(cuts: Iterable[Cut]) -> int:
+    return sum(cut.wagons or 0 for cut in cuts if cut.block == LOCAL)
+
+
+class Handling(NamedTuple):
+    """A train's wagons as booked: those that are humped, those that stay on it, and those that are made up."""
+
+    humped: int
+    staying: int
+    made_up: int
+
+
+@dataclass(frozen=True)
+class Stock:
+    """Wagons that stand in a bowl when a dated period begins."""
+
+    yard: str
+    block: str
+    wagons: int
+    since: float = 0.0
+    place: Place = field(default=Place("stock"), compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -123,6 +169,26 @@ class Closure:
     start_minute: float
     end_minute: float
     daily: bool
+    days: tuple[int, ...] | None = added(None)  # the weekdays on which a daily one begins, if not all
+
+
+@dataclass(frozen=True)
+class Shift:
+    """One shift of a crew, an engine or the like. It `works` stages, steps or transfers, at one yard or at all."""
+
+    resource: str
+    works: tuple[str, ...]
+    count: int
+    kind: str = "crew"
+    yard: str | None = None
+    start_minute: float = 0.0
+    end_minute: float = DAY
+    daily: bool = True
+    days: tuple[int, ...] | None = None
+
+    def serves(self, yard: str, stage: str, step: str | None = None) -> bool:
+        """A trip is served from the yard that it leaves."""
+        return self.yard in (None, yard) and (stage in self.works or step in self.works)
 
 
 @dataclass(frozen=True)
@@ -153,6 +219,7 @@ class Settings:
     min_on_time_share: float = 0.9
     min_connection_share: float = 0.9
     stated: tuple[str, ...] = ()
+    hump_order: str = added("arrival")
 
     def is_stated(self, name: str) -> bool:
         """Given in the settings table, or changed from its default in Python."""

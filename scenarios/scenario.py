@@ -1,29 +1,36 @@
 """The scenario: what the user gave, and what follows from it whatever the plan."""
 
 import hashlib
-from collections import Counter
-from collections.abc import Collection
-from dataclasses import dataclass, field, fields
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, cached_property
 from pathlib import Path
 
+from scenarios.blocks import Traffic
 from scenarios.booking import Connection, book
+from scenarios.content import scenario_text
 from scenarios.errors import Problems
-from scenarios.hours import OpenHours, on_grid
+from scenarios.hours import OpenHours, Span, on_grid
 from scenarios.limits import MAX_WARMUP_DAYS
 from scenarios.model import (
     DAY,
     WORKED_STAGES,
     Approach,
     Closure,
+    Handling,
     Link,
     LoadingPoint,
     Settings,
+    Shift,
     Site,
     Step,
+    Stock,
     Train,
     Yard,
+    added,
+    local_wagons,
 )
 from scenarios.steps import stage_steps
 from scenarios.timetable import generated_times
@@ -33,10 +40,10 @@ FOLLOW_DAYS = 7  # how long wagons are followed after the planning day or the pe
 
 @dataclass(frozen=True, repr=False)
 class Scenario:
-    """A terminal and its traffic: a repeating day, or a dated period if `first_date` is set.
+    """A terminal and its traffic: a repeating day, a repeating week if `weekly`, or a dated period from `first_date`.
 
-    Minutes count from 00:00 of the planning day or the first date. Everything derived is computed on
-    first use, so `dataclasses.replace` gives a consistent variant.
+    Minutes count from 00:00 of the planning day, of Monday or of the first date. Everything derived is computed
+    on first use, so `dataclasses.replace` gives a consistent variant.
     """
 
     yards: tuple[Yard, ...]
@@ -51,9 +58,17 @@ class Scenario:
     name: str = field(default="scenario", compare=False)
     source: Path | None = field(default=None, compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
+    weekly: bool = added(False)
+    resources: tuple[Shift, ...] = added(())
+    stock: tuple[Stock, ...] = added(())
+    idle_trains: tuple[Train, ...] = added(())  # timetabled, but with no wagons, so that they do not run
 
     def __repr__(self) -> str:
-        period = f"{self.days} days from {self.first_date}" if self.dated else "repeating day"
+        period = (
+            f"{self.days} days from {self.first_date}"
+            if self.dated
+            else f"repeating {'week' if self.weekly else 'day'}"
+        )
         return f"<Scenario {self.name!r}: {len(self.yards)} yards, {len(self.trains)} trains, {period}>"
 
     @property
@@ -62,14 +77,20 @@ class Scenario:
 
     @cached_property
     def days(self) -> int:
-        """Calendar days up to the last train's; 1 for a repeating day."""
+        """Calendar days up to the last train's; 1 for a repeating day, and 7 for a week."""
+        if self.weekly:
+            return 7
         return 1 + max((int(minute // DAY) for minute in self.minutes.values()), default=0)
+
+    @property
+    def repeat_days(self) -> int:
+        """The days from one repeat to the next."""
+        return 7 if self.weekly else 1
 
     @cached_property
     def digest(self) -> str:
         """A fingerprint of the content, the same however the files were saved."""
-        content = [getattr(self, part.name) for part in fields(self) if part.compare]
-        return hashlib.sha256(repr(content).encode()).hexdigest()[:16]
+        return hashlib.sha256(scenario_text(self).encode()).hexdigest()[:16]
 
     @cached_property
     def yard(self) -> dict[str, Yard]:
@@ -78,6 +99,24 @@ class Scenario:
     @cached_property
     def train(self) -> dict[str, Train]:
         return {train.name: train for train in self.trains}
+
+    @cached_property
+    def runs(self) -> dict[str, list[Train]]:
+        """What a plan gives a yard to, with its runs. In a week that is a train's number, and else each run's name."""
+        runs = defaultdict(list)
+        for train in self.trains:
+            runs[train.number if self.weekly else train.name].append(train)
+        return dict(runs)
+
+    @cached_property
+    def stocks(self) -> dict[str, Stock]:
+        """The opening stock, by the names that it has as the source of a connection."""
+        return {f"stock {number} ({stock.block})": stock for number, stock in enumerate(self.stock, 1)}
+
+    def yards_by_run(self, plan: Mapping[str, str]) -> dict[str, str]:
+        """The yard of each run that the plan gives one, and of the opening stock."""
+        yards = {run.name: yard for train, yard in plan.items() for run in self.runs[train]}
+        return yards | {name: stock.yard for name, stock in self.stocks.items()}
 
     @cached_property
     def approach(self) -> dict[tuple[str, str | None], Approach]:
@@ -89,7 +128,8 @@ class Scenario:
         return reverse | {(link.from_yard, link.to_yard): link.km for link in self.links}
 
     def connected_yards(self, train: Train) -> list[str]:
-        directions = train.directions
+        runs = self.runs[train.number] if self.weekly else [train]
+        directions = {direction for run in runs for direction in run.directions}
         return [yard for yard in self.yard if all((yard, d) in self.approach for d in directions)]
 
     @cached_property
@@ -109,10 +149,17 @@ class Scenario:
         """The open hours of every worked stage, with the daily closures of these days."""
         spans: dict[Site, list[tuple[float, float]]] = {site: [] for site in self.steps}
         for closure in dict.fromkeys(self.closures):
-            start, end = on_grid(closure.start_minute), on_grid(closure.end_minute)
-            repeats = days if closure.daily else [0]
-            spans[closure.yard, closure.stage] += [(start + day * DAY, end + day * DAY) for day in repeats]
+            spans[closure.yard, closure.stage] += self.spans_of(closure, days)
         return {site: OpenHours(closed) for site, closed in spans.items()}
+
+    def spans_of(self, spell: Closure | Shift, days: range) -> list[Span]:
+        """When a closure or a shift is on. Of a daily one, those that begin on these days."""
+        start, end = on_grid(spell.start_minute), on_grid(spell.end_minute)
+        if not spell.daily:
+            return [(start, end)]
+        first = self.first_date.weekday() if self.first_date else 0
+        on = (day for day in days if spell.days is None or (first + day) % 7 in spell.days)
+        return [(start + day * DAY, end + day * DAY) for day in on]
 
     def open_minutes(self, site: Site, start: float, end: float) -> float:
         return self.hours[site].open_minutes(start, end) if site in self.hours else end - start
@@ -161,42 +208,58 @@ class Scenario:
         """The connections, with any faults added to `problems`. A long train's default connection is longer."""
         settings, unqueued = self.settings, cache(self._unqueued_minutes)
 
-        def lead(train: Train) -> float:
+        def lead(wagons: int) -> float:
             if settings.min_connection_minutes is not None:
                 return settings.min_connection_minutes
-            return unqueued(max(settings.train_wagons, sum(cut.wagons or 0 for cut in train.consist)))
+            return unqueued(max(settings.train_wagons, wagons))
 
-        return book(self.trains, self.minutes, lead, self.days * DAY if self.dated else None, problems, skip_blocks)
+        traffic = Traffic(self.trains, self.stocks, self.minutes, lead, self._staying, self.days, self.dated)
+        return book(traffic, problems, skip_blocks)
+
+    def _staying(self, train: Train) -> int:
+        if train.kind != "through":
+            return 0
+        return (self.settings.train_wagons if train.wagons is None else train.wagons) - sum(
+            cut.wagons or 0 for cut in train.brings
+        )
+
+    @cached_property
+    def handling(self) -> dict[str, Handling]:
+        brought, taken = Counter[str](), Counter[str | None]()
+        for connection in self.connections:
+            brought[connection.inbound] += connection.wagons
+            taken[connection.outbound] += connection.wagons
+        return {
+            t.name: Handling(
+                local_wagons(t.brings) + brought[t.name], self._staying(t), local_wagons(t.takes) + taken[t.name]
+            )
+            for t in self.trains
+        }
 
     @cached_property
     def wagons(self) -> dict[str, int]:
-        """The wagons of each train, as booked."""
-        wagons = Counter[str]()
-        for train in self.trains:
-            through = train.kind == "through"
-            wagons[train.name] = (train.wagons or self.settings.train_wagons) if through else train.local_wagons
-        for connection in self.connections:
-            wagons[connection.inbound] += connection.wagons
-            if connection.outbound is not None:
-                wagons[connection.outbound] += connection.wagons
-        return dict(wagons)
+        """The wagons of each train, as booked. Those of a through train are its length on arrival."""
+        kinds = {train.name: train.kind for train in self.trains}
+        return {
+            name: h.made_up if kinds[name] == "outbound" else h.humped + h.staying for name, h in self.handling.items()
+        }
 
     @cached_property
     def train_day(self) -> dict[str, int]:
-        """The day each train counts against. An untimed one belongs to the day of its last wagons."""
-        days = {train.name: int(self.minutes.get(train.name, 0) // DAY) for train in self.trains}
-        for connection in self.connections:
+        """The day each train counts against. In a dated period, an untimed one belongs to that of its last wagons."""
+        days = {t.name: t.weekday or int(self.minutes.get(t.name, 0) // DAY) for t in self.trains}
+        days |= dict.fromkeys(self.stocks, 0)
+        for connection in self.connections if self.dated else ():
             if connection.outbound is not None and connection.outbound not in self.minutes:
                 days[connection.outbound] = max(days[connection.outbound], days[connection.inbound])
         return days
 
     @cached_property
     def empty_trains(self) -> frozenset[str]:
-        """Outbound trains of local empties only, which pay the lower accumulation rate."""
+        """Trains that take local empties only, which pay the lower accumulation rate."""
         return frozenset(
             train.name
             for train in self.trains
-            if train.kind == "outbound"
-            and self.wagons[train.name] == train.local_wagons > 0
-            and all(cut.load == "empty" for cut in train.consist if cut.wagons)
+            if self.handling[train.name].made_up == local_wagons(train.takes) > 0
+            and all(cut.load == "empty" for cut in train.takes if cut.wagons)
         )

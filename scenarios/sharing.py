@@ -17,7 +17,7 @@ _COUNTED = -0.01  # of equal ways, take the one that fills the stated counts
 _OUTSIDE = "outside"
 
 
-def share_out(blocks: Mapping[str, Block], dated: bool) -> dict[str, Block]:
+def share_out(blocks: Mapping[str, Block]) -> dict[str, Block]:
     """The blocks with a count for every train. Of the fullest bookings, it is one with the least waiting.
 
     Where some wagons must be left, those are chosen that the period's end excuses.
@@ -25,17 +25,17 @@ def share_out(blocks: Mapping[str, Block], dated: bool) -> dict[str, Block]:
     # Equally good answers are told apart by position, which must not come from the order of rows or from names.
     names = sorted(blocks, key=lambda name: (_signature(blocks[name]), name))
     loading = [(name, taker) for name in names for taker in blocks[name].takers]
-    spare = {t.train.name: (t.train.max_wagons or math.inf) - t.train.local_wagons for _, t in loading}
+    spare = {t.train.name: t.room for _, t in loading}
     arcs = []
     for name, taker in loading:
-        stop = (name, taker.train.name if taker.train.minute is not None else None)
+        stop = (name, taker.train.name if taker.minute is not None else None)
         if math.isinf(taker.count):
             arcs.append(Arc(stop, (taker.train.name,), math.inf))
         else:
             arcs.append(Arc(stop, _OUTSIDE, taker.count, _COUNTED))
             spare[taker.train.name] -= taker.count
     arcs += [Arc((train,), _OUTSIDE, max(0, room)) for train, room in spare.items()]
-    arcs += [arc for name in names for arc in _ways(name, blocks[name], dated)]
+    arcs += [arc for name in names for arc in _ways(name, blocks[name])]
     counts = {(name, t.train.name): flow for (name, t), flow in zip(loading, cheapest_flow(arcs), strict=False)}
 
     def counted(name: str, takers: list[Taker]) -> list[Taker]:
@@ -51,16 +51,16 @@ def _signature(block: Block) -> tuple[object, ...]:
     return sorted((supply.wagons, supply.ready) for supply in block.supplies), block.times
 
 
-def _ways(name: str, block: Block, dated: bool) -> Iterator[Arc]:
+def _ways(name: str, block: Block) -> Iterator[Arc]:
     """Wagons join the block's timed trains at the first that they can make, and may pass on from each to the next."""
     stops = [((name, taker.train.name), minute) for taker, minute in zip(block.timed, block.times, strict=True)]
-    round_again = [(stops[0][0], stops[0][1] + DAY)] if stops[1:] and not dated else []
+    round_again = [(stops[0][0], stops[0][1] + block.repeat_days * DAY)] if stops[1:] and block.repeat_days else []
     for (stop, minute), (following, later) in pairwise(stops + round_again):
         yield Arc(stop, following, math.inf, (later - minute) / 60)
     for number, supply in enumerate(sorted(block.supplies, key=lambda supply: (supply.ready, supply.wagons))):
         node = (name, number)
         yield Arc(_OUTSIDE, node, supply.wagons, _BOOKED * (1 if supply.may_stay else 2))
-        if first := next(block.timed_choices(supply, dated), None):
+        if first := next(block.timed_choices(supply), None):
             stop, minute = stops[first[0]]
             yield Arc(node, stop, math.inf, (minute + first[1] * DAY - supply.ready) / 60)
         if block.untimed:

@@ -81,12 +81,51 @@ def random_tables(rng, most_trains=4, timed=True):
     return tables | {"trains": trains, "consists": consists}
 
 
-def random_scenario(rng, **options):
-    return scenarios.from_tables(random_tables(rng, **options))
+def add_railway(tables, rng):
+    """Running days or an opening stock, a train that exchanges wagons, crews, bowl tracks and a hump order."""
+    trains, consists, yards = tables["trains"], tables["consists"], tables["yards"]
+    dated = str(trains[0]["time"]).startswith("2026")
+    blocks = sorted({row["block"] for row in consists if row["train"].startswith("F") and row["wagons"] is None})
+    for train in trains:
+        train.pop("max_wagons", None)
+    if blocks:
+        hour, date = rng.randrange(24), "2026-03-02 " * dated
+        leaves = rng.choice([None, f"{(hour + rng.choice([1, 5])) % 24:02d}:10"])
+        trains.append({"train": "X", "kind": "through", "from_direction": "w", "to_direction": "e", "wagons": 12})
+        trains[-1] |= {"time": f"{date}{hour:02d}:05", "departure_time": leaves}
+        consists.append({"train": "X", "block": blocks[0], "wagons": rng.choice([5, 9]), "action": "set_off"})
+        consists.append({"train": "X", "block": "local", "wagons": 3, "action": rng.choice(["set_off", "pick_up"])})
+        consists += [{"train": "X", "block": block, "wagons": None, "action": "pick_up"} for block in blocks[1:]]
+    if dated and blocks:
+        since = rng.choice([None, "2026-02-27 10:00"])
+        tables["stock"] = [{"yard": rng.choice(yards)["yard"], "block": blocks[0], "wagons": 14, "since": since}]
+        trains[0]["time"] = "2026-03-01" + trains[0]["time"][10:]
+    elif not dated and rng.random() < 0.5:
+        counted = {row["block"] for row in consists if row["train"].startswith("F") and row["wagons"]} - {"local"}
+        fixed = {row["train"] for row in consists if row["block"] in counted}
+        for train in trains:
+            train["days"] = "Mon-Sun" if train["train"] in fixed else rng.choice(["1-5", "135", "Sun", "Mon-Sun"])
+    for yard in yards:
+        yard |= {"bowl_tracks": rng.choice([None, 1, 2]), "track_wagons": rng.choice([None, 15, 40])}
+    shifts = [[(None, None)], [("06:00", "14:00"), ("14:00", "22:00")], [("20:00", "08:10"), ("07:00", "12:00")]]
+    tables["resources"] = [
+        {"resource": name, "kind": kind, "yard": yard, "works": works, "count": rng.randint(1, 2)}
+        | {"start": start, "end": end}
+        for name, kind in [("gang", "crew"), ("team", "crew"), ("shunter", "engine")][: rng.randint(0, 3)]
+        for yard, works in [(rng.choice([None, "A"]), ";".join(rng.sample([*WORKED_STAGES, "transfer"], 2)))]
+        for start, end in rng.choice(shifts)
+    ]
+    tables["settings"].append({"setting": "hump_order", "value": rng.choice(["arrival", "urgency"])})
+    return tables
+
+
+def random_scenario(rng, railway=False, **options):
+    tables = random_tables(rng, **options)
+    return scenarios.from_tables(add_railway(tables, rng) if railway else tables)
 
 
 def random_plan(scenario, rng):
-    return {train.name: rng.choice(scenario.connected_yards(train)) for train in scenario.trains}
+    return {name: rng.choice(scenario.connected_yards(runs[0])) for name, runs in scenario.runs.items()}
 
 
 def tight_tables(rng):

@@ -122,7 +122,8 @@ def test_arrays_and_increments_agree_with_the_plain_check(seed):
     rng = random.Random(seed)
     scenario = random_scenario(rng)
     problem, plan = Problem(scenario), random_plan(scenario, rng)
-    working = WorkingPlan(problem, np.array([problem.yards.index(plan[train.name]) for train in problem.trains]))
+    stocked = [problem.yards.index(stock.yard) for stock in scenario.stock]
+    working = WorkingPlan(problem, np.array([problem.yards.index(plan[train]) for train in problem.trains] + stocked))
     for _ in range(5):
         moved = rng.sample(range(problem.size), min(3, problem.size))
         working.make(working.price({train: rng.choice(problem.choices[train]) for train in moved}))

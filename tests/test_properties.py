@@ -12,6 +12,7 @@ from terminals import random_plan, random_scenario
 
 import sim
 from sim.replay import NEVER, Layout, replay
+from sim.replay.rota import Rota
 from sim.report.views import view_of
 from sim.trials.draws import Draws
 
@@ -21,11 +22,15 @@ EVERYTHING = {"cancel_share": 0.15, "wagon_variation": 0.4, "work_variation": 0.
 
 def random_replay(seed):
     rng = random.Random(seed)
-    scenario = random_scenario(rng)
+    scenario = random_scenario(rng, railway=seed % 5 > 1)
     layout = Layout(scenario, random_plan(scenario, rng))
     disturbance = sim.Disturbance(outages=[sim.Outage("A", "breakup", 200)], **EVERYTHING)
     variation = Draws(layout, disturbance, 2, seed).variation(0) if seed % 2 else None
     return scenario, replay(layout, variation)
+
+
+def picked(run):
+    return run.part and run.kind == "outbound"
 
 
 def peak(spans):
@@ -44,7 +49,10 @@ def test_wagons_are_conserved(seed):
     for group in records.groups:
         assert group.wagons > 0
         carried.update(dict.fromkeys((group.inbound, group.trip, group.outbound), group.wagons))
-    assert all(carried[run.id] == run.transit_wagons <= run.wagons for run in records.runs)
+    assert all(carried[run.id] == run.transit_wagons <= run.wagons for run in records.runs if run.kind != "mixed")
+    if all(run.done < NEVER for run in records.runs if run.kind == "mixed"):
+        rehumped = sum(run.wagons for run in records.runs if run.kind == "mixed")
+        assert rehumped == sum(group.wagons * group.rehumps for group in records.groups)
     for yard in scenario.yards:
         if yard.bowl_wagons is not None:
             came = sum(r.transit_wagons for r in records.runs if r.yard == yard.name and r.room_taken < NEVER)
@@ -69,7 +77,10 @@ def test_no_resource_is_over_its_limit(seed):
             (("inbound", "trip"), yard.receiving_tracks),
             (("outbound", "through"), yard.departure_tracks),
         ):
-            assert limit is None or peak((r.entered, r.done, 1) for r in here if r.kind in kinds) <= limit
+            assert (
+                limit is None
+                or peak((r.entered, r.done, 1) for r in here if r.kind in kinds and not picked(r)) <= limit
+            )
         stays = []
         for group in records.groups:
             inbound, trip, outbound = (
@@ -86,16 +97,38 @@ def test_no_resource_is_over_its_limit(seed):
         assert run.kind != "outbound" or run.wagons <= (scenario.train[run.train].max_wagons or NEVER)
 
 
+@settings(max_examples=200)
+@given(SEEDS)
+def test_work_is_done_by_units_that_are_on_duty(seed):
+    scenario, records = random_replay(seed - seed % 5 + 2)
+    teams, days = Rota(scenario, range(0)).teams, range(-40, int(records.end // 1440) + 2)
+    for number, team in enumerate(teams):
+        spans = [(*span, -shift.count) for shift in team.shifts for span in scenario.spans_of(shift, days)]
+        stints = [stint for stint in records.stints if number in stint.teams and stint.site[0]]
+        assert peak(spans + [(stint.start, min(stint.end, records.end), 1) for stint in stints]) <= 0
+    needed, kept = Counter(), Counter()
+    unfinished = {work.run for work in records.works if work.freed > records.end}
+    for work in (work for work in records.works if work.run not in unfinished):
+        step = scenario.steps[work.yard, work.stage][work.step].name
+        for kind in {shift.kind for shift in scenario.resources if shift.serves(work.yard, work.stage, step)}:
+            needed[kind] += work.minutes + work.recovery_minutes
+    for stint in (stint for stint in records.stints if stint.site[0] and stint.run not in unfinished):
+        for team in stint.teams:
+            kept[teams[team].shifts[0].kind] += stint.end - stint.start
+    assert all(kept[kind] == pytest.approx(needed[kind], abs=1e-3) for kind in ("crew", "engine"))
+
+
 @settings(max_examples=300)
 @given(SEEDS)
 def test_time_never_runs_backward(seed):
     _, records = random_replay(seed)
     timelines = [[wait.start, wait.end] for wait in records.waits]
     timelines += [[work.start, work.start + work.minutes, work.end, work.freed] for work in records.works]
-    timelines += [[run.planned, run.done] for run in records.runs if run.kind == "outbound" and run.planned < NEVER]
+    timelines += [[run.due, run.done] for run in records.runs if run.due < NEVER]
     for group in records.groups:
         run = records.runs[group.inbound]
         timeline = [run.appeared, run.entered, run.inspected, run.room_taken, run.done]
+        timeline = [run.room_taken] if run.kind == "stock" else timeline
         if group.trip >= 0:
             run = records.runs[group.trip]
             timeline += [run.left_origin, run.appeared, run.entered, run.room_taken, run.done]
@@ -117,18 +150,22 @@ def test_the_same_seed_gives_the_same_records(seed):
 @given(SEEDS)
 def test_any_validation_adds_up_and_can_be_told(seed):
     rng = random.Random(seed)
-    scenario = random_scenario(rng)
+    scenario = random_scenario(rng, railway=seed % 5 > 1)
     result = sim.validate(scenario, random_plan(scenario, rng), bound_seconds=0)
     document = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     service = document["service"]
-    shares = [service["on_time_share"], service["connection_share"], *(s["utilization"] for s in document["stages"])]
+    shares = [
+        service["on_time_share"],
+        service["connection_share"],
+        *(s["utilization"] for s in document["stages"] + document["resources"]),
+    ]
     assert all(share is None or 0 <= share <= 1 for share in shares)
     assert service["transit_wagons"] == sum(c.wagons for c in scenario.connections)
     dwell = sum(row["work_minutes"] + row["wait_minutes"] for row in document["dwell"])
     assert dwell == pytest.approx(60 * (service["transit_dwell_hours"] or 0), abs=1e-4)
     if service["stranded_wagons"] or not result.assessment.feasible:
         assert result.verdict == "fail"
-    if scenario.dated and not (service["stranded_wagons"] or service["missed_wagons"]):
+    if scenario.dated and not (service["stranded_wagons"] or service["missed_wagons"] or service["rehumped_wagons"]):
         assert document["cost"]["simulated"] == pytest.approx(document["cost"]["estimated"])
     view = view_of(result.facts)
     for phrase in (view.headline, *view.sentences, *(p for f in result.findings for p in (f.reason, f.mend))):

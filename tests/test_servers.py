@@ -1,14 +1,18 @@
-"""The two ways of serving a step, and the rules that the general one can be given."""
+"""The ways of serving a step, and the rules that they can be given."""
 
 import random
 
 import pytest
+from helpers import build
 from simpy import Environment
 
 from scenarios.hours import OpenHours
 from scenarios.model import Step
+from sim.replay.crews import Dispatcher
+from sim.replay.posts import Post
 from sim.replay.records import Records, Run
-from sim.replay.resources import Pool
+from sim.replay.resources import Pool, Process
+from sim.replay.rota import Rota
 from sim.replay.servers import HeldServers, Servers
 
 
@@ -22,7 +26,7 @@ def spans(arrivals, make):
         yield from steps[number % len(steps)].serve(Run(number, "", "", 0, "A", wagons, 0, minute, minute))
 
     for number, arrival in enumerate(arrivals):
-        env.process(train(number, *arrival))
+        Process(train(number, *arrival))
     env.run()
     return [(work.start, work.end) for work in sorted(records.works, key=lambda work: work.run)]
 
@@ -31,24 +35,26 @@ def hump(servers=1, recovery=0):
     return Step("A", "breakup", "hump", servers, minutes_per_wagon=1, recovery_minutes=recovery)
 
 
+def post(env, records, step, number, hours, order=None):
+    return Post(env, records, step, number, hours, Dispatcher(env, records, Rota(build(), range(0))), order)
+
+
 @pytest.mark.parametrize("servers", [1, 3, None])
-def test_held_and_booked_servers_give_the_same_day(servers):
+@pytest.mark.parametrize("way", [HeldServers, post])
+def test_every_way_gives_the_same_day(way, servers):
     rng, hours = random.Random(1), OpenHours([(100, 160), (400, 430)])
     arrivals = sorted((rng.uniform(0, 900), rng.randint(5, 60)) for _ in range(40))
-    held, booked = (
-        spans(arrivals, lambda *parts, way=way: [way(*parts, hump(servers, 7), 0, hours)])
-        for way in (HeldServers, Servers)
+    other, booked = (
+        spans(arrivals, lambda *parts, way=way: [way(*parts, hump(servers, 7), 0, hours)]) for way in (way, Servers)
     )
-    assert [minute for span in held for minute in span] == pytest.approx([m for span in booked for m in span])
+    assert [minute for span in other for minute in span] == pytest.approx([m for span in booked for m in span])
 
 
 def test_an_order_picks_who_goes_next():
     def shortest(runs, _now):
         return min(range(len(runs)), key=lambda i: runs[i].wagons)
 
-    found = spans(
-        [(0, 30), (1, 20), (2, 10)], lambda *parts: [HeldServers(*parts, hump(), 0, OpenHours(), order=shortest)]
-    )
+    found = spans([(0, 30), (1, 20), (2, 10)], lambda *parts: [post(*parts, hump(), 0, OpenHours(), shortest)])
     assert found == [(0, 30), (40, 60), (30, 40)]
 
 

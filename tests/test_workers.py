@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 from helpers import YARDCHECK, run_apart
@@ -79,8 +80,9 @@ def test_ctrl_c_on_a_console_gives_a_partial_result():
     console, screen = os.openpty()
     command = [YARDCHECK, "stress", "three-yards", "--replications", "100000", "--workers", "2", "--json"]
     environment = os.environ | {"TERM": "xterm"}
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a job in the background would ignore it
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=screen, start_new_session=True, env=environment
+        command, stdout=subprocess.PIPE, stderr=screen, start_new_session=True, env=environment, preexec_fn=heed
     ) as process:
         os.close(screen)
         shown = b""

@@ -117,6 +117,9 @@ def match_columns(header: Header, table: Table, problems: Problems) -> None:
         elif not header.headings[i] and (
             meant := closest(fold(re.split(r"[(\[（\n]", text)[0]), absent, _SPELLING_CUTOFF)
         ):
+            if table.column(absent[meant]).version > 1:  # files that have such a column opened before there was one
+                problems.unread(header.place.file, " ".join(text.split()), [absent[meant]])
+                continue
             header.misspelt.add(absent[meant])
             problems.add(
                 header.place.at(" ".join(text[:60].split())),

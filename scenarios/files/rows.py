@@ -15,6 +15,7 @@ from scenarios.files.numbers import CellError
 from scenarios.files.schema import CONSISTS, Column, Table
 from scenarios.files.unread import note_unread
 from scenarios.files.values import Notation, is_blank, unit_shown, value_of
+from scenarios.files.weekdays import is_mask
 
 
 @dataclass
@@ -104,6 +105,8 @@ def _read_column(
         for row, _ in rows:
             row.bad.add(column.name)
         return
+    if column.kind == "days" and _may_be_sunday([text_of(cells[position]) for _, cells in rows]):
+        problems.add(place, '"1" could be Monday, or 0000001 without its zeros', "Write Mon or Sun.")
     measured = [other for other in header.columns.values() if other.unit]
     faults: dict[tuple[str, ...], list[tuple[Row, CellError]]] = defaultdict(list)
     dashes: list[int | None] = []
@@ -128,6 +131,10 @@ def _read_column(
             problems.add(row.place.at(column.name), fault.args[0], fault.args[1], shape[0] if habit else None)
     if dashes:
         problems.note(f"{place.file} {listed('row', dashes)}: no {column.name} is given, so there is no limit")
+
+
+def _may_be_sunday(texts: list[str]) -> bool:
+    return "1" in texts and any(map(is_mask, texts))
 
 
 def check_unit(unit: str, column: Column, place: Place, problems: Problems) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from scenarios import limits
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def fold(word: str) -> str:
@@ -25,7 +25,7 @@ def vocabulary(words: Mapping[str, str]) -> dict[str, str]:
 class Column:
     name: str
     aliases: str = ""
-    kind: Literal["name", "whole", "number", "share", "time", "date", "keyword", "raw"] = "name"
+    kind: Literal["name", "whole", "number", "share", "time", "date", "keyword", "days", "names", "raw"] = "name"
     required: bool = False
     low: float = 0
     high: float = limits.MAX_NUMBER
@@ -37,6 +37,7 @@ class Column:
     carried: bool = False  # a blank cell takes the value above it
     may_be_blank: bool = False  # though it is required: its table's reader sees to blanks
     tally: bool = False  # it counts things, so a cell merged over rows could be each one's or the sum
+    version: int = 1  # of the format that it came with
     written: bool = True  # False for another way to give what some written column holds
 
 
@@ -46,6 +47,7 @@ class Table:
     aliases: str
     columns: tuple[Column, ...]
     required: bool = False
+    version: int = 1
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
@@ -81,6 +83,8 @@ KIND_WORDS = {
     "through": "直通 直通列车 通过 无调中转",
 }
 STAGE_WORDS = {"arrival": "到达", "breakup": "解体", "makeup": "编组", "departure": "出发 发车"}
+ACTION_WORDS = {"set_off": "摘 摘车 摘下 甩车 detach drop", "pick_up": "挂 挂车 加挂 attach"}
+ORDER_WORDS = {"arrival": "到达顺序 先到先解", "urgency": "紧急程度 急用先解"}
 LOAD_WORDS = {"loaded": "重 重车", "empty": "空 空车"}
 LOCAL_WORDS = vocabulary({"local": "本地 地方 本站 本地作业车"})
 UNLIMITED_WORDS = vocabulary({"unlimited": "不限 无限"})
@@ -90,6 +94,7 @@ _YARD = Column("yard", "编组站 车站", required=True)
 _TRAIN = Column("train", "车次 列车 列车编号", required=True)
 _SITE_YARD = replace(_YARD, carried=True)
 _DATE = Column("date", "日期", "date", written=False)
+_DAYS = Column("days", "开行日 星期 running_days weekdays", "days", version=2)
 _WAGONS = _count("wagons", "辆数 车数 货车辆数", limits.MAX_TRAIN_WAGONS, "wagons", tally=True, hints="wagon car 辆")
 _STAGE = Column("stage", "阶段 作业 环节 作业阶段", "keyword", required=True, keywords=STAGE_WORDS, carried=True)
 
@@ -118,6 +123,10 @@ YARDS = Table(
             hints="bowl stor 调车 容",
         ),
         _places("departure_tracks", "出发线 出发线数", "track road siding depart 线 道"),
+        replace(_places("bowl_tracks", "调车线 调车线数", "track road siding bowl sort classif 调车 线 道"), version=2),
+        _count(
+            "track_wagons", "每线容车数 股道容车数", limits.MAX_TRAIN_WAGONS, "wagons", low=1, limit=True, version=2
+        ),
     ),
     required=True,
 )
@@ -158,7 +167,7 @@ TRAINS = Table(
             "time",
             written=False,
         ),
-        replace(_WAGONS, low=1),
+        _WAGONS,
         _count(
             "max_wagons",
             "最大辆数 满轴辆数",
@@ -168,6 +177,7 @@ TRAINS = Table(
             limit=True,
             hints="max limit 最 满",
         ),
+        _DAYS,
     ),
     required=True,
 )
@@ -181,6 +191,8 @@ CONSISTS = Table(
         _WAGONS,
         Column("load", "空重 重空 空重别", "keyword", keywords=LOAD_WORDS),
         Column("wagon_type", "车种"),
+        Column("action", "摘挂 甩挂", "keyword", keywords=ACTION_WORDS, version=2),
+        _DAYS,
     ),
     required=True,
 )
@@ -213,6 +225,7 @@ CLOSURES = Table(
         _DATE,
         Column("start", "开始 开始时间 start_time", "time", required=True),
         Column("end", "结束 结束时间 end_time", "time", required=True),
+        _DAYS,
     ),
 )
 LOADING_POINTS = Table(
@@ -237,7 +250,46 @@ SETTINGS = Table(
     "设置 参数",
     (Column("setting", "设置 参数", required=True), Column("value", "值 数值 取值", "raw", required=True)),
 )
-SCENARIO_TABLES = (YARDS, APPROACHES, LINKS, TRAINS, CONSISTS, OPERATIONS, CLOSURES, LOADING_POINTS, SETTINGS)
+RESOURCES = Table(
+    "resources",
+    "资源 班组 班组与机车",
+    (
+        Column("resource", "资源 班组 名称", required=True, carried=True),
+        Column("kind", "种类 类型"),
+        replace(_YARD, required=False),
+        Column("works", "承担作业 作业", "names", required=True, may_be_blank=True),
+        _count("count", "数量 人数 台数", limits.MAX_SERVERS, "a count", required=True, tally=True),
+        _DATE,
+        Column("start", "开始 开始时间 上班 start_time", "time"),
+        Column("end", "结束 结束时间 下班 end_time", "time"),
+        replace(_DAYS, version=1),
+    ),
+    version=2,
+)
+STOCK = Table(
+    "stock",
+    "期初结存 结存车 现车",
+    (
+        _SITE_YARD,
+        Column("block", "车组 去向 组号", required=True),
+        replace(_WAGONS, required=True),
+        Column("since", "到达时间 起始时间", "time"),
+    ),
+    version=2,
+)
+SCENARIO_TABLES = (
+    YARDS,
+    APPROACHES,
+    LINKS,
+    TRAINS,
+    CONSISTS,
+    OPERATIONS,
+    CLOSURES,
+    LOADING_POINTS,
+    RESOURCES,
+    STOCK,
+    SETTINGS,
+)
 
 PLAN = Table("plan", "方案", (_TRAIN, _DATE, _YARD))
 DELAYS = Table(
@@ -273,6 +325,7 @@ SETTING_VALUES = (
     Column("max_wait_minutes", "最长等待分钟", "number", unit="minutes", stems="max_wait 最长等待"),
     Column("min_on_time_share", "最低正点率", "share", high=1, unit="a share"),
     Column("min_connection_share", "最低接续率", "share", high=1, unit="a share"),
+    Column("hump_order", "解体顺序", "keyword", keywords=ORDER_WORDS, version=2),
     Column("format_version", "格式版本", "whole", low=1),
 )
 SETTING_NAMES = Table("settings", "", SETTING_VALUES)

@@ -121,7 +121,9 @@ def _match_tables(entries: Iterable[Entry], source: str, problems: Problems) -> 
     for stem, label in unknown:
         if _COMPANIONS.match(stem):
             continue
-        if meant := closest(stem, absent, 0.75) or next((word for word in absent if word in stem), None):
+        if meant := closest(stem, absent, 0.75) or next(
+            (w for w in absent if w in stem and _TABLES[absent[w]].version == 1), None
+        ):
             grids[absent[meant]] = None
             mend = f"Did you mean {quote(absent[meant])}? If not, move it or give it a name less like that."
             problems.add(Place(label), "this is not the name of a table", mend)

@@ -52,4 +52,4 @@ def _could_stand_for(text: str, cells: list[Cell], header: Header, table: Table)
     counts_rows = any(numbers == [str(first + n) for n in range(len(numbers))] for first in (0, 1))
     if (counts_rows and (len(numbers) > 2 or not text)) or _SOMETHING_ELSE.search(text.lower().replace("_", " ")):
         return []
-    return [column for column in alike if column not in given]
+    return [column for column in alike if column not in given and column.version == 1]

@@ -14,6 +14,7 @@ from scenarios.files.numbers import CellError, Size, decimal_mark, parse_number,
 from scenarios.files.schema import EVERY_WORDS, UNLIMITED_WORDS, Column, fold, vocabulary
 from scenarios.files.times import Moment, day_first, parse_moment, parse_offset
 from scenarios.files.units import factor, parse_unit
+from scenarios.files.weekdays import parse_days
 from scenarios.limits import MAX_NAME_LENGTH
 
 EVERY = "every"
@@ -83,6 +84,10 @@ def value_of(cell: Cell, column: Column, notation: Notation, unit: str = "") -> 
     text = text_of(cell)
     if column.kind == "name":
         return _name(text)
+    if column.kind == "days":
+        return parse_days(text)
+    if column.kind == "names":
+        return tuple(filter(None, map(_name, re.split("[;；]", text)))) or None
     if column.kind == "keyword":
         keyword = _keywords(column).get(fold(text))
         if keyword is None:

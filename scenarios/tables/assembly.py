@@ -11,7 +11,10 @@ from scenarios.files.times import day_first
 from scenarios.scenario import Scenario
 from scenarios.tables import terminal
 from scenarios.tables.closures import read_closures
-from scenarios.tables.traffic import TrafficReader
+from scenarios.tables.consists import read_consists
+from scenarios.tables.resources import read_resources
+from scenarios.tables.stock import read_stock
+from scenarios.tables.trains import check_directions, read_trains
 
 
 def assemble(grids: Grids, problems: Problems) -> Scenario:
@@ -23,29 +26,41 @@ def assemble(grids: Grids, problems: Problems) -> Scenario:
     for yard in yards:
         if all(approach.yard != yard.name for approach in approaches):
             problems.note(f"yard {quote(yard.name)} has no row in approaches, so no train can use it")
-    traffic = TrafficReader(problems)
-    traffic.read_trains(rows.get("trains", []))
+    settings = terminal.read_settings(rows.get("settings", []), grids.get("settings"), problems)
+    days_elsewhere = any(row["days"] for table in ("consists", "closures", "resources") for row in rows.get(table, []))
+    timetable = read_trains(rows.get("trains", []), days_elsewhere, problems)
     if approaches:
-        traffic.check_directions(approaches)
-    if traffic.trains and "consists" in rows:
-        traffic.read_consists(rows["consists"])
+        check_directions(timetable, approaches, problems)
+    doubtful_blocks: set[str] = set()
+    if timetable.trains and "consists" in rows:
+        doubtful_blocks = read_consists(rows["consists"], timetable, settings.train_wagons, problems)
     scenario = Scenario(
         yards,
         approaches,
-        tuple(traffic.trains),
+        tuple(timetable.trains),
         terminal.read_links(rows.get("links", []), names, problems),
         terminal.read_operations(rows.get("operations", []), names, problems),
         (),
         terminal.read_loading_points(rows.get("loading_points", []), rows.get("consists", []), problems),
-        terminal.read_settings(rows.get("settings", []), grids.get("settings"), problems),
-        traffic.first_date,
+        settings,
+        timetable.calendar.first_date,
+        weekly=timetable.weekly,
+        idle_trains=tuple(timetable.idle),
     )
-    closures = terminal.in_known_yards(rows.get("closures", []) if traffic.trains else [], names, problems)
-    scenario = replace(scenario, closures=read_closures(closures, traffic.calendar, scenario.days, problems))
-    terminal.check_currencies(scenario.settings.currency, problems)
+    closures, resources, stock = (
+        list(terminal.in_known_yards(rows.get(table, []) if timetable.trains else [], names, problems))
+        for table in ("closures", "resources", "stock")
+    )
+    scenario = replace(
+        scenario,
+        closures=read_closures(closures, timetable.calendar, scenario.days, problems),
+        resources=read_resources(resources, scenario, timetable.calendar, problems),
+        stock=read_stock(stock, scenario, timetable.calendar, problems),
+    )
+    terminal.check_currencies(settings.currency, problems)
     _check_matrix(scenario, rows.get("consists", []), problems)
     if yards:
-        scenario.book(problems, traffic.doubtful_blocks)
+        scenario.book(problems, doubtful_blocks | {row["block"] for row in stock if row.bad or not scenario.dated})
     return scenario
 
 
@@ -61,7 +76,7 @@ def _check_matrix(scenario: Scenario, consists: list[Row], problems: Problems) -
 
 
 def _read_tables(grids: Grids, problems: Problems) -> dict[str, list[Row]]:
-    dated = [grid for name in ("trains", "consists", "closures") if (grid := grids.get(name))]
+    dated = [grid for name in ("trains", "consists", "closures", "resources", "stock") if (grid := grids.get(name))]
     order = day_first(c for grid in dated for _, cells in grid.rows for c in cells if isinstance(c, str))
     tables = {}
     for table in SCENARIO_TABLES:

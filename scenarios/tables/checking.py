@@ -11,13 +11,14 @@ from scenarios.files.grids import make_grid
 from scenarios.files.schema import SCENARIO_TABLES, SETTING_NAMES, Column
 from scenarios.files.sources import Grids
 from scenarios.limits import MAX_PERIOD_DAYS
-from scenarios.model import DAY, KINDS, WORKED_STAGES, Settings
+from scenarios.model import DAY, KINDS, PICK_UP, SET_OFF, WORKED_STAGES, Settings
 from scenarios.scenario import Scenario
 from scenarios.tables.assembly import assemble
 from scenarios.tables.tabulation import tabulate
 
 _CHECKED: "WeakValueDictionary[int, Scenario]" = WeakValueDictionary()
-_WORDS = {"kind": KINDS, "stage": WORKED_STAGES, "load": ("loaded", "empty")}
+_WORDS: dict[str, tuple[str, ...]] = {"kind": KINDS, "stage": WORKED_STAGES, "load": ("loaded", "empty")}
+_WORDS |= {"action": (SET_OFF, PICK_UP), "hump_order": ("arrival", "urgency")}
 
 
 def as_checked(scenario: Scenario) -> Scenario:
@@ -32,9 +33,10 @@ def checked(scenario: Scenario) -> Scenario:
     problems = Problems()
     _check_times(scenario, problems)
     problems.raise_any()
-    by_name = replace(scenario, trains=tuple(replace(train, number=train.name) for train in scenario.trains))
+    trains = tuple(train if scenario.weekly else replace(train, number=train.name) for train in scenario.trains)
+    by_name = replace(scenario, trains=trains, idle_trains=())
     sheets, grids = tabulate(by_name), Grids()
-    for table in SCENARIO_TABLES:
+    for table in (table for table in SCENARIO_TABLES if table.name in sheets):
         header, rows = sheets[table.name].header, []
         columns = [table.column(name) for name in header]
         columns = [replace(c, required=True) if c.kind == "number" and not c.limit else c for c in columns]
@@ -43,7 +45,8 @@ def checked(scenario: Scenario) -> Scenario:
                 columns[1] = _setting(str(row[0]), scenario.settings)
             rows.append([_cell(value, column) for value, column in zip(row, columns, strict=True)])
         grids[table.name] = replace(make_grid(table.name, enumerate([list(header), *rows], 1), ","), exact=True)
-    assemble(grids, problems)
+    for train in assemble(grids, problems).idle_trains:
+        problems.add(train.place, f"{quote(train.name)} has no wagons", "Remove it from the trains.")
     problems.raise_any()
     return as_checked(scenario)
 
@@ -56,22 +59,30 @@ def _setting(name: str, settings: Settings) -> Column:
 
 def _cell(value: object, column: Column) -> Cell:
     """What reading would put right is wrong here, since nothing reads it."""
-    if value is None and column.kind not in ("name", "keyword", "time"):
+    if value is None and column.kind not in ("name", "keyword", "time", "days"):
         return Unreadable("None", "Give a number.") if column.required else ""
     if column.kind in ("whole", "number", "share") and not isinstance(value, Real):
         return Unreadable(f"{value!r}, which is not a number", "Give a number.")
-    if value is not None and value not in _WORDS.get(column.name, (value,)):
+    if column.kind == "keyword" and value is not None and value not in _WORDS[column.name]:
         return Unreadable(quote(value), f"Give one of {', '.join(_WORDS[column.name])}.")
     return "" if column.limit and value == math.inf else plain_cell(value)
 
 
 def _check_times(scenario: Scenario, problems: Problems) -> None:
     """Writing would wrap a minute that is out of range round the clock."""
-    days = MAX_PERIOD_DAYS if scenario.dated else 1
+    days = MAX_PERIOD_DAYS if scenario.dated else 7 if scenario.weekly else 1
     for row, train in enumerate(scenario.trains, 2):
         if train.minute is not None and not (isinstance(train.minute, Real) and 0 <= train.minute < days * DAY):
             cause = f"train {quote(train.name)} has the minute {train.minute!r}"
             problems.add(Place("trains", row, "time"), cause, f"Give one from 0 to below {days * DAY:,}.")
+        elif scenario.weekly != (train.weekday is not None) or (
+            train.weekday is not None and train.minute is not None and train.minute // DAY != train.weekday
+        ):
+            cause = f"the weekday of {quote(train.name)} does not suit its minute or the scenario"
+            problems.add(Place("trains", row, "days"), cause, "In a week it is minute // 1440, and otherwise None.")
+    weekdays = [closure.days for closure in scenario.closures] + [shift.days for shift in scenario.resources]
+    if any(weekdays) and not (scenario.weekly or scenario.dated):
+        problems.add(Place("scenario"), "a repeating day has no weekdays", "Make the week with from_tables.")
     for row, closure in enumerate(scenario.closures, 2):
         start, end = closure.start_minute, closure.end_minute
         most = DAY if closure.daily else 10**8

@@ -125,7 +125,7 @@ def _rows(grid: Grid, problems: Problems) -> list[Row]:
 
 
 def _yards(scenario: Scenario, rows: list[Row], problems: Problems) -> dict[str, str]:
-    runs = Runs(scenario.trains, Calendar(scenario.first_date))
+    runs = Runs((*scenario.trains, *scenario.idle_trains), Calendar(scenario.first_date))
     # A row with no date is for every run. Where that cannot be meant, the date stands only on the first of its rows.
     if max(Counter(row["train"] for row in rows if row.blank("date")).values(), default=0) > 1:
         runs.carry_dates(rows, problems)
@@ -140,8 +140,15 @@ def _yards(scenario: Scenario, rows: list[Row], problems: Problems) -> dict[str,
                 cause = f"train {quote(row['train'])} already has a yard in row {first.place.row}"
                 problems.add(row.place.at("train"), cause, "Remove one of the rows.", "repeated")
                 break
-    chosen = {train: given.get((train, True)) or given.get((train, False)) for train in scenario.train}
-    return {train: row["yard"] for train, row in chosen.items() if row}
+    yards = {}
+    for name, its_runs in scenario.runs.items():
+        found = [one for run in its_runs if (one := given.get((run.name, True)) or given.get((run.name, False)))]
+        if other := next((row for row in found if row["yard"] != found[0]["yard"]), None):
+            cause = f"train {quote(name)} has yard {quote(found[0]['yard'])} on another day, and keeps one all week"
+            problems.add(other.place.at("yard"), cause, "Give it one row, with its number alone.")
+        if found:
+            yards[name] = found[0]["yard"]
+    return yards
 
 
 def plan_sheet(plan: Mapping[str, str]) -> Sheet:

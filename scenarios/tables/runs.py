@@ -12,6 +12,8 @@ from scenarios.files.values import EVERY
 from scenarios.model import DAY, Train
 from scenarios.tables.calendar import Calendar
 
+A_MONDAY = date(2001, 1, 1)  # the runs of a repeating week are written for this one
+
 
 def run_names(runs: Sequence[tuple[str, float | None]], first_date: date | None) -> list[str]:
     """For each number and minute: the number, with the date if it repeats, and the time if twice in a day."""
@@ -44,7 +46,7 @@ class Runs:
         for row in rows:
             if not row.blank("date"):
                 above = row
-            elif above and len(self._by_number.get(row["train"], ())) > 1:
+            elif above and len(self._by_number.get(row["train"], ())) > 1 and not row["days"]:
                 filled.append(row.place.row)
                 row.bad |= above.bad & {"date"}
                 row.values |= {"date": above["date"]} if above["date"] else {}
@@ -56,7 +58,7 @@ class Runs:
     def find(self, row: Row, problems: Problems, bare_means_every: bool) -> tuple[list[Train], bool]:
         """The trains, and whether the row picked one run itself. A row for every run yields to one that did."""
         number, when = row["train"], row["date"]
-        if number is None or "date" in row.bad:
+        if number is None or row.bad & {"date", "days"}:
             return [], False
         if number not in self._by_number and "@" in number:
             if number in self._by_name:
@@ -69,6 +71,8 @@ class Runs:
         if not runs:
             problems.unknown(row.place.at("train"), row["train"], self._by_number, "trains")
             return [], False
+        if row["days"] and when is None:
+            return self._on_days(runs, row, problems), True
         if when == EVERY or (when is None and (bare_means_every or len(runs) == 1)):
             return runs, when is None and len(runs) == 1
         found = runs if when is None else self._on(runs, when)
@@ -87,6 +91,13 @@ class Runs:
             mend = "Give the date that it has in trains, or leave the date blank."
         problems.add(row.place.at("date" if row["date"] else "train"), cause, mend, kind)
         return [], False
+
+    def _on_days(self, runs: list[Train], row: Row, problems: Problems) -> list[Train]:
+        found = [run for run in runs if run.written_date and run.written_date.weekday() in row["days"]]
+        if not found and runs[0].number not in problems.doubtful_numbers:
+            cause = f"train {quote(runs[0].number)} does not run on any of those days"
+            problems.add(row.place.at("days"), cause, "Give days that it has in trains, or leave this blank.", "no day")
+        return found
 
     def _on(self, runs: list[Train], when: Moment) -> list[Train]:
         """A date means the one that is written in trains. One at 00:00 is only a date, unless a run is at 00:00."""

@@ -5,9 +5,6 @@ from typing import NamedTuple
 from scenarios.model import DAY
 from sim.replay.records import BOWL, NEVER, Group, Records, Run
 
-# Every timed train runs daily, so a bowl that nothing has left for two days will never be cleared.
-_STILL_MINUTES = 2 * DAY
-
 
 class Gridlock(NamedTuple):
     """`blocked` stands at the hump. `holding` fills the bowl, and waits for `awaited` or for nothing at all."""
@@ -25,7 +22,7 @@ def gridlocks(records: Records) -> list[Gridlock]:
     found = []
     for wait in reversed(first_blocked.values()):
         run = records.runs[wait.run]
-        if wait.start <= records.end - _STILL_MINUTES and not _is_clearing(records, run.yard):
+        if wait.start <= _still_since(records) and not _is_clearing(records, run.yard):
             holding = [group for group in records.groups if bowl_of(group, records) == run.yard]
             trains = {(group.booked_train, group.booked_day) for group in holding if not group.missed}
             awaited = [
@@ -41,8 +38,13 @@ def gridlocks(records: Records) -> list[Gridlock]:
     return found
 
 
+def _still_since(records: Records) -> float:
+    """Every timed train runs in each repeat, so a bowl that nothing has left for a day more will never be cleared."""
+    return records.end - (records.repeat_days + 1) * DAY
+
+
 def _is_clearing(records: Records, yard: str) -> bool:
-    since = records.end - _STILL_MINUTES
+    since = _still_since(records)
     return any(
         run.transit_wagons and since < (run.left_origin if run.origin == yard else run.made_up) < NEVER
         for run in records.runs

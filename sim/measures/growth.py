@@ -33,18 +33,19 @@ class Build(NamedTuple):
     longest: Wait
 
 
-def piles(records: Records, start: float, days: int) -> list[Pile]:
-    """The places whose daily mean still rises in the last of these days, by more than it swings. Steepest first."""
-    edges, quarter, found = np.linspace(start, start + days * DAY, days + 1, dtype=np.float64), days // 4, []
+def piles(records: Records, start: float, repeats: int) -> list[Pile]:
+    """The places whose mean still rises in the last of these days or weeks, by more than it swings. Steepest first."""
+    length, quarter, found = records.repeat_days * DAY, repeats // 4, []
+    edges = np.linspace(start, start + repeats * length, repeats + 1, dtype=np.float64)
     for site, stays in _stays(records).items():
         since, until, wagons = np.array(stays).T
         totals = _wagon_minutes(since, wagons, edges) - _wagon_minutes(until, wagons, edges)
-        means = np.diff(totals)[-3 * quarter :] / DAY
+        means = np.diff(totals)[-3 * quarter :] / length
         early, middle, late = means.reshape(3, quarter).mean(axis=1)
         slope = float(late - early) / (2 * quarter)
         swing = (means - slope * np.arange(len(means))).std()
         if late - early > max(_NOISE_WAGONS, 2 * swing) and 8 * (late - middle) > late - early:
-            found.append(Pile(site, slope))
+            found.append(Pile(site, slope / records.repeat_days))
     return sorted(found, key=lambda pile: -pile.wagons_a_day)
 
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from scenarios.model import DAY, Site
 from scenarios.scenario import Scenario
-from sim.replay.records import BOWL, DEPARTURE_TRACK, NEVER, RECEIVING_TRACK, Records
+from sim.replay.records import BOWL, BOWL_TRACK, DEPARTURE_TRACK, NEVER, RECEIVING_TRACK, STOCK, Records
+from sim.replay.sorting import track_key, tracks_for
 
-SPACES = (RECEIVING_TRACK, BOWL, DEPARTURE_TRACK)
+SPACES = (RECEIVING_TRACK, BOWL, DEPARTURE_TRACK, BOWL_TRACK)
 
 
 class Level(NamedTuple):
@@ -29,10 +30,10 @@ class Level(NamedTuple):
 
 
 def shown_span(scenario: Scenario, records: Records) -> tuple[float, float]:
-    """The planning day, or the whole days of a dated period in which anything happened."""
+    """The planning day or week, or the whole days of a dated period in which anything happened."""
     if not scenario.dated:
-        return 0.0, DAY
-    times = [t for run in records.runs for t in (run.appeared, run.done) if t < NEVER]
+        return 0.0, scenario.days * DAY
+    times = [t for run in records.runs for t in (run.appeared, run.done) if t < NEVER and run.kind != STOCK]
     first, last = min(times, default=0.0), max(times, default=0.0)
     return min(0.0, first // DAY * DAY), max(scenario.days, -(-round(last, 5) // DAY)) * DAY
 
@@ -61,11 +62,31 @@ def queue_levels(records: Records, sites: Iterable[Site], span: tuple[float, flo
     return {site: level(changes[site], span) for site in sites}
 
 
-def space_levels(records: Records, yards: Iterable[str], span: tuple[float, float]) -> dict[Site, Level]:
-    """Tracks in use and bowl room taken, by yard and kind of space."""
+def space_levels(records: Records, scenario: Scenario, span: tuple[float, float]) -> dict[Site, Level]:
+    """Tracks in use, bowl room taken and bowl tracks needed, by yard and kind of space."""
     changes: dict[Site, list[tuple[float, int]]] = defaultdict(list)
     for run in records.runs:
-        changes[run.yard, run.track] += [(run.entered, 1), (run.done, -1)]
+        if run.track:
+            changes[run.yard, run.track] += [(run.entered, 1), (run.done, -1)]
         changes[run.yard, BOWL] += [(run.room_taken, run.transit_wagons), (run.made_up, -run.transit_wagons)]
         changes[run.origin, BOWL].append((run.left_origin, -run.wagons))
-    return {(yard, space): level(changes[yard, space], span) for yard in yards for space in SPACES}
+    for (yard, _), wagons in _by_track(records).items():
+        stock, before = level(wagons, span), 0
+        for minute, count in zip(stock.minutes, stock.values, strict=True):
+            tracks = tracks_for(count, scenario.yard[yard].track_wagons)
+            changes[yard, BOWL_TRACK].append((minute, tracks - before))
+            before = tracks
+    return {(yard, space): level(changes[yard, space], span) for yard in scenario.yard for space in SPACES}
+
+
+def _by_track(records: Records) -> dict[tuple[str, tuple[bool, str]], list[tuple[float, int]]]:
+    """The wagons that would share a track, as they come and go, whether or not they got one."""
+    runs = records.runs
+    changes: dict[tuple[str, tuple[bool, str]], list[tuple[float, int]]] = defaultdict(list)
+    for group in records.groups:
+        inbound, made_up = runs[group.inbound], runs[group.outbound].made_up if group.outbound >= 0 else NEVER
+        trip = runs[group.trip] if group.trip >= 0 else None
+        for run, until in ((inbound, trip.left_origin), (trip, made_up)) if trip else ((inbound, made_up),):
+            since = run.room_taken if run.kind == STOCK else run.done
+            changes[run.yard, track_key(group, run.yard)] += [(since, group.wagons), (until, -group.wagons)]
+    return changes

@@ -9,8 +9,10 @@ from scenarios.model import DAY, Site
 from sim.measures import levels
 from sim.measures.dwell import DwellShare, dwell_split
 from sim.measures.service import Journeys, Service
+from sim.measures.staffing import Staffing
 from sim.measures.stages import StageFigures, stage_figures
 from sim.measures.utilization import Utilization
+from sim.replay.records import STOCK
 
 
 class Measured:
@@ -24,19 +26,29 @@ class Measured:
         self.stages = stage_figures(scenario, assessment, self.journeys, self._usage, self.queues)
 
     def stages_over(self, cycle: Journeys) -> list[StageFigures]:
-        """The stages, with the utilization of a whole settled cycle as their peak."""
+        """The stages, with the utilization of a whole settled cycle as their peak. For weeks, of its busiest day."""
         if cycle is self.journeys:
             return self.stages
         usage, end = Utilization(self.scenario, cycle.records), len(cycle.days) * DAY
-        return [replace(stage, peak_utilization=usage.over(stage.site, 0, end)[0]) for stage in self.stages]
+        stages = []
+        for stage in self.stages:
+            shares = usage.over(stage.site, 0, end, len(cycle.days) if self.scenario.weekly else 1)
+            day = max(range(len(shares)), key=lambda day: shares[day] or 0)
+            stages.append(replace(stage, peak_utilization=shares[day], peak_day=day))
+        return stages
+
+    @cached_property
+    def staffing(self) -> Staffing:
+        return Staffing(self.scenario, self.records)
 
     @cached_property
     def spaces(self) -> dict[Site, levels.Level]:
-        return levels.space_levels(self.records, self.scenario.yard, self.span)
+        return levels.space_levels(self.records, self.scenario, self.span)
 
     def space_limit(self, yard: str, space: str) -> int | None:
         given = self.scenario.yard[yard]
-        return (given.receiving_tracks, given.bowl_wagons, given.departure_tracks)[levels.SPACES.index(space)]
+        limits = (given.receiving_tracks, given.bowl_wagons, given.departure_tracks, given.bowl_tracks)
+        return limits[levels.SPACES.index(space)]
 
     @cached_property
     def dwell(self) -> list[DwellShare]:
@@ -76,7 +88,7 @@ class Measured:
         journeys, weight = self.journeys, Counter[tuple[int, int]]()
         for run in journeys.runs:
             waited = sum(visit.minutes for visit in journeys.replayed.visits.get(run.id, ()))
-            times = [time for time in (run.appeared, run.done - 1e-6) if time < self.records.end]
-            for day in {int(time // DAY) for time in times} if self.scenario.dated else [0]:
+            times = [time for time in (run.appeared, run.done - 1e-6) if time < self.records.end and run.kind != STOCK]
+            for day in {int(time // DAY) for time in times} if self.scenario.dated else [run.day]:
                 weight[number[run.yard], day] += 1 + round(waited)
         return [pair for pair, _ in weight.most_common()]

@@ -1,4 +1,4 @@
-"""Resources of which a repeating day needs more minutes than it has. They explain a backlog that was seen."""
+"""Resources of which the average day needs more minutes than it has. They explain a backlog that was seen."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from scenarios.model import DAY, TRANSFER, Site
 from sim.measures.levels import SPACES
 from sim.measures.service import Journeys, Replayed
 from sim.measures.waits import TOLERANCE
-from sim.replay.records import NEVER, RECEIVING_TRACK, TRIP
+from sim.replay.records import MIXED, NEVER, RECEIVING_TRACK, RESOURCE, TRIP
 
 
 class Overload(NamedTuple):
@@ -39,7 +39,7 @@ def of_servers(journeys: Journeys) -> Iterator[Overload]:
             needed[work.yard, work.stage, work.step] += shares[work.run] * (work.minutes + work.recovery_minutes)
     for (yard, stage, step), minutes in needed.items():
         servers = scenario.steps[yard, stage][step].servers or 0
-        open_minutes = servers * scenario.open_minutes((yard, stage), 0, DAY)
+        open_minutes = servers * scenario.open_minutes((yard, stage), 0, scenario.days * DAY) / scenario.days
         if 0 < open_minutes < minutes - TOLERANCE:
             yield Overload((yard, stage), step, minutes, open_minutes)
     capacity = scenario.settings.transfer_capacity
@@ -48,11 +48,18 @@ def of_servers(journeys: Journeys) -> Iterator[Overload]:
         yield Overload((None, TRANSFER), 0, wagons / len(journeys.days) * DAY / capacity, DAY)
 
 
+def rehumping_minutes(journeys: Journeys, over: Overload) -> float:
+    """How much of what a step needs a day is for cuts from the mixed track."""
+    cuts = {run.id for run in journeys.runs if run.kind == MIXED}
+    works = (w for w in journeys.records.works if w.run in cuts and ((w.yard, w.stage), w.step) == over[:2])
+    return sum(work.minutes + work.recovery_minutes for work in works) / len(journeys.days)
+
+
 def of_tracks(journeys: Journeys) -> Iterator[Overload]:
     needed: dict[tuple[str, str], float] = defaultdict(float)
     for number, share in _shares(journeys).items():
         run = journeys.records.runs[number]
-        if run.done < NEVER:
+        if run.done < NEVER and run.track:
             needed[run.yard, run.track] += share * (run.done - run.entered)
     for (name, track), minutes in needed.items():
         yard, receiving = journeys.replayed.scenario.yard[name], track == RECEIVING_TRACK
@@ -64,11 +71,12 @@ def of_tracks(journeys: Journeys) -> Iterator[Overload]:
 def could_last(replayed: Replayed, site: Site, days: range) -> bool:
     """Whether wagons could pile up here for ever, going by these days.
 
-    Servers that have the minutes, and that no lack of space holds up, catch up in the end, however slowly.
+    Servers that have the minutes, and that no lack of space or crews holds up, catch up in the end, however slowly.
     """
     journeys, scenario, (yard, stage) = replayed.journeys(days), replayed.scenario, site
-    if stage == "accumulation" or journeys.is_stranded or not scenario.open_minutes(site, 0, DAY):
+    if stage == "accumulation" or journeys.is_stranded or not scenario.open_minutes(site, 0, scenario.days * DAY):
         return True
     if any(overload.site[0] == yard for overload in of_servers(journeys)):
         return True
-    return any(wait.yard == yard and wait.cause in SPACES for day in days for wait in replayed.waits[day])
+    held_up = (*SPACES, RESOURCE)
+    return any(wait.yard == yard and wait.cause in held_up for day in days for wait in replayed.waits[day])

@@ -8,7 +8,7 @@ from functools import cached_property
 from scenarios.model import DAY, TRANSFER, Site
 from scenarios.scenario import Scenario
 from sim.measures.waits import TOLERANCE, Stoppages, Visit, is_held, visits_of
-from sim.replay.records import NEVER, TRIP, Group, Records, Run, Wait
+from sim.replay.records import MIXED, NEVER, TRIP, Group, Records, Run, Wait
 
 ON_TIME_MINUTES = 15
 
@@ -30,6 +30,7 @@ class Service:
     mean_wait_minutes: float
     max_wait_minutes: float
     closing_stock_wagons: int
+    rehumped_wagons: int = 0
 
 
 class Replayed:
@@ -50,7 +51,7 @@ class Replayed:
         self.let_down = {(group.booked_train, group.booked_day) for group in records.groups if group.missed}
 
     def journeys(self, days: range | None = None) -> "Journeys":
-        """Of the planning day or the whole dated period, unless told."""
+        """Of the planning day, the week or the whole dated period, unless told."""
         return Journeys(self, days or range(self.scenario.days))
 
     @cached_property
@@ -93,15 +94,14 @@ class Journeys:
         self.closing_stock = [group for group in staying if replayed.is_closing_stock(group)]
         self.stranded_groups = [group for group in staying if not replayed.is_closing_stock(group)]
         self.stranded_runs = [run for run in self.runs if run.done == NEVER and run.wagons > run.transit_wagons]
-        # A train that was cancelled is late only if wagons were booked on it.
+        # An outbound train that was cancelled is late only if wagons were booked on it.
         self.timed = [
             run
             for run in self.runs
-            if run.kind == "outbound"
-            and run.planned < NEVER
-            and (run.wagons or (run.train, run.day) in replayed.let_down)
+            if run.due < NEVER
+            and (not run.cancelled or (run.kind == "outbound" and (run.train, run.day) in replayed.let_down))
         ]
-        self.late = [run for run in self.timed if run.done > run.planned + ON_TIME_MINUTES + TOLERANCE]
+        self.late = [run for run in self.timed if run.done > run.due + ON_TIME_MINUTES + TOLERANCE]
 
     @cached_property
     def each_day(self) -> list["Journeys"]:
@@ -135,9 +135,11 @@ class Journeys:
             elif run.kind == "inbound" and run.wagons:
                 counts[run.yard, "arrival"] += 1
                 counts[run.yard, "breakup"] += run.inspected < NEVER
-            elif run.wagons:
+            elif run.kind == MIXED:
+                counts[run.yard, "breakup"] += 1
+            elif not (run.cancelled or run.is_incoming):
                 counts[run.yard, "makeup"] += run.kind == "outbound"
-                counts[run.yard, "departure"] += run.kind == "through" or run.made_up < NEVER
+                counts[run.yard, "departure"] += run.kind == "through" or (run.made_up < NEVER and not run.part)
         return counts
 
     @cached_property
@@ -179,4 +181,5 @@ class Journeys:
             mean_wait_minutes=sum(visit.minutes for visit in self.visits) / max(1, sum(self.visit_counts().values())),
             max_wait_minutes=max((visit.stood_minutes for visit in self.visits), default=0.0),
             closing_stock_wagons=closing,
+            rehumped_wagons=sum(group.wagons * group.rehumps for group in self.groups),
         )

@@ -1,4 +1,4 @@
-"""Replaying a repeating day until the terminal settles into a cycle, or plainly does not."""
+"""Replaying a repeating day or week until the terminal settles into a cycle, or plainly does not."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -19,9 +19,9 @@ from sim.replay import NEVER, Layout, Records, replay
 from sim.replay.layout import longest_booking_days, usual_warmup_days
 
 LONGEST_DAYS = 256
-_SHORT_DAYS = (8, 32)  # tried first
-_MOST_TRAIN_DAYS = 100_000  # a large terminal gets fewer days, but never under _FEWEST_DAYS
-_FEWEST_DAYS = 16
+_LENGTHS = {1: (8, 32, LONGEST_DAYS), 7: (4, 16, 40)}  # the days, or the weeks, that are tried in turn
+_MOST_RUNS = 100_000  # a large terminal gets fewer repeats, but never under _FEWEST
+_FEWEST = 16
 _LAST_DAYS = 2  # of a replay, which lack the trains that are called early for the days after it
 
 
@@ -44,42 +44,44 @@ def follow_course(scenario: Scenario, plan: Mapping[str, str]) -> Course:
     usual = usual_warmup_days(scenario)
     if scenario.dated:
         return Course(usual)
-    most = min(LONGEST_DAYS, max(_FEWEST_DAYS, _MOST_TRAIN_DAYS // max(1, len(scenario.trains))))
-    for length in [*(days for days in _SHORT_DAYS if days < most), most]:
-        days = length + 4 * longest_booking_days(scenario)
-        layout = Layout(scenario, plan, usual, days - usual + _LAST_DAYS)
+    step, (*short, longest) = scenario.repeat_days, _LENGTHS[scenario.repeat_days]
+    most = min(longest, max(_FEWEST, _MOST_RUNS // max(1, len(scenario.trains))))
+    for length in [*(repeats for repeats in short if repeats < most), most]:
+        repeats = length + 4 * longest_booking_days(scenario) // step
+        layout = Layout(scenario, plan, usual, repeats * step - usual + _LAST_DAYS)
         records = replay(layout, days=range(1, layout.repeats.stop))
-        if cycle := _cycle(records, layout.origin, days):
-            return Course(max(usual, cycle[0]), cycle[1])
-        replayed, middle = Replayed(scenario, records), range(days // 4 - usual, 3 * days // 4 - usual)
-        found = [pile for pile in piles(records, layout.origin, days) if could_last(replayed, pile.site, middle)]
-        daily_wagons = sum(scenario.wagons.values()) / 2
-        plain = sum(pile.wagons_a_day for pile in found) * days / 2 > daily_wagons or gridlocks(records)
-        if found and (length == most or (plain and length >= _FEWEST_DAYS)):
-            return Course(usual, repeats=False, piles=found, replayed=replayed)
-    return Course(days // 2, min(days // 4, MAX_WARMUP_DAYS), repeats=False)
+        if cycle := _cycle(records, layout.origin, repeats):
+            return Course(max(usual, cycle[0] * step), cycle[1] * step)
+        replayed = Replayed(scenario, records)
+        middle = range(repeats // 4 * step - usual, 3 * repeats // 4 * step - usual)
+        found = [pile for pile in piles(records, layout.origin, repeats) if could_last(replayed, pile.site, middle)]
+        daily_wagons = sum(scenario.wagons.values()) / 2 / step
+        plain = sum(pile.wagons_a_day for pile in found) * repeats / 2 > daily_wagons or gridlocks(records)
+        if found and (length == most or (plain and length >= _FEWEST)):
+            return Course(usual, step, repeats=False, piles=found, replayed=replayed)
+    return Course(repeats // 2 * step, min(repeats // 4, MAX_WARMUP_DAYS // step) * step, repeats=False)
 
 
-def _cycle(records: Records, origin: float, days: int) -> tuple[int, int] | None:
-    """The first day on which the terminal is in a state that comes again, and the days until it does."""
-    inside = _wagons_inside(records, origin, days)
-    state = cache(lambda day: _state(records, origin, day))
-    for length in range(1, days // 2 + 1):
-        if inside[-length - 2 : -length] == inside[-2:] and state(days - length) == state(days):
+def _cycle(records: Records, origin: float, repeats: int) -> tuple[int, int] | None:
+    """The first repeat at which the terminal is in a state that comes again, and the repeats until it does."""
+    inside = _wagons_inside(records, origin, repeats)
+    state = cache(lambda repeat: _state(records, origin, repeat * records.repeat_days))
+    for length in range(1, repeats // 2 + 1):
+        if inside[-length - 2 : -length] == inside[-2:] and state(repeats - length) == state(repeats):
             break
     else:
         return None
-    return bisect_left(range(days - length), True, key=lambda day: state(day) == state(day + length)), length
+    return bisect_left(range(repeats - length), True, key=lambda n: state(n) == state(n + length)), length
 
 
-def _wagons_inside(records: Records, origin: float, days: int) -> list[tuple[int, float]]:
-    """For the start of each day: the wagons on trains that are at work, and the sum of their trains' ages.
+def _wagons_inside(records: Records, origin: float, repeats: int) -> list[tuple[int, float]]:
+    """For the start of each repeat: the wagons on trains that are at work, and the sum of their trains' ages.
 
     Two days that differ in this cannot be in the same state, and it is far cheaper to compare.
     """
     since, until, wagons = np.array([(r.appeared, r.done, r.wagons) for r in records.runs] or [(0, 0, 0)]).T
     found = []
-    for minute in origin + DAY * np.arange(days + 1):
+    for minute in origin + records.repeat_days * DAY * np.arange(repeats + 1):
         there = (since <= minute) & (minute < until) & (wagons > 0)
         found.append((int(wagons[there].sum()), round(float((minute - since[there]).sum()), 3)))
     return found
@@ -102,6 +104,7 @@ def _state(records: Records, origin: float, day: int) -> Counter[Hashable]:
             state["service", run.wagons, ago(run.left_origin)] += 1
     state.update((name(w.run), w.stage, w.step, ago(w.start)) for w in records.works if w.start <= now < w.freed)
     state.update((name(w.run), w.stage, w.cause, ago(w.start)) for w in records.waits if w.start <= now < w.end)
+    state.update((name(s.run), *s.teams, ago(s.start)) for s in records.stints if s.start <= now < s.end)
     for group in records.groups:
         if runs[group.inbound].done <= now < (runs[group.outbound].appeared if group.outbound >= 0 else NEVER):
             sent = group.trip >= 0 and runs[group.trip].left_origin <= now
@@ -109,5 +112,6 @@ def _state(records: Records, origin: float, day: int) -> Counter[Hashable]:
             if group.missed and last.done <= now - DAY and last.yard == group.yard:
                 state[group.yard, group.block] += group.wagons  # stock that may stand for ever, without growing
             else:
-                state[name(group.inbound), group.block, group.booked_train, sent, ago(last.done)] += group.wagons
+                where = sent, ago(last.done), now < group.mixed_until
+                state[name(group.inbound), group.block, group.booked_train, where] += group.wagons
     return state

@@ -4,20 +4,21 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from optimizer.paper import Assessment
-from scenarios.model import DAY, Site
+from scenarios.model import DAY, Site, Step
 from scenarios.scenario import Scenario
 from sim.measures.levels import Level
 from sim.measures.metering import throughput
 from sim.measures.service import Journeys
 from sim.measures.utilization import Utilization
+from sim.replay.rota import Rota
 from sim.replay.saturation import attainable, attainable_transfers
 
 
 @dataclass(frozen=True)
 class StageFigures:
-    """Wagons a day, as means over a dated period. The `peak` figures are those of its busiest day.
+    """Wagons a day, as means over a week or a dated period. The `peak` figures are those of its busiest day.
 
-    `open_capacity` and `attainable` allow for daily closures, and `capacity` is as stated.
+    `open_capacity` and `attainable` allow for daily closures, the latter for shifts too, and `capacity` is as stated.
     """
 
     yard: str | None
@@ -54,7 +55,8 @@ def stage_figures(
     for visit in journeys.visits:
         waits[visit.site].append(visit)
     passed, visits = throughput(scenario, journeys.records), journeys.visit_counts()
-    usual = replace(scenario, closures=tuple(c for c in scenario.closures if c.daily))
+    usual = replace(scenario, closures=tuple(c for c in scenario.closures if c.daily and c.days is None))
+    rota = Rota(scenario, range(-1, scenario.days))
     figures = []
     for site, loads in planned.items():
         daily = usage.over(site, 0, scenario.days * DAY, scenario.days)
@@ -66,7 +68,7 @@ def stage_figures(
                 capacity=scenario.capacity(site),
                 planned=sum(loads) / scenario.days,
                 simulated=passed[site] / scenario.days,
-                attainable=_attainable(usual, site) if queued else None,
+                attainable=_attainable(usual, rota, site) if queued else None,
                 utilization=usage.over(site, 0, scenario.days * DAY)[0],
                 mean_wait_minutes=sum(visit.minutes for visit in waits[site]) / visits[site] if visits[site] else None,
                 max_wait_minutes=max((v.stood_minutes for v in waits[site]), default=0.0) if visits[site] else None,
@@ -81,9 +83,27 @@ def stage_figures(
     return figures
 
 
-def _attainable(scenario: Scenario, site: Site) -> float | None:
+def _attainable(scenario: Scenario, rota: Rota, site: Site) -> float | None:
     if site[0] is None:
         return attainable_transfers(scenario.settings)
     wagons = attainable(scenario.steps[site], scenario.settings.train_wagons)
     # A closure pauses work and recovery alike, so the rate falls in step with the open minutes.
-    return None if wagons is None else wagons * scenario.open_minutes(site, 0, DAY) / DAY
+    rates = [] if wagons is None else [wagons * scenario.open_minutes(site, 0, DAY) / DAY]
+    for step in scenario.steps[site]:
+        needs = rota.needs(step.yard, step.stage, step.name)
+        if needs and (alone := attainable([replace(step, servers=1)], scenario.settings.train_wagons)):
+            spans = rota.on_duty(needs)
+            rates.append(
+                alone * max(_staffed_minutes(scenario, step, spans, day) for day in range(scenario.days)) / DAY
+            )
+    return min(rates, default=None)
+
+
+def _staffed_minutes(scenario: Scenario, step: Step, spans: list[tuple[float, float, int]], day: int) -> float:
+    """Of all a step's servers together, if it had its crews and engines to itself."""
+    within = ((max(start, day * DAY), min(end, (day + 1) * DAY), jobs) for start, end, jobs in spans)
+    return sum(
+        min(jobs, jobs if step.servers is None else step.servers) * scenario.open_minutes((step.yard, step.stage), a, b)
+        for a, b, jobs in within
+        if b > a
+    )

@@ -22,7 +22,13 @@ class Utilization:
         self._accumulated: dict[Site, list[tuple[float, int]]] = defaultdict(list)
         for work in records.works:
             if work.start < NEVER:
-                self._busy[(work.yard, work.stage), work.step].append((work.start, work.freed))
+                freed = work.freed if work.freed < NEVER else records.end
+                spans = (
+                    OpenHours((a, min(b, freed)) for a, b in work.pauses).open_spans(work.start, freed)
+                    if work.pauses
+                    else [(work.start, freed)]
+                )
+                self._busy[(work.yard, work.stage), work.step] += spans
         for run in records.runs:
             if run.origin is not None:
                 self._busy[(None, TRANSFER), 0].append((run.left_origin, run.service_freed))

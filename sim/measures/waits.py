@@ -8,7 +8,20 @@ from typing import NamedTuple
 from scenarios.hours import OpenHours, Span
 from scenarios.model import TRANSFER, Site
 from scenarios.scenario import Scenario
-from sim.replay.records import BOWL, CLOSURE, DEPARTURE_TRACK, OUTAGE, RECEIVING_TRACK, SERVER, Records, Run, Wait
+from sim.replay.records import (
+    BOWL,
+    BOWL_TRACK,
+    CLOSURE,
+    DEPARTURE_TRACK,
+    MIXED,
+    OUTAGE,
+    RECEIVING_TRACK,
+    RESOURCE,
+    SERVER,
+    Records,
+    Run,
+    Wait,
+)
 
 TOLERANCE = 1e-6  # minutes: less than this is rounding, not waiting
 SHUT = "shut"  # the stage has no server or no capacity
@@ -29,6 +42,7 @@ class Cause(NamedTuple):
     yard: str | None
     stage: str | None
     name: str
+    resource: str | None = None
 
 
 class Visit(NamedTuple):
@@ -107,7 +121,7 @@ class Stoppages:
         if wait.cause == SERVER and (after := self._stop_before(wait)):
             yield after[0], min(minutes, after[1])
             minutes -= min(minutes, after[1])
-        yield Cause(wait.yard, wait.stage, wait.cause), minutes
+        yield Cause(wait.yard, wait.stage, wait.cause, wait.resource), minutes
 
     def is_shut(self, site: Site) -> bool:
         if site[1] == TRANSFER:
@@ -123,6 +137,10 @@ class Stoppages:
             yield from ((Cause(yard, stage, name), hours[yard, stage]) for stage in stages)
         if wait.cause == RECEIVING_TRACK or (wait.cause, wait.stage) == (SERVER, "breakup"):
             yield Cause(yard, "breakup", BOWL), self._waits_on_tracks[yard, "breakup", BOWL]
+        if wait.cause != RESOURCE:
+            yield from (found for stage in stages for found in self._short_handed[yard, stage])
+        if wait.cause == RECEIVING_TRACK or (wait.cause, wait.stage) == (SERVER, "breakup"):
+            yield Cause(yard, "breakup", BOWL_TRACK), self._rehumping[yard]
         if wait.cause in _TRACKS:  # a track is no help while those who have one stand in a queue
             yield from ((Cause(yard, stage, SERVER), self._waits_on_tracks[yard, stage, SERVER]) for stage in stages)
 
@@ -143,6 +161,24 @@ class Stoppages:
             if wait.cause in (SERVER, BOWL) and wait.start >= self._records.runs[wait.run].entered:
                 spans[wait.yard, wait.stage, wait.cause].append(self._span(wait))
         return defaultdict(OpenHours, {key: OpenHours(found) for key, found in spans.items()})
+
+    @cached_property
+    def _short_handed(self) -> dict[Site, list[tuple[Cause, OpenHours]]]:
+        spans, found = defaultdict(list), defaultdict(list)
+        for wait in self._records.waits if self._scenario.resources else ():
+            if wait.cause == RESOURCE:
+                spans[Cause(wait.yard, wait.stage, RESOURCE, wait.resource)].append(self._span(wait))
+        for cause, lacking in spans.items():
+            found[cause.yard, cause.stage or ""].append((cause, OpenHours(lacking)))
+        return found
+
+    @cached_property
+    def _rehumping(self) -> dict[str | None, OpenHours]:
+        records, spans = self._records, defaultdict(list)
+        for work in records.works if any(yard.bowl_tracks is not None for yard in self._scenario.yards) else ():
+            if records.runs[work.run].kind == MIXED and work.start < records.end:
+                spans[work.yard].append((work.start, min(work.freed, records.end)))
+        return defaultdict(OpenHours, {yard: OpenHours(found) for yard, found in spans.items()})
 
     @cached_property
     def _queues(self) -> dict[Site, OpenHours]:

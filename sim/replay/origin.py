@@ -1,4 +1,4 @@
-"""Where in the day the replay of a repeating timetable begins.
+"""Where in the day or week the replay of a repeating timetable begins.
 
 What a terminal settles into can depend on which train meets it empty. So that minute is taken from the timetable's
 own shape, and not from midnight, which is only a convention.
@@ -15,10 +15,13 @@ def quiet_minute(scenario: Scenario) -> float:
     events: list[tuple[float, str, int]] = [
         (minute, scenario.train[name].kind, scenario.wagons[name]) for name, minute in scenario.minutes.items()
     ]
-    events += [(c.start_minute, c.stage, round(c.end_minute - c.start_minute)) for c in scenario.closures]
+    for closure in scenario.closures:
+        starts = (closure.start_minute + day * DAY for day in closure.days or range(scenario.days))
+        events += [(start, closure.stage, round(closure.end_minute - closure.start_minute)) for start in starts]
     events.sort()
     shapes = [
-        (round((minute - events[i - 1][0]) % DAY, 6), what, size) for i, (minute, what, size) in enumerate(events)
+        (round((minute - events[i - 1][0]) % (scenario.days * DAY), 6), what, size)
+        for i, (minute, what, size) in enumerate(events)
     ]
     candidates = list(range(len(events)))
     for ahead in range(min(len(events), _LOOKAHEAD)):

@@ -8,12 +8,14 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from scenarios.hours import OpenHours
+from scenarios.hours import OpenHours, Span
 from scenarios.model import Site
 
 NEVER = math.inf
 NOBODY = -1
 TRIP = "trip"
+STOCK = "stock"
+MIXED = "mixed"  # a cut from the mixed track
 
 # What a wait is for.
 SERVER = "server"
@@ -23,11 +25,17 @@ BOWL = "bowl"
 RECEIVING_TRACK = "receiving_track"
 DEPARTURE_TRACK = "departure_track"
 TRANSFER_SERVICE = "transfer_service"
+RESOURCE = "resource"  # a crew or an engine
+BOWL_TRACK = "bowl_track"
 
 
 @dataclass(slots=True)
 class Run:
-    """One train on one day, or one transfer trip. A trip has its oldest wagons' day and its target's yard."""
+    """One train on one day, a transfer trip, a cut from the mixed track, or a row of opening stock.
+
+    A trip or a cut has its oldest wagons' day, and a trip its target's yard. What a through train sets off is an
+    inbound run of its own, and what it picks up an outbound one. Each is a `part`, with the train's name.
+    """
 
     id: int
     train: str
@@ -47,15 +55,21 @@ class Run:
     origin: str | None = None  # the yard that a trip left,
     left_origin: float = NEVER  # when it did,
     service_freed: float = NEVER  # and until when it kept the transfer service busy
+    due: float = NEVER  # the departure time that it is judged by
+    part: bool = False
+    parent: int = NOBODY  # the through train of a part
+    attached: int = 0  # the wagons that a through train picked up
 
     @property
     def is_incoming(self) -> bool:
-        """It takes a receiving track and is humped. Any other run takes a departure track and leaves."""
-        return self.kind in ("inbound", TRIP)
+        """Its wagons go into the bowl. Those of any other run leave the terminal."""
+        return self.kind not in ("outbound", "through")
 
     @property
-    def track(self) -> str:
-        return RECEIVING_TRACK if self.is_incoming else DEPARTURE_TRACK
+    def track(self) -> str | None:
+        if self.kind in ("inbound", TRIP):
+            return RECEIVING_TRACK
+        return None if self.part or self.is_incoming else DEPARTURE_TRACK
 
 
 @dataclass(slots=True)
@@ -71,6 +85,7 @@ class Work:
     start: float = NEVER
     end: float = NEVER
     freed: float = NEVER
+    pauses: tuple[Span, ...] = ()  # of work that needs resources
 
 
 @dataclass(slots=True)
@@ -79,6 +94,18 @@ class Wait:
     yard: str | None
     stage: str
     cause: str
+    start: float
+    end: float = NEVER
+    resource: str | None = None  # the one that is lacking
+
+
+@dataclass(slots=True)
+class Stint:
+    """An unbroken spell for which a run kept one unit of each of these teams of the rota."""
+
+    run: int
+    site: Site
+    teams: list[int]
     start: float
     end: float = NEVER
 
@@ -97,6 +124,9 @@ class Group:
     trip: int = NOBODY
     outbound: int = NOBODY
     missed: bool = False
+    rehumps: int = 0
+    mixed_until: float = -NEVER
+    mixed_minutes: float = 0.0  # on a mixed track, while its booked train was still to be called
 
 
 @dataclass(slots=True)
@@ -105,6 +135,8 @@ class Records:
     works: list[Work] = field(default_factory=list)
     waits: list[Wait] = field(default_factory=list)
     groups: list[Group] = field(default_factory=list)
+    stints: list[Stint] = field(default_factory=list)
+    repeat_days: int = 1
     end: float = NEVER  # when the replay stopped
     bowl_stock: dict[str, int] = field(default_factory=dict)  # room in use or promised then, by the bowls' own count
     planned_hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)

@@ -4,15 +4,13 @@ SimPy's own `Resource` spends two events on every use. These spend one at most, 
 """
 
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator
 
 from simpy import Environment, Event, Timeout
 
 from sim.replay.records import NEVER, Records, Run, Wait
 
 Activity = Generator[Event, None, None]
-# A queue discipline. Given the runs that wait, in order of coming, and the minute: the position of the next.
-Order = Callable[[Sequence[Run], float], int]
 
 
 class Process:
@@ -35,20 +33,19 @@ class Process:
 
 
 class Pool:
-    """Units that are kept for as long as it takes, such as tracks or bowl room.
+    """Units that are kept for as long as it takes, such as tracks or bowl room. First come, first served."""
 
-    First come, first served, unless an `order` picks the next.
-    """
+    __slots__ = ("_cause", "_env", "_size", "_waits", "_yard", "in_use", "queue", "watcher")
 
-    __slots__ = ("_cause", "_env", "_order", "_size", "_waits", "_yard", "in_use", "queue")
-
-    def __init__(
-        self, env: Environment, records: Records, yard: str, cause: str, size: int | None, order: Order | None = None
-    ) -> None:
-        self._env, self._waits, self._yard, self._cause, self._order = env, records.waits, yard, cause, order
+    def __init__(self, env: Environment, records: Records, yard: str, cause: str, size: int | None) -> None:
+        self._env, self._waits, self._yard, self._cause = env, records.waits, yard, cause
         self._size = NEVER if size is None else size
         self.in_use = 0
-        self.queue: deque[tuple[Run, int, Wait, Event]] = deque()
+        self.queue: deque[tuple[int, Wait, Event]] = deque()
+        self.watcher: Callable[[], None] | None = None  # is told when units come back
+
+    def has(self, units: int) -> bool:
+        return self.in_use + units <= self._size
 
     def take(self, run: Run, stage: str, units: int = 1) -> Event | None:
         """None if the units are taken at once, or else the event at which they will be."""
@@ -57,7 +54,7 @@ class Pool:
             return None
         wait, turn = Wait(run.id, self._yard, stage, self._cause, self._env.now), Event(self._env)
         self._waits.append(wait)
-        self.queue.append((run, units, wait, turn))
+        self.queue.append((units, wait, turn))
         return turn
 
     def overfill(self, units: int) -> None:
@@ -66,15 +63,13 @@ class Pool:
     def give_back(self, units: int = 1) -> None:
         self.in_use -= units
         queue = self.queue
-        while queue:
-            position = self._order([waiting[0] for waiting in queue], self._env.now) if self._order else 0
-            _, units, wait, turn = queue[position]
-            if self.in_use + units > self._size:
-                return
-            del queue[position]
+        while queue and self.in_use + queue[0][0] <= self._size:
+            units, wait, turn = queue.popleft()
             self.in_use += units
             wait.end = self._env.now
             turn.succeed()
+        if self.watcher:
+            self.watcher()
 
 
 class Signal:

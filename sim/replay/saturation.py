@@ -36,7 +36,12 @@ def _saturate(step: Step, wagons: int) -> float:
 def attainable_transfers(settings: Settings) -> float | None:
     env = Environment()
     left: list[float] = []
-    service = TransferService(env, settings, {("a", "b"): 0.0}, lambda *_: left.append(env.now))
+
+    def send(*_: object) -> int:
+        left.append(env.now)
+        return len(left)
+
+    service = TransferService(env, settings, {("a", "b"): 0.0}, send)
     for _ in range(_ROUNDS + 1):
         service.gather(("a", "b"), Group("", settings.train_wagons, 0, None, 0, "b"), 0.0)
     env.run()

@@ -1,8 +1,8 @@
-"""The servers of a step. Every step of every stage is served through `serve`, in one of two ways.
+"""The servers of a step. Every step of every stage is served through `serve`.
 
 `Servers` books a train ahead, which is exact while the queue is first come, first served and nothing but a
-server is needed. `HeldServers` is the general way. A rule that changes who goes next is an `Order`, and one
-that makes work depend on something else is a `Need`; neither needs a third way.
+server is needed. `HeldServers` adds a `Need` that a train waits for at its server. Where who goes next can be told
+only when the moment comes, the step is a `Post` of the dispatcher, in posts.py.
 """
 
 from collections.abc import Iterable, Sequence
@@ -14,7 +14,7 @@ from simpy import Environment, Event, Timeout
 from scenarios.hours import GRID, OpenHours
 from scenarios.model import Step
 from sim.replay.records import CLOSURE, NEVER, SERVER, Records, Run, Wait, Work
-from sim.replay.resources import Activity, Order, Pool
+from sim.replay.resources import Activity, Pool
 
 
 class Need(Protocol):
@@ -38,7 +38,7 @@ class Servers:
 
     def serve(self, run: Run, pace: float = 1.0) -> Iterable[Event]:
         """Join the queue. The events lead up to the end of the work."""
-        step, wagons = self.step, run.wagons
+        step, wagons = self.step, run.wagons + run.attached
         minutes = (step.minutes_per_train + wagons * step.minutes_per_wagon) * pace + GRID - GRID
         recovery = (step.recovery_minutes + wagons * step.recovery_minutes_per_wagon) * pace + GRID - GRID
         work = Work(run.id, step.yard, step.stage, self._number, minutes, recovery)
@@ -83,10 +83,9 @@ class HeldServers(Servers):
         number: int,
         hours: OpenHours,
         needs: Sequence[Need] = (),
-        order: Order | None = None,
     ) -> None:
         super().__init__(env, records, step, number, hours)
-        self._places, self._needs = Pool(env, records, step.yard, SERVER, step.servers, order), needs
+        self._places, self._needs = Pool(env, records, step.yard, SERVER, step.servers), needs
 
     def _visit(self, run: Run, work: Work) -> Activity:
         if turn := self._places.take(run, work.stage):

@@ -5,10 +5,13 @@ from collections.abc import Collection, Iterable
 from simpy import Environment, Event
 
 from scenarios.scenario import Scenario
+from sim.replay.crews import Dispatcher
 from sim.replay.layout import Variation
+from sim.replay.posts import Post
 from sim.replay.records import BOWL, DEPARTURE_TRACK, RECEIVING_TRACK, Records, Run, Work
 from sim.replay.resources import Activity, Pool
-from sim.replay.servers import HeldServers, Need, Servers
+from sim.replay.servers import HeldServers, Servers
+from sim.replay.urgency import Urgency
 
 
 class BowlRoom:
@@ -29,19 +32,30 @@ class BowlRoom:
 class Yard:
     """The hump is the last step of breakup. The last step of makeup pulls the train out to its track."""
 
-    def __init__(self, env: Environment, records: Records, scenario: Scenario, name: str, variation: Variation) -> None:
-        given = scenario.yard[name]
+    def __init__(
+        self,
+        env: Environment,
+        records: Records,
+        scenario: Scenario,
+        name: str,
+        variation: Variation,
+        dispatcher: Dispatcher,
+        urgency: Urgency | None,
+    ) -> None:
+        self.name, given = name, scenario.yard[name]
         self.receiving_tracks = Pool(env, records, name, RECEIVING_TRACK, given.receiving_tracks)
         self.departure_tracks = Pool(env, records, name, DEPARTURE_TRACK, given.departure_tracks)
         self.bowl = Pool(env, records, name, BOWL, given.bowl_wagons)
         hump = ("breakup", len(scenario.steps[name, "breakup"]) - 1)
 
         def servers(stage: str, number: int) -> Servers:
-            parts = (env, records, scenario.steps[name, stage][number], number, records.hours[name, stage])
-            needs: list[Need] = []
-            if (stage, number) == hump and given.bowl_wagons is not None:
-                needs.append(BowlRoom(env, self.bowl, variation.waved_through))
-            return HeldServers(*parts, needs) if needs else Servers(*parts)
+            step, is_hump = scenario.steps[name, stage][number], (stage, number) == hump
+            parts = (env, records, step, number, records.hours[name, stage])
+            bowl = self.bowl if is_hump and given.bowl_wagons is not None else None
+            order = urgency.order(number) if urgency and stage == "breakup" else None
+            if order or (is_hump and given.bowl_tracks is not None) or dispatcher.rota.needs(name, stage, step.name):
+                return Post(*parts, dispatcher, order, bowl, variation.waved_through)
+            return HeldServers(*parts, [BowlRoom(env, bowl, variation.waved_through)]) if bowl else Servers(*parts)
 
         def chain(stage: str) -> list[Servers]:
             return [servers(stage, number) for number in range(len(scenario.steps[name, stage]))]

@@ -13,6 +13,7 @@ from sim.verdict.judgement import Judgement
 from sim.version import VERSION
 
 Document = dict[str, Any]
+_IN_JUDGEMENT = ("findings", "stages", "space", "resources", "dwell", "transfers", "empties", "departures")
 _RowsOf = Callable[[str], list[Document]]  # a table of the result, by its name
 
 
@@ -47,7 +48,7 @@ def _judgement(day: Judgement, rows: _RowsOf) -> Document:
     best = day.optimum
     return {
         "verdict": day.verdict,
-        **{name: rows(name) for name in ("findings", "stages", "space", "dwell", "transfers", "empties", "departures")},
+        **{name: rows(name) for name in _IN_JUDGEMENT},
         "cost": {
             "estimated": day.estimated_cost.to_dict(),
             "simulated": day.simulated_cost.to_dict(),

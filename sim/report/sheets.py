@@ -6,11 +6,13 @@ from dataclasses import asdict, fields
 from functools import partial
 from typing import Any
 
+from scenarios.files.weekdays import write_days
 from scenarios.files.writing import Sheet
 from scenarios.model import DAY
 from scenarios.tables.plans import plan_sheet
 from sim.measures.dwell import DwellShare
 from sim.measures.events import Event, event_log
+from sim.measures.staffing import shift_times
 from sim.measures.stages import StageFigures
 from sim.report.facts import Facts
 from sim.trials.comparison import Compared, Moved
@@ -28,6 +30,7 @@ VALIDATION_TABLES = (
     "findings",
     "stages",
     "space",
+    "resources",
     "dwell",
     "transfers",
     "empties",
@@ -86,6 +89,7 @@ def _of_judgement(day: Judgement) -> Sheets:
         "findings": lambda: sheet("code severity message yard stage train", day.findings),
         "stages": lambda: sheet([field.name for field in fields(StageFigures)], measured.stages),
         "space": partial(_space, day),
+        "resources": partial(_resources, day),
         "dwell": lambda: sheet(DwellShare._fields, measured.dwell),
         "transfers": lambda: sheet("from_yard to_yard wagons trips", (p + f for p, f in measured.flows.items())),
         "empties": lambda: sheet("wagon_type arriving leaving implied_need needed", assessment.empties),
@@ -107,6 +111,15 @@ def _space(day: Judgement) -> Sheet:
     return sheet("yard space limit peak mean", rows)
 
 
+def _resources(day: Judgement) -> Sheet:
+    rows = []
+    for use in day.measured.staffing.shifts:
+        shift = use.shift
+        who = (shift.resource, shift.kind, shift.yard, ";".join(shift.works), shift.count)
+        rows.append((*who, *shift_times(day.scenario, shift), write_days(shift.days), *use[1:], use.utilization))
+    return sheet("resource kind yard works count start end days duty_hours busy_hours utilization", rows)
+
+
 def _hourly(day: Judgement) -> Sheet:
     rows = (
         (*site, (day.measured.span[0] + 60 * hour) // DAY, hour % 24, share)
@@ -118,17 +131,17 @@ def _hourly(day: Judgement) -> Sheet:
 
 def _departures(day: Judgement) -> Sheet:
     """Every outbound and through train. One that was cancelled or never left has no minute."""
-    runs = {run.train: run for run in day.measured.journeys.runs if run.origin is None}
-    rows = []
+    runs = {run.train: run for run in day.measured.journeys.runs if not (run.is_incoming or run.part)}
+    rows, yards = [], day.scenario.yards_by_run(day.plan)
     for train in day.scenario.trains:
         if train.kind != "inbound":
-            run, due = runs.get(train.name), train.minute if train.kind == "outbound" else None
+            run, due = runs.get(train.name), train.minute if train.kind == "outbound" else train.departure
             left = tidy(run.done) if run else None
             time = None if left is None else when(day.scenario, left).say()
             late = None if left is None or due is None else left - due
             status = "left" if left is not None else "cancelled" if run and run.cancelled else "never_left"
-            wagons = run.wagons if run else None
-            rows.append((train.name, left, time, train.kind, day.plan.get(train.name), wagons, late, status))
+            wagons = run.wagons + run.attached if run else None
+            rows.append((train.name, left, time, train.kind, yards.get(train.name), wagons, late, status))
     rows.sort(key=lambda row: (row[1] is None, row[1] or 0))
     return sheet("train minute time kind yard wagons late_minutes status", rows)
 

@@ -35,7 +35,7 @@ class Compared:
         self.replications, self.partial = len(rows), partial
         self.differences = {test.plan.name: _differences(first.outcomes, test.outcomes) for test in self.tests[1:]}
         self.moved = [
-            Moved(plan.name, train, self.scenario.train[train].kind, first.plan[train], yard)
+            Moved(plan.name, train, self.scenario.runs[train][0].kind, first.plan[train], yard)
             for plan in plans[1:]
             for train, yard in plan.items()
             if yard != first.plan[train]

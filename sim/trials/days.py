@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from scenarios.limits import MAX_WARMUP_DAYS
 from scenarios.model import DAY
-from scenarios.scenario import FOLLOW_DAYS, Scenario
+from scenarios.scenario import Scenario
 from sim.measures.gridlocks import gridlocks
 from sim.measures.growth import builds
 from sim.measures.service import Journeys, Replayed
 from sim.replay import Layout, Variation, replay
-from sim.replay.layout import longest_booking_days
+from sim.replay.layout import follow_days
+from sim.replay.records import Run
 from sim.trials.disturbance import Disturbance
 from sim.verdict import jams
 from sim.verdict.finding import Finding
@@ -34,7 +35,7 @@ class Damage(NamedTuple):
 
 
 class Disturbed(NamedTuple):
-    """`shown` is the planning day or the period. `days` are those that the chance is of, each with its findings."""
+    """`shown` is the planning day, week or period. `days` are those that the chance is of, each with its findings."""
 
     shown: Journeys
     days: list[Day]
@@ -51,52 +52,61 @@ class Prepared:
     def __init__(self, scenario: Scenario, plan: Mapping[str, str], disturbance: Disturbance) -> None:
         self.outlook = course, self.lasting = outlook_of(scenario, plan)
         outage_days = math.ceil(max((outage.minutes for outage in disturbance.outages), default=0) / DAY)
-        after = FOLLOW_DAYS + longest_booking_days(scenario) + (outage_days + 1 if outage_days else 0)
+        after = follow_days(scenario) + (outage_days + 1 if outage_days else 0)
         self.layout = Layout(scenario, plan, min(course.warmup_days, MAX_WARMUP_DAYS), after)
+        self.scenario = scenario
 
     def meet(self, variation: Variation) -> Disturbed:
-        return self._period(variation) if self.layout.scenario.dated else self._planning_day(variation)
-
-    def _replay(self, variation: Variation, days: range | None = None) -> Replayed:
-        return Replayed(self.layout.scenario, replay(self.layout, variation, days))
-
-    def _planning_day(self, variation: Variation) -> Disturbed:
-        ends = [end for spans in variation.outages.values() for _, end in spans]
-        days = range(-1, math.ceil(max(ends) / DAY) + 1) if ends else range(1)
-        replayed = self._replay(variation, days)
-        for _ in range(0 if self.lasting else MOST_GRIDLOCKS_CLEARED):
-            others = [jam.blocked for jam in gridlocks(replayed.records) if jam.blocked.day]
-            if not (others and replayed.journeys(days).is_stranded):
-                break
-            variation = replace(variation, waved_through=variation.waved_through | {(r.train, r.day) for r in others})
-            replayed = self._replay(variation, days)
-        shown = replayed.journeys()
-        struck = [replayed.journeys(range(day, day + 1)) for day in days if day and not self.lasting]
-        broken = [Day(journeys, findings) for journeys in struck if (findings := day_findings(journeys))]
-        damage = []
-        if broken:  # by the outage, or by their own late trains?
-            spared = self._replay(replace(variation, outages={}), days)
-            both = (Damage(day, spared.journeys(day.journeys.days)) for day in broken)
-            damage = [found for found in both if not day_findings(found.spared)]
-        findings = joined(self.lasting, day_findings(shown)) + [f for found in damage for f in found.day.findings]
-        return Disturbed(shown, [Day(shown, findings)], damage, len(variation.waved_through))
-
-    def _period(self, variation: Variation) -> Disturbed:
         """A gridlock breaks its own day. The other days are judged as if it had been cleared at once."""
-        replayed = self._replay(variation)
-        shown, jammed = replayed.journeys(), dict[int, Day]()
-        for _ in range(MOST_GRIDLOCKS_CLEARED):
-            if not (found := gridlocks(replayed.records)):
+        own, days = range(self.scenario.days), self._followed(variation)
+        replayed = self._replay(variation, days)
+        shown, jammed, cleared = replayed.journeys(), dict[int, Day](), 0
+        for _ in range(0 if self.lasting else MOST_GRIDLOCKS_CLEARED):
+            if not (blocked := self._to_clear(replayed, days)):
                 break
-            first = min(found, key=lambda jam: jam.since).blocked
-            journeys = replayed.journeys(range(first.day, first.day + 1))
-            jammed.setdefault(first.day, Day(journeys, day_findings(journeys)))
-            variation = replace(variation, waved_through=variation.waved_through | {(first.train, first.day)})
-            replayed = self._replay(variation)
+            for day in {run.day for run in blocked if run.day in own} - set(jammed):
+                journeys = replayed.journeys(range(day, day + 1))
+                jammed[day] = Day(journeys, day_findings(journeys))
+            variation = replace(variation, waved_through=variation.waved_through | {(r.train, r.day) for r in blocked})
+            replayed = self._replay(variation, days)
+            if not jammed:
+                shown, cleared = replayed.journeys(), len(variation.waved_through)
+        damage = self._damage(variation, replayed, [day for day in days if day not in own])
         piling = [(build.days, finding) for build in builds(replayed) for finding in jams.built_up(replayed, [build])]
-        days = []
+        judged = []
         for journeys in (replayed.journeys() if jammed else shown).each_day:
             number = journeys.days[0]
             backlog = [finding for span, finding in piling if number in span]
-            days.append(jammed.get(number) or Day(journeys, backlog + day_findings(journeys)))
-        return Disturbed(shown, days, [])
+            judged.append(jammed.get(number) or Day(journeys, joined(self.lasting, backlog + day_findings(journeys))))
+        for found in damage:  # charged to the same weekday, or else to the nearest day that has trains
+            weekday = found.day.journeys.days[0] % len(own)
+            min(judged, key=lambda day: abs(day.journeys.days[0] - weekday)).findings.extend(found.day.findings)
+        return Disturbed(shown, judged, damage, cleared)
+
+    def _followed(self, variation: Variation) -> range:
+        """In a repeating timetable, an outage also reaches the trains of the days round it."""
+        ends = [math.ceil(end / DAY) + 1 for spans in variation.outages.values() for _, end in spans]
+        days = self.scenario.days
+        return range(-1, max(days, *ends)) if ends and not self.scenario.dated else range(days)
+
+    def _replay(self, variation: Variation, days: range) -> Replayed:
+        return Replayed(self.scenario, replay(self.layout, variation, days))
+
+    def _to_clear(self, replayed: Replayed, days: range) -> list[Run]:
+        """The trains at which gridlocks began: those of the days that are not judged, or else the earliest."""
+        found, scenario = gridlocks(replayed.records), self.scenario
+        if not (found and (scenario.dated or replayed.journeys(days).is_stranded)):
+            return []
+        others = [jam.blocked for jam in found if not 0 <= jam.blocked.day < scenario.days]
+        return (
+            others if others or not (scenario.dated or scenario.weekly) else [min(found, key=lambda j: j.since).blocked]
+        )
+
+    def _damage(self, variation: Variation, replayed: Replayed, others: list[int]) -> list[Damage]:
+        struck = [replayed.journeys(range(day, day + 1)) for day in others if not self.lasting]
+        broken = [Day(journeys, findings) for journeys in struck if (findings := day_findings(journeys))]
+        if not broken:
+            return []
+        spared = self._replay(replace(variation, outages={}), self._followed(variation))  # or their own late trains?
+        both = (Damage(day, spared.journeys(day.journeys.days)) for day in broken)
+        return [found for found in both if not day_findings(found.spared)]

@@ -1,11 +1,13 @@
 """What may go wrong in a stress test."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from scenarios.errors import quote, refusal, require_between, suggest
 from scenarios.files.numbers import CellError
 from scenarios.files.times import parse_moment
+from scenarios.files.weekdays import parse_days
 from scenarios.limits import MAX_MINUTES
 from scenarios.model import DAY, WORKED_STAGES
 from scenarios.scenario import Scenario
@@ -14,11 +16,12 @@ from scenarios.tables.origins import origin_of
 from sim.wording import Phrase, where
 
 DEVIATIONS = ("default", "normal", "uniform", "observed")
+_WEEKDAY_AND_TIME = re.compile(r"(\D+?)\s*(\d.*)")
 
 
 @dataclass(frozen=True)
 class Outage:
-    """A stage stops for some minutes, from `start` ("08:00", or with a date) or from a random time."""
+    """A stage stops for some minutes, from `start` ("08:00", or with a date or weekday) or from a random time."""
 
     yard: str
     stage: str
@@ -28,14 +31,18 @@ class Outage:
     def start_minute(self, scenario: Scenario) -> float | None:
         if self.start is None:
             return None
+        named = _WEEKDAY_AND_TIME.fullmatch(self.start) if scenario.weekly else None
         try:
-            moment = parse_moment(self.start, None)
+            weekdays = parse_days(named[1]) if named else ()
+            moment = parse_moment(named[2] if named else self.start, None)
         except CellError as error:
             raise refusal("outage", *error.args) from None
-        if moment.minute is None or (moment.day is not None) != scenario.dated:
+        if moment.minute is None or (moment.day is not None) != scenario.dated or len(weekdays) != scenario.weekly:
             form = "a date and a time" if scenario.dated else "a time of day, such as 08:00"
+            form = "a weekday and a time, such as Tue 08:00" if scenario.weekly else form
             raise refusal("outage", f"{quote(self.start)} does not suit this scenario", f"Give {form}.")
         minute = moment.since(scenario.first_date) if scenario.first_date else moment.minute % DAY
+        minute += sum(weekdays) * DAY
         if not 0 <= minute < scenario.days * DAY:
             raise refusal("outage", f"{quote(self.start)} is outside the period", "Give a time within it.")
         return minute

@@ -61,7 +61,7 @@ class Draws:
         self._groups = _keys(((name, 0) for name in groups if disturbance.wagon_variation), repeats)
         self._arrives = np.array([train.kind != "outbound" for train in trains])
         self._own_wagons = np.array(
-            [scenario.wagons[t.name] if t.kind == "through" else t.local_wagons for t in trains]
+            [scenario.handling[t.name].staying if t.kind == "through" else t.local_wagons for t in trains]
         )
         self._booked_wagons = np.array([connection.wagons for connection in scenario.connections])
         self._observed = np.array(disturbance.observed_delays)

@@ -41,7 +41,8 @@ class _Runs:
 
     def __init__(self, plan: Prepared, draws: Draws) -> None:
         self._draws, scenario, repeats = draws, plan.layout.scenario, plan.layout.repeats
-        near = range(1) if scenario.dated else range(max(repeats[0], -longest_booking_days(scenario) - 1), 2)
+        once = scenario.dated or scenario.weekly
+        near = range(1) if once else range(max(repeats[0], -longest_booking_days(scenario) - 1), 2)
         self.repeats, self.rows = near, slice(repeats.index(near[0]), repeats.index(near[-1]) + 1)
         reach = dict(scenario.train_day)  # the last day on which its wagons are to leave
         for c in scenario.connections:

@@ -75,7 +75,7 @@ class Job:
         require_between("seed", seed, 0, MAX_SEED)
         disturbance.check(scenario)
         for plan in plans:
-            if missing := [train for train in scenario.train if train not in plan]:
+            if missing := [train for train in scenario.runs if train not in plan]:
                 cause = f"{quote(missing[0])} has no yard" + (f", nor have {len(missing) - 1} more" * bool(missing[1:]))
                 raise refusal(getattr(plan, "name", "plan"), cause, "Only a whole plan can be stress-tested.")
         self.scenario, self.disturbance, self.scale, self.seed = scenario, disturbance, scale, seed

@@ -13,7 +13,7 @@ from sim.trials.sweep import Sweep, find_breaking_scale
 from sim.trials.trial import TARGET, Trial
 from sim.trials.workers import Interrupted
 from sim.verdict.judgement import Judgement, judge
-from sim.verdict.on_ground import Ground, period_findings, undisturbed
+from sim.verdict.on_ground import Ground, joined, period_findings, undisturbed
 from sim.wording import Phrase
 
 _PRECISION_BATCH = 200  # fixed, so that where a run stops does not depend on the workers
@@ -39,7 +39,8 @@ class Stressed:
         self.replications, self.partial, self.sweep, self.target = len(outcomes), partial, sweep, target
         self.precision_reached = None if precision is None else _precise(outcomes, precision)
         self.hold_probability = sample.hold_probability(outcomes)
-        self.period_hold_probability = sample.period_hold_probability(outcomes) if self.scenario.dated else None
+        is_period = self.scenario.dated or self.scenario.weekly
+        self.period_hold_probability = sample.period_hold_probability(outcomes) if is_period else None
         self.worst_replication = max(outcomes, key=lambda o: (o.days - o.days_held, o.strain)).replication
         self.undisturbed = judge_undisturbed(plan, job, column)
         self.origin = self.undisturbed.origin
@@ -104,7 +105,8 @@ def judge_replication(plan: Plan, job: Job, replication: int, column: int = 0) -
     conditions = (Phrase("disturbance.replication", number=replication), *job.disturbance.describe(job.scale))
     prepared = job.plans[column]
     met = prepared.meet(job.draws[column].variation(replication))
-    findings = period_findings(met.shown) if job.scenario.dated else met.days[0].findings
+    findings = joined(prepared.lasting, period_findings(met.shown))
+    findings += [finding for found in met.damage for finding in found.day.findings]
     remarks = [Phrase("summary.cleared", count=met.cleared)] * bool(met.cleared)
     remarks += [Phrase("summary.outage_days")] * bool(met.damage)
     ground = Ground(met.shown, met.shown, findings, prepared.layout.days_before, remarks)

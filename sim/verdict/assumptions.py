@@ -47,7 +47,9 @@ def _settings_in_use(scenario: Scenario) -> list[str]:
         names.append("warmup_days")
     if scenario.links:
         names += ["transfer_capacity", "transfer_wait_minutes", "transfer_speed_kmh"]
-    if any(train.kind == "outbound" and train.minute is not None for train in scenario.trains):
+    if any(
+        (t.kind == "outbound" and t.minute is not None) or (t.kind == "through" and t.takes) for t in scenario.trains
+    ):
         names += ["min_connection_minutes", "call_margin_minutes", "max_hold_minutes"]
     return names
 

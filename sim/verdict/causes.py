@@ -8,14 +8,18 @@ from scenarios.model import TRANSFER
 from sim.measures.levels import SPACES
 from sim.measures.service import Journeys, Replayed
 from sim.measures.waits import AFTER_CLOSURE, SHUT, Cause, Visit
-from sim.replay.records import CLOSURE, NEVER, OUTAGE, Group, Wait
+from sim.replay.records import BOWL_TRACK, CLOSURE, NEVER, OUTAGE, RESOURCE, Group, Wait
 from sim.wording import Phrase, where
 
 TIGHT = Cause(None, None, "tight")
 
 
+def name(cause: Cause) -> Phrase:
+    return Phrase(f"cause.{cause.name}", resource=cause.resource)
+
+
 def sentence(cause: Cause) -> Phrase:
-    what = Phrase(f"cause.{cause.name}")
+    what = name(cause)
     if cause.stage is None or (cause.yard is None and cause.name != SHUT):
         return Phrase("finding.because", cause=what)
     key = "finding.because_shut" if cause.name == SHUT else "finding.because_at"
@@ -23,7 +27,7 @@ def sentence(cause: Cause) -> Phrase:
 
 
 def mend(cause: Cause) -> Phrase:
-    return Phrase(f"mend.{CLOSURE if cause.name == AFTER_CLOSURE else cause.name}")
+    return Phrase(f"mend.{CLOSURE if cause.name == AFTER_CLOSURE else cause.name}", resource=cause.resource)
 
 
 def of_waits(replayed: Replayed, waits: Iterable[Wait]) -> Counter[Cause]:
@@ -45,17 +49,17 @@ def of_visit(replayed: Replayed, visit: Visit, closures_count: bool) -> tuple[Ca
     blame = of_waits(replayed, visit.spells)
     if not closures_count:
         blame = Counter({cause: seconds for cause, seconds in blame.items() if cause.name != CLOSURE})
-    cause = chief(blame, Cause(*visit.site, visit.spells[-1].cause))
+    cause = chief(blame, Cause(*visit.site, visit.spells[-1].cause, visit.spells[-1].resource))
     pusher = _pusher(replayed, visit.spells) if cause.name == CLOSURE else None
     return pusher or cause, pusher is not None
 
 
 def _pusher(replayed: Replayed, spells: Iterable[Wait]) -> Cause | None:
-    """The lack of space that delayed a train before it first met a stage that stood still."""
+    """The lack of space or crews that delayed a train before it first met a stage that stood still."""
     for spell in spells:
         at_first = chief(of_waits(replayed, [replace(spell, end=min(spell.end, spell.start + 1))]))
         blame = of_waits(replayed, [spell])
-        lacking = [cause for cause, _ in blame.most_common() if cause.name in SPACES]
+        lacking = [cause for cause, _ in blame.most_common() if cause.name in (*SPACES, RESOURCE)]
         if lacking and at_first.name not in (CLOSURE, OUTAGE):
             return lacking[0]
         if any(cause.name in (CLOSURE, OUTAGE) for cause in blame):
@@ -66,9 +70,13 @@ def _pusher(replayed: Replayed, spells: Iterable[Wait]) -> Cause | None:
 def of_lateness(journeys: Journeys) -> Cause:
     """A closure before a train's time is not to blame, because its cut-off allowed for that."""
     replayed, blame = journeys.replayed, Counter[Cause]()
+    picked_up = {run.parent: run.id for run in journeys.runs if run.kind == "outbound"}
     for run in journeys.late:
-        spells = [spell for visit in replayed.visits.get(run.id, ()) for spell in visit.own_spells]
-        overdue = [replace(spell, start=max(spell.start, run.planned)) for spell in spells if spell.end > run.planned]
+        parts = dict.fromkeys((picked_up.get(run.id, run.id), run.id))
+        spells = [spell for part in parts for visit in replayed.visits.get(part, ()) for spell in visit.own_spells]
+        if run.kind == "through" and run.appeared > run.planned:
+            blame[Cause(None, None, "late_through")] += round(60 * (run.appeared - run.planned))
+        overdue = [replace(spell, start=max(spell.start, run.due)) for spell in spells if spell.end > run.due]
         blame.update({cause: n for cause, n in of_waits(replayed, spells).items() if cause.name != CLOSURE})
         for cause, seconds in of_waits(replayed, overdue).items():
             if cause.name == CLOSURE:
@@ -76,6 +84,8 @@ def of_lateness(journeys: Journeys) -> Cause:
     if blame:
         return chief(blame)
     late = {(run.train, run.day) for run in journeys.late}  # held for their wagons, or cancelled for want of them
+    if all(run.kind == "through" and run.id not in picked_up for run in journeys.late):
+        return Cause(None, None, "short_stop")
     return of_delay(replayed, [g for g in journeys.records.groups if (g.booked_train, g.booked_day) in late])
 
 
@@ -86,7 +96,8 @@ def of_delay(replayed: Replayed, groups: Iterable[Group]) -> Cause:
     changing = Cause(None, TRANSFER, SHUT if replayed.stoppages.is_shut((None, TRANSFER)) else "changing_yards")
     for group in groups:
         inbound = runs[group.inbound]
-        carried.update(dict.fromkeys((group.inbound, group.trip), group.wagons))
+        carried.update(dict.fromkeys((group.inbound, inbound.parent, group.trip), group.wagons))
+        blame[Cause(group.yard, "breakup", BOWL_TRACK)] += group.wagons * round(60 * group.mixed_minutes)
         blame[Cause(None, None, "late_arrival")] += group.wagons * round(
             60 * max(0, inbound.appeared - inbound.planned)
         )

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from scenarios.model import DAY, TRANSFER, Site
 from scenarios.scenario import Scenario
@@ -10,7 +11,20 @@ from sim.measures.gridlocks import Gridlock
 from sim.measures.growth import Build, Pile
 from sim.measures.service import Journeys, Replayed
 from sim.measures.waits import SHUT, Cause
-from sim.replay.records import BOWL, DEPARTURE_TRACK, RECEIVING_TRACK, SERVER, TRANSFER_SERVICE, Group, Records, Run
+from sim.replay.records import (
+    BOWL,
+    BOWL_TRACK,
+    DEPARTURE_TRACK,
+    MIXED,
+    NEVER,
+    RECEIVING_TRACK,
+    RESOURCE,
+    SERVER,
+    TRANSFER_SERVICE,
+    Group,
+    Records,
+    Run,
+)
 from sim.verdict import causes
 from sim.verdict.finding import Finding
 from sim.wording import Phrase, some, when, where, which_day
@@ -53,7 +67,13 @@ def backlog(replayed: Replayed, piles: Iterable[Pile]) -> Iterator[Finding]:
     for pile in piles:
         by_yard.setdefault(pile.site[0], []).append(pile)
     servers = sorted(overloads.of_servers(day), key=lambda over: over.open_minutes - over.needed_minutes)
-    yield from (_overload(scenario, overload) for overload in servers)
+    for over in servers:
+        finding = _overload(scenario, over)
+        if overloads.rehumping_minutes(day, over) >= over.needed_minutes - over.open_minutes:
+            cause = Cause(*over.site, BOWL_TRACK)
+            reason = Phrase("word.sentences", first=finding.reason, second=causes.sentence(cause))
+            finding = replace(finding, reason=reason, mend=causes.mend(cause))
+        yield finding
     tracks = list(overloads.of_tracks(day))
     for yard, found in by_yard.items():
         # Wagons that miss their trains behind a growing queue are that queue's doing.
@@ -93,13 +113,21 @@ def _cause_of(replayed: Replayed, site: Site) -> Cause:
     if site[0] is None:
         if replayed.stoppages.is_shut(site):
             return Cause(*site, SHUT)
-        return Cause(*site, "unlinked" if _unlinked(replayed, records.groups) else TRANSFER_SERVICE)
+        if _unlinked(replayed, records.groups):
+            return Cause(*site, "unlinked")
+        crews = " / ".join(dict.fromkeys(s.resource for s in replayed.scenario.resources if TRANSFER in s.works))
+        if crews and not any(overload.site == site for overload in overloads.of_servers(replayed.journeys())):
+            return Cause(*site, RESOURCE, crews)
+        return Cause(*site, TRANSFER_SERVICE)
     waits = [wait for wait in records.waits if (wait.yard, wait.stage) == site and wait.start <= records.end < wait.end]
     blame = causes.of_waits(replayed, waits[:1] or [w for w in records.waits if (w.yard, w.stage) == site][-1:])
     first = causes.chief(blame)
     if first.name == SHUT or 10 * blame[first] > 9 * blame.total():
         return first
     spaces = (BOWL, RECEIVING_TRACK, DEPARTURE_TRACK)
+    lacking = [cause for cause, _ in blame.most_common() if cause.name in (*spaces, RESOURCE, BOWL_TRACK)]
+    if lacking and lacking[0].name not in spaces:
+        return lacking[0]
     return next((cause for name in spaces for cause in blame if cause.name == name), first)
 
 
@@ -143,6 +171,7 @@ def _stuck(journeys: Journeys, groups: list[Group]) -> Finding:
     unended = {wait.run: wait for wait in records.waits if wait.start <= records.end < wait.end}
     at: dict[int, Site] = {w.run: (w.yard, w.stage) for w in records.works if w.end > records.end}
     at |= {run: (wait.yard, wait.stage) for run, wait in unended.items()}
+    at = {run.id: at[run.parent] for run in runs if run.parent in at and run.entered == NEVER} | at
     places, carriers = Counter[Site](), {run.id for run in journeys.stranded_runs}
     for run in journeys.stranded_runs:
         places[at.get(run.id, (run.yard, "departure"))] += run.wagons - run.transit_wagons
@@ -173,6 +202,8 @@ def _stuck(journeys: Journeys, groups: list[Group]) -> Finding:
 
 
 def run_name(run: Run) -> Phrase | str:
+    if run.kind == MIXED:
+        return Phrase("word.mixed_cut")
     return Phrase("word.trip", name=run.train) if run.origin else run.train
 
 

@@ -11,6 +11,7 @@ from scenarios.tables.origins import Origin, origin_of
 from sim.measures.measured import Measured
 from sim.measures.metering import cost_to_come, metered_cost
 from sim.measures.service import Service
+from sim.measures.staffing import Staffing
 from sim.verdict import on_paper
 from sim.verdict.assumptions import assumptions
 from sim.verdict.finding import Finding, Verdict, verdict_of
@@ -82,8 +83,10 @@ def judge(
     assessment, ground = assess(scenario, plan), ground or undisturbed(scenario, plan)
     origin = origin_of(scenario, plan, delays)
     measured, judged = Measured(ground.shown, assessment), ground.judged
-    cycle_days = 1 if scenario.dated else len(judged.days)
-    metered = metered_cost(scenario, judged.records, cycle_days).total / cycle_days
+    repeats = len(judged.days) // scenario.days
+    metered = metered_cost(scenario, judged.records, repeats).total / repeats
+    staffing = Staffing(scenario, judged.records, len(judged.days))
+    rehumped = round(judged.service.rehumped_wagons / repeats)
     findings = [
         *on_paper.assignment(scenario, plan, assessment),
         *on_paper.capacity(scenario, assessment),
@@ -91,8 +94,9 @@ def judge(
         *on_paper.claimed_cost(claimed_cost, assessment.cost),
         *ground.findings,
         *on_paper.unread_input(origin.notes),
-        *on_paper.stage_limits(scenario, measured.stages_over(judged), cycle_days),
-        *on_paper.cost_gap(assessment.cost, metered, cost_to_come(scenario, judged.closing_stock)),
+        *on_paper.stage_limits(scenario, measured.stages_over(judged), repeats),
+        *on_paper.busy_teams(scenario, staffing.peaks(scenario.dated or scenario.weekly), repeats),
+        *on_paper.cost_gap(assessment.cost, metered, cost_to_come(scenario, judged.closing_stock), rehumped),
     ]
     return Judgement(
         scenario,

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from scenarios.scenario import FOLLOW_DAYS, Scenario
+from scenarios.scenario import Scenario
 from sim.measures.gridlocks import gridlocks
 from sim.measures.growth import builds
 from sim.measures.service import Journeys, Replayed
 from sim.measures.settling import LONGEST_DAYS, Course, follow_course
 from sim.replay import Layout, replay
-from sim.replay.layout import longest_booking_days
+from sim.replay.layout import follow_days
 from sim.verdict import jams, targets
 from sim.verdict.finding import Finding
 from sim.wording import Phrase
@@ -68,12 +68,12 @@ def joined(lasting: list[Finding], others: list[Finding]) -> list[Finding]:
 
 
 def undisturbed(scenario: Scenario, plan: Mapping[str, str], outlook: Outlook | None = None) -> Ground:
-    """A repeating day is judged on one whole cycle of the settled terminal, whatever warm-up is stated."""
+    """A repeating day or week is judged on one whole cycle of the settled terminal, whatever warm-up is stated."""
     (course, lasting), settings = outlook or outlook_of(scenario, plan), scenario.settings
-    settles = not (scenario.dated or course.piles)
+    settles, step = not (scenario.dated or course.piles), scenario.repeat_days
 
     def journeys(warmup_days: int, days: int) -> Journeys:
-        after = days - 1 + FOLLOW_DAYS + longest_booking_days(scenario)
+        after = days - step + follow_days(scenario)
         for follow in (after, after + LONGEST_DAYS):  # in a terminal that has settled, every wagon leaves in the end
             followed = None if scenario.dated else range(days)
             records = replay(Layout(scenario, plan, warmup_days, follow), days=followed)
@@ -83,12 +83,13 @@ def undisturbed(scenario: Scenario, plan: Mapping[str, str], outlook: Outlook | 
         return found
 
     warmup_days = settings.warmup_days if settings.is_stated("warmup_days") else course.warmup_days
-    judged = shown = journeys(course.warmup_days, course.cycle_days) if settles else journeys(warmup_days, 1)
+    judged = shown = journeys(course.warmup_days, course.cycle_days) if settles else journeys(warmup_days, step)
     remarks = []
-    if settles and (warmup_days != course.warmup_days or course.cycle_days > 1):
-        shown = judged.replayed.journeys() if warmup_days == course.warmup_days else journeys(warmup_days, 1)
-        if course.cycle_days > 1:
-            remarks.append(Phrase("summary.cycle" if course.repeats else "summary.no_cycle", days=course.cycle_days))
+    if settles and (warmup_days != course.warmup_days or course.cycle_days > step):
+        shown = judged.replayed.journeys() if warmup_days == course.warmup_days else journeys(warmup_days, step)
+        if course.cycle_days > step:
+            key = ("summary.cycle" if course.repeats else "summary.no_cycle") + "_weeks" * scenario.weekly
+            remarks.append(Phrase(key, days=course.cycle_days // step))
         elif warmup_days < course.warmup_days and judged.service != shown.service:
             remarks.append(Phrase("summary.unsettled", stated=warmup_days, days=course.warmup_days))
     return Ground(shown, judged, joined(lasting, period_findings(judged)), warmup_days, remarks)

@@ -7,6 +7,7 @@ from optimizer.paper import Assessment, Cost, EmptyBalance
 from scenarios.errors import Unread
 from scenarios.model import TRANSFER
 from scenarios.scenario import Scenario
+from sim.measures.staffing import TeamPeak
 from sim.measures.stages import StageFigures
 from sim.verdict.finding import Finding, target_severity
 from sim.wording import Phrase, some, where, which_day
@@ -22,8 +23,9 @@ def assignment(scenario: Scenario, plan: Mapping[str, str], assessment: Assessme
         yield Finding("assignment", "fail", reason, Phrase("mend.unassigned"), train=missing[0])
     for name in assessment.misassigned:
         if name in plan:
-            train, yard = scenario.train[name], plan[name]
-            directions = [d for d in train.directions if (yard, d) not in scenario.approach]
+            (train, *_), yard = scenario.runs[name], plan[name]
+            ways = dict.fromkeys(direction for run in scenario.runs[name] for direction in run.directions)
+            directions = [direction for direction in ways if (yard, direction) not in scenario.approach]
             reason = Phrase("finding.unconnected", train=name, yard=yard, directions=directions)
             mend = Phrase("mend.unconnected", yards=some(scenario.connected_yards(train)))
             yield Finding("assignment", "fail", reason, mend, yard, train=name)
@@ -82,11 +84,13 @@ def claimed_cost(claimed: float | None, estimated: Cost) -> Iterator[Finding]:
         yield Finding("claimed_cost", "fail", reason, Phrase("mend.claimed_cost"))
 
 
-def cost_gap(estimated: Cost, metered: float, to_come: float) -> Iterator[Finding]:
+def cost_gap(estimated: Cost, metered: float, to_come: float, rehumped_wagons: int) -> Iterator[Finding]:
     """`to_come` is what the period's closing stock has not cost yet."""
     if abs(metered + to_come - estimated.total) > COST_TOLERANCE * estimated.total + 1e-9:
         reason = Phrase("finding.cost_gap", simulated=metered, **_difference(metered, estimated))
-        yield Finding("cost_gap", "warning", reason, Phrase("mend.cost_gap"))
+        rehumping = rehumped_wagons and metered > estimated.total
+        mend = Phrase("mend.rehumping", wagons=rehumped_wagons) if rehumping else Phrase("mend.cost_gap")
+        yield Finding("cost_gap", "warning", reason, mend)
 
 
 def _difference(other: float, estimated: Cost) -> dict[str, object]:
@@ -99,7 +103,7 @@ def _difference(other: float, estimated: Cost) -> dict[str, object]:
     }
 
 
-def stage_limits(scenario: Scenario, stages: Sequence[StageFigures], cycle_days: int) -> Iterator[Finding]:
+def stage_limits(scenario: Scenario, stages: Sequence[StageFigures], repeats: int) -> Iterator[Finding]:
     """Stages that cannot reach their capacity, then those busier than the target, the busiest first."""
     for stage in stages:
         expected = stage.open_capacity
@@ -114,8 +118,7 @@ def stage_limits(scenario: Scenario, stages: Sequence[StageFigures], cycle_days:
     for stage in sorted(stages, key=lambda stage: -(stage.peak_utilization or 0)):
         share = stage.peak_utilization or 0
         if share > target + 1e-6:
-            day = Phrase("time.over_the_cycle" if cycle_days > 1 else "time.over_the_day", days=cycle_days)
-            day = which_day(scenario, stage.peak_day) if scenario.dated else day
+            day = _busiest_day(scenario, stage.peak_day, repeats)
             reason = Phrase("finding.utilization", site=where(stage.site), share=share, target=target, day=day)
             relief = max(1, round(stage.peak_planned * (1 - target / share)))
             mend = Phrase("mend.transfer_capacity" if stage.yard is None else "mend.utilization", over=relief)
@@ -126,3 +129,20 @@ def stage_limits(scenario: Scenario, stages: Sequence[StageFigures], cycle_days:
                 mend,
                 *stage.site,
             )
+
+
+def busy_teams(scenario: Scenario, peaks: Iterable[TeamPeak], repeats: int) -> Iterator[Finding]:
+    target, severity = scenario.settings.max_utilization, target_severity(scenario.settings, "max_utilization")
+    for team, day, share, site in sorted(peaks, key=lambda peak: -peak.utilization):
+        if share > target + 1e-6:
+            yard = team.shifts[0].yard
+            who = Phrase("site.resource" if yard else "site.shared_resource", resource=team.name, yard=yard)
+            figures = {"share": share, "target": target, "day": _busiest_day(scenario, day, repeats)}
+            reason = Phrase("finding.utilization", site=who, **figures)
+            yield Finding("utilization", severity, reason, Phrase("mend.resource", resource=team.name), *site)
+
+
+def _busiest_day(scenario: Scenario, day: int, repeats: int) -> Phrase:
+    if scenario.dated or scenario.weekly:
+        return which_day(scenario, day)
+    return Phrase("time.over_the_cycle" if repeats > 1 else "time.over_the_day", days=repeats)

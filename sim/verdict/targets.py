@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from sim.measures.service import Journeys
 from sim.measures.waits import SHUT, TOLERANCE, Cause, Visit
-from sim.replay.records import NEVER, Group, Run
+from sim.replay.records import MIXED, NEVER, Group, Run
 from sim.verdict import causes
 from sim.verdict.finding import Finding, target_severity
 from sim.verdict.jams import blocks_of, run_name
-from sim.wording import Phrase, when, where, which_day
+from sim.wording import Phrase, some, when, where, which_day
 
 
 def waits(journeys: Journeys) -> Iterator[Finding]:
@@ -30,7 +30,7 @@ def _wait(journeys: Journeys, visit: Visit, minutes: float, others: int) -> Find
     scenario = journeys.replayed.scenario
     severity = target_severity(scenario.settings, "max_wait_minutes")
     cause, pushed = causes.of_visit(journeys.replayed, visit, closures_count=severity == "fail")
-    owing = Phrase(f"cause.{cause.name}")
+    owing = causes.name(cause)
     if cause.stage and (cause.stage != visit.site[1] or cause.name == SHUT) and not cause.name.endswith("track"):
         owing = Phrase("cause.at", cause=owing, stage=Phrase(f"stage.{cause.stage}"))
     for_track, closed = visit.stood_minutes - visit.minutes, visit.stood_minutes - minutes
@@ -87,7 +87,9 @@ def shares(journeys: Journeys) -> Iterator[Finding]:
             scenario = journeys.replayed.scenario
             reason = Phrase(
                 "finding.one_day",
-                day=which_day(scenario, day) if scenario.dated else Phrase("time.in_cycle", days=len(journeys.days)),
+                day=which_day(scenario, day)
+                if scenario.dated or scenario.weekly
+                else Phrase("time.in_cycle", days=len(journeys.days)),
                 reason=worst.reason,
                 others=Phrase("finding.other_days", count=len(bad) - 1) if bad[1:] else "",
             )
@@ -101,6 +103,9 @@ def remarks(journeys: Journeys) -> Iterator[Phrase]:
         yield Phrase("summary.some_late", count=len(journeys.late), detail=_worst_lateness(journeys)[2])
     if journeys.missed and not connections(journeys):
         yield Phrase("summary.some_missed", count=service.missed_wagons, detail=_worst_miss(journeys)[2])
+    if service.rehumped_wagons:
+        yards = some(list(dict.fromkeys(run.yard for run in journeys.runs if run.kind == MIXED)))
+        yield Phrase("summary.rehumped", wagons=service.rehumped_wagons, yards=yards)
     if stock := journeys.closing_stock:
         since = when(scenario, min(journeys.records.runs[group.inbound].appeared for group in stock))
         yield Phrase("summary.closing_stock", wagons=service.closing_stock_wagons, blocks=blocks_of(stock), time=since)
@@ -118,12 +123,12 @@ def remarks(journeys: Journeys) -> Iterator[Phrase]:
 
 
 def _worst_lateness(journeys: Journeys) -> tuple[Run, Cause, Phrase]:
-    worst, cause = max(journeys.late, key=lambda run: run.done - run.planned), causes.of_lateness(journeys)
+    worst, cause = max(journeys.late, key=lambda run: run.done - run.due), causes.of_lateness(journeys)
     if worst.done < NEVER:
-        fate = Phrase("finding.left_late", minutes=worst.done - worst.planned)
+        fate = Phrase("finding.left_late", minutes=worst.done - worst.due)
     else:
         fate = Phrase("finding.cancelled" if worst.cancelled else "finding.never_left")
-    time, why = when(journeys.replayed.scenario, worst.planned), causes.sentence(cause)
+    time, why = when(journeys.replayed.scenario, worst.due), causes.sentence(cause)
     return worst, cause, Phrase("finding.worst_late", train=worst.train, time=time, fate=fate, why=why)
 
 

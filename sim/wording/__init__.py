@@ -9,7 +9,7 @@ from typing import Any
 
 from scenarios.errors import quote, refusal
 from scenarios.files.times import write_moment
-from scenarios.model import DAY, Site
+from scenarios.model import DAY, WEEKDAYS, Site
 from scenarios.scenario import Scenario
 
 LANGUAGES = ("en", "zh")
@@ -73,13 +73,22 @@ def where(site: Site) -> Phrase:
     return Phrase("site.stage", yard=yard, stage=Phrase(f"stage.{stage}"))
 
 
+def weekday(day: int) -> Phrase:
+    return Phrase(f"weekday.{WEEKDAYS[day % 7]}")
+
+
 def when(scenario: Scenario, minute: float) -> Phrase:
     minute = round(minute)
     text, day = write_moment(minute, scenario.first_date), minute // DAY
+    if scenario.weekly:
+        key = "time.other_week" if day // 7 else "time.weekday"
+        return Phrase(key, time=text, day=weekday(day), week=day // 7)
     return Phrase("time.plain" if scenario.dated or not day else "time.other_day", time=text, day=day)
 
 
 def which_day(scenario: Scenario, day: int) -> Phrase:
+    if scenario.weekly:
+        return Phrase("time.on_weekday", day=Phrase(f"weekday.long_{WEEKDAYS[day % 7]}"))
     if not scenario.dated:
         return Phrase("time.each_day")
     return Phrase("time.on_date", date=write_moment(day * DAY, scenario.first_date)[:10])

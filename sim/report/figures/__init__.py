@@ -1,7 +1,7 @@
 """The report's figures. Each takes a result and a language, and returns a Matplotlib figure."""
 
 from sim.report.figures.day_chart import day_chart
-from sim.report.figures.over_time import hourly_utilization, queues, tracks
+from sim.report.figures.over_time import hourly_utilization, queues, resources, tracks
 from sim.report.figures.totals import cost, dwell, stage_loads, transfers
 from sim.report.figures.trials import break_causes, differences, distributions, frontier, sweep
 
@@ -15,6 +15,7 @@ __all__ = [
     "frontier",
     "hourly_utilization",
     "queues",
+    "resources",
     "stage_loads",
     "sweep",
     "tracks",

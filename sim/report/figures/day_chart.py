@@ -12,12 +12,13 @@ from matplotlib.patches import Patch
 
 from scenarios.errors import quote, refusal
 from scenarios.hours import OpenHours
-from scenarios.model import DAY
+from scenarios.model import DAY, WEEKDAYS
 from sim.measures.waits import is_held
-from sim.replay.records import BOWL, NEVER, Run, Wait, Work
+from sim.replay.records import BOWL, MIXED, NEVER, TRIP, Run, Wait, Work
 from sim.report.figures import style
 from sim.report.figures.style import BLUE, GREY, ORANGE, VERMILION, Chart, styled, word
 from sim.verdict.judgement import Judgement
+from sim.wording import Phrase
 
 MAX_LANES = 24
 _LANE_INCHES = 0.235
@@ -85,7 +86,7 @@ def day_chart(result: Judgement, yard: str | None = None, day: int = 0, lang: st
                 paint(Spell(bar.start, bar.end, "standing"), y, y + 0.42)
                 for start, end, look in bar.spells:
                     paint(Spell(max(start, bar.start), min(end, bar.end), look), y, y + 0.42)
-            _name_trains(axes, lane, y, span, show_day=not scenario.dated)
+            _name_trains(axes, lane, y, span, None if scenario.dated else day, lang)
         if stage := _BANDS[band]:
             for start, end in result.measured.hours[yard, stage].closures:
                 paint(Spell(start, end, "closure"), top, top + height)
@@ -100,8 +101,9 @@ def day_chart(result: Judgement, yard: str | None = None, day: int = 0, lang: st
     axes.set_ylim(top, 0)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
-    style.time_axis(axes, scenario, span, 12)
-    date = scenario.first_date and scenario.first_date + timedelta(days=day)
+    style.time_axis(axes, scenario, span, 12, lang)
+    date: object = scenario.first_date and scenario.first_date + timedelta(days=day)
+    date = Phrase(f"weekday.long_{WEEKDAYS[day % 7]}") if scenario.weekly else date
     axes.set_title(word("chart.yard_day" if date else "chart.yard", lang, yard=style.clip(yard, 60), date=date))
     shown = [look for look in ("work", "wait", "blocked", "standing", "closure") if boxes[look] or look == "work"]
     style.legend(chart, [(Patch(**_LOOKS[look]), word(f"chart.{look}", lang)) for look in shown])
@@ -128,7 +130,8 @@ def _bars(result: Judgement, yard: str, span: tuple[int, int]) -> Iterator[tuple
             yield "chart.outside", Bar(run, run.appeared, run.entered, spells)
         if run.kind == "outbound":
             yield "chart.makeup", Bar(run, run.appeared, run.made_up, spells)
-        yield f"column.{run.track}", Bar(run, run.entered, run.done, spells)
+        if run.track:
+            yield f"column.{run.track}", Bar(run, run.entered, run.done, spells)
         for work in works[run.id]:
             if (work.stage, work.step) == ("breakup", hump_step):
                 start = min([work.start, *(wait.start for wait in waits[run.id] if wait.cause == BOWL)])
@@ -158,13 +161,14 @@ def _lanes(bars: list[Bar]) -> list[list[Bar]]:
     return lanes
 
 
-def _name_trains(axes: Axes, lane: list[Bar], y: float, span: tuple[int, int], show_day: bool) -> None:
+def _name_trains(axes: Axes, lane: list[Bar], y: float, span: tuple[int, int], day: int | None, lang: str) -> None:
     """A name stands over the start of its bar, or as near as the name before it allows."""
     free_from = float(span[0])
     for bar in lane:
         run = bar.run
         name = f"{style.clip(run.origin, 8)}→" if run.origin else style.clip(run.train.split("@")[0] or run.train, 14)
-        name += f"({run.day:+d})" if show_day and run.day and not run.origin else ""
+        name = word("chart.mixed", lang) if run.kind == MIXED else name
+        name += f"({run.day - day:+d})" if day is not None and day != run.day and run.kind not in (TRIP, MIXED) else ""
         width = _LETTER_MINUTES * style.text_width(name)
         left = min(max(bar.start, free_from), span[1] - width)
         if free_from <= left < bar.end - min(8, (bar.end - bar.start) / 2):

@@ -1,4 +1,4 @@
-"""Figures of a validation over time: utilization, queues, bowl stock and tracks."""
+"""Figures of a validation over time: utilization, queues, bowl stock, tracks and crews."""
 
 from collections.abc import Mapping
 
@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter
 
 from scenarios.model import TRANSFER, WORKED_STAGES
 from sim.measures.levels import Level
-from sim.replay.records import BOWL, DEPARTURE_TRACK, RECEIVING_TRACK
+from sim.replay.records import BOWL, BOWL_TRACK, DEPARTURE_TRACK, RECEIVING_TRACK
 from sim.report.figures import style
 from sim.report.figures.style import (
     BLUE,
@@ -28,6 +28,8 @@ from sim.report.figures.style import (
 )
 from sim.verdict.judgement import Judgement
 
+MOST_TEAMS = 24
+_ON_DUTY = "#D5DEE7"
 _QUEUE_COLOURS = {"arrival": SKY, "breakup": ORANGE, "makeup": GREEN, "departure": BLUE, TRANSFER: PURPLE}
 
 
@@ -50,7 +52,7 @@ def hourly_utilization(result: Judgement, lang: str = "en") -> Chart:
     )
     axes.hlines(np.arange(len(rows) - 1) + 0.5, *measured.span, color="white", linewidth=1)
     style.row_labels(axes, [style.site_name(site, lang) for site in rows])
-    style.time_axis(axes, result.scenario, measured.span, 12)
+    style.time_axis(axes, result.scenario, measured.span, 12, lang)
     chart.colorbar(image, format=PercentFormatter(1), ticks=[0, 0.5, 1], pad=0.03, fraction=0.02)
     return chart
 
@@ -76,13 +78,35 @@ def queues(result: Judgement, lang: str = "en") -> Chart:
 
 @styled
 def tracks(result: Judgement, lang: str = "en") -> Chart:
-    """Receiving and departure tracks in use, per yard."""
-    yards, spaces = list(result.scenario.yard), (RECEIVING_TRACK, DEPARTURE_TRACK)
-    chart, panels = style.panels(2 * len(yards), 2, 1.65 if yards[1:] else 2.2)
+    """Receiving and departure tracks in use, and bowl tracks needed, per yard."""
+    yards, spaces = list(result.scenario.yard), (RECEIVING_TRACK, BOWL_TRACK, DEPARTURE_TRACK)
+    chart, panels = style.panels(3 * len(yards), 3, 1.65 if yards[1:] else 2.2)
     for i, axes in enumerate(panels):
-        _space(axes, result, yards[i // 2], spaces[i % 2], lang)
+        _space(axes, result, yards[i // 3], spaces[i % 3], lang)
+        style.time_axis(axes, result.scenario, result.measured.span, 4, lang)
     if entries := _limit_entry(result, spaces, lang):
         style.legend(chart, entries)
+    return chart
+
+
+@styled
+def resources(result: Judgement, lang: str = "en") -> Chart:
+    """Each crew's and engine's units at work, against those on duty. Of many, the busiest."""
+    staffing, most = result.measured.staffing, range(len(result.measured.staffing.teams))
+    shown = sorted(sorted(most, key=lambda i: -staffing.busy[i].mean / (staffing.on_duty[i].mean or 1))[:MOST_TEAMS])
+    if not shown:
+        return style.nothing(lang)
+    chart, panels = style.panels(len(shown), 2, 1.5 if shown[2:] else 2.2)
+    for number, axes in zip(shown, panels, strict=True):
+        busy, on_duty, shift = staffing.busy[number], staffing.on_duty[number], staffing.teams[number].shifts[0]
+        axes.stairs(on_duty.values, [*on_duty.minutes, on_duty.end], fill=True, color=_ON_DUTY, linewidth=0)
+        axes.stairs(busy.values, [*busy.minutes, busy.end], fill=True, color=BLUE, linewidth=0)
+        place = word("chart.yard", lang, yard=style.clip(shift.yard)) if shift.yard else word("chart.terminal", lang)
+        axes.set_title(f"{place} · {style.clip(shift.resource, 30)}")
+        _finish(axes, result, max(busy.peak, on_duty.peak), None, lang)
+        style.time_axis(axes, result.scenario, (0, busy.end), 6, lang)
+    entries = ((BLUE, "chart.at_work"), (_ON_DUTY, "chart.on_duty"))
+    style.legend(chart, [(Patch(color=colour), word(key, lang)) for colour, key in entries])
     return chart
 
 
@@ -112,7 +136,7 @@ def _finish(axes: Axes, result: Judgement, peak: float, limit: int | None, lang:
     axes.set_ylim(0, max(1, peak, limit or 0) * 1.1)
     axes.grid(axis="y")
     style.whole_numbers(axes.yaxis)
-    style.time_axis(axes, result.scenario, result.measured.span, 6)
+    style.time_axis(axes, result.scenario, result.measured.span, 6, lang)
 
 
 def _limit_entry(result: Judgement, spaces: tuple[str, ...], lang: str) -> list[tuple[Line2D, str]]:

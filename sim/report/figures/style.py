@@ -21,7 +21,7 @@ from scenarios.model import DAY
 from scenarios.scenario import Scenario
 from sim.report.facts import Carrier
 from sim.report.views.parts import site_label
-from sim.wording import Phrase
+from sim.wording import Phrase, weekday
 
 BLUE, SKY, ORANGE, VERMILION = "#0072B2", "#56B4E9", "#E69F00", "#D55E00"
 GREEN, PURPLE, GREY, INK = "#009E73", "#CC79A7", "#C9CED4", "#1C2733"
@@ -157,9 +157,16 @@ def whole_numbers(axis: Any, bins: int = 4) -> None:
     axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
 
 
-def time_axis(axes: Axes, scenario: Scenario, span: tuple[float, float], most: int) -> None:
-    """Hours for one day, and dates for more, with at most `most` steps."""
+def time_axis(axes: Axes, scenario: Scenario, span: tuple[float, float], most: int, lang: str) -> None:
+    """Hours for one day, and weekdays or dates for more, with at most `most` steps."""
     start, end = round(span[0]), round(span[1])
+    if end - start > DAY and scenario.weekly:
+        axes.set_xticks(range(start, end + 1, DAY), [""] * ((end - start) // DAY + 1))
+        days = range(start // DAY, end // DAY)
+        axes.set_xticks([(day + 0.5) * DAY for day in days], [weekday(day).say(lang) for day in days], minor=True)
+        axes.tick_params(axis="x", which="minor", length=0)
+        axes.set_xlim(start, end)
+        return
     if end - start <= DAY or scenario.first_date is None:
         ticks = range(start, end + 1, 60 * next(hours for hours in (1, 2, 3, 4, 6, 12) if 24 / hours <= most))
         labels = [f"{(tick - start) // 60:02d}:00" for tick in ticks]

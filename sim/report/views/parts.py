@@ -99,14 +99,14 @@ def site_label(site: tuple[str | None, str | None]) -> Phrase:
 
 def period(scenario: Scenario) -> Phrase:
     if scenario.first_date is None:
-        return Phrase("summary.repeating")
+        return Phrase("summary.weekly" if scenario.weekly else "summary.repeating")
     return Phrase("summary.dated", days=scenario.days, date=scenario.first_date.isoformat())
 
 
 def sample_of(scenario: Scenario, replications: int, fresh: bool = False) -> Phrase:
     """The days that a chance was measured on."""
     key = "sample.fresh" if fresh else "sample.disturbed"
-    return Phrase(key + "_periods" * (scenario.days > 1), count=replications)
+    return Phrase(key + ("_weeks" if scenario.weekly else "_periods" * (scenario.days > 1)), count=replications)
 
 
 def _plan_name(name: str) -> Text:

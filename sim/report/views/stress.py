@@ -112,7 +112,7 @@ def _sweep(result: Stressed) -> Iterator[Section]:
 
 
 def _run(result: Stressed, influence: Influence) -> Text:
-    if result.scenario.dated or not influence.day:
+    if result.scenario.dated or result.scenario.weekly or not influence.day:
         return influence.train
     return Phrase(
         "stress.day_before" if influence.day == -1 else "stress.other_day", train=influence.train, day=influence.day

@@ -4,8 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from optimizer.paper import Cost
 from optimizer.solution import NEAREST_PLAN
+from scenarios.model import Shift
 from sim.measures.levels import SPACES
+from sim.measures.staffing import ShiftUse, shift_times
 from sim.measures.stages import StageFigures
+from sim.replay.records import BOWL_TRACK
 from sim.report.views.parts import (
     Section,
     Table,
@@ -20,9 +23,11 @@ from sim.report.views.parts import (
 )
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
-from sim.wording import Phrase, where
+from sim.wording import Phrase, weekday, where
 
 BRIEF_STAGES = 16
+BRIEF_SHIFTS = 5
+MOST_SHIFTS = 200
 
 
 def validation_view(result: Judgement) -> View:
@@ -46,7 +51,12 @@ def validation_view(result: Judgement) -> View:
         advice=_advice(result.findings[0]) if result.findings else Phrase("summary.next_pass"),
         tiles={name: number(value, measure_style(name)) for name, value in tiles.items() if value is not None}
         | {name: number(count) for name, count in counts.items()},
-        brief=[Section("findings", findings=result.findings), _brief_stages(result), _cost(result)],
+        brief=[
+            Section("findings", findings=result.findings),
+            _brief_stages(result),
+            *_brief_shifts(result),
+            _cost(result),
+        ],
         sections=[Section("findings", findings=result.findings)] * bool(result.findings) + validation_sections(result),
         assumptions=result.assumptions,
         provenance=provenance(result, [result.plan]),
@@ -80,6 +90,8 @@ def validation_sections(result: Judgement) -> list[Section]:
         Section("queues", result),
         Section("tracks", result, _space_table(result)),
     ]
+    if result.scenario.resources:
+        sections.append(Section("resources", result, _shift_table(result, measured.staffing.shifts[:MOST_SHIFTS])))
     if len(result.scenario.yards) > 1:
         none = Section("transfers", notes=[Phrase("summary.no_transfers")])
         sections.append(Section("transfers", result) if measured.flows else none)
@@ -108,6 +120,34 @@ def _brief_stages(result: Judgement) -> Section:
     return Section("stages", table=_stage_table(result, shown), notes=[*more, *_service(result)])
 
 
+def _brief_shifts(result: Judgement) -> Iterator[Section]:
+    if shifts := sorted(result.measured.staffing.shifts, key=lambda use: -(use.utilization or 0)):
+        more = [Phrase("summary.more_shifts", count=len(shifts) - BRIEF_SHIFTS)] * (len(shifts) > BRIEF_SHIFTS)
+        yield Section("resources", table=_shift_table(result, shifts[:BRIEF_SHIFTS]), notes=more)
+
+
+def _shift_table(result: Judgement, shifts: Sequence[ShiftUse]) -> Table:
+    def hours(shift: Shift) -> Text:
+        start, end = shift_times(result.scenario, shift)
+        days = [weekday(day) for day in shift.days or ()]
+        if shift.days and len(days) > 2 and shift.days[-1] - shift.days[0] == len(days) - 1:
+            days = [Phrase("word.range", first=days[0], last=days[-1])]
+        return Phrase("time.shift_on" if days else "word.range", first=start, last=end, days=days)
+
+    rows: list[list[Text]] = [
+        [
+            use.shift.resource,
+            use.shift.yard or Phrase("word.all_yards"),
+            hours(use.shift),
+            number(use.shift.count),
+            number(use.busy_hours, ",.1f"),
+            number(use.utilization, ".0%"),
+        ]
+        for use in shifts
+    ]
+    return Table(columns("resource yard shift count busy_hours utilization"), rows, labels=3)
+
+
 def _stage_table(result: Judgement, stages: Sequence[StageFigures]) -> Table:
     stages = [stage for stage in stages if stage.yard is not None or len(result.scenario.yards) > 1]
     troubled = {(finding.yard, finding.stage) for finding in result.findings}
@@ -126,8 +166,8 @@ def _stage_table(result: Judgement, stages: Sequence[StageFigures]) -> Table:
 
 def _service(result: Judgement) -> Iterator[Phrase]:
     service, journeys = result.service, result.measured.journeys
-    if result.scenario.dated:
-        yield Phrase("summary.dated_means")
+    if result.scenario.dated or result.scenario.weekly:
+        yield Phrase("summary.dated_means" if result.scenario.dated else "summary.weekly_means")
     yield Phrase(
         "summary.transit",
         wagons=service.transit_wagons,
@@ -140,6 +180,9 @@ def _service(result: Judgement) -> Iterator[Phrase]:
     if journeys.timed:
         yield Phrase("summary.on_time", on_time=len(journeys.timed) - len(journeys.late), count=len(journeys.timed))
     yield Phrase("summary.held", minutes=service.held_minutes)
+    for yard in (yard for yard in result.scenario.yards if yard.bowl_tracks is not None):
+        peak = result.measured.spaces[yard.name, BOWL_TRACK].peak
+        yield Phrase("summary.bowl_tracks", yard=yard.name, peak=peak, limit=yard.bowl_tracks)
     for balance in result.assessment.empties:
         if balance.needed is None and balance.implied_need:
             yield Phrase(

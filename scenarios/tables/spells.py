@@ -1,0 +1,80 @@
+"""The start and end of a closure or a shift: daily, on some weekdays, or once."""
+
+from dataclasses import replace
+from datetime import timedelta
+from typing import NamedTuple
+
+from scenarios.errors import Problems
+from scenarios.files.rows import Row
+from scenarios.files.times import Moment
+from scenarios.files.values import EVERY
+from scenarios.model import DAY
+from scenarios.scenario import FOLLOW_DAYS
+from scenarios.tables.calendar import Calendar, check_offset, on_date, report
+
+
+class Spell(NamedTuple):
+    start_minute: float
+    end_minute: float
+    daily: bool
+    days: tuple[int, ...] | None = None
+
+
+class SpellReader:
+    """`what` is "closure" or "shift", and `days` the length of the period."""
+
+    def __init__(self, what: str, calendar: Calendar, days: int, problems: Problems) -> None:
+        self._what, self._calendar, self._days, self._problems = what, calendar, days, problems
+
+    def read(self, row: Row) -> list[Spell]:
+        span = self._span(row)
+        return self._spells(row, *span) if span else []
+
+    def _report(self, row: Row, column: str, cause: str, mend: str) -> None:
+        report(row, column, cause, mend, self._problems)
+
+    def _span(self, row: Row) -> tuple[Moment, Moment] | None:
+        """The start and the end, each with its date if it has one."""
+        start, end, day, first = row["start"], row["end"], row["date"], self._calendar.first_date
+        hidden = start.hidden and start.hidden.day
+        if day not in (None, EVERY):
+            if start.day not in (None, day.day):
+                self._report(row, "date", "the date differs from the one in the start column", "Correct one.")
+                return None
+            start = on_date(row, "start", day.day, self._problems)
+            if start and end.day is None:  # an end before the start is on the next day
+                end = replace(end, day=day.day + timedelta(end.minute < start.minute))
+        elif first and day is None and hidden and 0 <= (hidden - first).days < self._days:
+            cause = f"the cell shows no date but holds one of the period, so the {self._what} could be daily or once"
+            self._report(row, "start", cause, "Show the date in the cell's format, or type the time again.")
+        if row.bad:
+            return None
+        if (start.day is None) != (end.day is None):
+            self._report(row, "end", "only one of start and end has a date", "Give both a date, or neither.")
+        elif start.day and row["days"]:
+            self._report(row, "days", f"the {self._what} has both a date and running days", "Remove one of them.")
+        elif start.day and first is None and not self._problems.doubtful_numbers:
+            mend = f"Use clock times for a daily {self._what}, or give the trains dates."
+            self._report(row, "start", f"the {self._what} has a date, but the trains do not", mend)
+        elif first or not start.day:
+            check_offset(self._calendar, row, "start", start, self._problems)
+            return start, end
+        return None
+
+    def _spells(self, row: Row, start: Moment, end: Moment) -> list[Spell]:
+        calendar, daily, days = self._calendar, start.day is None, row["days"]
+        opens, ends = calendar.minute(start), calendar.minute(end)
+        ends += DAY * (daily and (ends < opens or (ends == opens and self._what == "shift")))
+        if ends <= opens or (daily and ends - opens > DAY):
+            fault = "does not end after it starts" if ends <= opens else "is daily, and lasts over a day"
+            self._report(row, "end", f"the {self._what} {fault}", "For a whole day write 00:00 and 24:00.")
+            return []
+        if not daily:
+            return [Spell(opens, ends, False)]
+        if (first := calendar.first_date) and len(calendar.offsets) > 1 and start.offset is None:
+            dates = (first + timedelta(day) for day in range(-1, self._days + FOLLOW_DAYS))  # it follows the clocks
+            starts = (calendar.minute(replace(start, day=d)) for d in dates if days is None or d.weekday() in days)
+            return [Spell(minute, minute + ends - opens, False) for minute in starts]
+        later = int(opens // DAY)  # 25:00 on Monday is 01:00 on Tuesday
+        days = days and tuple(sorted((day + later) % 7 for day in days))
+        return [Spell(opens - later * DAY, ends - later * DAY, True, days)]

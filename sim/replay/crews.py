@@ -1,0 +1,126 @@
+"""The dispatcher, who hands out crews and engines and decides which waiting work starts next.
+
+It decides after all else that happens in the same minute, so that no choice depends on the order of events.
+"""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from simpy import Environment, Event
+from simpy.events import NORMAL, URGENT, EventPriority
+
+from scenarios.model import Site
+from sim.replay.records import Records, Stint
+from sim.replay.rota import Needs, Rota
+
+_LAST = EventPriority(NORMAL + 1)
+
+
+class Claim(Protocol):
+    """A queue of work that has not started."""
+
+    def since(self) -> float:
+        """When the first in it began to wait."""
+
+    def start(self) -> bool:
+        """Start one piece of work, if one can be."""
+
+
+class Task(Protocol):
+    """Work that has started. Its `number` goes by the order of starting."""
+
+    number: int
+
+    def pause(self) -> None: ...
+
+    def resume(self) -> bool: ...
+
+
+class _Moment(Event):
+    """Like a timeout, with a priority among the events of its minute."""
+
+    def __init__(self, env: Environment, delay: float, priority: EventPriority, then: Callable[[Event], None]) -> None:
+        super().__init__(env)
+        self._ok, self._value = True, None
+        self.callbacks.append(then)
+        env.schedule(self, priority, delay)
+
+
+class Dispatcher:
+    """While it is `idle`, nobody waits and no decision is due, so work that can start need not ask."""
+
+    def __init__(self, env: Environment, records: Records, rota: Rota) -> None:
+        self._env, self._stints, self.rota = env, records.stints, rota
+        self.free = [0] * len(rota.teams)  # below 0 while trips keep units beyond their shift
+        self.claims: dict[Claim, None] = {}
+        self.paused: list[Task] = []
+        self.working: dict[Task, Stint] = {}
+        self.started = 0
+        self._asked, self._next_change = False, 0
+        self._change_shifts()
+
+    @property
+    def idle(self) -> bool:
+        return not (self.claims or self._asked or self.paused)
+
+    def pick(self, needs: Needs) -> list[int] | None:
+        """A team of each kind that has a unit free, or None."""
+        free, teams = self.free, []
+        for kind in needs:
+            for team in kind:
+                if free[team] > 0:
+                    teams.append(team)
+                    break
+            else:
+                return None
+        return teams
+
+    def lacking(self, needs: Needs) -> str:
+        return self.rota.names(next(kind for kind in needs if all(self.free[team] <= 0 for team in kind)))
+
+    def hire(self, run: int, site: Site, teams: list[int], now: float) -> Stint:
+        stint = Stint(run, site, teams, now)
+        if teams:
+            self._stints.append(stint)
+            for team in teams:
+                self.free[team] -= 1
+        return stint
+
+    def dismiss(self, stint: Stint, now: float) -> None:
+        stint.end = now
+        for team in stint.teams:
+            self.free[team] += 1
+        if self.claims or self.paused:
+            self.ask()
+
+    def ask(self, _event: Event | None = None) -> None:
+        """Something has changed: decide again, at the end of this minute."""
+        if not self._asked:
+            self._asked = True
+            _Moment(self._env, 0, _LAST, self._decide)
+
+    def _change_shifts(self, _event: Event | None = None) -> None:
+        changes, now = self.rota.changes, self._env.now
+        while self._next_change < len(changes) and changes[self._next_change][0] <= now:
+            for team, change in changes[self._next_change][1]:
+                self.free[team] += change
+            self._next_change += 1
+            self.ask()
+        if self._next_change < len(changes):
+            _Moment(self._env, changes[self._next_change][0] - now, URGENT, self._change_shifts)
+
+    def _decide(self, _event: Event) -> None:
+        """Work whose shift has ended is handed over or paused. Paused work goes on ahead of new work."""
+        free = self.free
+        if free and min(free) < 0:
+            for task, stint in sorted(self.working.items(), key=lambda found: -found[0].number):
+                if any(free[team] < 0 for team in stint.teams):
+                    task.pause()
+        if self.paused:
+            self.paused = [task for task in sorted(self.paused, key=lambda task: task.number) if not task.resume()]
+        self._asked = False
+        hopeful = list(self.claims)
+        while hopeful:
+            first = min(hopeful, key=lambda claim: claim.since()) if hopeful[1:] else hopeful[0]
+            if not (first.start() and first in self.claims):
+                hopeful.remove(first)
