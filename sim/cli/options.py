@@ -112,7 +112,10 @@ class Machines:
         from rich.console import Console
         from rich.progress import MofNCompleteColumn, Progress
 
+        if not sys.stderr.isatty():
+            yield vars(self)
+            return
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
             task = bar.add_task("Replaying", total=None)
             yield vars(self) | {"progress": lambda done, total: bar.update(task, completed=done, total=total)}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scenarios.model import DAY, Site
 from scenarios.scenario import Scenario
 from sim.replay.records import BOWL, BOWL_TRACK, DEPARTURE_TRACK, NEVER, RECEIVING_TRACK, STOCK, Records
-from sim.replay.sorting import track_key, tracks_for
+from sim.replay.sorting import TrackKey, track_key, tracks_for
 
 SPACES = (RECEIVING_TRACK, BOWL, DEPARTURE_TRACK, BOWL_TRACK)
 
@@ -79,10 +79,10 @@ def space_levels(records: Records, scenario: Scenario, span: tuple[float, float]
     return {(yard, space): level(changes[yard, space], span) for yard in scenario.yard for space in SPACES}
 
 
-def _by_track(records: Records) -> dict[tuple[str, tuple[bool, str]], list[tuple[float, int]]]:
+def _by_track(records: Records) -> dict[tuple[str, TrackKey], list[tuple[float, int]]]:
     """The wagons that would share a track, as they come and go, whether or not they got one."""
     runs = records.runs
-    changes: dict[tuple[str, tuple[bool, str]], list[tuple[float, int]]] = defaultdict(list)
+    changes: dict[tuple[str, TrackKey], list[tuple[float, int]]] = defaultdict(list)
     for group in records.groups:
         inbound, made_up = runs[group.inbound], runs[group.outbound].made_up if group.outbound >= 0 else NEVER
         trip = runs[group.trip] if group.trip >= 0 else None

@@ -17,7 +17,9 @@ _LAST = EventPriority(NORMAL + 1)
 
 
 class Claim(Protocol):
-    """A queue of work that has not started."""
+    """A queue of work that has not started. `teams` has a bit set for each team that could serve it."""
+
+    teams: int
 
     def since(self) -> float:
         """When the first in it began to wait."""
@@ -47,7 +49,7 @@ class _Moment(Event):
 
 
 class Dispatcher:
-    """While it is `idle`, nobody waits and no decision is due, so work that can start need not ask."""
+    """`claims` are the queues that are not empty, and `working` has the work that could be paused."""
 
     def __init__(self, env: Environment, records: Records, rota: Rota) -> None:
         self._env, self._stints, self.rota = env, records.stints, rota
@@ -56,12 +58,17 @@ class Dispatcher:
         self.paused: list[Task] = []
         self.working: dict[Task, Stint] = {}
         self.started = 0
-        self._asked, self._next_change = False, 0
+        self._asked, self._shifted, self._next_change = False, False, 0
         self._change_shifts()
 
-    @property
-    def idle(self) -> bool:
-        return not (self.claims or self._asked or self.paused)
+    def is_unopposed(self, claim: Claim) -> bool:
+        """Whether no other work wants its server or its teams, so that new work need not wait for a decision."""
+        if self.paused or self._shifted:
+            return False
+        for other in self.claims:  # noqa: SIM110 (a generator is slower, and this is asked twice a visit)
+            if other is claim or other.teams & claim.teams:
+                return False
+        return True
 
     def pick(self, needs: Needs) -> list[int] | None:
         """A team of each kind that has a unit free, or None."""
@@ -76,7 +83,7 @@ class Dispatcher:
         return teams
 
     def lacking(self, needs: Needs) -> str:
-        return self.rota.names(next(kind for kind in needs if all(self.free[team] <= 0 for team in kind)))
+        return next(self.rota.name_of[kind] for kind in needs if self.pick([kind]) is None)
 
     def hire(self, run: int, site: Site, teams: list[int], now: float) -> Stint:
         stint = Stint(run, site, teams, now)
@@ -86,11 +93,11 @@ class Dispatcher:
                 self.free[team] -= 1
         return stint
 
-    def dismiss(self, stint: Stint, now: float) -> None:
+    def dismiss(self, stint: Stint, now: float, claim: Claim) -> None:
         stint.end = now
         for team in stint.teams:
             self.free[team] += 1
-        if self.claims or self.paused:
+        if not self.is_unopposed(claim):
             self.ask()
 
     def ask(self, _event: Event | None = None) -> None:
@@ -104,7 +111,7 @@ class Dispatcher:
         while self._next_change < len(changes) and changes[self._next_change][0] <= now:
             for team, change in changes[self._next_change][1]:
                 self.free[team] += change
-            self._next_change += 1
+            self._next_change, self._shifted = self._next_change + 1, True
             self.ask()
         if self._next_change < len(changes):
             _Moment(self._env, changes[self._next_change][0] - now, URGENT, self._change_shifts)
@@ -112,13 +119,13 @@ class Dispatcher:
     def _decide(self, _event: Event) -> None:
         """Work whose shift has ended is handed over or paused. Paused work goes on ahead of new work."""
         free = self.free
-        if free and min(free) < 0:
+        if self._shifted and min(free) < 0:
             for task, stint in sorted(self.working.items(), key=lambda found: -found[0].number):
                 if any(free[team] < 0 for team in stint.teams):
                     task.pause()
         if self.paused:
             self.paused = [task for task in sorted(self.paused, key=lambda task: task.number) if not task.resume()]
-        self._asked = False
+        self._asked = self._shifted = False
         hopeful = list(self.claims)
         while hopeful:
             first = min(hopeful, key=lambda claim: claim.since()) if hopeful[1:] else hopeful[0]

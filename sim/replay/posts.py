@@ -9,6 +9,7 @@ from scenarios.model import Step
 from sim.replay.crews import Dispatcher
 from sim.replay.records import BOWL, CLOSURE, MIXED, NEVER, RESOURCE, SERVER, Records, Run, Wait, Work
 from sim.replay.resources import Pool
+from sim.replay.rota import team_bits
 from sim.replay.servers import Servers
 
 # A queue discipline. Given the runs that wait, in order of coming, and the minute: the position of the next.
@@ -19,6 +20,8 @@ _NOISE = 1e-6
 
 class Job(Event):
     """One run's visit to a post. The train goes on when the work ends, and the recovery runs after it has gone."""
+
+    __slots__ = ("alarm", "began", "joined", "left", "number", "post", "run", "wait", "work")
 
     def __init__(self, env: Environment, post: "Post", run: Run, work: Work) -> None:
         self.env, self.callbacks = env, []
@@ -41,18 +44,18 @@ class Job(Event):
             self.post.waits.append(self.wait)
 
     def begin(self, teams: list[int], now: float) -> None:
-        post = self.post
-        post.dispatcher.working[self] = post.dispatcher.hire(self.run.id, post.site, teams, now)
+        dispatcher = self.post.dispatcher
+        dispatcher.working[self] = dispatcher.hire(self.run.id, self.post.site, teams, now)
         if self.wait:
             self.waits_for(None)
         self._go_on(now)
 
     def _go_on(self, now: float) -> None:
-        minutes, hours, self.began = self.left, self.post.hours, now
-        if hours and (until_closed := hours.next_closed(now) - now) < minutes - _NOISE:
-            minutes = until_closed
-        self.alarm = Timeout(self.env, minutes)
-        self.alarm.callbacks.append(self._ring)
+        minutes, self.began = self.left, now
+        if self.post.closes - now < minutes - _NOISE:
+            minutes = max(0.0, self.post.closes - now)
+        alarm = self.alarm = Timeout(self.env, minutes)
+        alarm.callbacks.append(self._ring)
 
     def _ring(self, alarm: Event) -> None:
         if alarm is not self.alarm:
@@ -69,7 +72,7 @@ class Job(Event):
         else:
             work.freed, self.alarm = now, None
             post.free += 1
-            post.dispatcher.dismiss(post.dispatcher.working.pop(self), now)
+            post.dispatcher.dismiss(post.dispatcher.working.pop(self), now, post)
         while worked and self.callbacks:  # at once, which saves an event
             self.callbacks.pop()(self)
 
@@ -79,7 +82,7 @@ class Job(Event):
         self.left, self.alarm = self.left - (now - self.began), None
         self.work.pauses += ((now, NEVER),)
         dispatcher.paused.append(self)
-        dispatcher.dismiss(dispatcher.working.pop(self), now)
+        dispatcher.dismiss(dispatcher.working.pop(self), now, self.post)
 
     def resume(self) -> bool:
         now, work = self.env.now, self.work
@@ -115,26 +118,30 @@ class Post(Servers):
         self.dispatcher, self.waits, self.site = dispatcher, records.waits, (step.yard, step.stage)
         self.free = NEVER if step.servers is None else step.servers
         self._needs = dispatcher.rota.needs(step.yard, step.stage, step.name)
+        self.teams = team_bits(self._needs)
         self._order, self._bowl, self._waved_through = order, bowl, waved_through
         self._queue: list[Job] = []
         self._cuts: list[Job] = []  # these go first, even past a train that waits for room: they may free it
         self._next: Job | None = None
-        self._opens = -NEVER
+        self._opens, self.closes = -NEVER, -NEVER if self.hours else NEVER
         if bowl:
             bowl.watcher = self._room_freed
 
     def _visit(self, run: Run, work: Work) -> Iterable[Event]:
         job = Job(self._env, self, run, work)
         now, dispatcher = job.joined, self.dispatcher
-        unopposed = self.free and dispatcher.idle and not self._order and self._fits(run)
+        alone = not self._order or self._env.peek() > now  # no other train can come in this minute
+        unopposed = self.free and alone and dispatcher.is_unopposed(self) and (not self._bowl or self._fits(run))
         if unopposed and (teams := self.staff(job, now)) is not None:
             self._start(job, teams, now)
         else:
             (self._cuts if run.kind == MIXED else self._queue).append(job)
             dispatcher.claims[self] = None
-            if self.free:
+            if job.wait:  # it has just been told what it lacks
+                self._next = self._next if run.kind == MIXED else job
+            elif self.free:
                 dispatcher.ask()
-            elif not job.wait:
+            else:
                 job.waits_for(SERVER)
         return (job,)
 
@@ -162,7 +169,7 @@ class Post(Servers):
 
     def staff(self, job: Job, now: float) -> list[int] | None:
         """The teams with which a job could go on now. If there are none, it is told what it waits for."""
-        if self.hours and (opens := self.hours.next_open(now)) > now:
+        if now >= self.closes and self.hours and (opens := self._look_at_clock(self.hours, now)) > now:
             job.waits_for(CLOSURE)
             if opens != self._opens:
                 self._opens = opens
@@ -171,6 +178,10 @@ class Post(Servers):
         if (teams := self.dispatcher.pick(self._needs)) is None:
             job.waits_for(RESOURCE, self.dispatcher.lacking(self._needs))
         return teams
+
+    def _look_at_clock(self, hours: OpenHours, now: float) -> float:
+        self.closes = hours.next_closed(now)
+        return hours.next_open(now)
 
     def _choose(self) -> Job | None:
         """A train that waits for room keeps its turn. Only one that needs none can pass it, at another server."""

@@ -1,7 +1,6 @@
 """Who is on duty when, and which of them each step needs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from scenarios.scenario import Scenario
 from sim.replay.records import NEVER
 
 # For each kind that is needed, the positions of the teams that could serve, in order of choice.
-Needs = list[list[int]]
+Needs = list[tuple[int, ...]]
 
 
 class Team(NamedTuple):
@@ -45,6 +44,7 @@ class Rota:
         netted = ((minute, [(team, n) for team, n in changes[minute].items() if n]) for minute in sorted(changes))
         self.changes = [(minute, found) for minute, found in netted if found]
         self._needs: dict[tuple[str, str, str | None], Needs] = {}
+        self.name_of: dict[tuple[int, ...], str] = {}  # of each kind in some needs
 
     def needs(self, yard: str, stage: str, step: str | None = None) -> Needs:
         """Of several teams that could serve, the one that can do fewest things comes first."""
@@ -53,11 +53,10 @@ class Rota:
             for number, team in sorted(enumerate(self.teams), key=lambda found: (found[1].things, found[1].name)):
                 if team.shifts[0].serves(yard, stage, step):
                     kinds[team.shifts[0].kind].append(number)
-            self._needs[yard, stage, step] = list(kinds.values())
+            self._needs[yard, stage, step] = [tuple(teams) for teams in kinds.values()]
+            for teams in kinds.values():
+                self.name_of[tuple(teams)] = " / ".join(dict.fromkeys(self.teams[team].name for team in teams))
         return self._needs[yard, stage, step]
-
-    def names(self, teams: Sequence[int]) -> str:
-        return " / ".join(dict.fromkeys(self.teams[team].name for team in teams))
 
     def on_duty(self, needs: Needs) -> list[tuple[float, float, int]]:
         """Over all time, in spans: how many jobs with these needs could be done at once."""
@@ -72,3 +71,7 @@ class Rota:
         """The gaps between shifts in which some step of a stage cannot be worked."""
         needed = filter(None, (self.needs(yard, stage, step.name) for step in self._scenario.steps[yard, stage]))
         return [(start, end) for needs in needed for start, end, jobs in self.on_duty(needs)[1:-1] if not jobs]
+
+
+def team_bits(needs: Needs) -> int:
+    return sum({1 << team for kind in needs for team in kind})

@@ -18,13 +18,17 @@ from sim.replay.yard import Yard
 Collect = Callable[[str, list[Group], float], None]
 
 
-def track_key(group: Group, yard: str) -> tuple[bool, str]:
+TrackKey = str | tuple[str]  # a block, or another yard
+_ENDLESS = 10**9
+
+
+def track_key(group: Group, yard: str) -> TrackKey:
     """Wagons share a track if they are of one block, or bound for one other yard."""
-    return (True, group.yard) if group.yard and group.yard != yard else (False, group.block)
+    return (group.yard,) if group.yard and group.yard != yard else group.block
 
 
 def tracks_for(wagons: int, length: int | None) -> int:
-    return -(-wagons // length) if length else int(wagons > 0)
+    return -(-wagons // (length or _ENDLESS))
 
 
 class Mixed(NamedTuple):
@@ -44,19 +48,19 @@ class Sorting:
         self._env, self._records, self._layout, self._yard = env, records, layout, yard
         self._calls, self._collect, self._name = calls, collect, yard.name
         given = layout.scenario.yard[yard.name]
-        self._free, self._length = given.bowl_tracks or 0, given.track_wagons
-        self._standing = Counter[tuple[bool, str]]()
+        self._free, self._length = given.bowl_tracks or 0, given.track_wagons or _ENDLESS
+        self._standing = Counter[TrackKey]()
         self._mixed: list[Mixed] = []
         self._needed_by, self._mixed_wagons = NEVER, 0
         self._news = Signal(env)
         Process(self._tend())
 
     def stand(self, groups: Iterable[Group], sign: int = 1) -> None:
+        standing, length, name = self._standing, self._length, self._name
         for group in groups:
-            key = track_key(group, self._name)
-            before = self._standing[key]
-            self._standing[key] = after = before + sign * group.wagons
-            self._free -= tracks_for(after, self._length) - tracks_for(before, self._length)
+            before = standing.get(key := group.block if group.yard == name else track_key(group, name), 0)
+            standing[key] = after = before + sign * group.wagons
+            self._free += -after // length - -before // length
 
     def pull_out(self, groups: Iterable[Group]) -> None:
         self.stand(groups, -1)
@@ -64,9 +68,9 @@ class Sorting:
             self._news.wake()
 
     def roll_in(self, groups: list[Group]) -> None:
-        if self._free >= (sum(tracks_for(group.wagons, self._length) for group in groups)):
-            self.stand(groups)
-        else:
+        self.stand(groups)
+        if self._free < 0:
+            self.stand(groups, -1)
             placed, left = self._share_out([Mixed(group, self._env.now) for group in groups])
             groups = [mixed.group for mixed in placed]
             self._mix(left)
@@ -79,11 +83,7 @@ class Sorting:
         for mixed in sorted(waiting, key=lambda mixed: (self._calls.outlook(mixed.group).leaves, mixed.group.block)):
             group, free = mixed.group, max(0, self._free)
             standing = self._standing[track_key(group, self._name)]
-            room = (
-                -standing % self._length + free * self._length
-                if self._length
-                else group.wagons * bool(standing or free)
-            )
+            room = -standing % self._length + free * self._length
             if 0 < room < group.wagons:
                 left.append(Mixed(self._calls.divide(group, room), mixed.since))
             if room:
@@ -102,7 +102,7 @@ class Sorting:
 
     def _needed(self, mixed: Mixed) -> float:
         """By when it must be sorted out: its train's call, or when its trip to another yard falls due."""
-        if track_key(mixed.group, self._name)[0]:
+        if mixed.group.yard not in (None, self._name):
             return mixed.since + on_grid(self._layout.scenario.settings.transfer_wait_minutes)
         return self._calls.outlook(mixed.group).call
 

@@ -10,6 +10,7 @@ from scenarios.model import DAY, TRANSFER, Settings
 from sim.replay.crews import Dispatcher
 from sim.replay.records import NEVER, RESOURCE, Group, Records, Wait
 from sim.replay.resources import Activity, Signal
+from sim.replay.rota import team_bits
 
 Pair = tuple[str, str]
 # Sends a trip off, given its pair of yards, its groups, from when until when it waited for the service, and how long
@@ -101,6 +102,7 @@ class CrewedTransfers(TransferService):
         super().__init__(env, settings, links, send)
         self._waits, self._dispatcher = records.waits, dispatcher
         self._free_at = -NEVER
+        self.teams = team_bits([kind for yard, _ in links for kind in dispatcher.rota.needs(yard, TRANSFER)])
         self._lacking: dict[Pair, tuple[float, str]] = {}  # since when, and what
 
     def _operate(self) -> Activity:
@@ -141,6 +143,6 @@ class CrewedTransfers(TransferService):
         stint = dispatcher.hire(run, (None, TRANSFER), teams, now)
 
         def back(_event: Event) -> None:
-            dispatcher.dismiss(stint, self._env.now)
+            dispatcher.dismiss(stint, self._env.now, self)
 
         Timeout(self._env, 2 * travel_minutes(self._settings, self._links[pair])).callbacks.append(back)

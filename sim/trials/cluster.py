@@ -19,6 +19,11 @@ _CONNECT_SECONDS = 10.0
 _STOPPED = "The Dask scheduler stopped answering. Start it again and repeat the run."
 
 
+def _is_no_cancellation(record: logging.LogRecord) -> bool:
+    """Older versions of Dask log a traceback for each task that is left when the client closes."""
+    return not (record.exc_info and type(record.exc_info[1]).__name__.endswith("CancelledError"))
+
+
 class Cluster:
     """Dask's scheduler runs a dead worker's tasks again by itself. It would also wait for ever with none."""
 
@@ -31,6 +36,7 @@ class Cluster:
         for name in list(logging.root.manager.loggerDict):  # each has a level of its own, and logs tracebacks
             if name.split(".")[0] == "distributed":
                 logging.getLogger(name).setLevel(logging.CRITICAL)
+        logging.getLogger("tornado.application").addFilter(_is_no_cancellation)
         self._address, ours, theirs = address, version("distributed"), dask_version_at(address, _CONNECT_SECONDS)
         if theirs is None:
             mend = "Check that it is running, and give its address as tcp://HOST:PORT."

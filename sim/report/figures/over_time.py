@@ -29,6 +29,7 @@ from sim.report.figures.style import (
 from sim.verdict.judgement import Judgement
 
 MOST_TEAMS = 24
+_BINS = 84  # two hours each, in a week
 _ON_DUTY = "#D5DEE7"
 _QUEUE_COLOURS = {"arrival": SKY, "breakup": ORANGE, "makeup": GREEN, "departure": BLUE, TRANSFER: PURPLE}
 
@@ -100,7 +101,11 @@ def resources(result: Judgement, lang: str = "en") -> Chart:
     for number, axes in zip(shown, panels, strict=True):
         busy, on_duty, shift = staffing.busy[number], staffing.on_duty[number], staffing.teams[number].shifts[0]
         axes.stairs(on_duty.values, [*on_duty.minutes, on_duty.end], fill=True, color=_ON_DUTY, linewidth=0)
-        axes.stairs(busy.values, [*busy.minutes, busy.end], fill=True, color=BLUE, linewidth=0)
+        values, edges = np.array(busy.values), np.array([*busy.minutes, busy.end])
+        if result.scenario.days > 1:  # single jobs would be too thin to see
+            totals, bins = np.append(0, np.cumsum(values * np.diff(edges))), np.linspace(0, busy.end, _BINS + 1)
+            values, edges = np.diff(np.interp(bins, edges, totals)) / np.diff(bins), bins
+        axes.stairs(values, edges, fill=True, color=BLUE, linewidth=0)
         place = word("chart.yard", lang, yard=style.clip(shift.yard)) if shift.yard else word("chart.terminal", lang)
         axes.set_title(f"{place} · {style.clip(shift.resource, 30)}")
         _finish(axes, result, max(busy.peak, on_duty.peak), None, lang)

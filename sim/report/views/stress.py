@@ -60,7 +60,10 @@ def _stress_sentences(result: Stressed) -> Iterator[Phrase]:
     elif result.precision_reached is False:
         yield Phrase("stress.imprecise")
     if result.period_hold_probability and result.scenario.days > 1:
-        yield Phrase("stress.period", **chance_values(result.period_hold_probability))
+        yield Phrase(
+            "stress.week" if result.scenario.weekly else "stress.period",
+            **chance_values(result.period_hold_probability),
+        )
     if not result.breaks:
         yield Phrase("stress.never_breaks")
     elif (chief := result.breaks[0]).stage is None:
