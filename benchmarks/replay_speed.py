@@ -3,8 +3,11 @@
 import random
 import resource
 import statistics
+import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import ciw
 import simpy
@@ -18,6 +21,18 @@ from sim.trials.replication import Job, replicate
 SERVICE_MINUTES = (35, 20, 30, 30)
 MINUTES_BETWEEN_TRAINS = 44
 ROUNDS = 9
+ROOT = Path(__file__).parent.parent
+RELEASE = "1eebb41"
+# Run in the folder of a release, or of this tree. Each line that it reads starts a round, and it prints the visits.
+ROUND = """
+import sys, scenarios
+from sim.replay import Layout, replay
+scenario = scenarios.load(sys.argv[1])
+layout = Layout(scenario, scenarios.load_plan(scenario, sys.argv[2]))
+for _ in sys.stdin:
+    replays = (replay(layout) for _ in range(int(sys.argv[3])))
+    print(sum(work.end <= records.end for records in replays for work in records.works), flush=True)
+"""
 
 
 def plain_simpy_line(trains=2_000):
@@ -77,7 +92,7 @@ def row(measure, value, target, met):
 
 def engine(scenario, plan):
     layout, job = Layout(scenario, plan), Job(scenario, [plan], sim.Disturbance(), 1.0, 1)
-    disturbed = sum(visits(replay(layout, job.draws.variation(number))) for number in range(10))
+    disturbed = sum(visits(replay(layout, job.draws[0].variation(number))) for number in range(10))
     rate = rates(
         replay=lambda: sum(visits(replay(layout)) for _ in range(10)),
         whole=lambda: disturbed * bool(replicate(job, range(10))),
@@ -90,6 +105,37 @@ def engine(scenario, plan):
         over_ciw, over_simpy = rate[name] / rate["ciw"], rate[name] / rate["simpy"]
         row(f"{label}, against Ciw", f"{over_ciw:.2f}×", "at least 2×", over_ciw >= 2)
         row(f"{label}, against plain SimPy", f"{over_simpy:.2f}×", "at least 0.5×", over_simpy >= 0.5)
+
+
+def against_release():
+    def rounds(folder, *arguments):
+        command = [sys.executable, "-c", ROUND, *arguments]
+        process = subprocess.Popen(command, cwd=folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+        def run():
+            print(file=process.stdin, flush=True)
+            return int(process.stdout.readline())
+
+        run()
+        return run
+
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        print(f"Release {RELEASE} is not in this checkout, so the replay is not set against it.")
+        return
+    plain = {"three-yards": "published-tscop", "river-junction": "current"}
+    with tempfile.TemporaryDirectory() as released:
+        subprocess.run(["tar", "-x", "-C", released], input=archive.stdout, check=True)
+        rate = rates(
+            week=rounds(ROOT, "moor-cross", "current", "4"),
+            **{name: rounds(ROOT, name, plan, "20") for name, plan in plain.items()},
+            **{f"released {name}": rounds(released, name, plan, "20") for name, plan in plain.items()},
+        )
+    for name in plain:
+        ratio = rate[name] / rate[f"released {name}"]
+        row(f"`{name}`, against release {RELEASE}", f"{ratio:.2f}×", "at least 0.9×", ratio >= 0.9)
+    ratio = rate["week"] / rate["three-yards"]
+    row("`moor-cross`, against `three-yards`", f"{ratio:.2f}×", "at least 0.5×", ratio >= 0.5)
 
 
 def scaling():
@@ -124,6 +170,7 @@ def main():
     scenario = scenarios.load("three-yards")
     plan = scenarios.load_plan(scenario, "published-tscop")
     engine(scenario, plan)
+    against_release()
     workers(scenario, plan)
     scaling()
 

@@ -1,13 +1,15 @@
 """Crews and engines, against days worked by hand."""
 
 import random
+from dataclasses import replace
 
 import pytest
-from helpers import CASES, TWO_YARDS, build, check, codes, finding, leaves
+from helpers import CASES, TWO_YARDS, WOIPPY, build, check, codes, finding, leaves
 from terminals import tight_tables
 
 import scenarios
 import sim
+from scenarios.model import Shift
 
 SHIFTS = "resource,kind,yard,works,count,start,end"
 
@@ -134,3 +136,32 @@ def test_a_round_the_clock_resource_is_that_many_servers(seed):
 def test_a_bad_shift_is_refused(row, cause):
     with pytest.raises(scenarios.InputError, match=cause):
         build(resources=f"{SHIFTS} / {row}")
+
+
+def woippy_with(formation, both=(2, 2, 3)):
+    """With its 40 bowl tracks. Each crew has a count for the shifts from 05:00, 13:00 and 21:00."""
+    crews = [
+        ("reception", ("arrival", "breakup"), (2, 2, 2), None),
+        ("formation", ("makeup",), formation, None),
+        ("departure", ("departure",), (1, 1, 0), None),
+        ("formation and departure", ("makeup", "departure"), both, None),
+        ("reception and departure", ("arrival", "breakup", "departure"), (0, 0, 1), (0, 1, 2, 3, 4)),
+    ]
+    shifts = [
+        Shift(name, works, count, start_minute=60 * hour, end_minute=60 * (hour + 8), days=days)
+        for name, works, counts, days in crews
+        for hour, count in zip((5, 13, 21), counts, strict=True)
+    ]
+    scenario = scenarios.load(WOIPPY)
+    yards = (replace(scenario.yards[0], bowl_tracks=40),)
+    return sim.validate(replace(scenario, yards=yards, resources=tuple(shifts)), bound_seconds=0)
+
+
+@needs_woippy
+def test_woippy_with_its_crews_and_bowl_tracks():
+    # Published schedules need 20 to 23 tracks. Crews that never bind must leave the week as it was.
+    ample = woippy_with((9, 9, 9))
+    peak = next(row["peak"] for row in ample.to_dict()["space"] if row["space"] == "bowl_track")
+    assert (ample.service.on_time_share, ample.service.rehumped_wagons) == (1, 0)
+    assert 20 <= peak <= 40
+    assert "a lack of “formation" in finding(woippy_with((1, 1, 1)), "punctuality").message

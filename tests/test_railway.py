@@ -131,7 +131,7 @@ def test_wagons_miss_a_through_train_that_is_cancelled():
 
 def test_a_stop_that_is_too_short_is_named():
     slow = operations("A").replace("departure,1,15", "departure,1,45")
-    result = check(operations=slow, trains=f"{THROUGH} / T,through,w,e,08:00,08:10", consists=None)
+    result = check(operations=slow, trains=f"{THROUGH} / T,through,w,e,08:00,08:10", consists=ACTIONS)
     assert "35 minutes late. The chief cause is a stop that is shorter" in finding(result, "punctuality").message
 
 

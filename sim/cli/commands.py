@@ -91,7 +91,9 @@ def optimize(
 
 def init(
     path: NewPath,
-    example: Annotated[str, typer.Option(metavar="NAME", help="three-yards or river-junction.")] = "three-yards",
+    example: Annotated[
+        str, typer.Option(metavar="NAME", help="three-yards, river-junction or moor-cross.")
+    ] = "three-yards",
 ) -> None:
     """Write an example scenario to edit. Nothing is overwritten."""
     with cli.handling_errors():

@@ -33,7 +33,7 @@ class Language(StrEnum):
 
 Source = Annotated[
     str,
-    typer.Argument(metavar="SCENARIO", help="A folder, a workbook, three-yards or river-junction."),
+    typer.Argument(metavar="SCENARIO", help="A folder, a workbook, three-yards, river-junction or moor-cross."),
 ]
 PlanName = Annotated[
     str | None,
