@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 
 import pytest
-from helpers import CASES, TWO_YARDS, WOIPPY, build, check, codes, finding, leaves
+from helpers import CASES, TWO_YARDS, WOIPPY, build, check, codes, finding, leaves, needs_woippy
 from terminals import tight_tables
 
 import scenarios

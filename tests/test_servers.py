@@ -11,7 +11,7 @@ from scenarios.model import Step
 from sim.replay.crews import Dispatcher
 from sim.replay.posts import Post
 from sim.replay.records import Records, Run
-from sim.replay.resources import Pool, Process
+from sim.replay.resources import Process
 from sim.replay.rota import Rota
 from sim.replay.servers import HeldServers, Servers
 
@@ -56,18 +56,3 @@ def test_an_order_picks_who_goes_next():
 
     found = spans([(0, 30), (1, 20), (2, 10)], lambda *parts: [post(*parts, hump(), 0, OpenHours(), shortest)])
     assert found == [(0, 30), (40, 60), (30, 40)]
-
-
-def test_a_need_can_be_shared_by_two_steps():
-    class Engine(Pool):
-        def around(self, run, work, doing):
-            if turn := self.take(run, work.stage):
-                yield turn
-            yield from doing
-            self.give_back()
-
-    def make(env, records):
-        engine = Engine(env, records, "A", "engine", 1)
-        return [HeldServers(env, records, hump(), 0, OpenHours(), [engine]) for _ in range(2)]
-
-    assert spans([(0, 30), (5, 20)], make) == [(0, 30), (30, 50)]

@@ -58,7 +58,8 @@ class Calls:
             repeat = day - duty.day
             awaited = bisect_right(duty.awaits, repeat * DAY - self._layout.origin)  # none come from before the start
             gathering = self._gatherings[train, day] = Gathering(duty, repeat, awaited, [])
-            gathering.called = (train, day) in self._layout.absent
+            if self._layout.absent:
+                gathering.called = (train, day) in self._layout.absent
         return gathering
 
     def has_left_without(self, group: Group) -> bool:
@@ -88,9 +89,10 @@ class Calls:
 
     def receive(self, groups: list[Group]) -> None:
         """Groups that have rolled into the bowl of their booked trains. No train is called until all are in."""
-        reached, late = [], []
+        reached, late, known = [], [], self._gatherings
         for group in groups:
-            gathering = self.gathering(group.booked_train or "", group.booked_day)
+            key = group.booked_train or "", group.booked_day
+            gathering = known[key] if key in known else self.gathering(*key)
             if gathering.called:
                 self._miss(group)
                 late.append(group)
@@ -98,7 +100,10 @@ class Calls:
                 gathering.groups.append(group)
                 reached.append(gathering)
         for gathering in reached:
-            self.count_off(gathering)
+            if gathering.awaited > 1 and not self._missed:  # nobody needs telling
+                gathering.awaited -= 1
+            else:
+                self.count_off(gathering)
         for group in late:
             self._warn_next_train(group.yard or "", group.block)
 
@@ -152,11 +157,13 @@ class Calls:
                 run.wagons += group.wagons
                 followed += group.wagons * (runs[group.inbound].day in self._followed)
         run.transit_wagons, gathering.groups = 0 if cancelled else run.wagons - duty.own_wagons, offered
+        if self._missed:
+            self._pass_on(duty)
         return followed
 
-    def pass_on(self, duty: Duty) -> None:
+    def _pass_on(self, duty: Duty) -> None:
         """What a full train left behind is for the next."""
-        for block in duty.blocks if self._missed else ():
+        for block in duty.blocks:
             if (duty.yard, block) in self._missed:
                 self._warn_next_train(duty.yard, block)
 

@@ -29,9 +29,9 @@ class Claim(Protocol):
 
 
 class Task(Protocol):
-    """Work that has started. Its `number` goes by the order of starting."""
+    """Work that has started, with the units that it has or last had."""
 
-    number: int
+    stint: Stint
 
     def pause(self) -> None: ...
 
@@ -49,15 +49,14 @@ class _Moment(Event):
 
 
 class Dispatcher:
-    """`claims` are the queues that are not empty, and `working` has the work that could be paused."""
+    """`claims` are the queues that are not empty, and `under_way` is all work, paused or not, in order of starting."""
 
     def __init__(self, env: Environment, records: Records, rota: Rota) -> None:
         self._env, self._stints, self.rota = env, records.stints, rota
         self.free = [0] * len(rota.teams)  # below 0 while trips keep units beyond their shift
         self.claims: dict[Claim, None] = {}
-        self.paused: list[Task] = []
-        self.working: dict[Task, Stint] = {}
-        self.started = 0
+        self.under_way: dict[Task, None] = {}
+        self.paused: set[Task] = set()
         self._asked, self._shifted, self._next_change = False, False, 0
         self._change_shifts()
 
@@ -97,7 +96,7 @@ class Dispatcher:
         stint.end = now
         for team in stint.teams:
             self.free[team] += 1
-        if not self.is_unopposed(claim):
+        if (self.claims or self.paused) and not self.is_unopposed(claim):
             self.ask()
 
     def ask(self, _event: Event | None = None) -> None:
@@ -120,11 +119,11 @@ class Dispatcher:
         """Work whose shift has ended is handed over or paused. Paused work goes on ahead of new work."""
         free = self.free
         if self._shifted and min(free) < 0:
-            for task, stint in sorted(self.working.items(), key=lambda found: -found[0].number):
-                if any(free[team] < 0 for team in stint.teams):
+            for task in reversed(self.under_way):
+                if task not in self.paused and any(free[team] < 0 for team in task.stint.teams):
                     task.pause()
         if self.paused:
-            self.paused = [task for task in sorted(self.paused, key=lambda task: task.number) if not task.resume()]
+            self.paused = {task for task in self.under_way if task in self.paused and not task.resume()}
         self._asked = self._shifted = False
         hopeful = list(self.claims)
         while hopeful:

@@ -15,6 +15,7 @@ from sim.replay.duties import Duty, duties_of, work_minutes
 from sim.replay.origin import quiet_minute
 from sim.replay.records import NEVER, STOCK
 from sim.replay.rota import Rota
+from sim.replay.transfers import travel_minutes
 
 _SPARE_DAYS = 30  # of closures on either side of a replay, for early trains and for work that is booked ahead
 
@@ -77,6 +78,8 @@ class Layout:
         }
         self.duties = duties_of(scenario, plan)
         self.leavers = {name: duty.pick_up or duty for name, duty in self.duties.items()}  # whom wagons are booked on
+        settings, links = scenario.settings, scenario.link_km
+        self.travel_minutes = {pair: travel_minutes(settings, km) for pair, km in links.items()}
         self._timings: dict[tuple[int, int], Timing] = {}
         self._lay_out_starts()
         # The timed trains that take each block from each yard, in order of leaving: the minute, the name, and the
@@ -124,7 +127,7 @@ class Layout:
 
     def timing(self, duty: Duty, wagons: int) -> Timing:
         """For a timed train of this length in repeat 0. The margin is left in open minutes of both its stages."""
-        if (duty.number, wagons) not in self._timings:
+        if (key := (duty.number, wagons)) not in self._timings:
             scenario, hours = self.scenario, self.worked_hours
             margin, staying = on_grid(scenario.settings.call_margin_minutes), scenario.handling[duty.train].staying
             makeup = work_minutes(scenario, duty.yard, "makeup", wagons)
@@ -135,8 +138,8 @@ class Layout:
                 return hours[duty.yard, "makeup"].latest_start(made_up, makeup_minutes)
 
             call = min(latest(makeup + margin, departure), latest(makeup, departure + margin))
-            self._timings[duty.number, wagons] = Timing(call, latest(makeup, departure), makeup)
-        return self._timings[duty.number, wagons]
+            self._timings[key] = Timing(call, latest(makeup, departure), makeup)
+        return self._timings[key]
 
     def is_open_for(self, duty: Duty, minute: float, makeup_minutes: float) -> bool:
         """Whether a train that is called now can start on its makeup, and then on its departure work."""

@@ -21,12 +21,12 @@ _NOISE = 1e-6
 class Job(Event):
     """One run's visit to a post. The train goes on when the work ends, and the recovery runs after it has gone."""
 
-    __slots__ = ("alarm", "began", "joined", "left", "number", "post", "run", "wait", "work")
+    __slots__ = ("alarm", "began", "joined", "left", "post", "run", "stint", "wait", "work")
 
-    def __init__(self, env: Environment, post: "Post", run: Run, work: Work) -> None:
+    def __init__(self, env: Environment, post: "Post", run: Run, work: Work, now: float) -> None:
         self.env, self.callbacks = env, []
         self.post, self.run, self.work, self.left = post, run, work, work.minutes
-        self.number, self.joined = 0, env.now
+        self.joined = now
         self.wait: Wait | None = None
         self.alarm: Event | None = None
 
@@ -44,8 +44,7 @@ class Job(Event):
             self.post.waits.append(self.wait)
 
     def begin(self, teams: list[int], now: float) -> None:
-        dispatcher = self.post.dispatcher
-        dispatcher.working[self] = dispatcher.hire(self.run.id, self.post.site, teams, now)
+        self.stint = self.post.dispatcher.hire(self.run.id, self.post.site, teams, now)
         if self.wait:
             self.waits_for(None)
         self._go_on(now)
@@ -72,8 +71,9 @@ class Job(Event):
         else:
             work.freed, self.alarm = now, None
             post.free += 1
-            post.dispatcher.dismiss(post.dispatcher.working.pop(self), now, post)
-        while worked and self.callbacks:  # at once, which saves an event
+            del post.dispatcher.under_way[self]
+            post.dispatcher.dismiss(self.stint, now, post)
+        if worked:  # at once, which saves an event
             self.callbacks.pop()(self)
 
     def pause(self) -> None:
@@ -81,8 +81,8 @@ class Job(Event):
         now, dispatcher = self.env.now, self.post.dispatcher
         self.left, self.alarm = self.left - (now - self.began), None
         self.work.pauses += ((now, NEVER),)
-        dispatcher.paused.append(self)
-        dispatcher.dismiss(dispatcher.working.pop(self), now, self.post)
+        dispatcher.paused.add(self)
+        dispatcher.dismiss(self.stint, now, self.post)
 
     def resume(self) -> bool:
         now, work = self.env.now, self.work
@@ -123,13 +123,14 @@ class Post(Servers):
         self._queue: list[Job] = []
         self._cuts: list[Job] = []  # these go first, even past a train that waits for room: they may free it
         self._next: Job | None = None
+        self._instead = self._visit
         self._opens, self.closes = -NEVER, -NEVER if self.hours else NEVER
         if bowl:
             bowl.watcher = self._room_freed
 
     def _visit(self, run: Run, work: Work) -> Iterable[Event]:
-        job = Job(self._env, self, run, work)
-        now, dispatcher = job.joined, self.dispatcher
+        now, dispatcher = self._env.now, self.dispatcher
+        job = Job(self._env, self, run, work, now)
         alone = not self._order or self._env.peek() > now  # no other train can come in this minute
         unopposed = self.free and alone and dispatcher.is_unopposed(self) and (not self._bowl or self._fits(run))
         if unopposed and (teams := self.staff(job, now)) is not None:
@@ -218,6 +219,6 @@ class Post(Servers):
         if job is self._next:
             self._next = None
         self.free -= 1
-        job.number = self.dispatcher.started = self.dispatcher.started + 1
+        self.dispatcher.under_way[job] = None
         job.work.start = now
         job.begin(teams, now)

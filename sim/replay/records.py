@@ -46,6 +46,8 @@ class Run:
     transit_wagons: int
     planned: float  # the timetable's minute, or when a trip was due
     appeared: float  # reached the yard, or was called
+    due: float = NEVER  # the departure time that it is judged by
+    part: bool = False
     entered: float = NEVER  # took its track
     inspected: float = NEVER  # ended its arrival work
     room_taken: float = NEVER  # got its room in the bowl
@@ -55,8 +57,6 @@ class Run:
     origin: str | None = None  # the yard that a trip left,
     left_origin: float = NEVER  # when it did,
     service_freed: float = NEVER  # and until when it kept the transfer service busy
-    due: float = NEVER  # the departure time that it is judged by
-    part: bool = False
     parent: int = NOBODY  # the through train of a part
     attached: int = 0  # the wagons that a through train picked up
 

@@ -1,6 +1,6 @@
 """A bowl with a limited number of tracks, and the mixed track for the wagons that find none."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -49,18 +49,19 @@ class Sorting:
         self._calls, self._collect, self._name = calls, collect, yard.name
         given = layout.scenario.yard[yard.name]
         self._free, self._length = given.bowl_tracks or 0, given.track_wagons or _ENDLESS
-        self._standing = Counter[TrackKey]()
+        self._standing = defaultdict[TrackKey, int](int)
         self._mixed: list[Mixed] = []
         self._needed_by, self._mixed_wagons = NEVER, 0
         self._news = Signal(env)
         Process(self._tend())
 
     def stand(self, groups: Iterable[Group], sign: int = 1) -> None:
-        standing, length, name = self._standing, self._length, self._name
+        standing, length, name, free = self._standing, self._length, self._name, self._free
         for group in groups:
-            before = standing.get(key := group.block if group.yard == name else track_key(group, name), 0)
+            before = standing[key := group.block if group.yard == name else track_key(group, name)]
             standing[key] = after = before + sign * group.wagons
-            self._free += -after // length - -before // length
+            free += -after // length - -before // length
+        self._free = free
 
     def pull_out(self, groups: Iterable[Group]) -> None:
         self.stand(groups, -1)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from simpy import Environment, Timeout
+from simpy import Environment, Event, Timeout
 
 from scenarios.hours import OpenHours, Span
 from scenarios.model import DAY, TRANSFER
@@ -14,7 +14,7 @@ from sim.replay.layout import Layout, Pace, Variation
 from sim.replay.records import CLOSURE, MIXED, NEVER, OUTAGE, STOCK, TRANSFER_SERVICE, TRIP, Group, Records, Run, Wait
 from sim.replay.resources import Activity, Process, Signal
 from sim.replay.sorting import Sorting
-from sim.replay.transfers import CrewedTransfers, Pair, TransferService, travel_minutes
+from sim.replay.transfers import CrewedTransfers, Pair, TransferService
 from sim.replay.urgency import Urgency
 from sim.replay.yard import Yard
 
@@ -63,7 +63,9 @@ class Terminal:
         self.all_finished = Signal(env)
 
     def run(self) -> Records:
-        self.env.run(until=self.env.process(self.dispatch()))
+        over = Event(self.env)
+        Process(self.dispatch(over))
+        self.env.run(until=over)
         records = self.records
         records.end = self.env.now
         records.bowl_stock = {name: yard.bowl.in_use for name, yard in self.yards.items()}
@@ -80,7 +82,7 @@ class Terminal:
                 wait.cause = OUTAGE
         return records
 
-    def dispatch(self) -> Activity:
+    def dispatch(self, over: Event) -> Activity:
         """Start each train at its time, until the followed days are over and their wagons have left."""
         env, layout = self.env, self.layout
         for duty in layout.stock:
@@ -93,12 +95,14 @@ class Terminal:
             if start > (now := env.now):
                 yield Timeout(env, start - now)
             if not self.unfinished and start >= period_end:
+                over.succeed()
                 return
             duty = layout.columns[index % width]
             Process(begin[duty.kind](duty, first + index // width * self.step))
         while env.now < layout.horizon - GRACE_MINUTES and self.unfinished:
             yield self.all_finished.sleep(layout.horizon)
         yield Timeout(env, max(0.0, period_end - env.now))
+        over.succeed()
 
     def inbound(self, duty: Duty, repeat: int, parent: Run | None = None) -> Activity:
         """It is on record from now, even if its work is started later."""
@@ -137,9 +141,9 @@ class Terminal:
         self.collect(duty.yard, [group for group in groups if group.yard != duty.yard])
         self.finish(run)
 
-    def trip(self, run: Run, groups: list[Group], km: float) -> Activity:
+    def trip(self, run: Run, groups: list[Group], minutes: float) -> Activity:
         env, yard = self.env, self.yards[run.yard]
-        yield Timeout(env, travel_minutes(self.scenario.settings, km))
+        yield Timeout(env, minutes)
         run.appeared = env.now
         if turn := yard.receiving_tracks.take(run, "breakup"):
             yield turn
@@ -161,7 +165,6 @@ class Terminal:
         cancelled = duty.part and self.is_cancelled(duty, repeat)
         run = self.new_run(duty, repeat, 0 if cancelled else duty.own_wagons)
         followed_wagons = self.calls.load(gathering, run, cancelled)
-        self.calls.pass_on(duty)
         pace = self.pace(duty, repeat)
         for servers in yard.before_pull_out if run.wagons else ():
             yield from servers.serve(run, pace.makeup)
@@ -211,22 +214,22 @@ class Terminal:
     def leave_bowl(self, run: Run, gathering: Gathering) -> None:
         run.made_up = self.env.now
         self.yards[run.yard].bowl.give_back(run.transit_wagons)
-        if sorting := self.sortings.get(run.yard):
-            sorting.pull_out(group for group in gathering.groups if group.outbound == run.id)
+        if run.yard in self.sortings:
+            self.sortings[run.yard].pull_out([group for group in gathering.groups if group.outbound == run.id])
 
     def depart(self, run: Run, pace: Pace) -> Activity:
         env, yard = self.env, self.yards[run.yard]
         for servers in yard.departure:
             yield from servers.serve(run, pace.departure)
-        if env.now < run.due < NEVER:
+        if run.due < NEVER and run.due > env.now:
             yield Timeout(env, run.due - env.now)
         run.done = env.now
         yard.departure_tracks.give_back()
 
     def new_run(self, duty: Duty, repeat: int, wagons: int) -> Run:
-        runs, day, planned = self.records.runs, duty.day + repeat, duty.minute + repeat * DAY
-        run = Run(len(runs), duty.train, duty.kind, day, duty.yard, wagons, 0, planned, self.env.now)
-        run.due, run.part = duty.due + repeat * DAY, duty.part
+        runs, day, later = self.records.runs, duty.day + repeat, repeat * DAY
+        planned, due = duty.minute + later, duty.due + later
+        run = Run(len(runs), duty.train, duty.kind, day, duty.yard, wagons, 0, planned, self.env.now, due, duty.part)
         runs.append(run)
         return run
 
@@ -277,17 +280,21 @@ class Terminal:
     def roll_into_bowl(self, run: Run, groups: list[Group]) -> None:
         run.done = self.env.now
         self.yards[run.yard].receiving_tracks.give_back()
-        if sorting := self.sortings.get(run.yard):
-            sorting.roll_in(groups)
-        else:
+        if run.yard in self.sortings:
+            self.sortings[run.yard].roll_in(groups)
+        elif groups:
             self.collect(run.yard, groups)
 
     def collect(self, yard: str, groups: list[Group], waited: float = 0.0) -> None:
         """Wagons that stand on their own track are there for their train, or for a trip to its yard."""
+        here = []
         for group in groups:
-            if group.yard and group.yard != yard:
+            if group.yard == yard:
+                here.append(group)
+            elif group.yard:
                 self.transfers.gather((yard, group.yard), group, self.env.now, waited)
-        self.calls.receive([group for group in groups if group.yard == yard])
+        if here:
+            self.calls.receive(here)
 
     def send_trip(self, pair: Pair, groups: list[Group], waited: Span, busy_minutes: float) -> int:
         (origin, target), records, now = pair, self.records, self.env.now
@@ -305,7 +312,7 @@ class Terminal:
         self.yards[origin].bowl.give_back(wagons)
         if sorting := self.sortings.get(origin):
             sorting.pull_out(groups)
-        Process(self.trip(run, groups, self.scenario.link_km[pair]))
+        Process(self.trip(run, groups, self.layout.travel_minutes[pair]))
         return run.id
 
     def finish(self, run: Run, followed_wagons: int = 0) -> None:

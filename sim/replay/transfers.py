@@ -9,7 +9,7 @@ from scenarios.hours import Span, on_grid
 from scenarios.model import DAY, TRANSFER, Settings
 from sim.replay.crews import Dispatcher
 from sim.replay.records import NEVER, RESOURCE, Group, Records, Wait
-from sim.replay.resources import Activity, Signal
+from sim.replay.resources import Activity, Process, Signal
 from sim.replay.rota import team_bits
 
 Pair = tuple[str, str]
@@ -26,13 +26,13 @@ class TransferService:
         self._waiting: dict[Pair, deque[tuple[float, Group, float]]] = {}  # since when, and until when at most
         self._due: dict[Pair, float] = {}
         self._signal = Signal(env)
-        self._next = NEVER
+        self._next, self._patience = NEVER, on_grid(settings.transfer_wait_minutes)
         if settings.transfer_capacity != 0:
-            env.process(self._operate())
+            Process(self._operate())
 
     def gather(self, pair: Pair, group: Group, now: float, waited: float = 0.0) -> None:
         if pair in self._links:
-            latest = now + max(0.0, on_grid(self._settings.transfer_wait_minutes) - waited)
+            latest = now + self._patience - waited if waited < self._patience else now
             self._waiting.setdefault(pair, deque()).append((now, group, latest))
             self._due[pair] = self._falls_due(pair)
             if self._due[pair] < self._next:
@@ -42,7 +42,8 @@ class TransferService:
         """When a full load had gathered, or else when the oldest group will have waited long enough."""
         wagons, latest = 0, NEVER
         for since, group, until in self._waiting[pair]:
-            wagons, latest = wagons + group.wagons, min(latest, until)
+            wagons += group.wagons
+            latest = until if until < latest else latest
             if wagons >= self._settings.train_wagons:
                 return min(since, latest)
         return latest
@@ -99,11 +100,11 @@ class CrewedTransfers(TransferService):
         records: Records,
         dispatcher: Dispatcher,
     ) -> None:
-        super().__init__(env, settings, links, send)
         self._waits, self._dispatcher = records.waits, dispatcher
         self._free_at = -NEVER
         self.teams = team_bits([kind for yard, _ in links for kind in dispatcher.rota.needs(yard, TRANSFER)])
         self._lacking: dict[Pair, tuple[float, str]] = {}  # since when, and what
+        super().__init__(env, settings, links, send)
 
     def _operate(self) -> Activity:
         while True:
