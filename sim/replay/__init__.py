@@ -2,6 +2,6 @@
 
 from sim.replay.layout import Layout, Variation
 from sim.replay.records import NEVER, Records
-from sim.replay.terminal import replay
+from sim.replay.running import replay
 
 __all__ = ["NEVER", "Layout", "Records", "Variation", "replay"]

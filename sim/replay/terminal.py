@@ -1,9 +1,8 @@
-"""The trains' processes, and the timetable that starts them."""
+"""The terminal in a replay, and the process of each kind of run through it."""
 
 from dataclasses import dataclass
 
-import numpy as np
-from simpy import Environment, Event, Timeout
+from simpy import Environment, Timeout
 
 from scenarios.hours import OpenHours, Span
 from scenarios.model import DAY, TRANSFER
@@ -11,7 +10,7 @@ from sim.replay.calls import GRACE_MINUTES, Calls, Gathering
 from sim.replay.crews import Dispatcher
 from sim.replay.duties import Duty
 from sim.replay.layout import Layout, Pace, Variation
-from sim.replay.records import CLOSURE, MIXED, NEVER, OUTAGE, STOCK, TRANSFER_SERVICE, TRIP, Group, Records, Run, Wait
+from sim.replay.records import NEVER, STOCK, TRANSFER_SERVICE, TRIP, Group, Records, Run, Wait
 from sim.replay.resources import Activity, Process, Signal
 from sim.replay.sorting import Sorting
 from sim.replay.transfers import CrewedTransfers, Pair, TransferService
@@ -27,11 +26,6 @@ class Meeting:
 
     news: Signal
     ready: tuple[Run, Gathering, int] | None = None  # with how many of them are followed
-
-
-def replay(layout: Layout, variation: Variation | None = None, days: range | None = None) -> Records:
-    """Runs until the trains and wagons of these days have left: the planning day's or the period's, unless told."""
-    return Terminal(layout, variation or Variation(), days or range(layout.scenario.days)).run()
 
 
 class Terminal:
@@ -61,48 +55,6 @@ class Terminal:
         # The followed days' runs and transit wagons that have not yet left.
         self.unfinished = sum(layout.runs_by_day[day if scenario.dated else day % self.step] for day in followed)
         self.all_finished = Signal(env)
-
-    def run(self) -> Records:
-        over = Event(self.env)
-        Process(self.dispatch(over))
-        self.env.run(until=over)
-        records = self.records
-        records.end = self.env.now
-        records.bowl_stock = {name: yard.bowl.in_use for name, yard in self.yards.items()}
-        humps = {name: len(yard.breakup) - 1 for name, yard in self.yards.items()}
-        for work in records.works:  # in a bowl with no limit, nobody asked for room: it is taken as humping starts
-            if work.stage == "breakup" and work.step == humps[work.yard]:
-                run = records.runs[work.run]
-                run.room_taken = NEVER if run.kind == MIXED else min(run.room_taken, work.start)
-        for group in records.groups:  # those still on their way may have missed their train already
-            if group.outbound < 0 and not group.missed:
-                group.missed = self.calls.has_left_without(group)
-        for wait in records.waits if self.variation.outages else ():
-            if wait.cause == CLOSURE and records.planned_hours[wait.yard, wait.stage].open_spans(wait.start, wait.end):
-                wait.cause = OUTAGE
-        return records
-
-    def dispatch(self, over: Event) -> Activity:
-        """Start each train at its time, until the followed days are over and their wagons have left."""
-        env, layout = self.env, self.layout
-        for duty in layout.stock:
-            Process(self.stock(duty))
-        begin = {"inbound": self.inbound, "outbound": self.outbound, "through": self.through}
-        starts = self.starts.ravel()
-        order = np.argsort(starts, kind="stable")[: np.count_nonzero(starts < layout.horizon)]
-        width, first, period_end = self.starts.shape[1], self.first, self.followed.stop * DAY
-        for index, start in zip(order.tolist(), starts[order].tolist(), strict=True):
-            if start > (now := env.now):
-                yield Timeout(env, start - now)
-            if not self.unfinished and start >= period_end:
-                over.succeed()
-                return
-            duty = layout.columns[index % width]
-            Process(begin[duty.kind](duty, first + index // width * self.step))
-        while env.now < layout.horizon - GRACE_MINUTES and self.unfinished:
-            yield self.all_finished.sleep(layout.horizon)
-        yield Timeout(env, max(0.0, period_end - env.now))
-        over.succeed()
 
     def inbound(self, duty: Duty, repeat: int, parent: Run | None = None) -> Activity:
         """It is on record from now, even if its work is started later."""
