@@ -68,7 +68,8 @@ class Problem:
             for site in self.sites:
                 capacity = self.scenario.day_capacity(site, day)
                 limits.append(min(math.inf if capacity is None else capacity * headroom, caps.get(site, math.inf)))
-        return np.floor(np.array([*limits, 0.0]) + 1e-7)  # loads are whole wagons
+        whole: Floats = np.floor(np.array([*limits, 0.0]) + 1e-7)  # loads are whole wagons
+        return whole
 
     def _loads(self, runs: list[Train]) -> list[tuple[int, int]]:
         loads = []
