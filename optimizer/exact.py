@@ -7,17 +7,20 @@ linearised the usual way does not.
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
-from optimizer.problem import Ints, Problem
+from optimizer.highs import Row, has_solution, programme, run, solver
+from optimizer.problem import Floats, Ints, Problem
 from optimizer.progress import Progress
+from scenarios.model import Site
 
 _CENT = 0.004  # a gap below half a cent proves the optimum
+_NEAR = 0.0005  # the gap at which `nearly_cheapest` stops
+_NODES = 200  # that it gets when it has to start afresh
 _LARGE = 500  # trains, from which a first plan is worth rounding from the relaxation
 _LEFT_FREE = 300  # trains that are not held to their choice in that
 
@@ -33,12 +36,33 @@ class Model:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.costs: list[float] = []
-        self._equations: list[tuple[dict[int, float], float]] = []
+        self._always: list[Row] = []
         self._loads: dict[int, dict[int, float]] = defaultdict(dict)
-        self._chosen = [self._add_train(train) for train in range(problem.size)]
+        self.chosen = [self._add_train(train) for train in range(problem.size)]
         self._binaries = len(self.costs)
-        self._ways = [self._add_connection(number) for number in range(len(problem.sent))]
+        self.ways = [self._add_connection(number) for number in range(len(problem.sent))]
         self.limit_rows = [row for row in sorted(self._loads) if math.isfinite(problem.limits[row])]
+        homes = zip(self.chosen, problem.start.tolist(), strict=True)
+        self._moved = [column for chosen, home in homes for yard, column in chosen.items() if yard != home >= 0]
+        # Of equally cheap plans, the one with the fewest moves. All moves together cost less than half a cent.
+        self._move_price = _CENT / problem.size if self._moved else 0.0
+        for column in self._moved:
+            self.costs[column] += self._move_price
+
+    def limits(self, rows: Iterable[int] | None = None, price: float | None = None) -> list[Row]:
+        """The limit on moves, and those on paper or these of them. At a price a wagon, the latter may be passed."""
+        problem, found = self.problem, []
+        for row in self.limit_rows if rows is None else rows:
+            dearer = 3.0 * float(problem.wagons.sum()) if row == problem.no_link_row else 1.0  # the last resort
+            found.append(Row(self._loads[row], problem.limits[row], [(math.inf, price * dearer)] if price else ()))
+        most = problem.leeway.max_moves
+        return found if most is None else [*found, Row(dict.fromkeys(self._moved, 1.0), most)]
+
+    def loads_at(self, site: Site) -> list[Mapping[int, float]]:
+        """The wagons that each column puts through a stage, day by day."""
+        problem = self.problem
+        rows = range(problem.sites.index(site), problem.moves_row, len(problem.sites))
+        return [self._loads[row] for row in rows if row in self._loads]
 
     def _column(self, cost: float) -> int:
         self.costs.append(cost)
@@ -47,7 +71,7 @@ class Model:
     def _add_train(self, train: int) -> dict[int, int]:
         problem = self.problem
         chosen = {yard: self._column(problem.train_cost[train, yard]) for yard in problem.choices[train]}
-        self._equations.append((dict.fromkeys(chosen.values(), 1.0), 1.0))
+        self._always.append(Row(dict.fromkeys(chosen.values(), 1.0), 1.0, exact=True))
         for yard, column in chosen.items():
             for row, wagons in problem.train_loads[train]:
                 self._loads[row + yard][column] = wagons
@@ -55,12 +79,12 @@ class Model:
 
     def _add_connection(self, number: int) -> dict[tuple[int, int], int]:
         problem, wagons = self.problem, self.problem.sent[number]
-        origins, targets = self._chosen[problem.senders[number]], self._chosen[problem.takers[number]]
+        origins, targets = self.chosen[problem.senders[number]], self.chosen[problem.takers[number]]
         ways = {(a, b): self._column(wagons * problem.transfer_cost[a, b]) for a in origins for b in targets}
         for origin, column in origins.items():
-            self._equations.append(({ways[origin, b]: 1.0 for b in targets} | {column: -1.0}, 0.0))
+            self._always.append(Row({ways[origin, b]: 1.0 for b in targets} | {column: -1.0}, 0.0, exact=True))
         for target, column in targets.items():
-            self._equations.append(({ways[a, target]: 1.0 for a in origins} | {column: -1.0}, 0.0))
+            self._always.append(Row({ways[a, target]: 1.0 for a in origins} | {column: -1.0}, 0.0, exact=True))
         for (origin, target), column in ways.items():
             if origin != target:
                 self._loads[int(problem.rehump_rows[number]) + target][column] = wagons
@@ -77,7 +101,7 @@ class Model:
 
         if self.problem.size > _LARGE:
             self._round_relaxation(progress, found)
-        highs = _highs(self._programme(self.costs, self.limit_rows), progress.seconds_left)
+        highs = self._highs(self._programme(self.costs, self.limits()), progress.seconds_left)
         try:
             return self._solve(highs, progress.best, found)
         finally:  # after Ctrl-C too
@@ -90,109 +114,85 @@ class Model:
         On thousands of trains HiGHS spends minutes on cuts before it looks for a plan. The relaxation's cost
         is a bound.
         """
-        relaxed = self._programme(self.costs, self.limit_rows)
+        relaxed = self._programme(self.costs, self.limits())
         relaxed.integrality_ = []
-        highs = _run(_highs(relaxed, progress.seconds_left / 2))
+        highs = run(self._highs(relaxed, progress.seconds_left / 2))
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return
         progress.bound = max(progress.bound, highs.getInfo().objective_function_value)
         values, lower = highs.getSolution().col_value, [0.0] * len(self.costs)
-        for train, chosen in enumerate(self._chosen):
+        for train, chosen in enumerate(self.chosen):
             if train % math.ceil(self.problem.size / _LEFT_FREE):
                 for column in chosen.values():
                     lower[column] = float(values[column] > 1 - 1e-6)
-        narrowed = self._programme(self.costs, self.limit_rows)
+        narrowed = self._programme(self.costs, self.limits())
         narrowed.col_lower_ = lower
-        self._solve(_highs(narrowed, min(progress.seconds_left / 3, self.problem.size / 300)), found=found)
+        self._solve(self._highs(narrowed, min(progress.seconds_left / 3, self.problem.size / 300)), found=found)
 
     def any_plan(self, rows: Collection[int], progress: Progress) -> Outcome:
         """A plan within these limits alone."""
-        return self._solve(_highs(self._programme([0.0] * len(self.costs), rows), progress.seconds_left))
+        return self._solve(
+            self._highs(self._programme([0.0] * len(self.costs), self.limits(rows)), progress.seconds_left)
+        )
 
     def least_excess(self, progress: Progress) -> Outcome:
         """The plan with the fewest wagons over the limits. A missing link is the last resort."""
-        link_price = 3.0 * float(self.problem.wagons.sum())
-        prices = [link_price if row == self.problem.no_link_row else 1.0 for row in self.limit_rows]
-        programme = self._programme([0.0] * len(self.costs) + prices, self.limit_rows)
-        return self._solve(_highs(programme, progress.seconds_left))
+        model = self._programme([0.0] * len(self.costs), self.limits(price=1.0))
+        return self._solve(self._highs(model, progress.seconds_left))
+
+    def nearly_cheapest(self, prices: Floats, rows: Sequence[Row], seconds: float) -> Ints | None:
+        """A good plan with these further prices on the columns, within these rows.
+
+        Trains that the relaxation places whole stay there, unless that leaves no plan. The search over the others
+        ends at its first node, so it repeats itself wherever the seconds suffice.
+        """
+        model = self._programme((np.array(self.costs) + prices).tolist(), rows)
+        kinds, model.integrality_ = model.integrality_, []
+        relaxed = run(solver(model, seconds))
+        if not has_solution(relaxed):
+            return None
+        values, model.integrality_ = np.array(relaxed.getSolution().col_value), kinds
+        whole = (values > 1 - 1e-6) & (np.arange(len(values)) < self._binaries)
+        if whole.sum() == self.problem.size:
+            return self._plan(values.tolist())
+        for lower, nodes in ((whole * 1.0, 1), (np.zeros(len(values)), _NODES)):
+            model.col_lower_ = lower.tolist()
+            plan = self._solve(solver(model, seconds, mip_max_nodes=nodes, mip_rel_gap=_NEAR)).plan
+            if plan is not None:
+                return plan
+        return None
 
     def _solve(self, highs: Any, start: Ints | None = None, found: Callable[[Ints], None] | None = None) -> Outcome:
         if start is not None:
             highs.setSolution(self._solution(start))
         if found:
             highs.cbMipImprovingSolution.subscribe(lambda event: found(self._plan(event.data_out.mip_solution)))
-        info = _run(highs).getInfo()
-        has_plan = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        has_plan = has_solution(run(highs))
         ends = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
         plan = self._plan(highs.getSolution().col_value) if has_plan else None
         if found and plan is not None:
             found(plan)
         return Outcome(plan, highs.getModelStatus() in ends)
 
-    def _programme(self, costs: Sequence[float], rows: Collection[int]) -> highspy.HighsLp:
-        """Costs beyond the model's own columns are the prices of passing each limit."""
-        extras = len(costs) - len(self.costs)
-        terms = [row for row, _ in self._equations]
-        terms += [self._loads[row] | ({len(self.costs) + i: -1.0} if extras else {}) for i, row in enumerate(rows)]
-        totals = [total for _, total in self._equations]
-        model = highspy.HighsLp()
-        model.num_col_, model.num_row_ = len(costs), len(terms)
-        model.col_cost_ = np.array(costs)
-        model.col_lower_ = [0.0] * len(costs)
-        model.col_upper_ = [1.0] * len(self.costs) + [math.inf] * extras
-        model.row_lower_ = totals + [-math.inf] * len(rows)
-        model.row_upper_ = totals + [self.problem.limits[row] for row in rows]
-        kinds = highspy.HighsVarType
-        model.integrality_ = [kinds.kInteger] * self._binaries + [kinds.kContinuous] * (len(costs) - self._binaries)
-        model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-        model.a_matrix_.start_ = np.cumsum([0, *map(len, terms)]).tolist()
-        model.a_matrix_.index_ = [column for row in terms for column in row]
-        model.a_matrix_.value_ = [float(value) for row in terms for value in row.values()]
-        return model
+    def _programme(self, costs: Sequence[float], limits: Iterable[Row]) -> highspy.HighsLp:
+        return programme(costs, self._binaries, [*self._always, *limits])
+
+    def _highs(self, model: highspy.HighsLp, seconds: float) -> Any:
+        return solver(model, seconds, mip_rel_gap=0.0, mip_abs_gap=self._move_price / 2 or _CENT)
+
+    def columns(self, plan: Ints) -> list[int]:
+        """Those that are 1 under a plan."""
+        problem, yards = self.problem, plan.tolist()
+        pairs = zip(self.ways, problem.senders.tolist(), problem.takers.tolist(), strict=True)
+        trains = [chosen[yard] for chosen, yard in zip(self.chosen, yards, strict=True)]
+        return trains + [ways[yards[sender], yards[taker]] for ways, sender, taker in pairs]
 
     def _plan(self, values: Sequence[float]) -> Ints:
-        return np.array([max(chosen, key=lambda yard: values[chosen[yard]]) for chosen in self._chosen])
+        return np.array([max(chosen, key=lambda yard: values[chosen[yard]]) for chosen in self.chosen])
 
     def _solution(self, plan: Ints) -> highspy.HighsSolution:
-        values = [0.0] * len(self.costs)
-        for chosen, yard in zip(self._chosen, plan.tolist(), strict=True):
-            values[chosen[yard]] = 1.0
-        for ways, sender, taker in zip(self._ways, self.problem.senders, self.problem.takers, strict=True):
-            values[ways[plan[sender], plan[taker]]] = 1.0
+        values = np.zeros(len(self.costs))
+        values[self.columns(plan)] = 1.0
         solution = highspy.HighsSolution()
-        solution.col_value = values
+        solution.col_value = values.tolist()
         return solution
-
-
-def _highs(programme: highspy.HighsLp, seconds: float) -> Any:
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.silent()
-    highs.passModel(programme)
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("mip_abs_gap", _CENT)
-    highs.setOptionValue("time_limit", seconds)
-    return highs
-
-
-def _run(highs: Any) -> Any:
-    """Solve on a thread of its own, so that Ctrl-C is heard meanwhile.
-
-    highspy's `startSolve` would do that too, but under one lock for all its instances: a second thread is refused.
-    """
-
-    def solve() -> None:
-        highs.run()
-        # A thread that ends with HiGHS's workers still attached can hang on Windows.
-        getattr(highspy.Highs, "resetThreadScheduler", highspy.Highs.resetGlobalScheduler)(False)
-
-    highs.HandleUserInterrupt = True
-    with ThreadPoolExecutor(1) as thread:
-        try:
-            solving = thread.submit(solve)
-            while not wait([solving], 0.1).done:  # without a timeout, Windows would not hear it
-                pass
-        except KeyboardInterrupt:
-            highs.cancelSolve()
-            raise
-    solving.result()
-    return highs

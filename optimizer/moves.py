@@ -3,10 +3,10 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from optimizer.problem import Ints, Problem
+from optimizer.problem import MOVE_WAGONS, Ints, Problem
 
 
-class Move(NamedTuple):
+class Priced(NamedTuple):
     """New yards for some trains, with the change in cost, in wagons over the limits, and in each load."""
 
     yards: dict[int, int]
@@ -24,6 +24,7 @@ class WorkingPlan:
         self.excess = -sum(slack for slack in self.slack if slack < 0)
         self._train_cost: list[list[float]] = problem.train_cost.tolist()
         self._transfer_cost: list[list[float]] = problem.transfer_cost.tolist()
+        self._start: list[int] = problem.start.tolist()
         self._linked: list[list[bool]] = problem.linked.tolist()
 
     def cost_change(self, moved: dict[int, int]) -> float:
@@ -40,12 +41,14 @@ class WorkingPlan:
                     change += wagons * (transfer_cost[there][new] - transfer_cost[there][old])
         return change
 
-    def price(self, moved: dict[int, int], cost: float | None = None) -> Move:
+    def price(self, moved: dict[int, int], cost: float | None = None) -> Priced:
         """`cost` is the move's `cost_change`, for a caller that already has it."""
         problem, yards = self.problem, self.yards
         loads: dict[int, int] = defaultdict(int)
         for train, new in moved.items():
             old = yards[train]
+            if (home := self._start[train]) >= 0:
+                loads[problem.moves_row] += MOVE_WAGONS * ((new != home) - (old != home))
             for row, wagons in problem.train_loads[train]:
                 loads[row + old] -= wagons
                 loads[row + new] += wagons
@@ -70,9 +73,9 @@ class WorkingPlan:
                 excess += slack
             if slack < change:
                 excess += change - slack
-        return Move(moved, self.cost_change(moved) if cost is None else cost, excess, loads)
+        return Priced(moved, self.cost_change(moved) if cost is None else cost, excess, loads)
 
-    def make(self, move: Move) -> None:
+    def make(self, move: Priced) -> None:
         for train, yard in move.yards.items():
             self.yards[train] = yard
         for row, change in move.loads.items():

@@ -71,7 +71,10 @@ class EmptyBalance:
 
 @dataclass(frozen=True)
 class Assessment:
-    """`misassigned` trains have no yard or an unconnected one. `unlinked` counts wagons with no link to use."""
+    """`misassigned` trains have no yard, an unconnected one, or another than their fixed one.
+
+    `unlinked` counts wagons with no link to use.
+    """
 
     cost: Cost
     constraints: tuple[Constraint, ...]
@@ -100,7 +103,7 @@ def assess(scenario: Scenario, plan: PlanLike) -> Assessment:
         _cost(scenario, yards, transfers),
         _constraints(scenario, yards, transfers),
         empty_balances(scenario),
-        tuple(name for name, runs in scenario.runs.items() if plan.get(name) not in scenario.connected_yards(runs[0])),
+        tuple(name for name in scenario.runs if plan.get(name) not in scenario.allowed_yards(name)),
         dict(unlinked),
         sum(connection.wagons for connection, _, _ in transfers),
     )

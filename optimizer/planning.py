@@ -45,7 +45,7 @@ def best_possible(scenario: Scenario, seconds: float) -> Solution | None:
 
 
 def _only_plan(scenario: Scenario) -> Plan | None:
-    choices = {train: scenario.connected_yards(runs[0]) for train, runs in scenario.runs.items()}
+    choices = {train: scenario.allowed_yards(train) for train in scenario.runs}
     if any(len(yards) > 1 for yards in choices.values()):
         return None
     return Plan({train: yards[0] for train, yards in choices.items()}, ONLY_PLAN)

@@ -94,3 +94,19 @@ def _descend(plan: WorkingPlan, movable: list[int], progress: Progress) -> None:
                         improved = True
                         break
         progress.offer(np.array(plan.yards), plan.cost, "polish", ROUNDS)
+
+
+def undo_needless_moves(problem: Problem, progress: Progress) -> None:
+    """Put back in its starting yard each train of the best plan whose move saves nothing."""
+    if progress.best is None:
+        return
+    plan, undone = WorkingPlan(problem, progress.best), True
+    while undone:
+        undone = False
+        for train, home in enumerate(problem.start.tolist()):
+            if home != plan.yards[train] and home in problem.choices[train]:
+                move = plan.price({train: home})
+                if move.cost < 1e-7 and not move.excess:
+                    plan.make(move)
+                    undone = True
+    progress.best = np.array(plan.yards)

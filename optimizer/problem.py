@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.leeway import Leeway
 from scenarios.model import KINDS, STAGES, TRANSFER, Plan, Site, Train
 from scenarios.scenario import Scenario
 
@@ -15,6 +16,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 BREAKUP = STAGES.index("breakup")
+MOVE_WAGONS = 50  # a move too many weighs as much as a train too many
 
 
 class Problem:
@@ -23,20 +25,25 @@ class Problem:
     A train is what a plan gives a yard to, so in a week it has several runs. Opening stock comes last, as trains
     with one choice and no load.
 
-    Every limit is a row of `limits`. A day's rows are each stage at each yard, then the transfers. The very
-    last row, with a limit of 0, counts wagons transferred where there is no link.
+    Every limit is a row of `limits`. A day's rows are each stage at each yard, then the transfers. After all days
+    come the trains that are moved, and last, with a limit of 0, the wagons transferred where there is no link.
     """
 
-    def __init__(self, scenario: Scenario, headroom: float = 1.0, caps: Mapping[Site, float] | None = None):
-        self.scenario = scenario
+    def __init__(self, scenario: Scenario, headroom: float = 1.0, leeway: Leeway | None = None):
+        self.scenario, self.leeway = scenario, leeway or Leeway()
         runs = scenario.runs
         self.trains = [name for kind in KINDS for name in runs if runs[name][0].kind == kind]
         self.yards = list(scenario.yard)
         self.size, width = len(self.trains) + len(scenario.stocks), len(self.yards)
         self.sites: list[Site] = [(yard, stage) for stage in STAGES for yard in self.yards]
         self.sites.append((None, TRANSFER))
-        self.limits = self._limits(headroom, caps or {})
-        self.no_link_row = len(self.limits) - 1
+        self.limits = self._limits(headroom)
+        self.moves_row, self.no_link_row = len(self.limits) - 2, len(self.limits) - 1
+        # Each train's yard in the starting plan, or -1.
+        start, number = self.leeway.start or Plan({}), {yard: i for i, yard in enumerate(self.yards)}
+        self.start: Ints = np.array(
+            [number.get(start.get(t, ""), -1) for t in self.trains] + [-1] * len(scenario.stocks)
+        )
 
         stocks = scenario.stocks.values()
         wagons = [sum(scenario.wagons[run.name] for run in runs[name]) for name in self.trains]
@@ -45,16 +52,20 @@ class Problem:
             [[sum(self._run_cost(run, y) for run in runs[name]) for y in self.yards] for name in self.trains]
             + [[0.0 if yard == stock.yard else math.inf for yard in self.yards] for stock in stocks]
         )
+        for i, name in enumerate(self.trains):
+            if pinned := self.leeway.pins.get(name) or scenario.fixed_yards.get(name):
+                self.train_cost[i, np.arange(width) != number[pinned]] = math.inf
         self.choices: list[list[int]] = [np.flatnonzero(np.isfinite(c)).tolist() for c in self.train_cost]
         # For each (row, wagons) in `train_loads[i]`, train i at yard y puts those wagons on `row + y`.
         self.train_loads = [self._loads(runs[name]) for name in self.trains] + [[] for _ in stocks]
 
-        index = {run.name: i for i, name in enumerate(self.trains) for run in runs[name]}
+        index = self.index = {run.name: i for i, name in enumerate(self.trains) for run in runs[name]}
         index |= {name: i for i, name in enumerate(scenario.stocks, len(self.trains))}
         pairs = Counter[tuple[int, int, int]]()
         for c in scenario.connections:
             if c.outbound is not None and index[c.inbound] != index[c.outbound]:
                 pairs[index[c.inbound], index[c.outbound], scenario.train_day[c.inbound]] += c.wagons
+        self.pairs = {pair: i for i, pair in enumerate(pairs)}  # by sender, taker and day
         self.senders, self.takers, days = np.array(list(pairs), dtype=np.int64).reshape(-1, 3).T
         self.sent = np.array(list(pairs.values()), dtype=np.int64)
         self.rehump_rows = days * len(self.sites) + BREAKUP * width
@@ -62,13 +73,14 @@ class Problem:
         self.linked = np.array([[a == b or (a, b) in scenario.link_km for b in self.yards] for a in self.yards])
         self.transfer_cost = np.array([[self._transfer_cost(a, b) for b in self.yards] for a in self.yards])
 
-    def _limits(self, headroom: float, caps: Mapping[Site, float]) -> Floats:
+    def _limits(self, headroom: float) -> Floats:
         limits = []
         for day in range(self.scenario.days):
             for site in self.sites:
                 capacity = self.scenario.day_capacity(site, day)
-                limits.append(min(math.inf if capacity is None else capacity * headroom, caps.get(site, math.inf)))
-        whole: Floats = np.floor(np.array([*limits, 0.0]) + 1e-7)  # loads are whole wagons
+                limits.append(math.inf if capacity is None else capacity * headroom)
+        moves = math.inf if self.leeway.max_moves is None else self.leeway.max_moves * MOVE_WAGONS
+        whole: Floats = np.floor(np.array([*limits, moves, 0.0]) + 1e-7)  # loads are whole wagons
         return whole
 
     def _loads(self, runs: list[Train]) -> list[tuple[int, int]]:
@@ -138,6 +150,7 @@ class Problem:
         for where, wagons in parts:
             loads += np.bincount((where + offsets).ravel(), wagons.ravel(), loads.size).reshape(loads.shape)
         loads[:, self.no_link_row] = (~self.linked[origin, target] * self.sent).sum(1)
+        loads[:, self.moves_row] = MOVE_WAGONS * ((plans != self.start) & (self.start >= 0)).sum(1)
         return loads
 
     def feasible_costs(self, plans: Ints) -> Floats:
@@ -148,6 +161,12 @@ class Problem:
         """A connected yard other than this one, picked by a draw from [0, 1); the same if it has no other."""
         others = [choice for choice in self.choices[train] if choice != yard]
         return others[int(draw * len(others))] if others else yard
+
+    def vector(self, plan: Mapping[str, str]) -> Ints:
+        """A train that the plan gives no yard that it may have gets its cheapest."""
+        given = [self.yards.index(plan[t]) if t in plan else -1 for t in self.trains]
+        given += [-1] * (self.size - len(given))
+        return np.array([y if y in self.choices[i] else self.train_cost[i].argmin() for i, y in enumerate(given)])
 
     def plan(self, vector: Ints, name: str) -> Plan:
         yards = {train: self.yards[y] for train, y in zip(self.trains, vector.tolist(), strict=False)}

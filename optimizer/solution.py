@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from optimizer.leeway import Leeway, Move, moves_between
 from optimizer.paper import EmptyBalance
 from optimizer.progress import Improvement
 from scenarios.model import Plan, Site
@@ -49,6 +50,12 @@ class Solution:
     history: tuple[Improvement, ...] = field(default=(), repr=False)
     diagnosis: Diagnosis | None = None
     partial: bool = False  # Ctrl-C ended the search, and this is its best plan by then
+    leeway: Leeway = field(default_factory=Leeway, repr=False, compare=False)
+
+    @property
+    def moves(self) -> list[Move] | None:
+        """From the starting plan, if there was one."""
+        return None if self.plan is None or self.leeway.start is None else moves_between(self.leeway.start, self.plan)
 
     @property
     def gap(self) -> float | None:
@@ -69,6 +76,7 @@ class Solution:
             "seconds": self.seconds,
             "history": [step._asdict() for step in self.history],
             "plan": None if self.plan is None else [{"train": t, "yard": y} for t, y in self.plan.items()],
+            "moves": None if self.moves is None else [move._asdict() for move in self.moves],
             "conflict": [{"yard": yard, "stage": stage} for yard, stage in diagnosis.conflict],
             "shortfalls": [asdict(shortfall) for shortfall in diagnosis.shortfalls],
             "unbalanced_empties": [asdict(balance) for balance in diagnosis.empties],

@@ -19,7 +19,10 @@ def feasible_plans(problem: Problem, count: int, rng: random.Random, progress: P
     plans: list[Ints] = []
     failures = 0
     while len(plans) < count and failures < FAILURES:
-        plan = _one_plan(problem, rng, progress)
+        if problem.leeway.start is None:
+            plan = _one_plan(problem, rng, progress)
+        else:
+            plan = _near_start(problem, bool(plans or failures), rng, progress)
         failures = failures + 1 if plan.excess else 0
         if not plan.excess:
             plans.append(np.array(plan.yards))
@@ -36,6 +39,18 @@ def _one_plan(problem: Problem, rng: random.Random, progress: Progress) -> Worki
         if not plan.excess:
             return plan
     _repair(plan, rng, progress)
+    return plan
+
+
+def _near_start(problem: Problem, varied: bool, rng: random.Random, progress: Progress) -> WorkingPlan:
+    """The starting plan, or that with some trains moved at random. Either is repaired if it passes a limit."""
+    plan, most = WorkingPlan(problem, problem.vector(problem.leeway.start or {})), problem.leeway.max_moves
+    for _ in range(rng.randint(0, problem.size if most is None else min(most, problem.size)) * varied):
+        train = rng.randrange(problem.size)
+        if (move := plan.price({train: problem.other_yard(train, plan.yards[train], rng.random())})).excess <= 0:
+            plan.make(move)
+    if plan.excess:
+        _repair(plan, rng, progress)
     return plan
 
 

@@ -6,10 +6,11 @@ from collections import Counter
 from dataclasses import replace
 from itertools import combinations
 
-from scenarios.errors import require_between
+from scenarios.errors import refusal, require_between
 from scenarios.limits import MAX_TRAINS, MAX_YARDS
 from scenarios.model import LOCAL, Approach, Cut, Kind, Link, Settings, Train, Yard
 from scenarios.scenario import Scenario
+from scenarios.timetabled import USUAL_LOAD, timetabled
 
 _WAGONS = 50
 _RADIUS_KM = 18
@@ -17,26 +18,33 @@ _STAYING_SHARE = 0.7  # of blocks, drawn to leave from the yard they reach under
 _SLACK = 1.12  # capacity over the hidden plan's load
 
 
-def generate(yards: int, trains: int, seed: int = 1) -> Scenario:
+def generate(yards: int, trains: int, seed: int = 1, *, timetable: bool = False, load: float | None = None) -> Scenario:
     """A feasible repeating day with 40% inbound, 40% outbound and 20% through trains.
 
     Yards lie on a ring and directions come in from outside it. Some directions are busier than others,
     so the cheapest yards fill up and the capacities bind.
+
+    With `timetable` it has times, work times, tracks and closures instead, and arrivals take the share `load` of
+    its humps' time.
     """
     require_between("yards", yards, 1, MAX_YARDS)
     require_between("trains", trains, 2, MAX_TRAINS)
     rng = random.Random(seed)
+    if timetable:
+        return timetabled(yards, trains, USUAL_LOAD if load is None else load, rng)
+    if load is not None:
+        raise refusal("load", "only a terminal with a timetable has one", "Add --timetable.")
     at = {f"Y{i + 1}": _on_ring(i, yards, _RADIUS_KM, rng) for i in range(yards)}
     approaches = []
     for i in range(2 * yards):
         gate = _on_ring(i, 2 * yards, 1.3 * _RADIUS_KM, rng)
         for km, yard in sorted((round(math.dist(gate, at[yard])) + 2.0, yard) for yard in at)[:4]:
             approaches.append(Approach(yard, f"D{i + 1}", km, km + rng.randint(-1, 2)))
-    timetable, hidden = _trains(trains, approaches, rng)
+    runs, hidden = _trains(trains, approaches, rng)
     scenario = Scenario(
         tuple(Yard(name) for name in at),
         tuple(approaches),
-        tuple(_with_consists(timetable, hidden, rng)),
+        tuple(_with_consists(runs, hidden, rng)),
         tuple(Link(a, b, round(math.dist(at[a], at[b])) + 3.0) for a, b in combinations(at, 2)),
         name=f"synthetic-{yards}-yards-{trains}-trains",
     )

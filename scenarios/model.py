@@ -96,6 +96,7 @@ class Train:
     written_date: date | None = field(default=None, compare=False, repr=False)  # 4 March, for 25:10 on 4 March
     departure: float | None = added(None)  # of a through train, whose `minute` is its arrival
     weekday: int | None = added(None)  # in a repeating week, from 0 for Monday
+    fixed_yard: str | None = added(None)  # the only yard that a plan may give it
 
     @property
     def directions(self) -> tuple[str, ...]:

@@ -133,6 +133,15 @@ class Scenario:
         return [yard for yard in self.yard if all((yard, d) in self.approach for d in directions)]
 
     @cached_property
+    def fixed_yards(self) -> dict[str, str]:
+        """In a week, a yard that is fixed for one run is fixed for the number."""
+        return {name: run.fixed_yard for name, runs in self.runs.items() for run in runs if run.fixed_yard}
+
+    def allowed_yards(self, name: str) -> list[str]:
+        """Those that a plan may give this train."""
+        return [self.fixed_yards[name]] if name in self.fixed_yards else self.connected_yards(self.runs[name][0])
+
+    @cached_property
     def steps(self) -> dict[Site, tuple[Step, ...]]:
         return {
             (yard.name, stage): stage_steps(yard, stage, self.operations, self.settings.train_wagons)

@@ -7,6 +7,7 @@ from scenarios.errors import require_between
 from scenarios.scenario import Scenario
 from scenarios.tables.plans import PlanLike
 from sim.result import Result
+from sim.trials.advising import advise_on_odds
 from sim.trials.disturbance import Disturbance
 from sim.trials.intervals import Estimate
 from sim.trials.replication import MAX_REPLICATIONS
@@ -34,12 +35,13 @@ def stress(
     scheduler: str | None = None,
     progress: OnProgress | None = None,
     plan_seconds: float = PLAN_SECONDS,
+    mend: bool = False,
 ) -> "StressTest":
     """Replay a plan on many disturbed days: 200 unless told, on all cores unless told.
 
     With `precision`, batches run until the chance of holding is known to within that, up to `replications`.
     With `sweep`, the scale is found at which that chance falls below `target`. On Ctrl-C the finished
-    replications are returned, marked as partial.
+    replications are returned, marked as partial. `mend` tries moves of trains and remedies if the target is missed.
     """
     wanted = replications if replications is not None else MAX_REPLICATIONS if precision else REPLICATIONS
     require_between("replications", wanted, 1, MAX_REPLICATIONS)
@@ -49,7 +51,10 @@ def stress(
     plan = resolve_plan(scenario, plan, seed, plan_seconds)
     with Workers(workers, scheduler, progress) as pool:
         trial = Trial(scenario, disturbance or Disturbance(), scale, seed, pool)
-        return StressTest(run_stress(trial, plan, wanted, precision, sweep, target))
+        stressed = run_stress(trial, plan, wanted, precision, sweep, target)
+        if mend and not stressed.partial:
+            stressed.advice = advise_on_odds(trial, stressed.undisturbed, stressed.outcomes, target)
+        return StressTest(stressed)
 
 
 class StressTest(Result[Stressed]):
@@ -65,6 +70,7 @@ class StressTest(Result[Stressed]):
         self.hold_probability, self.worst_replication = facts.hold_probability, facts.worst_replication
         self.period_hold_probability = facts.period_hold_probability
         self.transit_dwell_hours = facts.estimate("transit_dwell_hours")
+        self.mend, self.remedies = facts.advice.mend, facts.advice.remedies
         self.undisturbed = Validation(facts.undisturbed)
 
     def __repr__(self) -> str:

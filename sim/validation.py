@@ -8,6 +8,8 @@ from scenarios.errors import require_between
 from scenarios.scenario import Scenario
 from scenarios.tables.plans import PlanLike
 from sim.result import Result
+from sim.trials.advice import Advised, advice_of
+from sim.trials.advising import advise_on_verdict
 from sim.verdict.judgement import Judgement, judge
 
 if TYPE_CHECKING:
@@ -24,17 +26,22 @@ def validate(
     seed: int = 1,
     bound_seconds: float = BOUND_SECONDS,
     plan_seconds: float = PLAN_SECONDS,
+    mend: bool = False,
+    odds: bool = False,
 ) -> "Validation":
     """Replay a plan and judge it. Without a plan, TSCOP makes one from the seed within `plan_seconds`.
 
     `bound_seconds` limits the search for the optimum that the plan's cost is set against; 0 skips it.
+    `mend` tries moves of trains and remedies for a plan that does not pass, and `odds` adds a short stress test
+    under the default deviation. Neither changes the verdict.
     """
     require_between("seed", seed, 0, MAX_SEED)
     require_between("bound seconds", bound_seconds, 0, 1_000_000)
     if claimed_cost is not None:
         require_between("claimed cost", claimed_cost, 0, 10**15)
     plan = resolve_plan(scenario, plan, seed, plan_seconds)
-    return Validation(judge(scenario, plan, seed, claimed_cost, best_possible(scenario, bound_seconds)))
+    judgement = judge(scenario, plan, seed, claimed_cost, best_possible(scenario, bound_seconds))
+    return Validation(Advised(**vars(judgement), advice=advise_on_verdict(judgement, claimed_cost, mend, odds)))
 
 
 class Validation(Result[Judgement]):
@@ -46,6 +53,9 @@ class Validation(Result[Judgement]):
         self.assessment, self.service, self.bottleneck = facts.assessment, facts.service, facts.bottleneck
         self.estimated_cost, self.simulated_cost = facts.estimated_cost, facts.simulated_cost
         self.optimum, self.optimality_gap, self.time_cost = facts.optimum, facts.optimality_gap, facts.time_cost
+        advice = advice_of(facts)
+        self.mend, self.remedies, self.hold_probability = advice.mend, advice.remedies, advice.hold_probability
+        self.partial = advice.partial
 
     def __repr__(self) -> str:
         codes = ", ".join(dict.fromkeys(finding.code for finding in self.findings)) or "no findings"

@@ -53,7 +53,7 @@ def test_queue_measures():
     assert (arrival["mean_wait_minutes"], arrival["max_wait_minutes"], arrival["max_queue_trains"]) == (10, 20, 1)
     assert arrival["utilization"] == pytest.approx(60 / 1440, abs=1e-6)
     assert arrival["mean_queue_trains"] == pytest.approx(20 / 1440, abs=1e-6)
-    assert result.tables["space"].peak.tolist() == [2, 50, 1]
+    assert result.tables["space"].peak.tolist() == [2, 50, 1, 1]
     assert result.service.wagon_hours == pytest.approx(50 * 116 / 60)
     # R2's 20 wagons queue 20 minutes, and R1's 30 wait 30 in the bowl.
     assert result.tables["dwell"].values.tolist() == [

@@ -120,6 +120,7 @@ def test_every_figure_is_a_call_and_every_result_displays(tmp_path):
     sources = dict.fromkeys(("distributions", "break_causes", "sweep"), test) | {
         "differences": comparison,
         "frontier": hardened,
+        "resources": check(resources="resource,works,count / gang,arrival,1"),
     }
     for name in figures.__all__:
         assert len(drawn_text(getattr(figures, name)(sources.get(name, test.undisturbed), lang="zh"))) > 3

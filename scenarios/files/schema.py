@@ -178,6 +178,7 @@ TRAINS = Table(
             hints="max limit 最 满",
         ),
         _DAYS,
+        Column("fixed_yard", "固定编组站 固定车站 指定编组站", version=2),
     ),
     required=True,
 )

@@ -14,7 +14,7 @@ from scenarios.tables.closures import read_closures
 from scenarios.tables.consists import read_consists
 from scenarios.tables.resources import read_resources
 from scenarios.tables.stock import read_stock
-from scenarios.tables.trains import check_directions, read_trains
+from scenarios.tables.trains import check_directions, check_fixed_yards, read_trains
 
 
 def assemble(grids: Grids, problems: Problems) -> Scenario:
@@ -60,6 +60,7 @@ def assemble(grids: Grids, problems: Problems) -> Scenario:
     terminal.check_currencies(settings.currency, problems)
     _check_matrix(scenario, rows.get("consists", []), problems)
     if yards:
+        check_fixed_yards(scenario, problems)
         scenario.book(problems, doubtful_blocks | {row["block"] for row in stock if row.bad or not scenario.dated})
     return scenario
 

@@ -12,6 +12,7 @@ from scenarios.model import DAY, Closure, Cut, Shift, Train
 from scenarios.scenario import Scenario
 
 Cells = Mapping[str, object]
+_AS_THEY_ARE = ("kind", "from_direction", "to_direction", "wagons", "max_wagons", "fixed_yard")
 
 
 def tabulate(scenario: Scenario) -> dict[str, Sheet]:
@@ -59,9 +60,7 @@ def _trains(trains: Iterable[Train], scenario: Scenario) -> Iterator[Cells]:
     """In a week, the runs of a number that follow each other and differ only in their day share a row."""
     rows: list[tuple[dict[str, object], list[int]]] = []
     for train in trains:
-        row = {
-            name: getattr(train, name) for name in ("kind", "from_direction", "to_direction", "wagons", "max_wagons")
-        }
+        row = {name: getattr(train, name) for name in _AS_THEY_ARE}
         row["train"], row["time"], row["departure_time"] = train.number, None, None
         if train.minute is not None:
             row["time"] = write_moment(train.minute, scenario.first_date)

@@ -12,6 +12,7 @@ from scenarios.files.values import EVERY
 from scenarios.files.weekdays import ALL_DAYS
 from scenarios.limits import MAX_MINUTES, MAX_TRAINS
 from scenarios.model import DAY, WEEKDAYS, Approach, Train
+from scenarios.scenario import Scenario
 from scenarios.tables.calendar import Calendar, report, train_times
 from scenarios.tables.runs import A_MONDAY, run_names
 
@@ -20,7 +21,7 @@ _DIRECTIONS = {
     "outbound": ("to_direction",),
     "through": ("from_direction", "to_direction"),
 }
-_OF_ALL_RUNS = ("kind", "from_direction", "to_direction")
+_OF_ALL_RUNS = ("kind", "from_direction", "to_direction", "fixed_yard")
 _TIMES = ("arrival_time", "departure_time")
 
 
@@ -161,3 +162,19 @@ def check_directions(timetable: Timetable, approaches: Sequence[Approach], probl
         if key in possible and not possible[key] and train.name not in timetable.doubtful:
             cause = f"no yard is connected to both directions of {quote(key)}"
             problems.add(train.place.at("to_direction"), cause, "Add the missing approach.")
+
+
+def check_fixed_yards(scenario: Scenario, problems: Problems) -> None:
+    for name, runs in scenario.runs.items():
+        fixed = [(run.fixed_yard, run.place.at("fixed_yard")) for run in runs if run.fixed_yard]
+        for yard, place in fixed:
+            if yard not in scenario.yard:
+                problems.unknown(place, yard, scenario.yard, "yards")
+            elif yard != fixed[0][0]:
+                cause = (
+                    f"train {quote(name)} is fixed to {quote(fixed[0][0])} on another day, and keeps one yard all week"
+                )
+                problems.add(place, cause, "Give it the same yard in every row.")
+            elif (connected := scenario.connected_yards(runs[0])) and yard not in connected:
+                cause = f"yard {quote(yard)} is not connected to the directions of {quote(name)}"
+                problems.add(place, cause, f"Give {' or '.join(connected)}, or add the missing approach.")

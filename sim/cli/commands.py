@@ -14,8 +14,9 @@ from optimizer.planning import PLAN_SECONDS
 from scenarios.errors import printable, quote, refusal, suggest
 from scenarios.files.sources import EXAMPLES, example_names
 from sim.cli import common as cli
+from sim.cli.options import Changes
 from sim.cli.waiting import showing_progress
-from sim.report.sheets import VALIDATION_TABLES
+from sim.report.sheets import ADVICE_TABLES, VALIDATION_TABLES
 from sim.validation import BOUND_SECONDS
 
 NewPath = Annotated[Path, typer.Argument(metavar="PATH", help="A new folder, or a workbook if it ends in .xlsx.")]
@@ -36,6 +37,7 @@ def validate(
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 when the plan is at risk, too.")] = False,
     bound: Annotated[bool, typer.Option(help="Find how far the cost is from the optimum.")] = True,
     time_limit: Annotated[float, typer.Option(help="Seconds allowed for finding that.")] = BOUND_SECONDS,
+    quick: Annotated[bool, typer.Option("--quick", help="Skip the odds, and the trying of advice.")] = False,
     out: cli.OutFolder = None,
     lang: cli.Lang = cli.Language.en,
     seed: cli.Seed = 1,
@@ -44,25 +46,36 @@ def validate(
     """Replay a plan and give a verdict: pass, at risk or fail."""
     with cli.handling_errors(as_json):
         scenario, plans = cli.load(source, [plan])
-        cli.check_report(out, VALIDATION_TABLES, scenario, *plans)
+        cli.check_report(out, VALIDATION_TABLES + ADVICE_TABLES * (not quick), scenario, *plans)
         seconds = time_limit if bound else 0
         with showing_progress(scenario):
             result = sim.validate(
-                scenario, *plans, claimed_cost=claimed_cost, seed=seed, bound_seconds=seconds, plan_seconds=plan_seconds
+                scenario,
+                *plans,
+                claimed_cost=claimed_cost,
+                seed=seed,
+                bound_seconds=seconds,
+                plan_seconds=plan_seconds,
+                mend=not quick,
+                odds=not quick,
             )
         cli.present(result, as_json, lang, out)
+    if result.partial:
+        raise typer.Exit(cli.INTERRUPTED)
     if result.verdict == "fail" or (strict and result.verdict == "at_risk"):
         raise typer.Exit(cli.FAILED)
 
 
 def optimize(
     source: cli.Source,
+    *,
     method: Annotated[Method, typer.Option(help="The paper's method, its baselines, or HiGHS.")] = Method.tscop,
     polish: Annotated[bool, typer.Option("--polish", help="Improve the plan by local search.")] = False,
     headroom: Annotated[float, typer.Option(help="Use only this share of every capacity.")] = 1.0,
     time_limit: Annotated[
         float | None, typer.Option(help="Return the best plan after these seconds; else 120.")
     ] = None,
+    changes: Changes,
     out: cli.OutPlan = None,
     seed: cli.Seed = 1,
     as_json: cli.AsJson = False,
@@ -72,11 +85,17 @@ def optimize(
     from sim.report.views import solution_view
 
     with cli.handling_errors(as_json):
-        scenario, _ = cli.load(source)
-        write_plan = cli.plan_writer(out, scenario)
+        scenario, plans = cli.load(source, [changes.plan])
+        write_plan = cli.plan_writer(out, scenario, *plans)
         with showing_progress(scenario):
             solution = optimizer.solve(
-                scenario, method.value, seed=seed, polish=polish, headroom=headroom, time_limit=time_limit
+                scenario,
+                method.value,
+                seed=seed,
+                polish=polish,
+                headroom=headroom,
+                time_limit=time_limit,
+                **changes.arguments(plans),
             )
         if solution.plan is not None:
             write_plan(solution.plan)
@@ -111,12 +130,23 @@ def generate(
     path: NewPath,
     yards: Annotated[int, typer.Option(help="How many yards.")] = 3,
     trains: Annotated[int, typer.Option(help="How many trains a day.")] = 90,
+    timetable: Annotated[
+        bool, typer.Option("--timetable", help="Give it times, work times, tracks and closures.")
+    ] = False,
+    load: Annotated[
+        float | None, typer.Option(help="With --timetable: the share of the humps' time that arrivals take; else 0.5.")
+    ] = None,
     seed: cli.Seed = 1,
 ) -> None:
     """Write a synthetic terminal that has a feasible plan."""
     with cli.handling_errors():
-        scenario = scenarios.generate(yards, trains, seed)
-        about = f"Synthetic data, from: yardcheck generate PATH --yards {yards} --trains {trains} --seed {seed}\n"
+        scenario = scenarios.generate(yards, trains, seed, timetable=timetable, load=load)
+        options = (
+            f"--yards {yards} --trains {trains} --seed {seed}"
+            + " --timetable" * timetable
+            + f" --load {load}" * bool(load)
+        )
+        about = f"Synthetic data, from: yardcheck generate PATH {options}\n"
         scenarios.save(scenario, path, about=about)
     _announce(scenario, path)
 

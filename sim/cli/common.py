@@ -146,9 +146,12 @@ def present(result: Result[Any], as_json: bool, lang: str, out: Path | None) -> 
         print_json(result.to_dict())
     elif page:
         screen.line(Phrase("summary.report", path=page))
+    if not as_json and getattr(result, "mend", None):
+        screen.line(Phrase("tried.saved", path=page.with_name("mended_plan.csv")) if page else Phrase("tried.unsaved"))
 
 
-def say_where(plan_path: Path | None, lang: str = "en") -> None:
+def say_where(plan_path: Path | None, lang: str = "en", kept: bool = True) -> None:
     from sim.report.console import Screen
 
-    Screen(lang).line(Phrase("optimize.unsaved") if plan_path is None else Phrase("summary.saved", path=plan_path))
+    key = "harden.unsaved" if not kept else "optimize.unsaved" if plan_path is None else "summary.saved"
+    Screen(lang).line(Phrase(key, path=plan_path))

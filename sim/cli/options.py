@@ -3,7 +3,7 @@
 import inspect
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, is_dataclass
 from enum import StrEnum
@@ -99,6 +99,23 @@ def _outage(text: str) -> sim.Outage:
         raise refusal("--outage", f"{quote(text)} is not an outage", mend)
     stage = vocabulary(STAGE_WORDS).get(fold(match["stage"]), match["stage"])
     return sim.Outage(match["yard"], stage, float(match["minutes"]), match["start"])
+
+
+def _limits(help_text: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=help_text, rich_help_panel="What may change", **more)
+
+
+@dataclass(frozen=True)
+class Changes:
+    plan: Annotated[str | None, _limits("The plan to start from.", "--plan", metavar="PLAN")] = None
+    max_moves: Annotated[int | None, _limits("Give at most this many trains another yard.", metavar="N")] = None
+    pins: Annotated[
+        list[str] | None, _limits("Keep a train where --plan has it, or at a yard.", "--pin", metavar="TRAIN[=YARD]")
+    ] = None
+
+    def arguments(self, plans: Sequence[scenarios.Plan]) -> dict[str, Any]:
+        """`plans` holds the plan to start from as it was read, if there is one."""
+        return vars(self) | {"plan": plans[0] if plans else None}
 
 
 @dataclass(frozen=True)

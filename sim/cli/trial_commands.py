@@ -6,10 +6,11 @@ import typer
 
 import sim
 from optimizer.planning import PLAN_SECONDS, resolve_plan
+from scenarios.errors import refusal
 from sim.cli import common as cli
-from sim.cli.options import Disturbances, Machines
+from sim.cli.options import Changes, Disturbances, Machines
 from sim.cli.waiting import showing_progress
-from sim.report.sheets import COMPARISON_TABLES, STRESS_TABLES, VALIDATION_TABLES
+from sim.report.sheets import ADVICE_TABLES, COMPARISON_TABLES, STRESS_TABLES, VALIDATION_TABLES
 from sim.trials.hardening import SOLVE_SECONDS
 from sim.trials.replication import Job
 from sim.trials.stress import judge_replication
@@ -28,6 +29,7 @@ def stress(
     sweep: Annotated[bool, typer.Option("--sweep", help="Find the scale at which --target is missed.")] = False,
     target: Target = TARGET,
     replay: Annotated[int | None, typer.Option(metavar="N", help="Show replication N alone, in full.")] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Skip the trying of advice.")] = False,
     days: Disturbances,
     machines: Machines,
     out: cli.OutFolder = None,
@@ -38,7 +40,11 @@ def stress(
     """Replay a plan on many disturbed days: how often does it hold, and what breaks it?"""
     with cli.handling_errors(as_json):
         (scenario, plans), disturbance = cli.load(source, [plan]), days.disturbance()
-        tables = VALIDATION_TABLES if replay is not None else STRESS_TABLES + ("sweep",) * sweep
+        tables = (
+            VALIDATION_TABLES
+            if replay is not None
+            else STRESS_TABLES + ("sweep",) * sweep + ADVICE_TABLES * (not quick)
+        )
         cli.check_report(out, tables, scenario, *plans, disturbance.observed_delays)
         with showing_progress(scenario):
             chosen = resolve_plan(scenario, plans[0] if plans else None, seed, plan_seconds)
@@ -49,10 +55,14 @@ def stress(
             raise typer.Exit(cli.FAILED if day.verdict == "fail" else cli.DONE)
         with machines.arguments() as shared:
             shared |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
-            result = sim.stress(scenario, chosen, precision=precision, sweep=sweep, target=target, **shared)
+            result = sim.stress(
+                scenario, chosen, precision=precision, sweep=sweep, target=target, mend=not quick, **shared
+            )
         cli.present(result, as_json, lang, out)
     failed = result.undisturbed.verdict == "fail"
-    raise typer.Exit(cli.INTERRUPTED if result.partial else cli.FAILED if failed else cli.DONE)
+    raise typer.Exit(
+        cli.INTERRUPTED if result.partial or result.facts.advice.partial else cli.FAILED if failed else cli.DONE
+    )
 
 
 def compare(
@@ -84,6 +94,10 @@ def harden(
     target: Target = TARGET,
     replications: Annotated[int, typer.Option(help="Days that screen each candidate.")] = REPLICATIONS,
     time_limit: Annotated[float, typer.Option(help="Seconds for each run of the optimizer.")] = SOLVE_SECONDS,
+    keep_best: Annotated[
+        bool, typer.Option("--keep-best", help="Let --out write the most reliable plan if the target is not reached.")
+    ] = False,
+    changes: Changes,
     days: Disturbances,
     machines: Machines,
     out: cli.OutPlan = None,
@@ -93,14 +107,17 @@ def harden(
 ) -> None:
     """Search for the cheapest plan that holds with the target probability."""
     with cli.handling_errors(as_json):
-        (scenario, _), disturbance = cli.load(source), days.disturbance()
-        write_plan = cli.plan_writer(out, scenario, disturbance.observed_delays)
-        with machines.arguments() as shared:
-            shared |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
-            result = sim.harden(scenario, target, time_limit=time_limit, **shared)
-        if result.reached and result.plan is not None:
+        if keep_best and out is None:
+            raise refusal("--keep-best", "there is no file to keep the plan in", "Add --out PLAN.csv.")
+        (scenario, plans), disturbance = cli.load(source, [changes.plan]), days.disturbance()
+        write_plan = cli.plan_writer(out, scenario, *plans, disturbance.observed_delays)
+        given = vars(machines) | changes.arguments(plans)
+        given |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
+        with showing_progress(scenario, always=True):
+            result = sim.harden(scenario, target, time_limit=time_limit, **given)
+        if result.plan is not None and (result.reached or keep_best):
             write_plan(result.plan)
         cli.present(result, as_json, lang, None)
-    if result.reached and not as_json:
-        cli.say_where(out, lang)
+    if result.plan is not None and not as_json:
+        cli.say_where(out, lang, kept=result.reached or keep_best)
     raise typer.Exit(cli.INTERRUPTED if result.partial else cli.DONE if result.reached else cli.FAILED)

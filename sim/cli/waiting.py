@@ -21,10 +21,10 @@ class _Latest(logging.Handler):
 
 
 @contextmanager
-def showing_progress(scenario: Scenario) -> Iterator[None]:
+def showing_progress(scenario: Scenario, always: bool = False) -> Iterator[None]:
     """On standard error: one line that changes in a console, and a line every few seconds elsewhere."""
     in_console = sys.stderr.isatty()
-    if not in_console and len(scenario.trains) < LARGE_TRAINS:
+    if not (in_console or always) and len(scenario.trains) < LARGE_TRAINS:
         yield
         return
     logger, latest, done, started = logging.getLogger("yardcheck"), _Latest(), Event(), time.monotonic()

@@ -25,6 +25,7 @@ from sim.replay.records import (
 
 TOLERANCE = 1e-6  # minutes: less than this is rounding, not waiting
 SHUT = "shut"  # the stage has no server or no capacity
+CAPACITY = "capacity"  # a limit on paper
 AFTER_CLOSURE = "after_closure"  # a queue that began while the stage was closed
 
 _TRACKS = (RECEIVING_TRACK, DEPARTURE_TRACK)

@@ -31,6 +31,8 @@ class Screen:
         self._console.print(Text.assemble(label, " ", (self._say(view.headline), "bold")))
         self._paragraph([view.subject], "dim")
         self._paragraph(view.sentences)
+        for sentence in view.tried:
+            self._paragraph([sentence], "cyan")
         if view.advice and not any(section.findings for section in view.brief):
             self._paragraph([view.advice])
         for section in view.brief:

@@ -4,8 +4,12 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
+from scenarios.files.weekdays import write_days
+from scenarios.scenario import Scenario
+from sim.measures.staffing import shift_times
 from sim.report.facts import Facts
 from sim.report.sheets import sheets_of, tidy
+from sim.trials.advice import Advice, Change, Tried, advice_of
 from sim.trials.comparison import Compared
 from sim.trials.hardening import Hardened
 from sim.trials.stress import Stressed
@@ -45,9 +49,13 @@ def document_of(facts: Facts) -> Document:
 
 
 def _judgement(day: Judgement, rows: _RowsOf) -> Document:
-    best = day.optimum
+    best, advice = day.optimum, advice_of(day)
     return {
         "verdict": day.verdict,
+        "hold_probability": advice.hold_probability and advice.hold_probability._asdict(),
+        "replications": advice.replications if advice.hold_probability else None,
+        "partial": advice.partial,
+        **_advice(advice, day.scenario),
         **{name: rows(name) for name in _IN_JUDGEMENT},
         "cost": {
             "estimated": day.estimated_cost.to_dict(),
@@ -58,6 +66,37 @@ def _judgement(day: Judgement, rows: _RowsOf) -> Document:
         "remarks": [remark.say() for remark in day.remarks],
         "service": asdict(day.service),
         "optimum": best and {"status": best.status, "cost": best.cost, "bound": best.bound, "gap": day.optimality_gap},
+    }
+
+
+def _advice(advice: Advice, scenario: Scenario) -> Document:
+    def effect(tried: Tried) -> Document:
+        chance = tried.hold_probability
+        return {
+            "cost": tried.cost,
+            "verdict": tried.verdict,
+            "findings": [
+                {"code": f.code, "severity": f.severity, "yard": f.yard, "stage": f.stage} for f in tried.findings
+            ],
+            "transit_dwell_hours": tried.transit_dwell_hours,
+            "hold_probability": chance and chance._asdict(),
+            "replications": advice.replications if chance else None,
+        }
+
+    def cell(change: Change) -> Document:
+        found = {name: value for name, value in change._asdict().items() if name != "rows"}
+        if change.table == "resources":
+            shift = scenario.resources[change.rows[0]]
+            found |= dict(zip(("start", "end"), shift_times(scenario, shift), strict=True)) | {
+                "days": write_days(shift.days)
+            }
+        return found
+
+    mend = advice.mend
+    return {
+        "mend": mend and {"moves": [move._asdict() for move in mend.moves], **effect(mend)},
+        "remedies": [{"changes": list(map(cell, remedy.changes)), **effect(remedy)} for remedy in advice.remedies],
+        "tried_in_vain": advice.in_vain,
     }
 
 
@@ -72,6 +111,7 @@ def _stress(test: Stressed, rows: _RowsOf) -> Document:
         "replications": test.replications,
         "partial": test.partial,
         **_chances_and_measures(test),
+        **_advice(test.advice, test.scenario),
         "breaks": rows("breaks"),
         "late_trains": rows("late_trains")[:10],
         "worst_replication": test.worst_replication,
@@ -105,5 +145,8 @@ def _hardening(hardened: Hardened, rows: _RowsOf) -> Document:
         "optimum_cost": hardened.optimum.cost,
         "frontier": rows("frontier"),
         "caps": rows("caps"),
+        "moves": None if hardened.moves is None else [move._asdict() for move in hardened.moves],
+        "undisturbed_verdict": hardened.undisturbed and hardened.undisturbed.verdict,
+        "remedies": _advice(hardened.advice, hardened.scenario)["remedies"],
         "plan": None if hardened.plan is None else rows("plan"),
     }

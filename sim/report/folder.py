@@ -47,7 +47,7 @@ def write_report(result: Facts, folder: Path, lang: str) -> Path:
 def _summary(view: View, too_long: list[str], lang: str) -> Sheet:
     words = catalogue(lang)
     rows = [(view.label.say(lang), view.headline.say(lang))]
-    rows += [("", sentence.say(lang)) for sentence in (*view.sentences, view.advice) if sentence]
+    rows += [("", sentence.say(lang)) for sentence in (*view.sentences, *view.tried, view.advice) if sentence]
     rows += [(words["word.assumed"], assumption.say(lang)) for assumption in view.assumptions]
     rows += [(name.say(lang), say(value, lang)) for name, value in view.provenance]
     rows += [("", Phrase("summary.csv_only", files=too_long).say(lang))] if too_long else []

@@ -15,6 +15,7 @@ from sim.measures.events import Event, event_log
 from sim.measures.staffing import shift_times
 from sim.measures.stages import StageFigures
 from sim.report.facts import Facts
+from sim.trials.advice import Advice, advice_of
 from sim.trials.comparison import Compared, Moved
 from sim.trials.hardening import Hardened
 from sim.trials.influence import Influence
@@ -42,6 +43,7 @@ VALIDATION_TABLES = (
     "events",
     "plan",
 )
+ADVICE_TABLES = ("advice", "mended_plan")  # where there is any
 STRESS_TABLES = ("measures", "breaks", "late_trains", "replications", *VALIDATION_TABLES)
 _STACKED = ("measures", "breaks", "findings", "stages", "replications")
 COMPARISON_TABLES = ("compared", "differences", "moved", *_STACKED)
@@ -50,13 +52,13 @@ COMPARISON_TABLES = ("compared", "differences", "moved", *_STACKED)
 def sheets_of(facts: Facts) -> Sheets:
     match facts:
         case Judgement():
-            return _of_judgement(facts)
+            return _of_judgement(facts) | _of_advice(advice_of(facts))
         case Stressed():
-            return _of_sample(facts) | _of_judgement(facts.undisturbed)
+            return _of_sample(facts) | _of_judgement(facts.undisturbed) | _of_advice(facts.advice)
         case Compared():
             return _of_comparison(facts)
         case Hardened():
-            return _of_hardening(facts)
+            return _of_hardening(facts) | _of_advice(facts.advice)
 
 
 def tidy(value: Any) -> Any:
@@ -101,6 +103,18 @@ def _of_judgement(day: Judgement) -> Sheets:
         "events": lambda: sheet(Event._fields, event_log(day.scenario, measured.records)),
         "plan": partial(plan_sheet, day.plan),
     }
+
+
+def _of_advice(advice: Advice) -> Sheets:
+    """A row for each train to move and each cell to change. Rows with one number go together."""
+    rows: list[tuple[object, ...]] = []
+    for number, tried in enumerate(filter(None, (advice.mend, *advice.remedies)), 1):
+        effect = (tried.verdict, tried.cost, tried.hold_probability and tried.hold_probability.mean)
+        rows += [(number, "plan", "yard", None, None, *move, *effect) for move in tried.moves]
+        rows += [(number, c.table, c.column, c.yard, c.stage, c.name, c.old, c.new, *effect) for c in tried.changes]
+    header = "advice table column yard stage name old new verdict cost hold_probability"
+    sheets: Sheets = {"advice": partial(sheet, header, rows)} if rows else {}
+    return sheets | ({"mended_plan": partial(plan_sheet, advice.mend.plan)} if advice.mend else {})
 
 
 def _space(day: Judgement) -> Sheet:
@@ -220,9 +234,9 @@ def _differences(compared: Compared) -> Sheet:
 
 
 def _of_hardening(hardened: Hardened) -> Sheets:
-    points = [(p.cost, *p.chance, p.fresh, p.on_frontier, p.chosen) for p in hardened.frontier]
+    points = [(p.cost, *p.chance, p.fresh, p.on_frontier, p.chosen, p.replications) for p in hardened.frontier]
     return {
-        "frontier": lambda: sheet("cost hold_probability low high fresh on_frontier chosen", points),
+        "frontier": lambda: sheet("cost hold_probability low high fresh on_frontier chosen replications", points),
         "caps": lambda: sheet("yard stage wagons", ((*site, cap) for site, cap in hardened.caps.items())),
         "plan": partial(plan_sheet, hardened.plan or {}),
     }

@@ -5,6 +5,7 @@ import logging
 import pkgutil
 import time
 import warnings
+from collections.abc import Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
 from importlib.metadata import version
@@ -19,9 +20,9 @@ _CONNECT_SECONDS = 10.0
 _STOPPED = "The Dask scheduler stopped answering. Start it again and repeat the run."
 
 
-def _is_no_cancellation(record: logging.LogRecord) -> bool:
-    """Older versions of Dask log a traceback for each task that is left when the client closes."""
-    return not (record.exc_info and type(record.exc_info[1]).__name__.endswith("CancelledError"))
+def _is_no_lost_task(record: logging.LogRecord) -> bool:
+    """Dask may log a traceback for each task that is left when the client closes or the scheduler dies."""
+    return not (record.exc_info and type(record.exc_info[1]).__name__.endswith(("CancelledError", "CommClosedError")))
 
 
 class Cluster:
@@ -36,7 +37,7 @@ class Cluster:
         for name in list(logging.root.manager.loggerDict):  # each has a level of its own, and logs tracebacks
             if name.split(".")[0] == "distributed":
                 logging.getLogger(name).setLevel(logging.CRITICAL)
-        logging.getLogger("tornado.application").addFilter(_is_no_cancellation)
+        logging.getLogger("tornado.application").addFilter(_is_no_lost_task)
         self._address, ours, theirs = address, version("distributed"), dask_version_at(address, _CONNECT_SECONDS)
         if theirs is None:
             mend = "Check that it is running, and give its address as tcp://HOST:PORT."
@@ -86,7 +87,7 @@ class Cluster:
                     has = f"yardcheck {found}" if isinstance(found, str) else "no yardcheck"
                     raise WorkerError(f"A Dask worker has {has}, and this machine {VERSION}. Install that on each.")
 
-    def submit(self, job: Job, chunk: range) -> "Future[Rows]":
+    def submit(self, job: Job, chunk: Sequence[int]) -> "Future[Rows]":
         if self._client.status != "running":
             raise WorkerError(_STOPPED)
         future: Future[Rows] = self._executor.submit(replicate, job, chunk)

@@ -102,6 +102,15 @@ class Draws:
             delays = delays + disturbance.direction_delay_minutes * shared
         return np.where(self._arrives, np.clip(delays * self.scale, -MAX_DEVIATION_MINUTES, MAX_DEVIATION_MINUTES), 0)
 
+    def sample_of_delays(self, count: int) -> Floats:
+        """Of all arriving trains together."""
+        found = np.zeros(0 if self._arrives.any() else count)
+        for replication in range(count):
+            if len(found) >= count:
+                break
+            found = np.append(found, self.delay_minutes(replication)[:, self._arrives])
+        return found[:count]
+
     def variation(self, replication: int) -> Variation:
         disturbance, keys = self.disturbance, self._trains
         cancelled = own = booked = pace = None

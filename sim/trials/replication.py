@@ -11,6 +11,7 @@ from scenarios.errors import quote, refusal, require_between
 from scenarios.scenario import Scenario
 from sim.measures.metering import departed_wagons, metered_cost
 from sim.measures.service import Journeys
+from sim.measures.waits import Cause
 from sim.replay import Variation
 from sim.trials.days import Disturbed, Prepared
 from sim.trials.disturbance import Disturbance
@@ -22,6 +23,8 @@ MAX_SCALE = 100
 
 # Why a day did not hold: a finding's code, yard and stage.
 Break = tuple[str, str | None, str | None]
+# Wagons that missed their train: the train that brought them, that train, and how many.
+Miss = tuple[str, str, int]
 
 
 class Outcome(NamedTuple):
@@ -47,6 +50,8 @@ class Outcome(NamedTuple):
     judged_wait_minutes: float  # the longest, as the target counts it
     days_broken_at: tuple[tuple[tuple[str | None, str | None], int], ...]
     by_day: "array[float]"  # each calendar day's strain, and then whether each broke
+    causes: tuple[tuple[str, Cause], ...] = ()  # of its findings, each with the code
+    misses: tuple[Miss, ...] = ()  # only for a job that watches them
 
 
 MEASURES = Outcome._fields[3 : Outcome._fields.index("breaks")]
@@ -70,6 +75,7 @@ class Job:
         disturbance: Disturbance,
         scale: float,
         seed: int,
+        watch_misses: bool = False,
     ) -> None:
         require_between("scale", scale, 0, MAX_SCALE)
         require_between("seed", seed, 0, MAX_SEED)
@@ -81,7 +87,7 @@ class Job:
         self.scenario, self.disturbance, self.scale, self.seed = scenario, disturbance, scale, seed
         self.plans = [Prepared(scenario, plan, disturbance) for plan in plans]
         self.draws = [Draws(plan.layout, disturbance, scale, seed) for plan in self.plans]
-        self.version = VERSION
+        self.version, self.watch_misses = VERSION, watch_misses
 
     def at_scale(self, scale: float) -> "Job":
         job = copy(self)
@@ -89,15 +95,17 @@ class Job:
         return job
 
 
-def replicate(job: Job, replications: range) -> Rows:
+def replicate(job: Job, replications: Sequence[int]) -> Rows:
     """For each replication, the outcome of each plan."""
     if job.version != VERSION:
         raise ImportError(f"a worker runs yardcheck {VERSION}, and the client {job.version}")
     pairs = list(zip(job.plans, job.draws, strict=True))
-    return [tuple(outcome_of(plan, draws.variation(n), n) for plan, draws in pairs) for n in replications]
+    return [
+        tuple(outcome_of(plan, draws.variation(n), n, job.watch_misses) for plan, draws in pairs) for n in replications
+    ]
 
 
-def outcome_of(plan: Prepared, variation: Variation, replication: int) -> Outcome:
+def outcome_of(plan: Prepared, variation: Variation, replication: int, watch_misses: bool = False) -> Outcome:
     scenario, met = plan.layout.scenario, plan.meet(variation)
     records, service = met.shown.records, met.shown.service
     struck = [found.day.journeys for found in met.damage]
@@ -127,7 +135,14 @@ def outcome_of(plan: Prepared, variation: Variation, replication: int) -> Outcom
         max(map(_longest_wait, (met.shown, *struck))),
         tuple(broken_at.items()),
         by_day,
+        tuple(dict.fromkeys((f.code, f.cause) for day in met.days for f in day.findings if f.cause)),
+        misses_of(met.shown) if watch_misses else (),
     )
+
+
+def misses_of(journeys: Journeys) -> tuple[Miss, ...]:
+    runs = journeys.records.runs
+    return tuple((runs[group.inbound].train, group.booked_train or "", group.wagons) for group in journeys.missed)
 
 
 def _with_damage(met: Disturbed, measure: str) -> float:

@@ -5,7 +5,9 @@ from functools import cached_property
 
 from scenarios.errors import require_between
 from scenarios.model import Plan
+from scenarios.tables.origins import Origin, origin_of
 from sim.trials import sample
+from sim.trials.advice import Advice
 from sim.trials.influence import Influence, influences
 from sim.trials.intervals import Estimate
 from sim.trials.replication import MAX_REPLICATIONS, MEASURES, Job, Outcome
@@ -45,6 +47,7 @@ class Stressed:
         self.undisturbed = judge_undisturbed(plan, job, column)
         self.origin = self.undisturbed.origin
         self.breaks = sample.break_causes(outcomes)
+        self.advice = Advice()
         self.assumptions = (*job.disturbance.describe(job.scale), *self.undisturbed.assumptions)
 
     def values(self, measure: str) -> list[float]:
@@ -95,9 +98,13 @@ def _precise(outcomes: Sequence[Outcome], precision: float | None) -> bool:
     return ((high or 0) - (low or 0)) / 2 <= precision
 
 
-def judge_undisturbed(plan: Plan, job: Job, column: int = 0) -> Judgement:
+def _origin(plan: Plan, job: Job) -> Origin:
+    return origin_of(job.scenario, plan, job.disturbance.observed_delays)
+
+
+def judge_undisturbed(plan: Plan, job: Job, column: int = 0, amounts: bool = True) -> Judgement:
     ground = undisturbed(job.scenario, plan, job.plans[column].outlook)
-    return judge(job.scenario, plan, job.seed, ground=ground, delays=job.disturbance.observed_delays)
+    return judge(job.scenario, plan, job.seed, ground=ground, origin=_origin(plan, job), amounts=amounts)
 
 
 def judge_replication(plan: Plan, job: Job, replication: int, column: int = 0) -> Judgement:
@@ -111,5 +118,5 @@ def judge_replication(plan: Plan, job: Job, replication: int, column: int = 0) -
     remarks += [Phrase("summary.outage_days")] * bool(met.damage)
     ground = Ground(met.shown, met.shown, findings, prepared.layout.days_before, remarks)
     return judge(
-        job.scenario, plan, job.seed, ground=ground, conditions=conditions, delays=job.disturbance.observed_delays
+        job.scenario, plan, job.seed, ground=ground, conditions=conditions, origin=_origin(plan, job), amounts=False
     )

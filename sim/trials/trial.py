@@ -20,5 +20,5 @@ class Trial:
     seed: int
     workers: Workers
 
-    def job(self, plans: Sequence[Mapping[str, str]]) -> Job:
-        return Job(self.scenario, plans, self.disturbance, self.scale, self.seed)
+    def job(self, plans: Sequence[Mapping[str, str]], watch_misses: bool = False) -> Job:
+        return Job(self.scenario, plans, self.disturbance, self.scale, self.seed, watch_misses)

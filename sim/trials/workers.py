@@ -1,5 +1,6 @@
 """Running replications in this process, on this machine's cores, or on a Dask cluster."""
 
+import math
 import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
@@ -12,6 +13,8 @@ from sim.trials.replication import Job, Rows, WorkerError, replicate
 
 # Told how many replications of the current batch are done, and of how many.
 OnProgress = Callable[[int, int], None]
+
+Chunk = range | tuple[int, ...]
 
 RETRIES = 2
 _TRAINS_A_CHUNK = 2_000  # about a quarter of a second's work
@@ -42,9 +45,11 @@ class Workers:
             self._pool.close()
             self._pool = None
 
-    def run(self, job: Job, replications: range) -> Rows:
+    def run(self, job: Job, replications: Chunk) -> Rows:
         """Rows in order of replication, the same however the work was shared out."""
         size = max(1, min(100, _TRAINS_A_CHUNK // (len(job.scenario.trains) * len(job.plans))))
+        if self._pool is not None:  # a short batch is spread over all the workers too
+            size = min(size, max(math.ceil(size / 8), math.ceil(len(replications) / self._pool.size())))
         chunks = [replications[i : i + size] for i in range(0, len(replications), size)]
         rows: Rows = []
         try:
@@ -56,7 +61,7 @@ class Workers:
             raise Interrupted(sorted(rows, key=lambda row: row[0].replication)) from None
         return sorted(rows, key=lambda row: row[0].replication)
 
-    def _run(self, job: Job, chunks: list[range]) -> Iterator[Rows]:
+    def _run(self, job: Job, chunks: list[Chunk]) -> Iterator[Rows]:
         if self._scheduler is None and (self._count == 1 or len(chunks) == 1):
             yield from (replicate(job, chunk) for chunk in chunks)
             return
@@ -77,9 +82,9 @@ class Workers:
         )
 
 
-def _share_out(pool: "_Cores | Cluster", job: Job, chunks: list[range]) -> Iterator[tuple[range, Rows]]:
+def _share_out(pool: "_Cores | Cluster", job: Job, chunks: list[Chunk]) -> Iterator[tuple[Chunk, Rows]]:
     waiting = iter(chunks)
-    running: dict[Future[Rows], range] = {}
+    running: dict[Future[Rows], Chunk] = {}
     while True:
         for chunk in islice(waiting, max(0, 3 * pool.size() - len(running))):
             running[pool.submit(job, chunk)] = chunk
@@ -103,7 +108,7 @@ class _Cores:
     def size(self) -> int:
         return self._count
 
-    def submit(self, job: Job, chunk: range) -> "Future[Rows]":
+    def submit(self, job: Job, chunk: Chunk) -> "Future[Rows]":
         future: Future[Rows] = self._executor.submit(replicate, job, chunk)
         return future
 

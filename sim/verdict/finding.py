@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from scenarios.model import Settings
+from sim.measures.waits import Cause
 from sim.wording import Phrase
 
 Severity = Literal["fail", "warning"]
@@ -20,6 +21,8 @@ class Finding:
     yard: str | None = None
     stage: str | None = None
     train: str | None = None
+    cause: Cause | None = field(default=None, repr=False, compare=False)  # where one is known that a remedy may fit
+    excess: float = field(default=1.0, repr=False, compare=False)  # how far it is out, as a share of what is allowed
 
     @property
     def message(self) -> str:

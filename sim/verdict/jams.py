@@ -29,6 +29,7 @@ from sim.verdict import causes
 from sim.verdict.finding import Finding
 from sim.wording import Phrase, some, when, where, which_day
 
+_MANY_WAGONS = 100  # as grave as a target that is passed twice over
 _WAITS_LOOKED_AT = 50  # for the cause of stranding, which all that stand in one queue share
 
 
@@ -56,8 +57,8 @@ def gridlock(scenario: Scenario, records: Records, jams: Iterable[Gridlock]) -> 
             room=room,
             cycle=cycle,
         )
-        mend = Phrase("mend.gridlock", wagons=jam.stock + run.transit_wagons)
-        yield Finding("gridlock", "fail", reason, mend, run.yard, "breakup", run.train)
+        cause = Cause(run.yard, "breakup", BOWL)
+        yield Finding("gridlock", "fail", reason, Phrase("mend.gridlock"), run.yard, "breakup", run.train, cause)
 
 
 def backlog(replayed: Replayed, piles: Iterable[Pile]) -> Iterator[Finding]:
@@ -72,7 +73,7 @@ def backlog(replayed: Replayed, piles: Iterable[Pile]) -> Iterator[Finding]:
         if overloads.rehumping_minutes(day, over) >= over.needed_minutes - over.open_minutes:
             cause = Cause(*over.site, BOWL_TRACK)
             reason = Phrase("word.sentences", first=finding.reason, second=causes.sentence(cause))
-            finding = replace(finding, reason=reason, mend=causes.mend(cause))
+            finding = replace(finding, reason=reason, mend=causes.mend(cause), cause=cause)
         yield finding
     tracks = list(overloads.of_tracks(day))
     for yard, found in by_yard.items():
@@ -91,7 +92,9 @@ def backlog(replayed: Replayed, piles: Iterable[Pile]) -> Iterator[Finding]:
         wagons = f"{pile.wagons_a_day:,.0f}" if pile.wagons_a_day >= 10 else f"{pile.wagons_a_day:.2g}"
         reason = Phrase("finding.piles", site=where(pile.site), wagons=wagons, days=days, why=causes.sentence(cause))
         site = (cause.yard, cause.stage) if cause.stage else pile.site
-        yield Finding("backlog", "fail", reason, causes.mend(cause), *site)
+        yield Finding(
+            "backlog", "fail", reason, causes.mend(cause), *site, None, cause, pile.wagons_a_day / _MANY_WAGONS
+        )
 
 
 def _overload(scenario: Scenario, over: overloads.Overload) -> Finding:
@@ -102,7 +105,10 @@ def _overload(scenario: Scenario, over: overloads.Overload) -> Finding:
         place = Phrase("site.step", site=place, step=steps[over.resource].name)
     minutes = {"needed": over.needed_minutes, "open": over.open_minutes}
     reason = Phrase("finding.backlog", site=place, excess=over.needed_minutes - over.open_minutes, **minutes)
-    return Finding("backlog", "fail", reason, Phrase(f"mend.{cause}"), *over.site)
+    excess = over.needed_minutes / max(1, over.open_minutes) - 1
+    return Finding(
+        "backlog", "fail", reason, Phrase(f"mend.{cause}"), *over.site, None, Cause(*over.site, cause), excess
+    )
 
 
 def _cause_of(replayed: Replayed, site: Site) -> Cause:
@@ -143,7 +149,7 @@ def built_up(replayed: Replayed, builds: Iterable[Build]) -> Iterator[Finding]:
         first, last = (which_day(replayed.scenario, day) for day in (build.days[0], build.days[-1]))
         days = {"first": first, "last": last, "count": build.trains}
         reason = Phrase("finding.builds", site=where(build.site), why=causes.sentence(cause), **days)
-        yield Finding("backlog", "fail", reason, causes.mend(cause), *build.site)
+        yield Finding("backlog", "fail", reason, causes.mend(cause), *build.site, cause=cause)
 
 
 def stranded(journeys: Journeys) -> Iterator[Finding]:
@@ -196,9 +202,13 @@ def _stuck(journeys: Journeys, groups: list[Group]) -> Finding:
     )
     first = runs[groups[0].inbound] if groups else journeys.stranded_runs[0]
     if cause is None:
-        return Finding("stranded", "fail", reason, Phrase("mend.stranded"), *site, first.train)
+        return Finding(
+            "stranded", "fail", reason, Phrase("mend.stranded"), *site, first.train, None, places.total() / _MANY_WAGONS
+        )
     reason = Phrase("word.sentences", first=reason, second=causes.sentence(cause))
-    return Finding("stranded", "fail", reason, causes.mend(cause), *site, first.train)
+    return Finding(
+        "stranded", "fail", reason, causes.mend(cause), *site, first.train, cause, places.total() / _MANY_WAGONS
+    )
 
 
 def run_name(run: Run) -> Phrase | str:

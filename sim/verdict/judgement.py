@@ -1,6 +1,5 @@
 """Judging a plan: check it on paper, replay it, and gather the findings."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from optimizer.paper import Assessment, Cost, assess
@@ -13,6 +12,7 @@ from sim.measures.metering import cost_to_come, metered_cost
 from sim.measures.service import Service
 from sim.measures.staffing import Staffing
 from sim.verdict import on_paper
+from sim.verdict.amounts import Relief, is_jammed, with_bowl_room
 from sim.verdict.assumptions import assumptions
 from sim.verdict.finding import Finding, Verdict, verdict_of
 from sim.verdict.on_ground import Ground, undisturbed
@@ -77,16 +77,21 @@ def judge(
     optimum: Solution | None = None,
     ground: Ground | None = None,
     conditions: tuple[Phrase, ...] = (),
-    delays: Sequence[float] = (),
+    origin: Origin | None = None,
+    amounts: bool = True,
 ) -> Judgement:
-    """Of the undisturbed day, unless `ground` is given. `conditions` say how that differs from the timetable."""
+    """Of the undisturbed day, unless `ground` is given. `conditions` say how that differs from the timetable.
+
+    `amounts` works out the figures of the advice, which a search has no use for.
+    """
     assessment, ground = assess(scenario, plan), ground or undisturbed(scenario, plan)
-    origin = origin_of(scenario, plan, delays)
+    origin = origin or origin_of(scenario, plan)
     measured, judged = Measured(ground.shown, assessment), ground.judged
     repeats = len(judged.days) // scenario.days
     metered = metered_cost(scenario, judged.records, repeats).total / repeats
     staffing = Staffing(scenario, judged.records, len(judged.days))
     rehumped = round(judged.service.rehumped_wagons / repeats)
+    stages = measured.stages_over(judged)
     findings = [
         *on_paper.assignment(scenario, plan, assessment),
         *on_paper.capacity(scenario, assessment),
@@ -94,10 +99,13 @@ def judge(
         *on_paper.claimed_cost(claimed_cost, assessment.cost),
         *ground.findings,
         *on_paper.unread_input(origin.notes),
-        *on_paper.stage_limits(scenario, measured.stages_over(judged), repeats),
+        *on_paper.stage_limits(scenario, stages, repeats),
         *on_paper.busy_teams(scenario, staffing.peaks(scenario.dated or scenario.weekly), repeats),
         *on_paper.cost_gap(assessment.cost, metered, cost_to_come(scenario, judged.closing_stock), rehumped),
     ]
+    if amounts:
+        relief = Relief(plan, assessment, judged, is_jammed(findings))
+        findings = [relief.added_to(finding, stages) for finding in with_bowl_room(scenario, plan, findings)]
     return Judgement(
         scenario,
         plan,

@@ -1,5 +1,6 @@
 """Findings about the plan's own figures: its constraints, its claimed cost, and the stated capacities."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
@@ -9,6 +10,8 @@ from scenarios.model import TRANSFER
 from scenarios.scenario import Scenario
 from sim.measures.staffing import TeamPeak
 from sim.measures.stages import StageFigures
+from sim.measures.waits import CAPACITY, Cause
+from sim.replay.records import BOWL_TRACK, RESOURCE, SERVER
 from sim.verdict.finding import Finding, target_severity
 from sim.wording import Phrase, some, where, which_day
 
@@ -23,11 +26,13 @@ def assignment(scenario: Scenario, plan: Mapping[str, str], assessment: Assessme
         yield Finding("assignment", "fail", reason, Phrase("mend.unassigned"), train=missing[0])
     for name in assessment.misassigned:
         if name in plan:
-            (train, *_), yard = scenario.runs[name], plan[name]
+            yard = plan[name]
             ways = dict.fromkeys(direction for run in scenario.runs[name] for direction in run.directions)
             directions = [direction for direction in ways if (yard, direction) not in scenario.approach]
             reason = Phrase("finding.unconnected", train=name, yard=yard, directions=directions)
-            mend = Phrase("mend.unconnected", yards=some(scenario.connected_yards(train)))
+            if not directions:
+                reason = Phrase("finding.not_fixed_yard", train=name, yard=yard, fixed=scenario.fixed_yards[name])
+            mend = Phrase("mend.unconnected", yards=some(scenario.allowed_yards(name)))
             yield Finding("assignment", "fail", reason, mend, yard, train=name)
     for (origin, target), wagons in assessment.unlinked.items():
         reason = Phrase("finding.unlinked", origin=origin, target=target, wagons=wagons)
@@ -52,8 +57,11 @@ def capacity(scenario: Scenario, assessment: Assessment) -> Iterator[Finding]:
             closure="" if worst.limit == stated else Phrase("finding.capacity_closure", stated=stated),
             others=Phrase("finding.capacity_days", count=len(days)) if days[1:] else "",
         )
-        mend = Phrase("mend.transfer_capacity" if site[0] is None else "mend.capacity", over=over)
-        yield Finding("capacity", "fail", reason, mend, *site)
+        each = Phrase("mend.on_such_days" if scenario.days > 1 else "mend.each_day")
+        mend = Phrase("mend.transfer_capacity" if site[0] is None else "mend.capacity", over=math.ceil(over), days=each)
+        yield Finding(
+            "capacity", "fail", reason, mend, *site, None, Cause(*site, CAPACITY), over / max(1, worst.limit or 0)
+        )
 
 
 def empty_balance(balances: Sequence[EmptyBalance]) -> Iterator[Finding]:
@@ -90,7 +98,10 @@ def cost_gap(estimated: Cost, metered: float, to_come: float, rehumped_wagons: i
         reason = Phrase("finding.cost_gap", simulated=metered, **_difference(metered, estimated))
         rehumping = rehumped_wagons and metered > estimated.total
         mend = Phrase("mend.rehumping", wagons=rehumped_wagons) if rehumping else Phrase("mend.cost_gap")
-        yield Finding("cost_gap", "warning", reason, mend)
+        cause = Cause(None, None, BOWL_TRACK) if rehumping else None
+        yield Finding(
+            "cost_gap", "warning", reason, mend, cause=cause, excess=abs(metered / (estimated.total or 1) - 1)
+        )
 
 
 def _difference(other: float, estimated: Cost) -> dict[str, object]:
@@ -112,7 +123,9 @@ def stage_limits(scenario: Scenario, stages: Sequence[StageFigures], repeats: in
             short = 1 - stage.attainable / expected
             reason = Phrase("finding.capacity_unattainable", site=where(stage.site), short=short, **figures)
             stated = stage.capacity or expected  # the table's figure is for a day without closures
-            mend = Phrase("mend.capacity_unattainable", attainable=stated * (1 - short), capacity=stated)
+            mend = Phrase(
+                "mend.capacity_unattainable", attainable=math.floor(stated * (1 - short) + 1e-6), capacity=stated
+            )
             yield Finding("capacity_unattainable", "warning", reason, mend, *stage.site)
     target = scenario.settings.max_utilization
     for stage in sorted(stages, key=lambda stage: -(stage.peak_utilization or 0)):
@@ -120,15 +133,9 @@ def stage_limits(scenario: Scenario, stages: Sequence[StageFigures], repeats: in
         if share > target + 1e-6:
             day = _busiest_day(scenario, stage.peak_day, repeats)
             reason = Phrase("finding.utilization", site=where(stage.site), share=share, target=target, day=day)
-            relief = max(1, round(stage.peak_planned * (1 - target / share)))
-            mend = Phrase("mend.transfer_capacity" if stage.yard is None else "mend.utilization", over=relief)
-            yield Finding(
-                "utilization",
-                target_severity(scenario.settings, "max_utilization"),
-                reason,
-                mend,
-                *stage.site,
-            )
+            mend = Phrase("mend.transfer_service" if stage.yard is None else "mend.utilization")
+            severity, cause = target_severity(scenario.settings, "max_utilization"), Cause(*stage.site, SERVER)
+            yield Finding("utilization", severity, reason, mend, *stage.site, None, cause, _over(share, target))
 
 
 def busy_teams(scenario: Scenario, peaks: Iterable[TeamPeak], repeats: int) -> Iterator[Finding]:
@@ -139,7 +146,12 @@ def busy_teams(scenario: Scenario, peaks: Iterable[TeamPeak], repeats: int) -> I
             who = Phrase("site.resource" if yard else "site.shared_resource", resource=team.name, yard=yard)
             figures = {"share": share, "target": target, "day": _busiest_day(scenario, day, repeats)}
             reason = Phrase("finding.utilization", site=who, **figures)
-            yield Finding("utilization", severity, reason, Phrase("mend.resource", resource=team.name), *site)
+            mend, cause = Phrase("mend.resource", resource=team.name), Cause(*site, RESOURCE, team.name)
+            yield Finding("utilization", severity, reason, mend, *site, None, cause, _over(share, target))
+
+
+def _over(share: float, target: float) -> float:
+    return (share - target) / max(1 - target, 0.1)
 
 
 def _busiest_day(scenario: Scenario, day: int, repeats: int) -> Phrase:

@@ -46,7 +46,16 @@ def _wait(journeys: Journeys, visit: Visit, minutes: float, others: int) -> Find
         closed=Phrase("finding.wait_closed", minutes=closed) if closed >= 0.5 else "",
         others=Phrase("finding.wait_others", count=others) if others else "",
     )
-    return Finding("wait", severity, reason, causes.mend(cause), *visit.site, visit.run.train)
+    return Finding(
+        "wait",
+        severity,
+        reason,
+        causes.mend(cause),
+        *visit.site,
+        visit.run.train,
+        cause,
+        minutes / max(1, scenario.settings.max_wait_minutes) - 1,
+    )
 
 
 def punctuality(journeys: Journeys) -> Finding | None:
@@ -58,7 +67,17 @@ def punctuality(journeys: Journeys) -> Finding | None:
     counts = {"on_time": len(journeys.timed) - len(journeys.late), "count": len(journeys.timed)}
     reason = Phrase("finding.punctuality", share=share, target=target, detail=detail, **counts)
     severity = target_severity(settings, "min_on_time_share")
-    return Finding("punctuality", severity, reason, causes.mend(cause), cause.yard, cause.stage, worst.train)
+    return Finding(
+        "punctuality",
+        severity,
+        reason,
+        causes.mend(cause),
+        cause.yard,
+        cause.stage,
+        worst.train,
+        cause,
+        _shortfall(share, target),
+    )
 
 
 def connections(journeys: Journeys) -> Finding | None:
@@ -70,7 +89,21 @@ def connections(journeys: Journeys) -> Finding | None:
     counts = {"missed": service.missed_wagons, "wagons": service.transit_wagons}
     reason = Phrase("finding.connections", share=share, target=target, detail=detail, **counts)
     severity = target_severity(settings, "min_connection_share")
-    return Finding("connections", severity, reason, causes.mend(cause), cause.yard, cause.stage, worst.booked_train)
+    return Finding(
+        "connections",
+        severity,
+        reason,
+        causes.mend(cause),
+        cause.yard,
+        cause.stage,
+        worst.booked_train,
+        cause,
+        _shortfall(share, target),
+    )
+
+
+def _shortfall(share: float, target: float) -> float:
+    return (target - share) / max(1 - target, 0.1)
 
 
 def shares(journeys: Journeys) -> Iterator[Finding]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from optimizer.paper import Constraint, assess
 from optimizer.solution import Diagnosis, Solution
 from scenarios.scenario import Scenario
+from sim.report.views.advice import moved
 from sim.report.views.parts import Section, Table, Text, View, columns, number, site_label
 from sim.report.views.validation import BRIEF_STAGES, cost_table
 from sim.verdict.on_paper import empty_balance
@@ -23,6 +24,9 @@ def solution_view(scenario: Scenario, solution: Solution) -> View:
     if diagnosis := solution.diagnosis:
         sentences = list(_reasons(scenario, diagnosis))
         sections = [Section("findings", findings=list(empty_balance(diagnosis.empties)))]
+    if solution.moves is not None:
+        sentences.insert(0, moved(solution.moves))
+    sentences = [Phrase("optimize.leeway")] * solution.leeway.binds + sentences
     return View(
         "fail" if solution.plan is None else "pass",
         Phrase(f"optimize.{status}"),

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 
 from optimizer.planning import ONLY_PLAN
 from optimizer.solution import NEAREST_PLAN
-from scenarios.model import Plan
+from scenarios.model import Plan, Shift
 from scenarios.scenario import Scenario
+from sim.measures.staffing import shift_times
 from sim.report.facts import Facts
 from sim.trials.intervals import Estimate
 from sim.verdict.finding import Finding
 from sim.version import VERSION
-from sim.wording import Phrase
+from sim.wording import Phrase, weekday
 
 Text = Phrase | str
 NOTHING = "–"
@@ -56,6 +57,7 @@ class View:
     appendices: Sequence[tuple[Phrase, Sequence[Section]]] = ()
     assumptions: Sequence[Phrase] = ()
     provenance: Sequence[tuple[Phrase, Text]] = ()
+    tried: Sequence[Phrase] = ()  # advice that was replayed
 
 
 def say(text: Text, lang: str) -> str:
@@ -95,6 +97,14 @@ def site_label(site: tuple[str | None, str | None]) -> Phrase:
         return Phrase("word.late_arrivals")
     name = Phrase(f"stage.{stage}")
     return name if yard is None else Phrase("site.short", yard=yard, stage=name)
+
+
+def shift_hours(scenario: Scenario, shift: Shift) -> Phrase:
+    start, end = shift_times(scenario, shift)
+    days = [weekday(day) for day in shift.days or ()]
+    if shift.days and len(days) > 2 and shift.days[-1] - shift.days[0] == len(days) - 1:
+        days = [Phrase("word.range", first=days[0], last=days[-1])]
+    return Phrase("time.shift_on" if days else "word.range", first=start, last=end, days=days)
 
 
 def period(scenario: Scenario) -> Phrase:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from sim.report.views.advice import tried_advice
 from sim.report.views.parts import (
     Section,
     Table,
@@ -51,6 +52,7 @@ def stress_view(result: Stressed) -> View:
         sections=[*own, _late_trains(result), *undisturbed_sections(plain)],
         assumptions=result.assumptions,
         provenance=provenance(result, [result.plan], result.replications),
+        tried=list(tried_advice(result.advice, plain)),
     )
 
 
@@ -75,10 +77,7 @@ def _stress_sentences(result: Stressed) -> Iterator[Phrase]:
 
 def _stress_advice(result: Stressed) -> Phrase:
     chance = result.hold_probability
-    if chance.mean >= result.target:
-        key = "holds" if (chance.low or 0) >= result.target else "unsure"
-    else:
-        key = "harden" if result.breaks[0].stage else "late"
+    key = "harden" if chance.mean < result.target else "holds" if (chance.low or 0) >= result.target else "unsure"
     return Phrase(f"stress.next_{key}", target=result.target)
 
 

@@ -4,26 +4,32 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from optimizer.paper import Cost
 from optimizer.solution import NEAREST_PLAN
-from scenarios.model import Shift
 from sim.measures.levels import SPACES
-from sim.measures.staffing import ShiftUse, shift_times
+from sim.measures.staffing import ShiftUse
 from sim.measures.stages import StageFigures
 from sim.replay.records import BOWL_TRACK
+from sim.report.views.advice import tried_advice
 from sim.report.views.parts import (
     Section,
     Table,
     Text,
     View,
+    chance_values,
     columns,
     measure_style,
     number,
     provenance,
+    sample_of,
+    shift_hours,
     site_label,
     subject,
 )
+from sim.trials.advice import advice_of
+from sim.trials.intervals import Estimate
+from sim.trials.trial import TARGET
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
-from sim.wording import Phrase, weekday, where
+from sim.wording import Phrase, where
 
 BRIEF_STAGES = 16
 BRIEF_SHIFTS = 5
@@ -41,14 +47,19 @@ def validation_view(result: Judgement) -> View:
         "missed_wagons": result.service.missed_wagons,
         "stranded_wagons": result.service.stranded_wagons,
     }
+    advice, headline = advice_of(result), _headline(result)
+    if chance := advice.hold_probability:
+        odds = Phrase("summary.odds", days=sample_of(result.scenario, advice.replications), **chance_values(chance))
+        headline = Phrase("word.sentences", first=headline, second=odds)
     return View(
         result.verdict,
         Phrase(f"verdict.{result.verdict}"),
-        _headline(result),
+        headline,
         subject(result.scenario, result.plan.name),
         sentences=[Phrase("summary.least_overload")] * (result.plan.name == NEAREST_PLAN)
         + [_bottleneck(result), *result.remarks],
-        advice=_advice(result.findings[0]) if result.findings else Phrase("summary.next_pass"),
+        advice=None if advice.mend or advice.remedies else _advice(result.findings, advice.hold_probability),
+        tried=list(tried_advice(advice, result)),
         tiles={name: number(value, measure_style(name)) for name, value in tiles.items() if value is not None}
         | {name: number(count) for name, count in counts.items()},
         brief=[
@@ -63,8 +74,11 @@ def validation_view(result: Judgement) -> View:
     )
 
 
-def _advice(finding: Finding) -> Phrase:
+def _advice(findings: Sequence[Finding], chance: Estimate | None) -> Phrase:
     """A mend follows from the bottleneck that was just named. One that concerns no stage needs its reason."""
+    if not findings:
+        return Phrase("summary.next_fragile" if chance and chance.mean < TARGET else "summary.next_pass")
+    finding = findings[0]
     key = "summary.next" if finding.stage else "summary.reason_and_next"
     return Phrase(key, reason=finding.reason, mend=finding.mend)
 
@@ -127,18 +141,11 @@ def _brief_shifts(result: Judgement) -> Iterator[Section]:
 
 
 def _shift_table(result: Judgement, shifts: Sequence[ShiftUse]) -> Table:
-    def hours(shift: Shift) -> Text:
-        start, end = shift_times(result.scenario, shift)
-        days = [weekday(day) for day in shift.days or ()]
-        if shift.days and len(days) > 2 and shift.days[-1] - shift.days[0] == len(days) - 1:
-            days = [Phrase("word.range", first=days[0], last=days[-1])]
-        return Phrase("time.shift_on" if days else "word.range", first=start, last=end, days=days)
-
     rows: list[list[Text]] = [
         [
             use.shift.resource,
             use.shift.yard or Phrase("word.all_yards"),
-            hours(use.shift),
+            shift_hours(result.scenario, use.shift),
             number(use.shift.count),
             number(use.busy_hours, ",.1f"),
             number(use.utilization, ".0%"),

@@ -1,0 +1,88 @@
+"""What tried advice has to say."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from optimizer.leeway import Move
+from scenarios.scenario import Scenario
+from sim.report.views.parts import sample_of, shift_hours
+from sim.trials.advice import Advice, Change, Tried
+from sim.verdict.judgement import Judgement
+from sim.wording import Phrase, some, where
+
+_MOST_CHANGES = 6
+
+
+def tried_advice(advice: Advice, own: Judgement, fresh: bool = False) -> Iterator[Phrase]:
+    """A sentence for each piece, and one on what else was tried. `own` is the plan that it is advice for."""
+    if mend := advice.mend:
+        yield Phrase("tried.mend", moves=_moves_to(mend.moves), effect=_effect(mend, advice, own, fresh))
+    for number, remedy in enumerate(advice.remedies):
+        changes = _joined(some([_change(own.scenario, change) for change in remedy.changes], _MOST_CHANGES))
+        key = "tried.or_remedy" if number or mend else "tried.remedy"
+        yield Phrase(key, changes=changes, effect=_effect(remedy, advice, own, fresh))
+    if advice.in_vain:
+        things = [Phrase("tried.moves") if name == "moves" else name for name in advice.in_vain]
+        yield Phrase("tried.in_vain", things=things)
+    if advice.too_large or advice.partial:
+        yield Phrase("tried.too_large" if advice.too_large else "tried.interrupted")
+
+
+def moved(moves: Sequence[Move]) -> Phrase:
+    """How a plan differs from the one that its search started from."""
+    return Phrase("tried.moved", count=len(moves), moves=_moves_to(moves)) if moves else Phrase("compare.none_moved")
+
+
+def _moves_to(moves: Sequence[Move], most: int = 12) -> object:
+    """Such as "F2 and F5 to yard I"."""
+    trains = defaultdict(list)
+    for move in moves:
+        trains[move.to_yard].append(move.train)
+    parts = [Phrase("tried.to_yard", trains=_joined(some(names, most)), yard=yard) for yard, names in trains.items()]
+    return _joined(parts, "word.and_also")
+
+
+def _joined(items: Sequence[object], key: str = "word.and") -> object:
+    return Phrase(key, first=list(items[:-1]), last=items[-1]) if items[1:] else items[0]
+
+
+def _change(scenario: Scenario, change: Change) -> Phrase:
+    old, new = (value if isinstance(value, str) else f"{value:,.10g}" for value in (change.old, change.new))
+    values: dict[str, object] = {"column": change.column, "yard": change.yard, "name": change.name}
+    if change.table == "operations":
+        site = (change.yard, change.stage or "")
+        step = Phrase("site.step", site=where(site), step=change.name)
+        values["site"] = step if len(scenario.steps[site]) > 1 else where(site)
+    if change.table == "resources":
+        values["who"] = Phrase(
+            "site.resource" if change.yard else "site.shared_resource", resource=change.name, **values
+        )
+        values["shift"] = shift_hours(scenario, scenario.resources[change.rows[0]])
+    return Phrase(f"tried.in_{change.table}", old=old, new=new, **values)
+
+
+def _effect(tried: Tried, advice: Advice, own: Judgement, fresh: bool) -> Phrase:
+    failing = sum(finding.severity == "fail" for finding in tried.findings)
+    codes = dict.fromkeys(f.code for f in tried.findings if f.severity == "fail" or not failing)
+    left = {"count": failing or len(tried.findings), "codes": [Phrase(f"code.{code}") for code in codes]}
+    effect = Phrase(f"tried.{tried.verdict}", **left)
+    if abs(more := tried.cost - own.estimated_cost.total) >= 0.005:
+        effect = Phrase("tried.dearer" if more > 0 else "tried.cheaper", effect=effect, amount=abs(more))
+    sentences = [Phrase("word.sentence", text=effect)]
+    if (
+        tried.findings
+        and len(tried.findings) >= len(own.findings)
+        and tried.verdict == own.verdict
+        and not advice.for_odds
+    ):
+        sentences.append(Phrase("tried.left", reason=tried.findings[0].reason))
+    if tried.hold_probability and advice.hold_probability:
+        days = sample_of(own.scenario, advice.replications, fresh)
+        shares = {"share": tried.hold_probability.mean, "own": advice.hold_probability.mean}
+        sentences.append(Phrase("tried.holds", days=days, **shares))
+    was, hours = own.service.transit_dwell_hours, tried.transit_dwell_hours
+    if tried.changes and was and hours and hours - was >= 0.1:
+        sentences.append(Phrase("tried.dwell", was=was, hours=hours))
+    while sentences[1:]:
+        sentences[:2] = [Phrase("word.sentences", first=sentences[0], second=sentences[1])]
+    return sentences[0]

@@ -1,0 +1,114 @@
+"""Trying advice for a validation or a stress test: moves of trains first, and then remedies."""
+
+import logging
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from optimizer.leeway import moves_between
+from scenarios.model import Plan
+from sim.replay import Layout
+from sim.trials import sample
+from sim.trials.advice import Advice, tried
+from sim.trials.disturbance import Disturbance
+from sim.trials.draws import Draws
+from sim.trials.gauges import FAILURE, Effect, Gauge, OddsGauge, VerdictGauge
+from sim.trials.intervals import Estimate
+from sim.trials.mending import can_move, find_moves
+from sim.trials.remedies import Remedies
+from sim.trials.replication import Job, Outcome, replicate
+from sim.trials.trial import REPLICATIONS, Trial
+from sim.verdict.judgement import Judgement
+
+# Budgets, in trains replayed.
+_VERDICT_BUDGET = 5_000  # for the moves, and again for the remedies
+_ODDS_BUDGET = 45_000  # the same, for a stress test
+_ODDS_MEASUREMENT = 4_500
+_QUICK_ODDS = 12_000
+_FEWEST_MEASUREMENTS, _LARGEST_OVERRUN = 6, 4  # a large terminal gets that many, if its budget stretches so far
+QUICK_REPLICATIONS = (5, 100)
+_CLEARLY_WORSE = 0.1  # a mend that holds so much less often than the plan gives way to a dearer one
+
+
+def advise_on_verdict(
+    judgement: Judgement, claimed_cost: float | None, mend: bool, odds: bool, moves: bool = True
+) -> Advice:
+    scenario, advice = judgement.scenario, Advice()
+    replications = min(max(_QUICK_ODDS // len(scenario.trains), QUICK_REPLICATIONS[0]), QUICK_REPLICATIONS[1])
+
+    def chance_of(plan: Plan) -> Estimate | None:
+        if not odds or any(train not in plan for train in scenario.runs):
+            return None
+        logging.getLogger("yardcheck").info("Replaying %d disturbed days", replications)
+        job = Job(scenario, [plan], Disturbance(), 1.0, judgement.seed)
+        if job.plans[0].lasting:  # a plan under which work piles up holds on no day
+            return sample.hold_probability([replicate(job, [0])[0][0]] * replications)
+        return sample.hold_probability([row[0] for row in replicate(job, range(replications))])
+
+    try:
+        advice = Advice(hold_probability=chance_of(judgement.plan), replications=replications * odds)
+        if mend and (gauge := VerdictGauge(judgement, claimed_cost)).base.badness:
+            draws = Draws(Layout(scenario, judgement.plan), Disturbance(), 1.0, judgement.seed) if moves else None
+            return _advise(advice, gauge, _VERDICT_BUDGET, draws, lambda effect: chance_of(effect.judgement.plan))
+    except KeyboardInterrupt:
+        return replace(advice, partial=True)
+    return advice
+
+
+def advise_on_odds(trial: Trial, judgement: Judgement, outcomes: Sequence[Outcome], target: float) -> Advice:
+    """A plan that fails with every train on time is mended for that first."""
+    if judgement.verdict == "fail" and VerdictGauge(judgement).base.badness >= FAILURE:
+        return advise_on_verdict(judgement, None, mend=True, odds=False)
+    if judgement.verdict == "fail" or sample.hold_probability(outcomes).mean >= target:
+        return Advice()
+    days = outcomes[: min(REPLICATIONS, max(3, math.ceil(_ODDS_BUDGET / len(trial.scenario.trains))))]
+    gauge = OddsGauge(trial, judgement, days, target, _ODDS_MEASUREMENT)
+    advice = Advice(hold_probability=gauge.base.hold_probability, replications=len(days), for_odds=True)
+    draws = Draws(Layout(trial.scenario, judgement.plan), trial.disturbance, trial.scale, trial.seed)
+    try:
+        return _advise(advice, gauge, _ODDS_BUDGET, draws, None) if gauge.base.badness else Advice()
+    except KeyboardInterrupt:
+        return replace(advice, partial=True)
+
+
+def _advise(
+    advice: Advice,
+    gauge: Gauge,
+    budget: float,
+    draws: Draws | None,
+    chance_of: Callable[[Effect], Estimate | None] | None,
+) -> Advice:
+    """Without `draws` to rank them by, no moves are tried."""
+    if _FEWEST_MEASUREMENTS * gauge.price > _LARGEST_OVERRUN * budget:
+        return replace(advice, too_large=True)
+    budget = gauge.budget = max(budget, _FEWEST_MEASUREMENTS * gauge.price)
+    if draws and can_move(gauge.base):
+        found = [gauge.in_full(effect) for effect in find_moves(gauge, draws)[: 2 if chance_of else 1]]
+        if found and gauge.helps(found[0], gauge.base):
+            effect, chance = _safest(found, advice.hold_probability, chance_of or (lambda e: e.hold_probability))
+            moves = tuple(moves_between(gauge.base.judgement.plan, effect.judgement.plan))
+            advice = replace(advice, mend=tried(effect.judgement, chance, moves=moves))
+            if not effect.badness:
+                return advice
+        else:
+            advice = replace(advice, in_vain=("moves",))
+    gauge.budget = budget
+    return with_remedies(advice, gauge)
+
+
+def _safest(
+    effects: list[Effect], own: Estimate | None, chance_of: Callable[[Effect], Estimate | None]
+) -> tuple[Effect, Estimate | None]:
+    found = []
+    for effect in effects:
+        chance = chance_of(effect)
+        if not (own and chance) or chance.mean > own.mean - _CLEARLY_WORSE:
+            return effect, chance
+        found.append((effect, chance))
+    return max(found, key=lambda pair: pair[1].mean)
+
+
+def with_remedies(advice: Advice, gauge: Gauge) -> Advice:
+    search = Remedies(gauge)
+    remedies = tuple(tried(effect.judgement, effect.hold_probability, changes=cells) for cells, effect in search.found)
+    return replace(advice, remedies=remedies, in_vain=advice.in_vain + search.in_vain)

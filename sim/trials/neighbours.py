@@ -1,0 +1,103 @@
+"""The plans that are a move or two from a given one, with what each would change in cost and in risk."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.exact import Model
+from optimizer.highs import Row
+from optimizer.problem import Floats
+
+Yards = tuple[int, ...]  # a plan, as the exact model numbers its trains and yards
+_MOST_MOVES = 1_500  # single ones that are priced from one plan
+_PAIRED = 25  # the single moves that are also tried in pairs
+
+
+class Neighbour(NamedTuple):
+    """`cost` and `risk` are changes, both in money. The risk is infinite where a hard limit would be passed."""
+
+    yards: Yards
+    cost: float
+    risk: float
+
+
+class Neighbourhood:
+    def __init__(self, model: Model, prices: Floats, rows: Sequence[Row]) -> None:
+        problem = model.problem
+        self._model, self._prices, self._rows = model, prices.tolist(), rows
+        self._entries: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        for number, row in enumerate(rows):
+            for column, amount in row.terms.items():
+                self._entries[column].append((number, amount))
+        self._ends = list(zip(problem.senders.tolist(), problem.takers.tolist(), strict=True))
+        self._pairs: dict[int, list[int]] = defaultdict(list)
+        for pair, ends in enumerate(self._ends):
+            for train in ends:
+                self._pairs[train].append(pair)
+
+    def singles(self, yards: Yards) -> list[dict[int, int]]:
+        """On a large terminal, an even sample."""
+        choices = self._model.problem.choices
+        moves = [{train: yard} for train, own in enumerate(yards) for yard in choices[train] if yard != own]
+        return moves[:: max(1, math.ceil(len(moves) / _MOST_MOVES))]
+
+    def with_partners(self, yards: Yards) -> Iterator[dict[int, int]]:
+        """A train with the one in its yard that it shares most wagons with, and with the two."""
+        problem = self._model.problem
+        for move in self.singles(yards):
+            ((train, yard),) = move.items()
+            shared = sorted(problem.neighbours[train], key=lambda neighbour: -neighbour[2])
+            others = (n[0] for n in shared if yards[n[0]] == yards[train] and yard in problem.choices[n[0]])
+            partners = list(dict.fromkeys(others))[:2]
+            yield from (dict.fromkeys([train, *partners[:n]], yard) for n in range(1, len(partners) + 1))
+
+    def around(self, yards: Yards) -> list[Neighbour]:
+        """Single moves, trains with their partners, and the most promising single moves in pairs."""
+        singles = self.singles(yards)
+        priced = self.price(yards, singles)
+        order = sorted(range(len(singles)), key=lambda i: priced[i].cost + priced[i].risk)
+        cheap = sorted(order, key=lambda i: priced[i].cost)[:_PAIRED]
+        pairs = (singles[i] | singles[j] for i in dict.fromkeys(order[:_PAIRED] + cheap) for j in order[:_PAIRED])
+        found = priced + self.price(yards, [*self.with_partners(yards), *(pair for pair in pairs if len(pair) == 2)])
+        return list({neighbour.yards: neighbour for neighbour in found}.values())
+
+    def price(self, yards: Yards, moves: Iterable[dict[int, int]]) -> list[Neighbour]:
+        loads = [0.0] * len(self._rows)
+        for column in self._model.columns(np.array(yards)):
+            for row, amount in self._entries[column]:
+                loads[row] += amount
+        penalties = [_penalty(row, load) for row, load in zip(self._rows, loads, strict=True)]
+        found = []
+        for moved in moves:
+            new, changes, cost, risk = list(yards), defaultdict[int, float](float), 0.0, 0.0
+            for train, yard in moved.items():
+                new[train] = yard
+            for sign, plan in ((-1, yards), (1, new)):
+                for column in self._columns(plan, moved):
+                    cost += sign * self._model.costs[column]
+                    risk += sign * self._prices[column]
+                    for row, amount in self._entries[column]:
+                        changes[row] += sign * amount
+            risk += sum(_penalty(self._rows[row], loads[row] + more) - penalties[row] for row, more in changes.items())
+            found.append(Neighbour(tuple(new), cost, risk))
+        return found
+
+    def _columns(self, yards: Sequence[int], trains: Iterable[int]) -> list[int]:
+        model, ends = self._model, self._ends
+        pairs = dict.fromkeys(pair for train in trains for pair in self._pairs[train])
+        ways = [model.ways[pair][yards[ends[pair][0]], yards[ends[pair][1]]] for pair in pairs]
+        return ways + [model.chosen[train][yards[train]] for train in trains]
+
+
+def _penalty(row: Row, load: float) -> float:
+    over, total = load - row.limit, 0.0
+    if over <= 1e-6:
+        return 0.0
+    for width, price in row.steps:
+        total += price * min(over, width)
+        if (over := over - width) <= 0:
+            return total
+    return math.inf

@@ -1,0 +1,110 @@
+"""Plans on the same disturbed days, each replayed only for as long as it could still be good enough."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+
+from scenarios.model import Plan
+from sim.trials import sample
+from sim.trials.intervals import Estimate
+from sim.trials.replication import Job, Outcome
+from sim.trials.stress import judge_undisturbed
+from sim.trials.trial import Trial
+from sim.verdict.judgement import Judgement
+
+_FIRST_DAYS = 20  # after which a clear loser is dropped
+_MOST_STRAIN = 1.5  # beyond which one day's strain says no more of a plan
+
+
+@dataclass
+class Candidate:
+    """A plan that was tried. `confirmed` is its chance on fresh days.
+
+    `fair` is false while its outcomes are only those of days that were picked for being hard.
+    """
+
+    plan: Plan
+    job: Job = field(repr=False)
+    undisturbed: Judgement = field(repr=False)
+    outcomes: list[Outcome] = field(default_factory=list, repr=False)
+    fair: bool = True
+    confirmed: Estimate | None = None
+    fresh_replications: int = 0
+
+    @property
+    def cost(self) -> float:
+        return self.undisturbed.estimated_cost.total
+
+    @property
+    def fails(self) -> bool:
+        return self.undisturbed.verdict == "fail"
+
+    @property
+    def screened(self) -> Estimate:
+        return sample.hold_probability(self.outcomes)
+
+    @property
+    def hold_probability(self) -> Estimate:
+        return self.confirmed or self.screened
+
+    @property
+    def replications(self) -> int:
+        """That its chance is of."""
+        return self.fresh_replications or len(self.outcomes)
+
+    @property
+    def broken(self) -> float:
+        """The replications that broke, a period counting by the share of its days."""
+        return sum(1 - outcome.days_held / outcome.days for outcome in self.outcomes)
+
+    @property
+    def strain(self) -> float:
+        return fmean(hardness(outcome) for outcome in self.outcomes)
+
+
+def hardness(outcome: Outcome) -> float:
+    return 1 - outcome.days_held / outcome.days + min(outcome.strain, _MOST_STRAIN)
+
+
+class Screen:
+    """`replayed` counts all replications, which is what bounds a search."""
+
+    def __init__(self, trial: Trial, replications: int) -> None:
+        self.trial, self.days, self.replayed = trial, range(replications), 0
+        self._first = min(replications, math.ceil(_FIRST_DAYS / trial.scenario.days) + 1)
+
+    def enter(self, plan: Plan) -> Candidate:
+        job = self.trial.job([plan], watch_misses=True)
+        self.replayed += 3  # as long as it takes to settle and judge a plan
+        return Candidate(plan, job, judge_undisturbed(plan, job, amounts=False))
+
+    def replay(self, candidate: Candidate, days: Iterable[int]) -> list[Outcome]:
+        days = tuple(days)
+        self.replayed += len(days)
+        return [row[0] for row in self.trial.workers.run(candidate.job, days)]
+
+    def is_complete(self, candidate: Candidate) -> bool:
+        return len(candidate.outcomes) == len(self.days)
+
+    def race(self, candidate: Candidate, share: float, like: Candidate | None = None) -> None:
+        """Until it has met all the days, or plainly holds on less than this share of them.
+
+        With a plan that it is `like`, the days that were hardest for that one come first.
+        """
+        met = {outcome.replication for outcome in candidate.outcomes}
+        order: Sequence[int] = self.days
+        if like:
+            order = [outcome.replication for outcome in sorted(like.outcomes, key=lambda o: -hardness(o))]
+            candidate.fair = False
+        left = [day for day in order if day not in met]
+        while left and not (candidate.outcomes and self._is_lost(candidate, share)):
+            batch = max(self._first, len(candidate.outcomes) // 2) if share else len(left)
+            candidate.outcomes += self.replay(candidate, left[:batch])
+            left = left[batch:]
+        candidate.fair |= not left
+
+    def _is_lost(self, candidate: Candidate, share: float) -> bool:
+        if share and (candidate.fails or candidate.broken > (1 - share) * len(self.days) + 1e-9):
+            return True
+        return candidate.fair and (candidate.screened.high or 0) < share
