@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-lowest lint bench bench-optimizer bench-replay clean
+.PHONY: demo test test-lowest lint bench bench-optimizer bench-harden bench-replay clean
 
 demo: .venv/.product
 	$(BIN)/yardcheck validate three-yards --out out/demo
@@ -21,10 +21,13 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: bench-optimizer bench-replay
+bench: bench-optimizer bench-harden bench-replay
 
 bench-optimizer: .venv/.product
 	$(BIN)/python benchmarks/methods.py
+
+bench-harden: .venv/.product
+	$(BIN)/python benchmarks/hardening.py
 
 bench-replay: .venv/.dev
 	$(BIN)/python benchmarks/replay_speed.py

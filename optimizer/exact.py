@@ -20,7 +20,7 @@ from scenarios.model import Site
 
 _CENT = 0.004  # a gap below half a cent proves the optimum
 _NEAR = 0.0005  # the gap at which `nearly_cheapest` stops
-_NODES = 200  # that it gets when it has to start afresh
+_NODES = 200  # that it gets with every train free
 _LARGE = 500  # trains, from which a first plan is worth rounding from the relaxation
 _LEFT_FREE = 300  # trains that are not held to their choice in that
 
@@ -140,11 +140,13 @@ class Model:
         model = self._programme([0.0] * len(self.costs), self.limits(price=1.0))
         return self._solve(self._highs(model, progress.seconds_left))
 
-    def nearly_cheapest(self, prices: Floats, rows: Sequence[Row], seconds: float) -> Ints | None:
+    def nearly_cheapest(
+        self, prices: Floats, rows: Sequence[Row], seconds: float, thorough: bool = False
+    ) -> Ints | None:
         """A good plan with these further prices on the columns, within these rows.
 
-        Trains that the relaxation places whole stay there, unless that leaves no plan. The search over the others
-        ends at its first node, so it repeats itself wherever the seconds suffice.
+        Trains that the relaxation places whole stay there, unless that leaves no plan or it is to be `thorough`.
+        The search is bounded by a count of nodes, so it repeats itself wherever the seconds suffice.
         """
         model = self._programme((np.array(self.costs) + prices).tolist(), rows)
         kinds, model.integrality_ = model.integrality_, []
@@ -155,7 +157,7 @@ class Model:
         whole = (values > 1 - 1e-6) & (np.arange(len(values)) < self._binaries)
         if whole.sum() == self.problem.size:
             return self._plan(values.tolist())
-        for lower, nodes in ((whole * 1.0, 1), (np.zeros(len(values)), _NODES)):
+        for lower, nodes in [(whole * 1.0, 1)] * (not thorough) + [(np.zeros(len(values)), _NODES)]:
             model.col_lower_ = lower.tolist()
             plan = self._solve(solver(model, seconds, mip_max_nodes=nodes, mip_rel_gap=_NEAR)).plan
             if plan is not None:

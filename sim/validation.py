@@ -1,5 +1,6 @@
 """The public call that validates a plan, and its result."""
 
+import logging
 from typing import TYPE_CHECKING
 
 from optimizer.planning import PLAN_SECONDS, best_possible, resolve_plan
@@ -10,6 +11,7 @@ from scenarios.tables.plans import PlanLike
 from sim.result import Result
 from sim.trials.advice import Advised, advice_of
 from sim.trials.advising import advise_on_verdict
+from sim.trials.workers import Workers
 from sim.verdict.judgement import Judgement, judge
 
 if TYPE_CHECKING:
@@ -28,20 +30,27 @@ def validate(
     plan_seconds: float = PLAN_SECONDS,
     mend: bool = False,
     odds: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> "Validation":
     """Replay a plan and judge it. Without a plan, TSCOP makes one from the seed within `plan_seconds`.
 
     `bound_seconds` limits the search for the optimum that the plan's cost is set against; 0 skips it.
     `mend` tries moves of trains and remedies for a plan that does not pass, and `odds` adds a short stress test
-    under the default deviation. Neither changes the verdict.
+    under the default deviation, on these workers. Neither changes the verdict.
     """
     require_between("seed", seed, 0, MAX_SEED)
     require_between("bound seconds", bound_seconds, 0, 1_000_000)
     if claimed_cost is not None:
         require_between("claimed cost", claimed_cost, 0, 10**15)
+    pool = Workers(workers, scheduler, None)
     plan = resolve_plan(scenario, plan, seed, plan_seconds)
-    judgement = judge(scenario, plan, seed, claimed_cost, best_possible(scenario, bound_seconds))
-    return Validation(Advised(**vars(judgement), advice=advise_on_verdict(judgement, claimed_cost, mend, odds)))
+    optimum = best_possible(scenario, bound_seconds)
+    logging.getLogger("yardcheck").info("Replaying the plan")
+    judgement = judge(scenario, plan, seed, claimed_cost, optimum)
+    with pool:
+        advice = advise_on_verdict(judgement, claimed_cost, mend, pool if odds else None)
+    return Validation(Advised(**vars(judgement), advice=advice))
 
 
 class Validation(Result[Judgement]):

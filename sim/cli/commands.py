@@ -14,7 +14,7 @@ from optimizer.planning import PLAN_SECONDS
 from scenarios.errors import printable, quote, refusal, suggest
 from scenarios.files.sources import EXAMPLES, example_names
 from sim.cli import common as cli
-from sim.cli.options import Changes
+from sim.cli.options import Changes, Machines
 from sim.cli.waiting import showing_progress
 from sim.report.sheets import ADVICE_TABLES, VALIDATION_TABLES
 from sim.validation import BOUND_SECONDS
@@ -31,6 +31,7 @@ class Method(StrEnum):
 
 def validate(
     source: cli.Source,
+    *,
     plan: cli.PlanName = None,
     plan_seconds: cli.PlanSeconds = PLAN_SECONDS,
     claimed_cost: Annotated[float | None, typer.Option(help="Fail if the plan's cost is not this.")] = None,
@@ -38,6 +39,7 @@ def validate(
     bound: Annotated[bool, typer.Option(help="Find how far the cost is from the optimum.")] = True,
     time_limit: Annotated[float, typer.Option(help="Seconds allowed for finding that.")] = BOUND_SECONDS,
     quick: Annotated[bool, typer.Option("--quick", help="Skip the odds, and the trying of advice.")] = False,
+    machines: Machines,
     out: cli.OutFolder = None,
     lang: cli.Lang = cli.Language.en,
     seed: cli.Seed = 1,
@@ -58,6 +60,7 @@ def validate(
                 plan_seconds=plan_seconds,
                 mend=not quick,
                 odds=not quick,
+                **vars(machines),
             )
         cli.present(result, as_json, lang, out)
     if result.partial:

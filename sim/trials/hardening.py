@@ -11,7 +11,7 @@ from scenarios.tables.origins import origin_of
 from sim.replay.layout import usual_warmup_days
 from sim.trials import sample
 from sim.trials.advice import Advice, tried
-from sim.trials.advising import advise_on_verdict, with_remedies
+from sim.trials.advising import remedies_for_verdict, with_remedies
 from sim.trials.gauges import OddsGauge
 from sim.trials.intervals import Estimate
 from sim.trials.levers import changed
@@ -45,7 +45,7 @@ def run_hardening(trial: Trial, target: float, replications: int, time_limit: fl
 def _what_else(search: Search, best: Candidate) -> Advice:
     """Changes to the scenario under which the most reliable plan does better, measured on fresh days."""
     if best.fails:
-        return advise_on_verdict(best.undisturbed, None, mend=True, odds=False, moves=False)
+        return remedies_for_verdict(best.undisturbed)
     # It must hold as much more often on the screening days as it fell short on fresh ones.
     wanted = min(1.0, best.screened.mean + search.safe_share - best.hold_probability.mean)
     gauge = OddsGauge(search.trial, best.undisturbed, best.outcomes, wanted, _REMEDY_TRAINS)

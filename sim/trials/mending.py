@@ -116,7 +116,7 @@ def _neighbourhood(base: Effect, model: Model, first: Yards, draws: Draws) -> Ne
     loads = {stage.site: stage.peak_planned for stage in judgement.measured.stages}
     for code, cause in on_ground:
         if (site := (cause.yard, cause.stage or "")) in loads:
-            risk.weights[site] *= 3
+            risk.weights[site] = 3.0
             if code != "connections":
                 risk.caps[site] = 0.6 * loads[site]
     price = risk.stake * (_TROUBLE_PRICE if on_ground else _USUAL_PRICE)

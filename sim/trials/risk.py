@@ -35,7 +35,8 @@ class Risk:
 
     def __init__(self, model: Model, draws: Draws, caps: dict[Site, float] | None = None) -> None:
         problem, self.model, self.clock = model.problem, model, Clock(model)
-        self.weights: dict[Site, float] = defaultdict(lambda: 1.0)
+        self.weights: dict[Site, float] = {}
+        self.usual_weight = 1.0  # of any other stage, and of the connections
         self.caps = {} if caps is None else caps
         spreads = sum(
             float(np.ptp(costs[choices])) for costs, choices in zip(problem.train_cost, problem.choices, strict=True)
@@ -72,7 +73,9 @@ class Risk:
                 errors = self._chances[:, ways] @ seen - self._missed[ways] @ self._wagons[ways]
                 chances[ways] = self._chances[(abs(errors) + 1e-6 * _QUEUE_MINUTES).argmin(), ways]
         chances = (_PRIOR_DAYS * chances + self._missed) / (_PRIOR_DAYS + self._days)
-        return np.bincount(self._columns, chances * self._wagons, self.clock.columns).astype(np.float64)
+        return np.bincount(self._columns, self.usual_weight * chances * self._wagons, self.clock.columns).astype(
+            np.float64
+        )
 
     def rows(self, price: float) -> list[Row]:
         """The soft limits, where a missed wagon has this price."""
@@ -80,11 +83,16 @@ class Risk:
         for window in self.clock.windows:
             steps = _STEPS[window.length]
             rows.append(
-                _soft(window.terms, window.minutes, steps, price * self.weights[window.site] / (1 + window.tracks))
+                _soft(
+                    window.terms,
+                    window.minutes,
+                    steps,
+                    price * self.weights.get(window.site, self.usual_weight) / (1 + window.tracks),
+                )
             )
         for site, cap in self.caps.items():
             rows += [Row(terms, cap, [(math.inf, price * _CAP_PRICE)]) for terms in self.model.loads_at(site)]
-        return [row for row in rows if sum(row.terms.values()) > row.limit]
+        return [row for row in rows if row.steps[-1][1] and sum(row.terms.values()) > row.limit]
 
     def utilization_rows(self, price: float, plan: Ints, measured: Mapping[Site, float | None]) -> list[Row]:
         """The utilization target as limits, at this price for a minute or a wagon.

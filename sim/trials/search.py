@@ -23,7 +23,11 @@ from sim.trials.trial import Trial
 MAX_ROUNDS = 12
 MAX_CONFIRMATIONS = 5
 _BUDGET = 7.5  # the replays after which no cheaper plan is looked for, in whole confirmations
-_SOLVE_REPLAYS = 150  # what a solve counts as
+_SOLVE_REPLAYS = 200  # what a solve counts as
+_QUICK_ROUND = 0.25
+_SMALL_TRAINS = 200
+_FUTILE_ROUNDS = 5  # in a row that find no more reliable plan
+_WORTH_SAVING = 0.0005  # of the cost, for a further confirmation
 _TURNS = 3  # times that the price of risk goes from too low to too high or back, before it is left there
 _MOVE_SCREENS = 5  # the replays that trying moves may take, in whole screenings
 _TIGHTENING = 0.95  # a stage that jams is capped at this share of the load that jammed it
@@ -42,7 +46,8 @@ class Search:
         self._needed = target + Z * self._error  # about what a plan must show on them
         self.bar = self.safe_share = min(1.0, self._needed + self._error)
         self._problem = Problem(trial.scenario, leeway=leeway)
-        self._rounds = self._confirmations = self._fresh_used = 0
+        self._untimely = False  # whether trains or wagons have been seen to miss their times too often
+        self._rounds, self._confirmations, self._fresh_used = 0.0, 0, 0
         self._caution, self._blamed, self._caps = 1.0, Counter[Site](), dict[Site, float]()
 
     @cached_property
@@ -56,7 +61,7 @@ class Search:
     def caps_kept(self, candidate: Candidate) -> dict[Site, int]:
         """Of the caps that the search has learnt."""
         loads = {stage.site: stage.peak_planned for stage in candidate.undisturbed.measured.stages}
-        return {site: int(cap) for site, cap in self._caps.items() if loads[site] <= cap}
+        return {site: int(cap) for site, cap in self._caps.items() if loads[site] <= cap < math.inf}
 
     def accepted(self) -> Candidate | None:
         return min(filter(self.accepts, self.candidates.values()), key=lambda c: c.cost, default=None)
@@ -133,7 +138,7 @@ class Search:
 
     def _hopeful(self) -> Candidate | None:
         """The cheapest plan that is worth confirming."""
-        most = accepted.cost - 0.005 if (accepted := self.accepted()) else math.inf
+        most = accepted.cost * (1 - _WORTH_SAVING) - 0.005 if (accepted := self.accepted()) else math.inf
         found = (c for c in self.candidates.values() if c.confirmed is None and c.cost < most and self._passes(c))
         return min(found, key=lambda c: (c.cost, c.strain), default=None)
 
@@ -163,30 +168,61 @@ class Search:
         else:
             self.bar = min(1.0, screened + max(one_day, self._needed + self._error / 2 - chance.mean))
 
+    def _solve(self) -> Yards | None:
+        """With caps alone the model is quick, so it is solved more thoroughly and counts for less."""
+        price, model = self._caution * self.risk.stake, self.risk.model
+        self._rounds += 1 if self._untimely else _QUICK_ROUND
+        thorough = not self._untimely and self._problem.size <= _SMALL_TRAINS
+        rows = model.limits() + self.risk.rows(price)
+        vector = model.nearly_cheapest(price * self.risk.misses(), rows, self.time_limit, thorough)
+        return None if vector is None else tuple(vector.tolist())
+
+    def _cost(self, yards: Yards) -> float:
+        return float(self._problem.costs(np.array([yards]))[0])
+
+    def _is_standing(self, candidate: Candidate | None) -> bool:
+        """Whether it passes, and has not failed on fresh days."""
+        return bool(candidate and self._passes(candidate) and (not candidate.confirmed or self.accepts(candidate)))
+
     def _propose(self, least_cost: float) -> None:
         """Raise the price of risk until a plan passes, and lower it until one does not."""
         factor, turns, passed, futile = 2.0, 0, None, 0
         if self.accepted():
-            factor, turns, self._caution = 1.4, _TURNS - 1, self._caution / 1.4
-        while self._rounds < MAX_ROUNDS and turns < _TURNS and futile < 5:
-            if (hopeful := self._hopeful() or self.accepted()) and hopeful.cost <= least_cost + 0.005:
+            factor, turns, self._caution = 1.4, _TURNS - 1, self._caution / (1.4 if self._untimely else 1)
+        while self._rounds < MAX_ROUNDS and turns < _TURNS and futile < _FUTILE_ROUNDS:
+            leader, known, best = self._hopeful() or self.accepted(), len(self.candidates), self.best()
+            if leader and leader.cost <= least_cost + 0.005:
                 return
-            self._rounds += 1
-            known, best = len(self.candidates), self.best()
-            price, model = self._caution * self.risk.stake, self.risk.model
-            rows = model.limits() + self.risk.rows(price)
-            if (vector := model.nearly_cheapest(price * self.risk.misses(), rows, self.time_limit)) is None:
+            if leader and not self._untimely:
+                self._loosen(leader)
                 return
-            passes = hopeful is not None and self._problem.costs(vector[None])[0] >= hopeful.cost
-            if not passes and (candidate := self._try(tuple(vector.tolist()))):
-                passes = self._passes(candidate) and (candidate.confirmed is None or self.accepts(candidate))
+            if (yards := self._solve()) is None:
+                return
+            passes = leader is not None and self._cost(yards) >= leader.cost
+            if not passes and (candidate := self._try(yards)):
+                passes = self._is_standing(candidate)
                 self._learn(candidate, again=len(self.candidates) == known)
             if passed is not None and passes != passed:
                 factor, turns = math.sqrt(factor), turns + 1
             elif not turns and len(self.candidates) == known:
                 factor *= 2
-            futile = 0 if hopeful or self.best() is not best else futile + 1
-            passed, self._caution = passes, min(1e4, self._caution / factor if passes else self._caution * factor)
+            if self._untimely or len(self.candidates) == known:  # else the new caps are enough
+                self._caution = min(1e4, self._caution / factor if passes else self._caution * factor)
+            passed, futile = passes, 0 if leader or self.best() is not best else futile + 1
+            if futile == _FUTILE_ROUNDS and not self._untimely:  # caps alone do not do it
+                self._untimely, self.risk.usual_weight, futile = True, 1.0, 0
+
+    def _loosen(self, leader: Candidate) -> None:
+        """An early cap may have become needless, or be tighter than it must. Lift each in turn, or else ease it."""
+        for eased in (math.inf, 1 / _TIGHTENING):
+            for site in reversed(list(self._caps)):
+                cap, self._caps[site] = self._caps[site], self._caps[site] * eased
+                yards = self._solve() if self._rounds < MAX_ROUNDS and cap < math.inf else None
+                tried = self._try(yards) if yards and self._cost(yards) < leader.cost - 0.005 else None
+                if tried and self._is_standing(tried):
+                    leader = tried
+                elif tried or not yards:
+                    self._caps[site] = cap
 
     def _learn(self, candidate: Candidate, again: bool = False) -> None:
         """Price the misses that were seen, weigh the stages that broke, and cap those that keep breaking."""
@@ -195,10 +231,17 @@ class Search:
             misses = (miss for outcome in outcomes for miss in outcome.misses)
             risk.learn(self._problem.vector(candidate.plan), misses, len(outcomes), candidate.screened.mean**2 + 0.01)
         loads = {stage.site: stage.peak_planned for stage in candidate.undisturbed.measured.stages}
-        for site, share, jams in () if self._passes(candidate) else self._breaking(candidate):
+        if self._is_standing(candidate):
+            return
+        # Where trains and wagons keep their times, only the stages that jam are worth paying to relieve.
+        untimely = sum(any(code in _PRICED for code, _, _ in outcome.breaks) for outcome in outcomes)
+        self._untimely |= untimely > (1 - self.target) / 2 * len(outcomes)
+        risk.usual_weight = float(self._untimely)
+        for site, share, jams in self._breaking(candidate):
             self._blamed[site] += 1
-            risk.weights[site] *= 1 + min(share, 0.3)
-            if loads.get(site) and (jams or self._blamed[site] > 3) and self._blamed[site] > 1:
+            if self._untimely:
+                risk.weights[site] = risk.weights.get(site, 1.0) * (1 + min(share, 0.3))
+            if loads.get(site) and self._blamed[site] > (self._untimely if jams else 3):
                 risk.caps[site] = math.floor(min(loads[site] * _TIGHTENING, loads[site] - 1))
 
     def _breaking(self, candidate: Candidate) -> Iterator[tuple[Site, float, bool]]:
@@ -208,7 +251,7 @@ class Search:
             found.setdefault((cause.yard, cause.stage), (cause.share.mean, cause.codes[0]))
         most = max((share for share, _ in found.values()), default=0.0)
         for (yard, stage), (share, code) in found.items():
-            if stage and 3 * share >= most:
+            if stage and 2 * share >= most:
                 yield (yard, stage), share, code not in _PRICED
 
     def _most_reliable(self) -> Candidate | None:

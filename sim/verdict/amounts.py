@@ -73,9 +73,8 @@ class Relief:
         by_day = [list(self._needs(stage.site, day)) for day in range(scenario.days)]
         if scenario.dated or scenario.weekly:  # work counts on the day that it is done, so it must not spill over
             on_paper = min(1.0, max((share for share, _, _ in by_day[stage.peak_day]), default=0.0))
-            if abs(on_paper - (stage.peak_utilization or 0)) > 1e-4 or (
-                on_paper == 1 and stage.stage != "accumulation"
-            ):
+            saturated = on_paper == 1 and stage.stage != "accumulation"
+            if saturated or abs(on_paper - (stage.peak_utilization or 0)) > 1e-4:
                 return finding
         over = [(wagons, trains) for needs in by_day for share, wagons, trains in needs if share > self._target + 1e-6]
         days = Phrase("mend.on_such_days" if scenario.days > 1 else "mend.each_day")

@@ -1,6 +1,5 @@
 """Findings about what happened in a replay. A disturbed day holds if it has none of these."""
 
-import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -51,7 +50,6 @@ def day_findings(journeys: Journeys) -> list[Finding]:
 
 
 def outlook_of(scenario: Scenario, plan: Mapping[str, str]) -> Outlook:
-    logging.getLogger("yardcheck").info("Replaying the plan")
     course, lasting = follow_course(scenario, plan), []
     if long := course.replayed:
         lasting = [*jams.gridlock(scenario, long.records, gridlocks(long.records)), *jams.backlog(long, course.piles)]

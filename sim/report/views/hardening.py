@@ -25,7 +25,7 @@ def hardening_view(result: Hardened) -> View:
         figures = {"cost": result.cost, "days": days, "target": result.target}
         key = "harden.headline" if result.reached else "harden.headline_missed"
         headline = Phrase(key, **figures, **chance_values(result.hold_probability))
-        if cheapest := result.optimum.cost:
+        if (cheapest := result.optimum.cost) and result.cost > cheapest + 0.005:
             sentences.append(
                 Phrase(
                     "harden.premium_within" if result.leeway.binds else "harden.premium",
@@ -49,8 +49,10 @@ def hardening_view(result: Hardened) -> View:
             ]
             for point in result.frontier
         ]
-        table, work = Table(columns("cost holds interval sample note"), rows, labels=0), result.replayed
-        sections = [Section("frontier", result, table, [Phrase("harden.work", plans=result.plans_tried, replays=work)])]
+        table = Table(columns("cost holds interval sample note"), rows, labels=0)
+        notes = [Phrase("harden.work", plans=result.plans_tried, replays=result.replayed)]
+        notes += [Phrase("harden.not_shown")] * (result.plans_tried > len(rows))
+        sections = [Section("frontier", result, table, notes)]
     tried = list(tried_advice(result.advice, result.undisturbed, fresh=True)) if result.undisturbed else []
     if chances := [remedy.hold_probability for remedy in result.advice.remedies if remedy.hold_probability]:
         sure = sum((chance.low or 0) >= result.target for chance in chances)

@@ -75,8 +75,10 @@ def _stress_sentences(result: Stressed) -> Iterator[Phrase]:
     yield Phrase("stress.undisturbed", verdict=Phrase(f"verdict.{result.undisturbed.verdict}"))
 
 
-def _stress_advice(result: Stressed) -> Phrase:
-    chance = result.hold_probability
+def _stress_advice(result: Stressed) -> Phrase | None:
+    chance, mend = result.hold_probability, result.advice.mend
+    if mend and mend.hold_probability and mend.hold_probability.mean >= result.target:
+        return None
     key = "harden" if chance.mean < result.target else "holds" if (chance.low or 0) >= result.target else "unsure"
     return Phrase(f"stress.next_{key}", target=result.target)
 
