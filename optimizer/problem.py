@@ -119,7 +119,7 @@ class Problem:
     @cached_property
     def neighbours(self) -> list[list[tuple[int, bool, int, int, int]]]:
         """Per train and connection: the other train, whether this one sends, the wagons and their two rows."""
-        neighbours: list[list[tuple[int, bool, int, int, int]]] = [[] for _ in self.trains]
+        neighbours: list[list[tuple[int, bool, int, int, int]]] = [[] for _ in range(self.size)]
         columns = (self.senders, self.takers, self.sent, self.rehump_rows, self.transfer_rows)
         for sender, taker, wagons, rehump, transfer in zip(*(c.tolist() for c in columns), strict=True):
             neighbours[sender].append((taker, True, wagons, rehump, transfer))

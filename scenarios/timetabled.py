@@ -56,7 +56,7 @@ def timetabled(yards: int, trains: int, load: float, rng: random.Random) -> Scen
         tuple(Link(a, b, rng.randint(10, 20)) for a, b in combinations(names, 2)),
         tuple(_step(name, stage, pace, size) for name, pace in zip(names, paces, strict=True) for stage in _WORK),
         tuple(Closure(name, "breakup", start, start + _HUMP_CLOSED_MINUTES, True) for name, start in closures),
-        settings=Settings(**settings, stated=tuple(settings)),  # type: ignore[arg-type]
+        settings=Settings(**settings, stated=tuple(sorted(settings))),  # type: ignore[arg-type]
         name=f"timetabled-{yards}-yards-{trains}-trains",
     )
     return _with_capacities(scenario, {train.name: names[home[train.directions[0]]] for train in scenario.trains})

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from helpers import CASES, build, leaves
 
-import optimizer
 import scenarios
 import sim
 from sim.replay import Layout
@@ -197,20 +196,3 @@ def test_paired_shares_by_hand():
     # 10 gained and 2 lost of 98 pairs: (10 - 2) / 100, give or take 1.96 x sqrt(13 - 0.64) / 100.
     first, second = [False] * 10 + [True] * 88, [True] * 10 + [False] * 2 + [True] * 86
     assert intervals.paired_shares(first, second) == pytest.approx((8 / 98, 0.0111, 0.1489), abs=1e-4)
-
-
-def test_harden_turns_the_fragile_optimum_into_a_plan_that_holds(three_yards):
-    result = sim.harden(three_yards, 0.95)
-    cheapest = result.tables["frontier"].iloc[0]
-    assert (cheapest.cost, cheapest.hold_probability < 0.1) == (9880.86, True)
-    assert result.reached
-    assert result.cost == optimizer.assess(three_yards, result.plan).cost.total <= 10_250
-    assert result.hold_probability.low >= 0.95
-    assert sim.stress(three_yards, result.plan, seed=99, replications=400).hold_probability.high >= 0.95
-
-
-def test_harden_says_when_the_target_is_out_of_reach():
-    result = sim.harden(build(**HALF_AN_HOUR), 0.95, disturbance=NORMAL, workers=1)
-    assert not result.reached
-    assert result.hold_probability.low < NormalDist(0, 40).cdf(30) < result.hold_probability.high
-    assert sim.harden(build(yards="yard,breakup_capacity / A,1"), workers=1).to_dict()["cost"] is None

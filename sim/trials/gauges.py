@@ -79,7 +79,7 @@ class VerdictGauge:
     def _effect(self, judgement: Judgement) -> Effect:
         findings = self._counted(judgement)
         sizes = ((FAILURE if f.severity == "fail" else 1, max(0.0, f.excess)) for f in findings)
-        badness = sum(weight * (1 + excess / (1 + excess) / 2) for weight, excess in sizes)
+        badness = sum(weight * (1 + min(0.9, math.log1p(excess) / 4)) for weight, excess in sizes)
         return Effect(judgement, badness, _troubles(findings), misses_of(judgement.measured.journeys))
 
     def measure(self, scenario: Scenario, plan: Plan) -> Effect:
@@ -95,7 +95,7 @@ class VerdictGauge:
     def helps(self, effect: Effect, before: Effect) -> bool:
         level, was = self._level(effect), self._level(before)
         unit = FAILURE if was >= FAILURE else 1
-        return level < was or (level // unit == was // unit and effect.badness < before.badness - 0.03 * unit)
+        return level < was or (level // unit == was // unit and effect.badness < before.badness - 0.02 * unit)
 
     def is_as_good(self, effect: Effect, goal: Effect, before: Effect) -> bool:
         if self._level(goal) < self._level(before):

@@ -57,9 +57,11 @@ def find_moves(gauge: Gauge, draws: Draws) -> list[Effect]:
         ranked, effects = sorted(ranks[count], key=ranks[count].__getitem__), dict[Yards, Effect]()
         spare = gauge.budget * (1 - 1.4 / (MAX_MOVES + 1.4 - count))  # for the searches with more moves
         for yards in ranked if count else ():
-            if gauge.budget <= (spare if effects else 0) or sum(not e.badness for e in effects.values()) >= 3:
+            costs = [_cost(effect) for effect in effects.values() if not effect.badness]
+            if gauge.budget <= (spare if effects else 0):
                 break
-            effects[yards] = gauge.measure(scenario, problem.plan(np.array(yards), "mended"))
+            if len(costs) < 2 or problem.costs(np.array([yards]))[0] < min(costs) - 0.005:
+                effects[yards] = gauge.measure(scenario, problem.plan(np.array(yards), "mended"))
         found = sorted(effects, key=lambda yards: (effects[yards].badness, _cost(effects[yards])))
         if working := [effects[yards] for yards in found if not effects[yards].badness]:
             return working
