@@ -67,7 +67,7 @@ def _levers(judgement: Judgement, code: str, cause: Cause) -> Iterator[Lever]:
         yield _space(scenario, cause.yard, _SPACES[cause.name])
     if cause.name == RESOURCE:
         yield _crews(scenario, cause.resource or "")
-    elif cause.stage and cause.name not in (BOWL, "unlinked"):
+    elif cause.stage and cause.name not in (BOWL, "unlinked", ""):
         stated = any((step.yard, step.stage) == site for step in scenario.operations)
         if stated and cause.name != CAPACITY:
             yield _servers(scenario, site)
