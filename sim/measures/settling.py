@@ -37,6 +37,7 @@ class Course:
     repeats: bool = True
     piles: list[Pile] = field(default_factory=list)
     replayed: Replayed | None = None  # the long replay that shows the piles
+    runs: int = 0  # that were replayed to find this out
 
 
 def follow_course(scenario: Scenario, plan: Mapping[str, str]) -> Course:
@@ -46,20 +47,22 @@ def follow_course(scenario: Scenario, plan: Mapping[str, str]) -> Course:
         return Course(usual)
     step, (*short, longest) = scenario.repeat_days, _LENGTHS[scenario.repeat_days]
     most = min(longest, max(_FEWEST, _MOST_RUNS // max(1, len(scenario.trains))))
+    runs = 0
     for length in [*(repeats for repeats in short if repeats < most), most]:
         repeats = length + 4 * longest_booking_days(scenario) // step
         layout = Layout(scenario, plan, usual, repeats * step - usual + _LAST_DAYS)
         records = replay(layout, days=range(1, layout.repeats.stop))
+        runs += len(records.runs)
         if cycle := _cycle(records, layout.origin, repeats):
-            return Course(max(usual, cycle[0] * step), cycle[1] * step)
+            return Course(max(usual, cycle[0] * step), cycle[1] * step, runs=runs)
         replayed = Replayed(scenario, records)
         middle = range(repeats // 4 * step - usual, 3 * repeats // 4 * step - usual)
         found = [pile for pile in piles(records, layout.origin, repeats) if could_last(replayed, pile.site, middle)]
         daily_wagons = sum(scenario.wagons.values()) / 2 / step
         plain = sum(pile.wagons_a_day for pile in found) * repeats / 2 > daily_wagons or gridlocks(records)
         if found and (length == most or (plain and length >= _FEWEST)):
-            return Course(usual, step, repeats=False, piles=found, replayed=replayed)
-    return Course(repeats // 2 * step, min(repeats // 4, MAX_WARMUP_DAYS // step) * step, repeats=False)
+            return Course(usual, step, repeats=False, piles=found, replayed=replayed, runs=runs)
+    return Course(repeats // 2 * step, min(repeats // 4, MAX_WARMUP_DAYS // step) * step, repeats=False, runs=runs)
 
 
 def _cycle(records: Records, origin: float, repeats: int) -> tuple[int, int] | None:

@@ -17,11 +17,11 @@ from sim.trials.intervals import Estimate
 from sim.trials.replication import Miss, Outcome, misses_of
 from sim.trials.screening import Screen, hardness
 from sim.trials.trial import Trial
-from sim.verdict.amounts import is_jammed
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement, judge
 
 _OVERHEAD = 30  # trains that take as long to replay as setting a replay up does
+_DAYS_JUDGED = 22  # times that a train is replayed, with its share of trips, to judge a day that settles
 _OF_ANY_PLAN = ("claimed_cost", "empty_balance", "unread_input", "capacity_unattainable")
 FAILURE = 100  # warnings that one failure outweighs
 
@@ -61,14 +61,12 @@ class VerdictGauge:
     """It leaves aside the plan's findings that no other plan would be rid of."""
 
     def __init__(self, judgement: Judgement, claimed_cost: float | None = None) -> None:
-        scenario = judgement.scenario
         self.claimed_cost, self.budget = claimed_cost, 0.0
         self._aside = {(f.code, f.yard, f.stage) for f in judgement.findings if f.code in _OF_ANY_PLAN}
-        self._size = len(scenario.trains) * (0.4 if scenario.dated else 0.7 if scenario.weekly else 1) + _OVERHEAD
         self.base, self.price = self._effect(judgement), self._price(judgement)
 
     def _price(self, judgement: Judgement) -> float:
-        return self._size * (2.5 if is_jammed(judgement.findings) and not judgement.scenario.dated else 1)
+        return _OVERHEAD + judgement.runs_replayed / _DAYS_JUDGED + len(judgement.scenario.trains) / 5
 
     def _counted(self, judgement: Judgement) -> list[Finding]:
         return [f for f in judgement.findings if (f.code, f.yard, f.stage) not in self._aside]

@@ -36,6 +36,7 @@ class Judgement:
     remarks: tuple[Phrase, ...]
     assumptions: tuple[Phrase, ...]
     origin: Origin
+    runs_replayed: int
 
     @property
     def verdict(self) -> Verdict:
@@ -119,4 +120,5 @@ def judge(
         (*remarks(judged), *ground.remarks),
         (*conditions, *[Phrase("assumed.hurried")] * origin.hurried, *assumptions(scenario, ground.warmup_days)),
         origin,
+        ground.runs,
     )

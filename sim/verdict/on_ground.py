@@ -28,6 +28,7 @@ class Ground:
     findings: list[Finding]
     warmup_days: int
     remarks: list[Phrase] = field(default_factory=list)
+    runs: int = 0  # that were replayed, as a measure of the work
 
 
 class Outlook(NamedTuple):
@@ -90,4 +91,11 @@ def undisturbed(scenario: Scenario, plan: Mapping[str, str], outlook: Outlook | 
             remarks.append(Phrase(key, days=course.cycle_days // step))
         elif warmup_days < course.warmup_days and judged.service != shown.service:
             remarks.append(Phrase("summary.unsettled", stated=warmup_days, days=course.warmup_days))
-    return Ground(shown, judged, joined(lasting, period_findings(judged)), warmup_days, remarks)
+    return Ground(
+        shown,
+        judged,
+        joined(lasting, period_findings(judged)),
+        warmup_days,
+        remarks,
+        course.runs + len(judged.records.runs),
+    )
