@@ -14,7 +14,7 @@ import sim
 CASES = Path(__file__).parent.parent / "tests" / "cases" / "plans"
 TARGET = 0.9
 DAYS = 1_000
-GENERATED = [(0.4, 1), (0.4, 2), (0.5, 3), (0.5, 4), (0.6, 5), (0.6, 6)]  # loads and seeds
+GENERATED = [(0.45, 2), (0.5, 3), (0.55, 4), (0.6, 5), (0.65, 6)]  # loads and seeds
 
 
 def terminals():
@@ -43,7 +43,7 @@ def main():
             continue
         result, seconds = timed(sim.harden, scenario, TARGET)
         test, its_seconds = timed(sim.stress, scenario, result.plan, replications=DAYS, seed=99)
-        cheapest = sim.stress(scenario, result.optimum.plan, replications=100, seed=99).hold_probability.mean
+        cheapest = sim.stress(scenario, result.optimum.plan, replications=200, seed=99).hold_probability.mean
         costs = f"{result.optimum.cost:,.0f} | {cheapest:.0%} | {result.cost:,.0f}"
         found = f"{'yes' if result.reached else 'no'} | {test.hold_probability.mean:.1%}"
         print(

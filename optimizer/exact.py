@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from optimizer.highs import Row, has_solution, programme, run, solver
-from optimizer.problem import Floats, Ints, Problem
+from optimizer.highs import has_solution, programme, run, solver
+from optimizer.problem import Floats, Ints, Problem, Row
 from optimizer.progress import Progress
 from scenarios.model import Site
 

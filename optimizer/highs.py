@@ -1,21 +1,14 @@
 """Handing a programme to HiGHS, and running it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
 
-
-class Row(NamedTuple):
-    """A sum of columns with a limit. It may pass that by the `steps`, each a width and the price of a unit in it."""
-
-    terms: Mapping[int, float]
-    limit: float
-    steps: Sequence[tuple[float, float]] = ()
-    exact: bool = False
+from optimizer.problem import Row
 
 
 def programme(costs: Sequence[float], binaries: int, rows: Sequence[Row]) -> highspy.HighsLp:

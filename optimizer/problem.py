@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,15 @@ Ints = NDArray[np.int64]
 
 BREAKUP = STAGES.index("breakup")
 MOVE_WAGONS = 50  # a move too many weighs as much as a train too many
+
+
+class Row(NamedTuple):
+    """A sum of columns with a limit. It may pass that by the `steps`, each a width and the price of a unit in it."""
+
+    terms: Mapping[int, float]
+    limit: float
+    steps: Sequence[tuple[float, float]] = ()
+    exact: bool = False
 
 
 class Problem:

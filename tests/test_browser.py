@@ -119,12 +119,12 @@ def test_eight_yards_in_chinese(report, tmp_path):
     scenarios.save(scenarios.generate(8, 160), tmp_path / "in")
     for path in (tmp_path / "in").glob("*.csv"):
         path.write_text(re.sub(r"Y(\d)", lambda match: names[int(match[1]) - 1], path.read_text()), "utf-8")
-    check_validation(*report("validate", tmp_path / "in", "--lang", "zh", "--no-bound"))
+    check_validation(*report("validate", tmp_path / "in", "--lang", "zh", "--no-bound", "--quick"))
 
 
 def test_the_stress_report(report):
     page, document = report(
-        "stress", "three-yards", "--plan", "published-tscop", "--replications", 30, "--sweep", "--workers", 1
+        "stress", "three-yards", "--plan", "published-tscop", "--replications", 30, "--sweep", "--workers", 1, "--quick"
     )
     assert agree(page.locator("#hold_probability").inner_text(), document["hold_probability"]["mean"])
     _, mean, interval, *_ = table(page, "measures")[0]

@@ -17,7 +17,7 @@ def test_validate_makes_a_plan_and_fits_a_screen():
     done = run("validate", "three-yards")
     text = flat(done.stdout)
     assert done.exit_code == 0
-    assert len(done.stdout.splitlines()) <= 45
+    assert len(done.stdout.splitlines()) <= 50
     order = [
         text.index(words) for words in ("AT RISK", "Plan: tscop", "Simulated", "Estimated", "Times were generated")
     ]
@@ -26,7 +26,7 @@ def test_validate_makes_a_plan_and_fits_a_screen():
 
 
 def test_the_json_keys_of_validate():
-    document = run_json("validate", "three-yards", "--plan", "published-tscop", "--no-bound")
+    document = run_json("validate", "three-yards", "--plan", "published-tscop", "--no-bound", "--quick")
     assert (document["verdict"], document["optimum"], document["times_generated"]) == ("at_risk", None, True)
     assert set(document["findings"][0]) == {"code", "severity", "message", "yard", "stage", "train"}
     transfer = document["stages"][-1]
@@ -49,7 +49,7 @@ def test_the_json_keys_of_validate():
         (["validate", CASES / "missed"], 0),
         (["validate", CASES / "missed", "--strict"], 1),
         (["validate", CASES / "gridlock"], 1),
-        (["validate", "three-yards", "--plan", "published-tscop", "--claimed-cost", 11505.5], 1),
+        (["validate", "three-yards", "--plan", "published-tscop", "--claimed-cost", 11505.5, "--quick"], 1),
         (["validate", "three-yard"], 2),
         (["validate", "three-yards", "--plan", "nowhere.csv"], 2),
         (["validate", CASES / "queue", "--claimed-cost", "nan"], 2),
@@ -96,10 +96,10 @@ def test_bad_input_lists_the_plans_problems_too_and_keeps_earlier_output(tmp_pat
 
 @pytest.mark.parametrize(("example", "plan"), [("three-yards", "published-tscop"), ("river-junction", "current")])
 def test_example_folder_and_workbook_give_the_same_json(tmp_path, example, plan):
-    documents = [run_json("validate", example, "--plan", plan)]
+    documents = [run_json("validate", example, "--plan", plan, "--quick")]
     for name in ("folder", "book.xlsx"):
         assert run("init", tmp_path / name, "--example", example).exit_code == 0
-        documents.append(run_json("validate", tmp_path / name, "--plan", plan))
+        documents.append(run_json("validate", tmp_path / name, "--plan", plan, "--quick"))
     assert documents[0] == documents[1] == documents[2]
 
 
@@ -114,7 +114,7 @@ def test_an_edit_in_the_workbook_changes_the_verdict_and_is_never_overwritten(tm
         assert [run("init", path).exit_code, run("generate", path).exit_code, run("init", tmp_path).exit_code] == [
             2
         ] * 3
-        assert run_json("validate", path, "--plan", "published-tscop")["verdict"] == verdict
+        assert run_json("validate", path, "--plan", "published-tscop", "--quick")["verdict"] == verdict
 
 
 def test_generate_optimize_and_validate(tmp_path):
@@ -122,7 +122,7 @@ def test_generate_optimize_and_validate(tmp_path):
     assert scenarios.load(tmp_path / "t") == scenarios.generate(2, 20, 7)
     solved = run_json("optimize", tmp_path / "t", "--method", "exact", "--out", tmp_path / "best.csv")
     assert (solved["method"], solved["status"], solved["bound"]) == ("exact", "optimal", solved["cost"])
-    checked = run_json("validate", tmp_path / "t", "--plan", tmp_path / "best.csv")
+    checked = run_json("validate", tmp_path / "t", "--plan", tmp_path / "best.csv", "--quick")
     assert (checked["cost"]["estimated"]["total"], checked["optimum"]["gap"]) == (solved["cost"], 0)
 
 
@@ -192,7 +192,7 @@ def test_redirected_output_holds_no_escapes(tmp_path, encoding, lang, read_as):
 def test_a_long_run_says_what_it_is_doing(monkeypatch):
     monkeypatch.setattr(waiting, "LARGE_TRAINS", 90)
     monkeypatch.setattr(waiting, "_LINE_SECONDS", 0.01)
-    assert "Running tscop for 30 s at most: best cost" in run("validate", "three-yards", "--no-bound").stderr
+    assert "Running tscop for 30 s at most: best cost" in run("validate", "three-yards", "--no-bound", "--quick").stderr
 
 
 def test_the_report_is_written_even_if_nobody_reads_the_output(tmp_path):

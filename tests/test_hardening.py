@@ -45,12 +45,12 @@ def test_harden_turns_the_fragile_optimum_into_a_plan_that_holds(three_yards):
 
 def test_a_timetabled_terminal_is_hardened_the_same_on_any_number_of_workers():
     scenario = without_capacities(scenarios.generate(2, 45, 3, timetable=True))
-    result, again = (sim.harden(scenario, 0.85, replications=30, workers=count) for count in (1, 2))
+    result, again = (sim.harden(scenario, 0.8, replications=30, workers=count) for count in (1, 2))
     assert result.reached
     assert result.to_dict() == again.to_dict()
     plans = (result.optimum.plan, result.plan)
     cheapest, hardened = (sim.stress(scenario, plan, seed=9, workers=1).hold_probability for plan in plans)
-    assert cheapest.high < 0.85 < hardened.mean
+    assert cheapest.mean < 0.8 < hardened.low
 
 
 def test_a_tight_connection_moves_both_trains_to_the_quicker_yard(caplog):

@@ -28,7 +28,7 @@ def covers(chance, truth):
 
 
 def late(name, *options):
-    return run_json("stress", VERDICT / name, "--delays", VERDICT / name / "inputs" / "late.csv", *options)
+    return run_json("stress", VERDICT / name, "--delays", VERDICT / name / "inputs" / "late.csv", "--quick", *options)
 
 
 def test_a_call_allows_for_the_missed_wagons_that_stand_ready():

@@ -47,5 +47,7 @@ def test_an_installed_copy_works_outside_the_checkout(tmp_path, way):
     )
     assert where.count(str(site)) == 2
     for example in ("three-yards", "river-junction"):
-        assert "report.html" in call(site / "bin" / "yardcheck", "validate", example, "--out", example, env=environment)
+        assert "report.html" in call(
+            site / "bin" / "yardcheck", "validate", example, "--quick", "--out", example, env=environment
+        )
     assert all((site / name / "py.typed").exists() for name in ("scenarios", "optimizer", "sim"))

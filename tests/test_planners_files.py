@@ -7,7 +7,7 @@ FILES = CASES / "files"
 
 
 def validate(name, *options):
-    return run_json("validate", FILES / name, "--no-bound", *options)
+    return run_json("validate", FILES / name, "--no-bound", "--quick", *options)
 
 
 def current(name):

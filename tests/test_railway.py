@@ -231,7 +231,7 @@ def test_the_exact_model_agrees_with_the_paper_check(seed):
 
 
 def test_the_bundled_week_passes_and_has_its_report(tmp_path):
-    done = run("validate", "moor-cross", "--plan", "current", "--lang", "zh", "--out", tmp_path)
+    done = run("validate", "moor-cross", "--plan", "current", "--quick", "--lang", "zh", "--out", tmp_path)
     assert done.exit_code == 0
     assert "pilot engines" in (tmp_path / "report.html").read_text("utf-8")
     assert len((tmp_path / "resources.csv").read_text("utf-8-sig").splitlines()) == 17

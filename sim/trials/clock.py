@@ -7,16 +7,18 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from functools import cache, partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from optimizer.exact import Model
 from optimizer.problem import Floats
 from scenarios.model import DAY, TRANSFER, Site, Train
 from sim.replay import Layout
 from sim.replay.duties import work_minutes
 from sim.replay.transfers import travel_minutes
+
+if TYPE_CHECKING:
+    from optimizer.exact import Model
 
 WINDOW_MINUTES = (120, 240, DAY)  # the shorter ones begin every hour
 _STRIDE_MINUTES = 60
@@ -52,7 +54,7 @@ class _Tracks(NamedTuple):
 
 
 class Clock:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: "Model") -> None:
         problem = self._problem = model.problem
         scenario = self._scenario = problem.scenario
         layout = Layout(scenario, {})
@@ -126,7 +128,7 @@ class Clock:
         if (tracks := given.receiving_tracks if stage == "arrival" else given.departure_tracks) is not None:
             self._book(_Tracks(yard, stage, tracks), (yard, stage), start, end - start, column)
 
-    def _add_ways(self, model: Model, number: int) -> Iterator[Way]:
+    def _add_ways(self, model: "Model", number: int) -> Iterator[Way]:
         scenario, problem, c = self._scenario, self._problem, self._scenario.connections[number]
         if c.outbound is None:
             return

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optimizer.exact import Model
 from optimizer.leeway import Leeway, moves_between
 from optimizer.problem import Problem
 from sim.trials.draws import Draws
@@ -36,7 +35,7 @@ def find_moves(gauge: Gauge, draws: Draws) -> list[Effect]:
     forced = len(moves_between(start, problem.plan(np.array(first), "")))  # trains with no yard, or a wrong one
     if forced > MAX_MOVES:
         return []
-    neighbourhood = _neighbourhood(base, Model(problem), first, draws)
+    neighbourhood = _neighbourhood(base, problem, first, draws)
     homes = [problem.yards.index(start[t]) if t in start else -1 for t in problem.trains] + list(
         first[len(problem.trains) :]
     )
@@ -110,9 +109,10 @@ def _suspects(base: Effect) -> Iterator[str]:
     yield from (trains[i] for i in range(_MOST_FREE) for trains in each if i < len(trains))
 
 
-def _neighbourhood(base: Effect, model: Model, first: Yards, draws: Draws) -> Neighbourhood:
+def _neighbourhood(base: Effect, problem: Problem, first: Yards, draws: Draws) -> Neighbourhood:
     """What is wrong with the plan is priced high, and its other risks just enough to settle a tie."""
-    risk, judgement, problem = Risk(model, draws), base.judgement, model.problem
+    risk, judgement = Risk(problem, draws), base.judgement
+    model = risk.model
     risk.learn(np.array(first), base.misses, base.replays, max(1.0, 200 / base.replays))
     on_ground = [(code, cause) for code, cause in base.troubles if code not in _ON_PAPER]
     loads = {stage.site: stage.peak_planned for stage in judgement.measured.stages}

@@ -3,13 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from optimizer.exact import Model
-from optimizer.highs import Row
-from optimizer.problem import Floats
+from optimizer.problem import Floats, Row
+
+if TYPE_CHECKING:
+    from optimizer.exact import Model
 
 Yards = tuple[int, ...]  # a plan, as the exact model numbers its trains and yards
 _MOST_MOVES = 1_500  # single ones that are priced from one plan
@@ -25,7 +26,7 @@ class Neighbour(NamedTuple):
 
 
 class Neighbourhood:
-    def __init__(self, model: Model, prices: Floats, rows: Sequence[Row]) -> None:
+    def __init__(self, model: "Model", prices: Floats, rows: Sequence[Row]) -> None:
         problem = model.problem
         self._model, self._prices, self._rows = model, prices.tolist(), rows
         self._entries: dict[int, list[tuple[int, float]]] = defaultdict(list)

@@ -6,9 +6,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from optimizer.exact import Model
-from optimizer.highs import Row
-from optimizer.problem import Floats, Ints
+from optimizer.problem import Floats, Ints, Problem, Row
 from scenarios.model import DAY, Site
 from sim.trials.clock import Clock
 from sim.trials.draws import Draws
@@ -33,8 +31,11 @@ class Risk:
     `weights` make the work of some stages dearer, and `caps` are daily wagons that a stage is to stay under.
     """
 
-    def __init__(self, model: Model, draws: Draws, caps: dict[Site, float] | None = None) -> None:
-        problem, self.model, self.clock = model.problem, model, Clock(model)
+    def __init__(self, problem: Problem, draws: Draws, caps: dict[Site, float] | None = None) -> None:
+        from optimizer.exact import Model
+
+        self.model = Model(problem)
+        self.clock = Clock(self.model)
         self.weights: dict[Site, float] = {}
         self.usual_weight = 1.0  # of any other stage, and of the connections
         self.caps = {} if caps is None else caps

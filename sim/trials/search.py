@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 
-from optimizer.exact import Model
 from optimizer.leeway import Leeway
 from optimizer.problem import Problem
 from scenarios.model import Plan, Site
@@ -52,7 +51,7 @@ class Search:
 
     @cached_property
     def risk(self) -> Risk:
-        return Risk(Model(self._problem), next(iter(self.candidates.values())).job.draws[0], self._caps)
+        return Risk(self._problem, next(iter(self.candidates.values())).job.draws[0], self._caps)
 
     def accepts(self, candidate: Candidate) -> bool:
         confirmed = candidate.confirmed if candidate.fresh_replications == self.fresh_replications else None

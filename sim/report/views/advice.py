@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from optimizer.leeway import Move
 from scenarios.scenario import Scenario
-from sim.report.views.parts import sample_of, shift_hours
+from sim.report.views.parts import rounded_down, sample_of, shift_hours
 from sim.trials.advice import Advice, Change, Tried
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, some, where
@@ -78,7 +78,7 @@ def _effect(tried: Tried, advice: Advice, own: Judgement, fresh: bool) -> Phrase
         sentences.append(Phrase("tried.left", reason=tried.findings[0].reason))
     if tried.hold_probability and advice.hold_probability:
         days = sample_of(own.scenario, advice.replications, fresh)
-        shares = {"share": tried.hold_probability.mean, "own": advice.hold_probability.mean}
+        shares = {"share": rounded_down(tried.hold_probability.mean), "own": rounded_down(advice.hold_probability.mean)}
         sentences.append(Phrase("tried.holds", days=days, **shares))
     was, hours = own.service.transit_dwell_hours, tried.transit_dwell_hours
     if tried.changes and was and hours and hours - was >= 0.1:

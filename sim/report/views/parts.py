@@ -91,6 +91,11 @@ def chance_values(estimate: Estimate) -> dict[str, float | None]:
     return {"share": estimate.mean, "low": estimate.low, "high": estimate.high}
 
 
+def rounded_down(share: float) -> float:
+    """To a whole percent, so that 100% means every day."""
+    return int(share * 100 + 1e-9) / 100
+
+
 def site_label(site: tuple[str | None, str | None]) -> Phrase:
     yard, stage = site
     if stage is None:

@@ -13,6 +13,7 @@ from sim.report.views.parts import (
     measure_style,
     number,
     provenance,
+    rounded_down,
     sample_of,
     site_label,
     subject,
@@ -35,7 +36,7 @@ def stress_view(result: Stressed) -> View:
     own = [_measures(result), *_breaks(result), *_sweep(result)]
     return View(
         "fail" if failures else "pass" if chance.mean >= result.target else "at_risk",
-        Phrase("stress.label", share=int(chance.mean * 100 + 1e-9) / 100),
+        Phrase("stress.label", share=rounded_down(chance.mean)),
         Phrase("stress.headline", days=sample_of(result.scenario, result.replications), **chance_values(chance)),
         subject(result.scenario, result.plan.name),
         list(_stress_sentences(result)),

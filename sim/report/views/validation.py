@@ -19,13 +19,13 @@ from sim.report.views.parts import (
     measure_style,
     number,
     provenance,
+    rounded_down,
     sample_of,
     shift_hours,
     site_label,
     subject,
 )
-from sim.trials.advice import advice_of
-from sim.trials.intervals import Estimate
+from sim.trials.advice import Advice, advice_of
 from sim.trials.trial import TARGET
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
@@ -49,7 +49,8 @@ def validation_view(result: Judgement) -> View:
     }
     advice, headline = advice_of(result), _headline(result)
     if chance := advice.hold_probability:
-        odds = Phrase("summary.odds", days=sample_of(result.scenario, advice.replications), **chance_values(chance))
+        shares = chance_values(chance._replace(mean=rounded_down(chance.mean)))
+        odds = Phrase("summary.odds", days=sample_of(result.scenario, advice.replications), **shares)
         headline = Phrase("word.sentences", first=headline, second=odds)
     return View(
         result.verdict,
@@ -58,7 +59,7 @@ def validation_view(result: Judgement) -> View:
         subject(result.scenario, result.plan.name),
         sentences=[Phrase("summary.least_overload")] * (result.plan.name == NEAREST_PLAN)
         + [_bottleneck(result), *result.remarks],
-        advice=None if advice.mend or advice.remedies else _advice(result.findings, advice.hold_probability),
+        advice=_advice(result.findings, advice),
         tried=list(tried_advice(advice, result)),
         tiles={name: number(value, measure_style(name)) for name, value in tiles.items() if value is not None}
         | {name: number(count) for name, count in counts.items()},
@@ -74,8 +75,11 @@ def validation_view(result: Judgement) -> View:
     )
 
 
-def _advice(findings: Sequence[Finding], chance: Estimate | None) -> Phrase:
+def _advice(findings: Sequence[Finding], advice: Advice) -> Phrase | None:
     """A mend follows from the bottleneck that was just named. One that concerns no stage needs its reason."""
+    chance = (advice.mend or advice).hold_probability
+    if advice.mend or advice.remedies:
+        return Phrase("stress.next_harden", target=TARGET) if advice.mend and chance and chance.mean < TARGET else None
     if not findings:
         return Phrase("summary.next_fragile" if chance and chance.mean < TARGET else "summary.next_pass")
     finding = findings[0]
