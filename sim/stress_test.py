@@ -36,12 +36,14 @@ def stress(
     progress: OnProgress | None = None,
     plan_seconds: float = PLAN_SECONDS,
     mend: bool = False,
+    growth: bool = False,
 ) -> "StressTest":
     """Replay a plan on many disturbed days: 200 unless told, on all cores unless told.
 
     With `precision`, batches run until the chance of holding is known to within that, up to `replications`.
     With `sweep`, the scale is found at which that chance falls below `target`. On Ctrl-C the finished
     replications are returned, marked as partial. `mend` tries moves of trains and remedies if the target is missed.
+    With `growth`, the largest factor on the wagons is found at which the plan does not fail and reaches `target`.
     """
     wanted = replications if replications is not None else MAX_REPLICATIONS if precision else REPLICATIONS
     require_between("replications", wanted, 1, MAX_REPLICATIONS)
@@ -51,7 +53,7 @@ def stress(
     plan = resolve_plan(scenario, plan, seed, plan_seconds)
     with Workers(workers, scheduler, progress) as pool:
         trial = Trial(scenario, disturbance or Disturbance(), scale, seed, pool)
-        stressed = run_stress(trial, plan, wanted, precision, sweep, target)
+        stressed = run_stress(trial, plan, wanted, precision, sweep, target, growth)
         if mend and not stressed.partial:
             stressed.advice = advise_on_odds(trial, stressed.undisturbed, stressed.outcomes, target)
         return StressTest(stressed)
@@ -70,6 +72,7 @@ class StressTest(Result[Stressed]):
         self.hold_probability, self.worst_replication = facts.hold_probability, facts.worst_replication
         self.period_hold_probability = facts.period_hold_probability
         self.transit_dwell_hours = facts.estimate("transit_dwell_hours")
+        self.growth, self.recovery = facts.growth, facts.recovery
         self.mend, self.remedies = facts.advice.mend, facts.advice.remedies
         self.undisturbed = Validation(facts.undisturbed)
 

@@ -17,9 +17,11 @@ from sim.cli import app
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 YARDCHECK = str(Path(sys.executable).with_name("yardcheck"))
-# SNCF's Woippy week has no licence, so the project ships no copy.
+# SNCF's Woippy week and the Göteborg log have no licence, so the project ships no copy.
 WOIPPY = Path(os.environ.get("YARDCHECK_WOIPPY", ROOT.parent / "shared" / "cases" / "woippy-week"))
 needs_woippy = pytest.mark.skipif(not WOIPPY.is_dir(), reason="set YARDCHECK_WOIPPY to the Woippy week's folder")
+GOTEBORG = Path(os.environ.get("YARDCHECK_GOTEBORG", WOIPPY.with_name("goteborg-2024") / "arrivals.csv"))
+needs_goteborg = pytest.mark.skipif(not GOTEBORG.is_file(), reason="set YARDCHECK_GOTEBORG to the log of arrivals")
 
 TRAINS = "train,kind,from_direction,to_direction,time,wagons,max_wagons"
 CONSISTS = "train,block,wagons,load,wagon_type"

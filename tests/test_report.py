@@ -5,6 +5,7 @@ import io
 import pickle
 import re
 import string
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -115,10 +116,16 @@ def test_bars_have_the_lengths_of_the_figures():
 def test_every_figure_is_a_call_and_every_result_displays(tmp_path):
     scenario = build(TWO_YARDS, trains="R1,inbound,w,,08:00 / F1,outbound,,e,13:00")
     plan, few = {"R1": "A", "F1": "B"}, {"replications": 40, "workers": 1}
-    test, hardened = sim.stress(scenario, plan, sweep=True, **few), sim.harden(scenario, 0.5, **few)
+    test, hardened = sim.stress(scenario, plan, sweep=True, growth=True, **few), sim.harden(scenario, 0.5, **few)
     comparison = sim.compare(scenario, [plan, plan], **few)
-    sources = dict.fromkeys(("distributions", "break_causes", "sweep"), test) | {
-        "differences": comparison,
+    slower = sim.compare(
+        [scenario, replace(scenario, settings=replace(scenario.settings, transfer_speed_kmh=9))], plan, **few
+    )
+    (log := tmp_path / "log.txt").write_text("train,planned,actual\nR1,08:00,08:20\nR1,08:00,09:20")
+    logged = sim.stress(scenario, plan, disturbance=sim.Disturbance("observed", 0, scenarios.load_delays(log)), **few)
+    sources = dict.fromkeys(("distributions", "break_causes", "sweep", "growth"), test) | {
+        "differences": slower,
+        "delays": logged,
         "frontier": hardened,
         "resources": check(resources="resource,works,count / gang,arrival,1"),
     }

@@ -74,7 +74,8 @@ def test_varied_counts_and_work_times_keep_their_means(three_yards):
     assert np.mean([day.booked_wagons.sum(axis=1) for day in days]) == pytest.approx(1483, rel=0.005)
     paces = np.array([day.pace for day in days])
     assert (paces.mean(), paces.std()) == pytest.approx((1, 0.3), rel=0.01)
-    assert np.mean([day.cancelled for day in days]) == pytest.approx(0.1, rel=0.03)
+    arriving = [train.kind != "outbound" for train in three_yards.trains]
+    assert np.mean([day.cancelled[:, arriving] for day in days]) == pytest.approx(0.1, rel=0.03)
 
 
 @pytest.mark.parametrize(("source", "plan"), [("three-yards", "published-tscop"), (CASES / "missed", None)])

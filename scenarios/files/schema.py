@@ -309,6 +309,23 @@ DELAYS = Table(
     ),
 )
 
+RUNNING_LOG = Table(
+    "delays",
+    "晚点 log 运行记录",
+    (
+        replace(_TRAIN, carried=True),
+        _DATE,
+        Column(
+            "planned",
+            "planned_time planned_arrival plan scheduled scheduled_time scheduled_arrival timetabled booked"
+            " 计划 图定 计划时刻 图定时刻 计划到达 图定到达 计划时间",
+            "time",
+        ),
+        Column("actual", "actual_time actual_arrival arrived 实际 实际时刻 实际到达 实际时间", "time"),
+        replace(DELAYS.columns[0], required=False),
+    ),
+)
+
 SETTING_VALUES = (
     _count("train_wagons", "列车编成辆数", limits.MAX_TRAIN_WAGONS, "wagons", low=1),
     _cost("wagon_km_cost", "车公里费用", "money a wagon-km"),

@@ -1,28 +1,50 @@
-"""Reading a table of observed delays."""
+"""Reading observed delays: a plain column of minutes, or a running log."""
 
 from pathlib import Path
 
 from scenarios.errors import Place, Problems
+from scenarios.files.header import find_header
 from scenarios.files.rows import read_rows
-from scenarios.files.schema import DELAYS
+from scenarios.files.schema import DELAYS, RUNNING_LOG
 from scenarios.files.sources import read_file
 from scenarios.tables.origins import Origin
+from scenarios.tables.running_log import RunningLog, read_log
 
 
 class Delays(tuple[float, ...]):
-    """Minutes that know where they were read from."""
+    """Minutes that know where they were read from, and their trains and days if that was a running log."""
 
     origin: Origin
+    log: RunningLog | None = None
 
 
 def load_delays(path: str | Path) -> tuple[float, ...]:
-    """The `delay_minutes` column of a CSV file or a workbook. Early trains are negative."""
-    problems = Problems()
-    grid = read_file(Path(path), DELAYS)
-    rows = read_rows(grid, DELAYS, problems)
-    if rows == []:
+    """The delays of a CSV file or a workbook, in minutes. Early trains are negative.
+
+    It has a `delay_minutes` column, or is a running log with `train`, `planned` and `actual`. A disturbance that is
+    given the result of a log keeps its trains and days together.
+    """
+    problems, log = Problems(), None
+    grid = read_file(Path(path), RUNNING_LOG)
+    named = (
+        {heading.column.name for heading in find_header(grid, RUNNING_LOG).headings if heading} if grid.rows else set()
+    )
+    if "delay_minutes" in named:
+        is_log = "train" in named and ("date" in named or {"planned", "actual"} <= named)
+    else:
+        is_log = bool(named & {"planned", "actual"})
+    if is_log:
+        log = read_log(grid, named, problems)
+        minutes = list(log.delay_minutes)
+    else:
+        rows = read_rows(grid, DELAYS, problems)
+        minutes = [row["delay_minutes"] for row in rows or []]
+        if rows is None and grid.rows:
+            mend = "Or give a running log, with the columns train, planned and actual."
+            problems.add(Place(grid.label), "no delays can be read", mend)
+    if not (minutes or problems.found):
         problems.add(Place(grid.label), "the table has no rows", "Add one observed delay a row.")
     problems.raise_any()
-    delays = Delays(row["delay_minutes"] for row in rows or [])
-    delays.origin = Origin((Path(path).resolve(),), tuple(problems.notes))
+    delays = Delays(minutes)
+    delays.origin, delays.log = Origin((Path(path).resolve(),), tuple(problems.notes)), log
     return delays

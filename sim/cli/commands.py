@@ -14,7 +14,7 @@ from optimizer.planning import PLAN_SECONDS
 from scenarios.errors import printable, quote, refusal, suggest
 from scenarios.files.sources import EXAMPLES, example_names
 from sim.cli import common as cli
-from sim.cli.options import Changes, Machines
+from sim.cli.options import Changes, Machines, Trouble
 from sim.cli.waiting import showing_progress
 from sim.report.sheets import ADVICE_TABLES, VALIDATION_TABLES
 from sim.validation import BOUND_SECONDS
@@ -39,6 +39,7 @@ def validate(
     bound: Annotated[bool, typer.Option(help="Find how far the cost is from the optimum.")] = True,
     time_limit: Annotated[float, typer.Option(help="Seconds allowed for finding that.")] = BOUND_SECONDS,
     quick: Annotated[bool, typer.Option("--quick", help="Skip the odds, and the trying of advice.")] = False,
+    trouble: Trouble,
     machines: Machines,
     out: cli.OutFolder = None,
     lang: cli.Lang = cli.Language.en,
@@ -53,7 +54,7 @@ def validate(
         with showing_progress(scenario):
             result = sim.validate(
                 scenario,
-                *plans,
+                plans[0] if plans else None,
                 claimed_cost=claimed_cost,
                 seed=seed,
                 bound_seconds=seconds,
@@ -61,6 +62,7 @@ def validate(
                 mend=not quick,
                 odds=not quick,
                 **vars(machines),
+                **trouble.arguments(),
             )
         cli.present(result, as_json, lang, out)
     if result.partial:

@@ -48,6 +48,7 @@ class Deviation(StrEnum):
     normal = "normal"
     uniform = "uniform"
     observed = "observed"
+    freight = "freight"
 
 
 def _disturbs(help_text: str, *names: str, **more: Any) -> Any:
@@ -61,19 +62,15 @@ class Disturbances:
     deviation_minutes: Annotated[
         float | None, _disturbs("Standard deviation of normal, or half-width of uniform; else 60.")
     ] = None
-    delays: Annotated[Path | None, _disturbs("Resample the delay_minutes column of this table.", metavar="FILE")] = None
+    delays: Annotated[
+        Path | None, _disturbs("Draw from a running log, or from a column delay_minutes.", metavar="FILE")
+    ] = None
     direction_delay: Annotated[float, _disturbs("Mean minutes of a daily delay that a direction's trains share.")] = 0
     cancel_share: Annotated[float, _disturbs("The chance that an inbound or through train is cancelled.")] = 0
     wagon_variation: Annotated[float, _disturbs("Coefficient of variation of wagon counts, such as 0.1.")] = 0
     work_variation: Annotated[float, _disturbs("Coefficient of variation of work times, such as 0.2.")] = 0
-    outages: Annotated[
-        list[str] | None,
-        _disturbs(
-            "Stop a stage: II:breakup:120@08:00, or at a random time without the @.", "--outage", metavar="OUTAGE"
-        ),
-    ] = None
 
-    def disturbance(self) -> sim.Disturbance:
+    def disturbance(self, trouble: "Trouble") -> sim.Disturbance:
         deviation = str(self.deviation or ("observed" if self.delays else "default"))
         if self.deviation_minutes is not None and deviation not in ("normal", "uniform"):
             cause = f"the {deviation} deviation has no size in minutes"
@@ -88,8 +85,42 @@ class Disturbances:
             self.cancel_share,
             self.wagon_variation,
             self.work_variation,
-            [_outage(text) for text in self.outages or ()],
+            **trouble.arguments(),
         )
+
+
+def _known(help_text: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=help_text, rich_help_panel="Known trouble", **more)
+
+
+@dataclass(frozen=True)
+class Trouble:
+    late: Annotated[list[str] | None, _known("This train comes so late.", "--late", metavar="TRAIN=MINUTES")] = None
+    cancel: Annotated[list[str] | None, _known("This train does not run.", "--cancel", metavar="TRAIN")] = None
+    outages: Annotated[
+        list[str] | None,
+        _known(
+            "Stop a stage: II:breakup:120@08:00. On disturbed days, at a random time without the @.",
+            "--outage",
+            metavar="OUTAGE",
+        ),
+    ] = None
+    now: Annotated[str | None, _known("The time now: what is under way by then is not moved.", metavar="TIME")] = None
+
+    def arguments(self) -> dict[str, Any]:
+        late: dict[str, float] = {}
+        for train, minutes in map(_lateness, self.late or ()):
+            if late.setdefault(train, minutes) != minutes:
+                raise refusal("--late", f"{quote(train)} is given two delays", "State it once.")
+        outages = [_outage(text) for text in self.outages or ()]
+        return {"late": late, "cancel": self.cancel or (), "outages": outages, "now": self.now}
+
+
+def _lateness(text: str) -> tuple[str, float]:
+    train, _, minutes = text.replace("＝", "=").rpartition("=")
+    if not train.strip() or not re.fullmatch(r"[+-]?\d{1,9}(\.\d+)?", minutes.strip()):
+        raise refusal("--late", f"{quote(text)} is not a train and its delay", "Write TRAIN=MINUTES, as in R7=180.")
+    return train.strip(), float(minutes)
 
 
 def _outage(text: str) -> sim.Outage:

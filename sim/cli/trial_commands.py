@@ -6,10 +6,11 @@ import typer
 
 import sim
 from optimizer.planning import PLAN_SECONDS, resolve_plan
-from scenarios.errors import refusal
+from scenarios.errors import refusal, require_between
 from sim.cli import common as cli
-from sim.cli.options import Changes, Disturbances, Machines
+from sim.cli.options import Changes, Disturbances, Machines, Trouble
 from sim.cli.waiting import showing_progress
+from sim.comparison import MAX_PLANS
 from sim.report.sheets import ADVICE_TABLES, COMPARISON_TABLES, STRESS_TABLES, VALIDATION_TABLES
 from sim.trials.hardening import SOLVE_SECONDS
 from sim.trials.replication import Job
@@ -27,10 +28,12 @@ def stress(
     replications: Annotated[int | None, typer.Option(help="Disturbed days; else 200, or as --precision needs.")] = None,
     precision: Annotated[float | None, typer.Option(help="Run until the chance is known to ± this.")] = None,
     sweep: Annotated[bool, typer.Option("--sweep", help="Find the scale at which --target is missed.")] = False,
+    growth: Annotated[bool, typer.Option("--growth", help="Find how far the wagons can grow within --target.")] = False,
     target: Target = TARGET,
     replay: Annotated[int | None, typer.Option(metavar="N", help="Show replication N alone, in full.")] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Skip the trying of advice.")] = False,
     days: Disturbances,
+    trouble: Trouble,
     machines: Machines,
     out: cli.OutFolder = None,
     lang: cli.Lang = cli.Language.en,
@@ -39,11 +42,15 @@ def stress(
 ) -> None:
     """Replay a plan on many disturbed days: how often does it hold, and what breaks it?"""
     with cli.handling_errors(as_json):
-        (scenario, plans), disturbance = cli.load(source, [plan]), days.disturbance()
+        (scenario, plans), disturbance = cli.load(source, [plan]), days.disturbance(trouble)
         tables = (
             VALIDATION_TABLES
             if replay is not None
-            else STRESS_TABLES + ("sweep",) * sweep + ADVICE_TABLES * (not quick)
+            else STRESS_TABLES
+            + ("sweep",) * sweep
+            + ("growth",) * growth
+            + ("delays",) * bool(disturbance.log)
+            + ADVICE_TABLES * (not quick)
         )
         cli.check_report(out, tables, scenario, *plans, disturbance.observed_delays)
         with showing_progress(scenario):
@@ -56,7 +63,14 @@ def stress(
         with machines.arguments() as shared:
             shared |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
             result = sim.stress(
-                scenario, chosen, precision=precision, sweep=sweep, target=target, mend=not quick, **shared
+                scenario,
+                chosen,
+                precision=precision,
+                sweep=sweep,
+                target=target,
+                mend=not quick,
+                growth=growth,
+                **shared,
             )
         cli.present(result, as_json, lang, out)
     failed = result.undisturbed.verdict == "fail"
@@ -66,24 +80,36 @@ def stress(
 
 
 def compare(
-    source: cli.Source,
+    sources: Annotated[list[str], typer.Argument(metavar="SCENARIO...", help="One, or several to compare.")],
     *,
-    plans: Annotated[list[str], typer.Option("--plan", metavar="PLAN", help="Two or more; the first is the base.")],
+    plans: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--plan", metavar="PLAN", help="Two or more, the base first. For several scenarios: one, or one each."
+        ),
+    ] = None,
     replications: Annotated[int, typer.Option(help="Disturbed days that every plan meets.")] = REPLICATIONS,
     days: Disturbances,
+    trouble: Trouble,
     machines: Machines,
     out: cli.OutFolder = None,
     lang: cli.Lang = cli.Language.en,
     seed: cli.Seed = 1,
     as_json: cli.AsJson = False,
 ) -> None:
-    """Set plans side by side on the same disturbed days."""
+    """Set plans or scenarios side by side on the same disturbed days."""
     with cli.handling_errors(as_json):
-        (scenario, read), disturbance = cli.load(source, plans), days.disturbance()
-        cli.check_report(out, COMPARISON_TABLES, scenario, *read, disturbance.observed_delays)
+        require_between("scenarios", len(sources), 1, MAX_PLANS)
+        names, disturbance = plans or [], days.disturbance(trouble)
+        each = len(names) == len(sources)
+        loaded = [cli.load(source, names[i : i + 1] if each else names * (not i)) for i, source in enumerate(sources)]
+        given, read = [scenario for scenario, _ in loaded], [plan for _, found in loaded for plan in found]
+        cli.check_report(
+            out, COMPARISON_TABLES + ("inputs",) * bool(given[1:]), *given, *read, disturbance.observed_delays
+        )
         with machines.arguments() as shared:
             shared |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
-            result = sim.compare(scenario, read, **shared)
+            result = sim.compare(given, read, **shared)
         cli.present(result, as_json, lang, out)
     raise typer.Exit(cli.INTERRUPTED if result.partial else cli.DONE)
 
@@ -99,6 +125,7 @@ def harden(
     ] = False,
     changes: Changes,
     days: Disturbances,
+    trouble: Trouble,
     machines: Machines,
     out: cli.OutPlan = None,
     lang: cli.Lang = cli.Language.en,
@@ -109,7 +136,7 @@ def harden(
     with cli.handling_errors(as_json):
         if keep_best and out is None:
             raise refusal("--keep-best", "there is no file to keep the plan in", "Add --out PLAN.csv.")
-        (scenario, plans), disturbance = cli.load(source, [changes.plan]), days.disturbance()
+        (scenario, plans), disturbance = cli.load(source, [changes.plan]), days.disturbance(trouble)
         write_plan = cli.plan_writer(out, scenario, *plans, disturbance.observed_delays)
         given = vars(machines) | changes.arguments(plans)
         given |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}

@@ -32,7 +32,7 @@ class Measured:
         usage, end = Utilization(self.scenario, cycle.records), len(cycle.days) * DAY
         stages = []
         for stage in self.stages:
-            shares = usage.over(stage.site, 0, end, len(cycle.days) if self.scenario.weekly else 1)
+            shares = usage.over(stage.site, 0, end, len(cycle.days) if self.scenario.days > 1 else 1)
             day = max(range(len(shares)), key=lambda day: shares[day] or 0)
             stages.append(replace(stage, peak_utilization=shares[day], peak_day=day))
         return stages

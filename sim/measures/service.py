@@ -94,11 +94,12 @@ class Journeys:
         self.closing_stock = [group for group in staying if replayed.is_closing_stock(group)]
         self.stranded_groups = [group for group in staying if not replayed.is_closing_stock(group)]
         self.stranded_runs = [run for run in self.runs if run.done == NEVER and run.wagons > run.transit_wagons]
-        # An outbound train that was cancelled is late only if wagons were booked on it.
+        # An outbound train that found no wagons is late only if some were booked on it.
         self.timed = [
             run
             for run in self.runs
             if run.due < NEVER
+            and not run.withdrawn
             and (not run.cancelled or (run.kind == "outbound" and (run.train, run.day) in replayed.let_down))
         ]
         self.late = [run for run in self.timed if run.done > run.due + ON_TIME_MINUTES + TOLERANCE]

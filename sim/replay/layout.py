@@ -49,6 +49,8 @@ class Variation:
     pace: NDArray[np.float64] | None = None  # one such array for each field of Pace
     outages: Mapping[Site, Sequence[Span]] = field(default_factory=dict)
     waved_through: frozenset[tuple[str, int]] = frozenset()  # trains and days that are humped even into a full bowl
+    spared: "Variation | None" = None  # the same without its outages and its known trouble, if it has any,
+    trouble_ends: float = 0.0  # and the minute by which those are over
 
 
 class Layout:

@@ -58,6 +58,7 @@ class Run:
     left_origin: float = NEVER  # when it did,
     service_freed: float = NEVER  # and until when it kept the transfer service busy
     parent: int = NOBODY  # the through train of a part
+    withdrawn: bool = False  # an outbound run that was cancelled whether or not it had wagons
     attached: int = 0  # the wagons that a through train picked up
 
     @property

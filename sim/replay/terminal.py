@@ -114,8 +114,9 @@ class Terminal:
             yield from self.calls.await_call(gathering)
         elif self.step > 1 and (day_begins := (duty.day + repeat) * DAY) > env.now:  # it runs only on its days
             yield Timeout(env, day_begins - env.now)
-        cancelled = duty.part and self.is_cancelled(duty, repeat)
+        cancelled = self.variation.cancelled is not None and self.is_cancelled(duty, repeat)
         run = self.new_run(duty, repeat, 0 if cancelled else duty.own_wagons)
+        run.withdrawn = cancelled
         followed_wagons = self.calls.load(gathering, run, cancelled)
         pace = self.pace(duty, repeat)
         for servers in yard.before_pull_out if run.wagons else ():

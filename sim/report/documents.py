@@ -9,12 +9,15 @@ from scenarios.scenario import Scenario
 from sim.measures.staffing import shift_times
 from sim.report.facts import Facts
 from sim.report.sheets import sheets_of, tidy
-from sim.trials.advice import Advice, Change, Tried, advice_of
+from sim.trials.advice import Advice, Change, Tried, advice_of, recovery_of
 from sim.trials.comparison import Compared
+from sim.trials.growth import Growth
 from sim.trials.hardening import Hardened
 from sim.trials.stress import Stressed
+from sim.trials.today import Recovery
 from sim.verdict.judgement import Judgement
 from sim.version import VERSION
+from sim.wording import when
 
 Document = dict[str, Any]
 _IN_JUDGEMENT = ("findings", "stages", "space", "resources", "dwell", "transfers", "empties", "departures")
@@ -55,6 +58,7 @@ def _judgement(day: Judgement, rows: _RowsOf) -> Document:
         "hold_probability": advice.hold_probability and advice.hold_probability._asdict(),
         "replications": advice.replications if advice.hold_probability else None,
         "partial": advice.partial,
+        "back_to_normal": _recovery(day.scenario, recovery_of(day)),
         **_advice(advice, day.scenario),
         **{name: rows(name) for name in _IN_JUDGEMENT},
         "cost": {
@@ -67,6 +71,31 @@ def _judgement(day: Judgement, rows: _RowsOf) -> Document:
         "service": asdict(day.service),
         "optimum": best and {"status": best.status, "cost": best.cost, "bound": best.bound, "gap": day.optimality_gap},
     }
+
+
+def _recovery(scenario: Scenario, recovery: Recovery | None) -> Document | None:
+    if recovery is None:
+        return None
+    time = None if recovery.minute is None else when(scenario, recovery.minute).say()
+    return {"minute": recovery.minute, "time": time, "trains_affected": recovery.trains}
+
+
+def _growth(growth: Growth, rows: _RowsOf) -> Document:
+    limit = growth.limit
+    gives_way = limit and {"code": limit.code, "message": limit.reason.say()} | {
+        "yard": limit.yard,
+        "stage": limit.stage,
+        "train": limit.train,
+    }
+    found = {"factor": growth.factor, "breaks_at": growth.breaks_at, "target": growth.target}
+    return found | {"gives_way": gives_way, "points": rows("growth")}
+
+
+def _delays(test: Stressed, rows: _RowsOf) -> Document | None:
+    if test.delays is None:
+        return None
+    counts: Document = {"matched_trains": test.delays.matched, "trains": test.delays.trains}
+    return counts | {row.pop("delays"): row for row in rows("delays")}
 
 
 def _advice(advice: Advice, scenario: Scenario) -> Document:
@@ -118,8 +147,20 @@ def _stress(test: Stressed, rows: _RowsOf) -> Document:
         "undisturbed_verdict": test.undisturbed.verdict,
         "precision_reached": test.precision_reached,
         "sweep": test.sweep and test.sweep._asdict() | {"points": rows("sweep")},
+        "growth": test.growth and _growth(test.growth, rows),
+        "delays": _delays(test, rows),
+        "back_to_normal": _recovery(test.scenario, test.recovery),
         "target": test.target,
         "scale": test.job.scale,
+    }
+
+
+def _setting_of(test: Stressed) -> Document:
+    scenario = test.scenario
+    return {
+        "scenario": scenario.name,
+        "input_digest": scenario.digest,
+        "back_to_normal": _recovery(scenario, test.recovery),
     }
 
 
@@ -128,9 +169,10 @@ def _comparison(compared: Compared, rows: _RowsOf) -> Document:
     return {
         "replications": compared.replications,
         "partial": compared.partial,
-        "plans": [row | _chances_and_measures(test) for row, test in plans],
+        "plans": [row | _chances_and_measures(test) | _setting_of(test) for row, test in plans],
         "differences": rows("differences"),
         "moved": rows("moved"),
+        "inputs": rows("inputs") if compared.inputs else [],
     }
 
 
@@ -145,6 +187,7 @@ def _hardening(hardened: Hardened, rows: _RowsOf) -> Document:
         "optimum_cost": hardened.optimum.cost,
         "frontier": rows("frontier"),
         "caps": rows("caps"),
+        "back_to_normal": _recovery(hardened.scenario, hardened.recovery),
         "moves": None if hardened.moves is None else [move._asdict() for move in hardened.moves],
         "undisturbed_verdict": hardened.undisturbed and hardened.undisturbed.verdict,
         "remedies": _advice(hardened.advice, hardened.scenario)["remedies"],

@@ -9,6 +9,7 @@ from typing import Any
 from scenarios.files.weekdays import write_days
 from scenarios.files.writing import Sheet
 from scenarios.model import DAY
+from scenarios.tables.differences import Difference
 from scenarios.tables.plans import plan_sheet
 from sim.measures.dwell import DwellShare
 from sim.measures.events import Event, event_log
@@ -17,8 +18,10 @@ from sim.measures.stages import StageFigures
 from sim.report.facts import Facts
 from sim.trials.advice import Advice, advice_of
 from sim.trials.comparison import Compared, Moved
+from sim.trials.growth import Growth
 from sim.trials.hardening import Hardened
 from sim.trials.influence import Influence
+from sim.trials.logged import Spread, spread_of
 from sim.trials.replication import COLUMNS
 from sim.trials.stress import Stressed
 from sim.verdict.judgement import Judgement
@@ -166,6 +169,8 @@ def _of_sample(test: Stressed) -> Sheets:
         "breaks": partial(_breaks, test),
         "late_trains": lambda: sheet(Influence._fields, test.influences),
         **({"sweep": partial(_sweep, test)} if test.sweep else {}),
+        **({"growth": partial(_growth, test.growth)} if test.growth else {}),
+        **({"delays": partial(_delays, test)} if test.job.disturbance.log else {}),
         "replications": partial(_replications, test),
     }
 
@@ -188,6 +193,16 @@ def _sweep(test: Stressed) -> Sheet:
     return sheet("scale hold_probability low high", ((scale, *chance) for scale, chance in points))
 
 
+def _growth(growth: Growth) -> Sheet:
+    rows = ((p.factor, p.verdict, *(p.chance or (None,) * 3), p.limit and p.limit.code) for p in growth.points)
+    return sheet("factor verdict hold_probability low high gives_way", rows)
+
+
+def _delays(test: Stressed) -> Sheet:
+    days = {"logged": test.delays.logged, "drawn": test.delays.drawn} if test.delays else {}
+    return sheet(["delays", "days", *Spread._fields], ((name, len(of), *spread_of(of)) for name, of in days.items()))
+
+
 def _replications(test: Stressed) -> Sheet:
     rows = (
         outcome._asdict() | {"breaks": "; ".join(" ".join(filter(None, parts)) for parts in outcome.breaks)}
@@ -206,6 +221,7 @@ def _of_comparison(compared: Compared) -> Sheets:
         "compared": partial(_plans, compared),
         "differences": partial(_differences, compared),
         "moved": lambda: sheet(Moved._fields, compared.moved),
+        **({"inputs": partial(_inputs, compared)} if compared.inputs else {}),
         **{name: partial(stacked, name) for name in _STACKED},
     }
 
@@ -222,6 +238,11 @@ def _plans(compared: Compared) -> Sheet:
         for test in compared.tests
     )
     return sheet("plan verdict estimated_cost transfer_wagons trains_moved", rows)
+
+
+def _inputs(compared: Compared) -> Sheet:
+    rows = ((scenario, *difference) for scenario, found in compared.inputs.items() for difference in found)
+    return sheet(["scenario", *Difference._fields], rows)
 
 
 def _differences(compared: Compared) -> Sheet:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from optimizer.leeway import Move
 from scenarios.model import Plan
 from sim.trials.intervals import Estimate
+from sim.trials.today import Recovery
 from sim.verdict.finding import Finding, Verdict
 from sim.verdict.judgement import Judgement
 
@@ -58,6 +59,7 @@ class Advice:
 @dataclass(frozen=True, repr=False)
 class Advised(Judgement):
     advice: Advice
+    recovery: Recovery | None
 
 
 def tried(
@@ -69,3 +71,7 @@ def tried(
 
 def advice_of(judgement: Judgement) -> Advice:
     return judgement.advice if isinstance(judgement, Advised) else Advice()
+
+
+def recovery_of(judgement: Judgement) -> Recovery | None:
+    return judgement.recovery if isinstance(judgement, Advised) else None

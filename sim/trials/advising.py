@@ -31,7 +31,9 @@ QUICK_REPLICATIONS = (5, 100)
 _CLEARLY_WORSE = 0.1  # a mend that holds so much less often than the plan gives way to a dearer one
 
 
-def advise_on_verdict(judgement: Judgement, claimed_cost: float | None, mend: bool, odds: Workers | None) -> Advice:
+def advise_on_verdict(
+    judgement: Judgement, trouble: Disturbance, claimed_cost: float | None, mend: bool, odds: Workers | None
+) -> Advice:
     """With workers for the `odds`, the plan and its mend also meet some days under the default deviation."""
     scenario, advice = judgement.scenario, Advice()
     fewest, most = QUICK_REPLICATIONS
@@ -41,7 +43,7 @@ def advise_on_verdict(judgement: Judgement, claimed_cost: float | None, mend: bo
         if odds is None or any(train not in plan for train in scenario.runs):
             return None
         logging.getLogger("yardcheck").info("Replaying %d disturbed days", len(days))
-        job = Job(scenario, [plan], Disturbance(), 1.0, judgement.seed)
+        job = Job(scenario, [plan], trouble, 1.0, judgement.seed)
         if job.plans[0].lasting:  # a plan under which work piles up holds on no day
             return sample.hold_probability([replicate(job, [0])[0][0]] * len(days))
         run = odds.run if len(days) * len(scenario.trains) > _WORTH_SHARING else replicate
@@ -49,8 +51,8 @@ def advise_on_verdict(judgement: Judgement, claimed_cost: float | None, mend: bo
 
     try:
         advice = Advice(hold_probability=chance_of(judgement.plan), replications=len(days) if odds else 0)
-        if mend and (gauge := VerdictGauge(judgement, claimed_cost)).base.badness:
-            draws = Draws(Layout(scenario, judgement.plan), Disturbance(), 1.0, judgement.seed)
+        if mend and (gauge := VerdictGauge(judgement, trouble, claimed_cost)).base.badness:
+            draws = Draws(Layout(scenario, judgement.plan), trouble, 1.0, judgement.seed)
             return _advise(advice, gauge, _VERDICT_BUDGET, draws, lambda effect: chance_of(effect.judgement.plan))
     except KeyboardInterrupt:
         return replace(advice, partial=True)
@@ -58,15 +60,15 @@ def advise_on_verdict(judgement: Judgement, claimed_cost: float | None, mend: bo
 
 
 def remedies_for_verdict(judgement: Judgement) -> Advice:
-    gauge = VerdictGauge(judgement)
+    gauge = VerdictGauge(judgement, Disturbance())
     gauge.budget = max(_VERDICT_BUDGET, _FEWEST_MEASUREMENTS * gauge.price)
     return with_remedies(Advice(), gauge)
 
 
 def advise_on_odds(trial: Trial, judgement: Judgement, outcomes: Sequence[Outcome], target: float) -> Advice:
     """A plan that fails with every train on time is mended for that first."""
-    if judgement.verdict == "fail" and VerdictGauge(judgement).base.badness >= FAILURE:
-        return advise_on_verdict(judgement, None, mend=True, odds=None)
+    if judgement.verdict == "fail" and VerdictGauge(judgement, Disturbance()).base.badness >= FAILURE:
+        return advise_on_verdict(judgement, Disturbance(now=trial.disturbance.now), None, mend=True, odds=None)
     if judgement.verdict == "fail" or sample.hold_probability(outcomes).mean >= target:
         return Advice()
     days = outcomes[: min(REPLICATIONS, max(5, _ODDS_IN_FULL // len(trial.scenario.trains) // 10 * 10))]
@@ -116,6 +118,8 @@ def _safest(
 
 
 def with_remedies(advice: Advice, gauge: Gauge) -> Advice:
+    if gauge.trouble.now:  # a change to the scenario would change the hours that are past too
+        return advice
     search = Remedies(gauge)
     remedies = tuple(tried(effect.judgement, effect.hold_probability, changes=cells) for cells, effect in search.found)
     return replace(advice, remedies=remedies, in_vain=advice.in_vain + search.in_vain)

@@ -5,17 +5,19 @@ It only proposes plans. The replay judges them.
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from optimizer.problem import Floats
+from scenarios.hours import OpenHours
 from scenarios.model import DAY, TRANSFER, Site, Train
 from sim.replay import Layout
 from sim.replay.duties import work_minutes
 from sim.replay.transfers import travel_minutes
+from sim.trials.disturbance import Outage
 
 if TYPE_CHECKING:
     from optimizer.exact import Model
@@ -54,11 +56,16 @@ class _Tracks(NamedTuple):
 
 
 class Clock:
-    def __init__(self, model: "Model") -> None:
+    def __init__(self, model: "Model", late: Mapping[str, float] | None = None, outages: Sequence[Outage] = ()) -> None:
+        """`late` and `outages` are those that are known."""
         problem = self._problem = model.problem
         scenario = self._scenario = problem.scenario
         layout = Layout(scenario, {})
-        self._hours, self._rota = layout.worked_hours, layout.rota
+        self._hours, self._rota = dict(layout.worked_hours), layout.rota
+        for outage in outages:
+            site, start = (outage.yard, outage.stage), outage.start_minute(scenario) or 0.0
+            self._hours[site] = OpenHours([*self._hours[site].closures, (start, start + outage.minutes)])
+        self._arrives = scenario.minutes | {name: scenario.minutes[name] + more for name, more in (late or {}).items()}
         self._minutes = cache(partial(work_minutes, scenario))
         self._slots: dict[Hashable, dict[int, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
         self._sites: dict[Hashable, Site] = {}
@@ -76,13 +83,13 @@ class Clock:
         scenario, last = self._scenario, dict[str, float]()
         for c in scenario.connections:
             if c.outbound and c.outbound not in scenario.minutes:
-                comes = scenario.minutes.get(c.inbound, 0.0) - c.days_later * DAY
+                comes = self._arrives.get(c.inbound, 0.0) - c.days_later * DAY
                 last[c.outbound] = max(last.get(c.outbound, -math.inf), comes)
         return last
 
     def _humped(self, name: str, yard: str) -> float:
         """When an incoming train's wagons are in the bowl, if it is on time and nothing queues."""
-        minute, handling = self._scenario.minutes.get(name, 0.0), self._scenario.handling.get(name)
+        minute, handling = self._arrives.get(name, 0.0), self._scenario.handling.get(name)
         for stage in ("arrival", "breakup") if handling else ():
             minute = self._finish(yard, stage, minute, handling.humped if handling else 0)
         return minute
@@ -105,7 +112,7 @@ class Clock:
     def _add_run(self, run: Train, yard: str, column: int) -> None:
         scenario = self._scenario
         humped, staying, made_up = scenario.handling[run.name]
-        minute = scenario.minutes.get(run.name)
+        minute = self._arrives.get(run.name)
         if humped and minute is not None:
             end = self._add_work(
                 yard, "breakup", self._add_work(yard, "arrival", minute, humped, column), humped, column
@@ -151,7 +158,7 @@ class Clock:
                     latest = self._latest(target, "breakup", latest, load) - travel - gathering
                 for stage in ("breakup", "arrival") if c.inbound in scenario.handling else ():
                     latest = self._latest(origin, stage, latest, scenario.handling[c.inbound].humped)
-                yield Way(column, number, origin, target, c.wagons, latest - scenario.minutes.get(c.inbound, 0.0))
+                yield Way(column, number, origin, target, c.wagons, latest - self._arrives.get(c.inbound, 0.0))
 
     def _add_trip(self, origin: str, start: float, wagons: int, crew_minutes: float, column: int) -> None:
         site = (None, TRANSFER)
@@ -218,6 +225,5 @@ class Clock:
         if isinstance(unit, _Tracks):
             return np.full(len(starts), float(unit.number * _STRIDE_MINUTES))
         servers = getattr(unit, "servers", 1)
-        return np.array(
-            [servers * self._scenario.open_minutes(site, at, at + _STRIDE_MINUTES) for at in starts.tolist()]
-        )
+        hours = self._hours.get(site, OpenHours())
+        return np.array([servers * hours.open_minutes(at, at + _STRIDE_MINUTES) for at in starts.tolist()])

@@ -1,9 +1,11 @@
-"""Comparing plans on the same disturbed days."""
+"""Comparing plans or scenarios on the same disturbed days."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from scenarios.model import Plan
+from scenarios.scenario import Scenario
+from scenarios.tables.differences import differences
 from scenarios.tables.origins import origin_of
 from scenarios.tables.plans import TracedPlan
 from sim.trials.intervals import Estimate, mean_estimate, paired_shares
@@ -24,9 +26,12 @@ class Moved(NamedTuple):
 
 
 class Compared:
-    """`tests` holds each plan's stress test. `differences[plan][measure]` is that plan less the first."""
+    """`tests` holds each plan's stress test. `differences[plan][measure]` is that plan less the first.
 
-    def __init__(self, plans: Sequence[Plan], job: Job, rows: Rows, partial: bool) -> None:
+    Where scenarios are compared, each plan has its scenario's name, and `inputs` says how that differs from the first.
+    """
+
+    def __init__(self, plans: Sequence[Plan], job: Job, rows: Rows, partial: bool, of_scenarios: bool) -> None:
         columns = [list(column) for column in zip(*rows, strict=True)]
         self.tests = tuple(Stressed(plan, job, columns[i], partial, column=i) for i, plan in enumerate(plans))
         first = self.tests[0]
@@ -38,33 +43,37 @@ class Compared:
             Moved(plan.name, train, self.scenario.runs[train][0].kind, first.plan[train], yard)
             for plan in plans[1:]
             for train, yard in plan.items()
-            if yard != first.plan[train]
+            if yard != first.plan.get(train, yard)
         ]
+        others = self.tests[1:] if of_scenarios else ()
+        self.inputs = {test.plan.name: list(differences(self.scenario, test.scenario)) for test in others}
 
 
-def run_comparison(trial: Trial, plans: Sequence[Plan], replications: int) -> Compared:
-    names = [plan.name for plan in plans]
+def run_comparison(
+    trial: Trial, plans: Sequence[Plan], replications: int, scenarios: Sequence[Scenario] = ()
+) -> Compared:
+    names = [scenario.name for scenario in scenarios] or [plan.name for plan in plans]
     named = [
-        TracedPlan(p, p.name if names.count(p.name) == 1 else f"{p.name} ({i})", origin_of(p))
-        for i, p in enumerate(plans, 1)
+        TracedPlan(plan, name if names.count(name) == 1 else f"{name} ({i})", origin_of(plan))
+        for i, (plan, name) in enumerate(zip(plans, names, strict=True), 1)
     ]
-    job = trial.job(named)
+    job = Job(trial.scenario, named, trial.disturbance, trial.scale, trial.seed, scenarios=scenarios)
     try:
         rows = trial.workers.run(job, range(replications))
     except Interrupted as interrupt:
         if not (rows := interrupt.rows):
             raise
-    return Compared(named, job, rows, partial=len(rows) < replications)
+    return Compared(named, job, rows, partial=len(rows) < replications, of_scenarios=bool(scenarios))
 
 
 def _differences(first: Sequence[Outcome], second: Sequence[Outcome]) -> dict[str, Estimate]:
     whole = paired_shares([o.holds for o in first], [o.holds for o in second])
-    differences = {"hold_probability": whole}
+    found = {"hold_probability": whole}
     if first[0].days > 1:
         gains = [b.days_held / b.days - a.days_held / a.days for a, b in zip(first, second, strict=True)]
-        differences = {"hold_probability": mean_estimate(gains, -1.0, 1.0) or whole, "period_hold_probability": whole}
+        found = {"hold_probability": mean_estimate(gains, -1.0, 1.0) or whole, "period_hold_probability": whole}
     for measure in MEASURES:
         pairs = ((getattr(a, measure), getattr(b, measure)) for a, b in zip(first, second, strict=True))
         if estimate := mean_estimate([b - a for a, b in pairs if a is not None and b is not None]):
-            differences[measure] = estimate
-    return differences
+            found[measure] = estimate
+    return found

@@ -18,6 +18,7 @@ from sim.trials.disturbance import Disturbance
 from sim.verdict import jams
 from sim.verdict.finding import Finding
 from sim.verdict.on_ground import day_findings, joined, outlook_of
+from sim.wording import Phrase
 
 MOST_GRIDLOCKS_CLEARED = 32  # in one replication; the days after the next are charged with it
 
@@ -28,7 +29,7 @@ class Day(NamedTuple):
 
 
 class Damage(NamedTuple):
-    """Another day that an outage broke, as it went with the outage and without."""
+    """Another day that an outage or known trouble broke, as it went with that and without."""
 
     day: Day
     spared: Journeys
@@ -42,6 +43,18 @@ class Disturbed(NamedTuple):
     damage: list[Damage]
     cleared: int = 0  # gridlocks of other days that were cleared for `shown`
 
+    def findings_of_other_days(self) -> list[Finding]:
+        return [
+            replace(
+                finding,
+                reason=Phrase(
+                    f"finding.{'later' if found.day.journeys.days[0] > 0 else 'earlier'}_day", reason=finding.reason
+                ),
+            )
+            for found in self.damage
+            for finding in found.day.findings
+        ]
+
 
 class Prepared:
     """A plan, ready for any number of disturbed replays.
@@ -51,8 +64,9 @@ class Prepared:
 
     def __init__(self, scenario: Scenario, plan: Mapping[str, str], disturbance: Disturbance) -> None:
         self.outlook = course, self.lasting = outlook_of(scenario, plan)
-        outage_days = math.ceil(max((outage.minutes for outage in disturbance.outages), default=0) / DAY)
-        after = follow_days(scenario) + (outage_days + 1 if outage_days else 0)
+        lengths = [outage.minutes for outage in disturbance.outages] + [abs(m) + 1 for m in disturbance.late.values()]
+        trouble_days = math.ceil(max(lengths, default=bool(disturbance.cancel)) / DAY)
+        after = follow_days(scenario) + (trouble_days + 1 if trouble_days else 0)
         self.layout = Layout(scenario, plan, min(course.warmup_days, MAX_WARMUP_DAYS), after)
         self.scenario = scenario
 
@@ -84,10 +98,9 @@ class Prepared:
         return Disturbed(shown, judged, damage, cleared)
 
     def _followed(self, variation: Variation) -> range:
-        """In a repeating timetable, an outage also reaches the trains of the days round it."""
-        ends = [math.ceil(end / DAY) + 1 for spans in variation.outages.values() for _, end in spans]
-        days = self.scenario.days
-        return range(-1, max(days, *ends)) if ends and not self.scenario.dated else range(days)
+        """In a repeating timetable, an outage or known trouble also reaches the trains of the days round it."""
+        days, end = self.scenario.days, math.ceil(variation.trouble_ends / DAY) + 1
+        return range(-1, max(days, end)) if variation.spared and not self.scenario.dated else range(days)
 
     def _replay(self, variation: Variation, days: range) -> Replayed:
         return Replayed(self.scenario, replay(self.layout, variation, days))
@@ -105,8 +118,11 @@ class Prepared:
     def _damage(self, variation: Variation, replayed: Replayed, others: list[int]) -> list[Damage]:
         struck = [replayed.journeys(range(day, day + 1)) for day in others if not self.lasting]
         broken = [Day(journeys, findings) for journeys in struck if (findings := day_findings(journeys))]
-        if not broken:
+        if not (broken and variation.spared):
             return []
-        spared = self._replay(replace(variation, outages={}), self._followed(variation))  # or their own late trains?
+        # Or was it their own late trains?
+        spared = self._replay(
+            replace(variation.spared, waved_through=variation.waved_through), self._followed(variation)
+        )
         both = (Damage(day, spared.journeys(day.journeys.days)) for day in broken)
         return [found for found in both if not day_findings(found.spared)]

@@ -1,22 +1,20 @@
 """What may go wrong in a stress test."""
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from scenarios.errors import quote, refusal, require_between, suggest
-from scenarios.files.numbers import CellError
-from scenarios.files.times import parse_moment
-from scenarios.files.weekdays import parse_days
-from scenarios.limits import MAX_MINUTES
+from scenarios.limits import MAX_MINUTES, MAX_TRAINS
 from scenarios.model import DAY, WORKED_STAGES
 from scenarios.scenario import Scenario
 from scenarios.tables.delays import Delays
 from scenarios.tables.origins import origin_of
-from sim.wording import Phrase, where
+from scenarios.tables.running_log import RunningLog
+from sim.trials.known import Known, minute_of, read_known
+from sim.trials.logged import matched_trains
+from sim.wording import Phrase, some, where
 
-DEVIATIONS = ("default", "normal", "uniform", "observed")
-_WEEKDAY_AND_TIME = re.compile(r"(\D+?)\s*(\d.*)")
+DEVIATIONS = ("default", "normal", "uniform", "observed", "freight")
 
 
 @dataclass(frozen=True)
@@ -29,23 +27,7 @@ class Outage:
     start: str | None = None
 
     def start_minute(self, scenario: Scenario) -> float | None:
-        if self.start is None:
-            return None
-        named = _WEEKDAY_AND_TIME.fullmatch(self.start) if scenario.weekly else None
-        try:
-            weekdays = parse_days(named[1]) if named else ()
-            moment = parse_moment(named[2] if named else self.start, None)
-        except CellError as error:
-            raise refusal("outage", *error.args) from None
-        if moment.minute is None or (moment.day is not None) != scenario.dated or len(weekdays) != scenario.weekly:
-            form = "a date and a time" if scenario.dated else "a time of day, such as 08:00"
-            form = "a weekday and a time, such as Tue 08:00" if scenario.weekly else form
-            raise refusal("outage", f"{quote(self.start)} does not suit this scenario", f"Give {form}.")
-        minute = moment.since(scenario.first_date) if scenario.first_date else moment.minute % DAY
-        minute += sum(weekdays) * DAY
-        if not 0 <= minute < scenario.days * DAY:
-            raise refusal("outage", f"{quote(self.start)} is outside the period", "Give a time within it.")
-        return minute
+        return None if self.start is None else minute_of(self.start, scenario, "outage")
 
 
 @dataclass(frozen=True)
@@ -53,8 +35,12 @@ class Disturbance:
     """Arrival deviations, and further disturbances that are off unless given.
 
     `deviation_minutes` is the standard deviation of `normal`, or the half-width of `uniform`. `observed`
-    resamples `observed_delays`. `direction_delay_minutes` is the mean of a delay that all trains from a
-    direction share for a day. The two variations are coefficients of variation.
+    resamples `observed_delays`, a day at a time if they were read from a running log. `direction_delay_minutes` is
+    the mean of a delay that all trains from a direction share for a day. The two variations are coefficients of
+    variation.
+
+    `late`, `cancel` and `now` state what is known of the planning day: trains with their minutes late, trains that do
+    not run, and the time up to which all others have come as timetabled.
     """
 
     deviation: str = "default"
@@ -65,12 +51,22 @@ class Disturbance:
     wagon_variation: float = 0.0
     work_variation: float = 0.0
     outages: Sequence[Outage] = ()
+    late: Mapping[str, float] = field(default_factory=dict, hash=False)
+    cancel: Sequence[str] = ()
+    now: str | None = None
 
     def __post_init__(self) -> None:
         delays = Delays(sorted(map(float, self.observed_delays)))
-        delays.origin = origin_of(self.observed_delays)
+        delays.origin, delays.log = origin_of(self.observed_delays), self.log
         object.__setattr__(self, "observed_delays", delays)
         object.__setattr__(self, "outages", tuple(self.outages))
+        object.__setattr__(self, "late", {str(train): minutes for train, minutes in dict(self.late).items()})
+        object.__setattr__(
+            self, "cancel", (self.cancel,) if isinstance(self.cancel, str) else tuple(map(str, self.cancel))
+        )
+        require_between(
+            "stated trains and outages", len(self.late) + len(self.cancel) + len(self.outages), 0, MAX_TRAINS
+        )
         if self.deviation not in DEVIATIONS:
             raise refusal("deviation", f"{quote(self.deviation)} is not known", f"Use {', '.join(DEVIATIONS)}.")
         if (self.deviation == "observed") != bool(self.observed_delays):
@@ -83,7 +79,25 @@ class Disturbance:
         require_between("wagon variation", self.wagon_variation, 0, 1)
         require_between("work variation", self.work_variation, 0, 1)
 
+    @property
+    def log(self) -> RunningLog | None:
+        return self.observed_delays.log if isinstance(self.observed_delays, Delays) else None
+
+    @property
+    def stated(self) -> "Disturbance":
+        """What is known, with the default deviation."""
+        outages = [outage for outage in self.outages if outage.start is not None]
+        return Disturbance(outages=outages, late=self.late, cancel=self.cancel, now=self.now)
+
+    @property
+    def is_trouble_known(self) -> bool:
+        return bool(self.late or self.cancel or any(outage.start is not None for outage in self.outages))
+
+    def known(self, scenario: Scenario) -> Known:
+        return read_known(scenario, self.late, self.cancel, self.now)
+
     def check(self, scenario: Scenario) -> None:
+        self.known(scenario)
         for outage in self.outages:
             for name, known in ((outage.yard, list(scenario.yard)), (outage.stage, WORKED_STAGES)):
                 if name not in known:
@@ -92,12 +106,27 @@ class Disturbance:
             require_between("outage minutes", outage.minutes, 1, MAX_MINUTES)
             outage.start_minute(scenario)
 
-    def describe(self, scale: float) -> Iterator[Phrase]:
+    def describe(self, scale: float, scenario: Scenario) -> Iterator[Phrase]:
         figures = {"minutes": self.deviation_minutes, "count": len(self.observed_delays), "scale": scale}
-        yield Phrase(f"disturbance.{self.deviation}", **figures)
+        if log := self.log:
+            matched, trains = matched_trains(scenario, log)
+            yield Phrase("disturbance.log", days=log.days[-1] + 1, matched=matched, trains=trains, **figures)
+        else:
+            yield Phrase(f"disturbance.{self.deviation}", **figures)
         for name in ("direction_delay_minutes", "cancel_share", "wagon_variation", "work_variation"):
             if value := getattr(self, name):
                 yield Phrase(f"disturbance.{name}", value=value)
+        yield from self.describe_trouble(scenario)
+
+    def describe_trouble(self, scenario: Scenario) -> Iterator[Phrase]:
+        late, cancelled, _ = self.known(scenario)
+        if late:
+            each = [Phrase("disturbance.late_by", train=train, minutes=minutes) for train, minutes in late.items()]
+            yield Phrase("disturbance.late", trains=some(each, 12))
+        if cancelled:
+            yield Phrase("disturbance.cancelled", trains=some(cancelled, 12))
+        if self.now:
+            yield Phrase("disturbance.now", time=self.now)
         for outage in self.outages:
             start = outage.start or Phrase("disturbance.random_time")
             site = where((outage.yard, outage.stage))

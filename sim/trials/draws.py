@@ -7,6 +7,7 @@ number of workers, and adding a train or a disturbance changes no other draw.
 import hashlib
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -17,11 +18,12 @@ from scenarios.model import DAY, Site
 from sim.replay import Layout, Variation
 from sim.replay.layout import Pace
 from sim.trials.disturbance import Disturbance
+from sim.trials.freight import FREIGHT
+from sim.trials.known import MAX_DEVIATION_MINUTES
+from sim.trials.logged import LoggedDays
 
 Keys = NDArray[np.uint64]
 Floats = NDArray[np.float64]
-
-MAX_DEVIATION_MINUTES = 3 * DAY  # keeps the planning day's trains within the days that are replayed
 
 
 def _mix(keys: Keys) -> Keys:
@@ -64,7 +66,18 @@ class Draws:
             [scenario.handling[t.name].staying if t.kind == "through" else t.local_wagons for t in trains]
         )
         self._booked_wagons = np.array([connection.wagons for connection in scenario.connections])
-        self._observed = np.array(disturbance.observed_delays)
+        self._logged = disturbance.log and LoggedDays(scenario, disturbance.log)
+        self._observed = np.array(() if self._logged else disturbance.observed_delays)
+        by_day = self._logged or disturbance.deviation == "freight"
+        self._days = _keys((("", days[train.name]) for train in trains if by_day), repeats)
+        self._numbers = _keys(((train.number, 0) for train in trains if by_day), range(1))
+        self.known, self._today = disturbance.known(scenario), repeats.index(0)
+        columns = {train.name: column for column, train in enumerate(trains)}
+        self._late = {columns[name]: minutes for name, minutes in self.known.late.items()}
+        self._cancelled = [columns[name] for name in self.known.cancelled]
+        planned = np.array([scenario.minutes.get(train.name, 0.0) for train in trains])
+        self._planned = planned + DAY * np.array(repeats)[:, None]
+        self._days_run = np.array([days[train.name] for train in trains])
         self._outage_starts = [outage.start_minute(scenario) for outage in disturbance.outages]
 
     def _uniform(self, keys: Keys, replication: int, stream: str) -> Floats:
@@ -83,11 +96,27 @@ class Draws:
         return np.exp(sigma * self._normal(keys, replication, stream) - sigma**2 / 2)
 
     def delay_minutes(self, replication: int) -> Floats:
+        delays = self._unknown_delays(replication)
+        delays[self._today, list(self._late)] = list(self._late.values())
+        return delays
+
+    def _unknown_delays(self, replication: int) -> Floats:
+        """A train that was due by now has come as timetabled, and no other can come before now."""
+        delays, now = self._drawn_delays(replication), self.known.now
+        return delays if now is None else np.where(self._planned <= now, 0.0, np.maximum(delays, now - self._planned))
+
+    def _drawn_delays(self, replication: int) -> Floats:
         disturbance, keys = self.disturbance, self._trains
         if disturbance.deviation == "normal":
             delays = disturbance.deviation_minutes * self._normal(keys, replication, "delay")
         elif disturbance.deviation == "uniform":
             delays = disturbance.deviation_minutes * (2 * self._uniform(keys, replication, "delay") - 1)
+        elif disturbance.deviation == "freight":
+            effects = ((self._numbers, "train"), (self._days, "day"), (keys, "delay"))
+            delays = FREIGHT.minutes(*(self._normal(of, replication, stream) for of, stream in effects))
+        elif self._logged:
+            choices = ((self._days, "day"), (keys, "delay"), (keys, "rank"))
+            delays = self._logged.minutes(*(self._uniform(of, replication, stream) for of, stream in choices))
         elif disturbance.deviation == "observed":
             picks = self._uniform(keys, replication, "delay") * len(self._observed)
             delays = self._observed[picks.astype(np.int64)]
@@ -108,20 +137,41 @@ class Draws:
         for replication in range(count):
             if len(found) >= count:
                 break
-            found = np.append(found, self.delay_minutes(replication)[:, self._arrives])
+            found = np.append(found, self._drawn_delays(replication)[:, self._arrives])
         return found[:count]
+
+    def by_day(self, replication: int) -> list[Floats]:
+        """The delays that are drawn for the arrivals of each planning day."""
+        delays = self._drawn_delays(replication)[self._today]
+        return [delays[self._arrives & (self._days_run == day)] for day in np.unique(self._days_run[self._arrives])]
 
     def variation(self, replication: int) -> Variation:
         disturbance, keys = self.disturbance, self._trains
         cancelled = own = booked = pace = None
         if disturbance.cancel_share:
             cancelled = self._uniform(keys, replication, "cancel") < disturbance.cancel_share
+            cancelled &= self._arrives & (self._planned > (-math.inf if self.known.now is None else self.known.now))
+            cancelled[self._today, list(self._late)] = False
         if disturbance.wagon_variation:
             own = self._vary_wagons(self._own_wagons, keys, replication)
             booked = self._vary_wagons(self._booked_wagons, self._groups, replication)
         if variation := disturbance.work_variation:
             pace = np.array([self._factor(keys, replication, stage, variation) for stage in Pace._fields])
-        return Variation(self.delay_minutes(replication), cancelled, own, booked, pace, self._outages(replication))
+        spared = Variation(self._unknown_delays(replication), cancelled, own, booked, pace)
+        return self._struck(spared, replication) if disturbance.outages or self._late or self._cancelled else spared
+
+    def _struck(self, spared: Variation, replication: int) -> Variation:
+        """With the outages and the known trouble."""
+        cancelled, outages = spared.cancelled, self._outages(replication)
+        if self._cancelled:
+            cancelled = np.zeros(self._planned.shape, np.bool_) if cancelled is None else cancelled.copy()
+            cancelled[self._today, self._cancelled] = True
+        ends = [end for spans in outages.values() for _, end in spans]
+        ends += [
+            self._planned[self._today, c] + max(0, self._late.get(c, 0)) + 1 for c in (*self._late, *self._cancelled)
+        ]
+        struck = replace(spared, delay_minutes=self.delay_minutes(replication), cancelled=cancelled, outages=outages)
+        return replace(struck, spared=spared, trouble_ends=max(ends))
 
     def _vary_wagons(self, wagons: NDArray[np.int64], keys: Keys, replication: int) -> NDArray[np.int64]:
         """Rounded up or down at random, which keeps the mean."""

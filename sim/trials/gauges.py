@@ -13,12 +13,14 @@ from scenarios.model import Plan
 from scenarios.scenario import Scenario
 from sim.measures.waits import Cause
 from sim.trials import sample
+from sim.trials.disturbance import Disturbance
 from sim.trials.intervals import Estimate
 from sim.trials.replication import Miss, Outcome, misses_of
 from sim.trials.screening import Screen, hardness
+from sim.trials.today import judge_today
 from sim.trials.trial import Trial
 from sim.verdict.finding import Finding
-from sim.verdict.judgement import Judgement, judge
+from sim.verdict.judgement import Judgement
 
 _OVERHEAD = 30  # trains that take as long to replay as setting a replay up does
 _DAYS_JUDGED = 22  # times that a train is replayed, with its share of trips, to judge a day that settles
@@ -40,6 +42,7 @@ class Effect:
 
 class Gauge(Protocol):
     base: Effect
+    trouble: Disturbance  # what is known
     budget: float
     price: float  # of one measurement
 
@@ -60,8 +63,8 @@ def _troubles(findings: Sequence[Finding]) -> list[tuple[str, Cause]]:
 class VerdictGauge:
     """It leaves aside the plan's findings that no other plan would be rid of."""
 
-    def __init__(self, judgement: Judgement, claimed_cost: float | None = None) -> None:
-        self.claimed_cost, self.budget = claimed_cost, 0.0
+    def __init__(self, judgement: Judgement, trouble: Disturbance, claimed_cost: float | None = None) -> None:
+        self.trouble, self.claimed_cost, self.budget = trouble, claimed_cost, 0.0
         self._aside = {(f.code, f.yard, f.stage) for f in judgement.findings if f.code in _OF_ANY_PLAN}
         self.base, self.price = self._effect(judgement), self._price(judgement)
 
@@ -83,7 +86,7 @@ class VerdictGauge:
     def measure(self, scenario: Scenario, plan: Plan) -> Effect:
         base = self.base.judgement
         claimed = self.claimed_cost if plan is base.plan else None  # a claim is about one plan
-        judgement = judge(scenario, plan, base.seed, claimed, amounts=False, origin=base.origin)
+        judgement = judge_today(scenario, plan, self.trouble, base.seed, claimed, amounts=False, origin=base.origin)
         self.budget -= self._price(judgement)
         return self._effect(judgement)
 
@@ -93,7 +96,10 @@ class VerdictGauge:
     def helps(self, effect: Effect, before: Effect) -> bool:
         level, was = self._level(effect), self._level(before)
         unit = FAILURE if was >= FAILURE else 1
-        return level < was or (level // unit == was // unit and effect.badness < before.badness - 0.02 * unit)
+        if level // unit != was // unit:
+            return level < was
+        new, old = (Counter(f.code for f in self._counted(found.judgement)) for found in (effect, before))
+        return not new - old and effect.badness < before.badness - 0.02 * unit  # and not by trading one for another
 
     def is_as_good(self, effect: Effect, goal: Effect, before: Effect) -> bool:
         if self._level(goal) < self._level(before):
@@ -111,6 +117,7 @@ class OddsGauge:
         self._trial, self._target, self._days = trial, target, [outcome.replication for outcome in outcomes]
         size = len(trial.scenario.trains) * (0.3 if trial.scenario.days > 1 else 1) + _OVERHEAD
         self._weights = _few(outcomes, max(math.ceil(20 / trial.scenario.days), int(trains / size), 3))
+        self.trouble = trial.disturbance.stated
         self.budget, self.price = 0.0, size * (len(self._weights) + 3)
         self.base = self._effect(judgement, outcomes, dict.fromkeys(self._days, 1.0))
 

@@ -3,10 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from optimizer.leeway import Leeway, moves_between
+from optimizer.leeway import Leeway, moves_between, read_leeway
 from optimizer.paper import empty_balances
 from optimizer.solution import Solution
 from optimizer.solver import solve_within
+from scenarios.errors import quote, refusal
 from scenarios.tables.origins import origin_of
 from sim.replay.layout import usual_warmup_days
 from sim.trials import sample
@@ -17,6 +18,7 @@ from sim.trials.intervals import Estimate
 from sim.trials.levers import changed
 from sim.trials.screening import Candidate, Screen
 from sim.trials.search import Search
+from sim.trials.today import recovery, under_way
 from sim.trials.trial import Trial
 from sim.verdict.assumptions import assumptions
 
@@ -26,6 +28,8 @@ _REMEDY_TRAINS, _REMEDY_MEASUREMENTS = 10_000, 16  # the size of one measurement
 
 def run_hardening(trial: Trial, target: float, replications: int, time_limit: float, leeway: Leeway) -> "Hardened":
     trial.disturbance.check(trial.scenario)
+    if trial.disturbance.now:
+        leeway = _from_now(trial, leeway)
     optimum = solve_within(trial.scenario, "exact", seed=trial.seed, time_limit=time_limit, leeway=leeway)
     if any(balance.broken for balance in empty_balances(trial.scenario)):
         optimum = replace(optimum, status="infeasible", plan=None, cost=None, bound=None)
@@ -40,6 +44,16 @@ def run_hardening(trial: Trial, target: float, replications: int, time_limit: fl
             raise
         return Hardened(search, optimum, advice, partial=True)
     return Hardened(search, optimum, advice, partial=advice.partial)
+
+
+def _from_now(trial: Trial, leeway: Leeway) -> Leeway:
+    if leeway.start is None:
+        raise refusal("now", "it is not known where the trains that have come are", "Give today's plan with --plan.")
+    begun = under_way(trial.scenario, leeway.start, trial.disturbance)
+    for train, yard in leeway.pins.items():
+        if begun.get(train, yard) != yard:
+            raise refusal("pin", f"train {quote(train)} is under way at yard {quote(begun[train])}", "Leave it there.")
+    return read_leeway(trial.scenario, leeway.start, leeway.max_moves, begun | dict(leeway.pins))
 
 
 def _what_else(search: Search, best: Candidate) -> Advice:
@@ -86,6 +100,7 @@ class Hardened:
         self.cost = best.cost if best else None
         self.undisturbed = best.undisturbed if best else None
         self.moves = moves_between(start, best.plan) if best and start is not None else None
+        self.recovery = recovery(trial.scenario, best.plan, trial.disturbance) if best else None
         self.hold_probability = best.hold_probability if best else None
         self.fresh = best is not None and best.confirmed is not None
         self.replications = best.replications if best else 0
@@ -99,6 +114,6 @@ class Hardened:
                 FrontierPoint(one.cost, chance, bool(one.confirmed), unbeaten, one is best, one.replications)
             )
         self.assumptions = (
-            *trial.disturbance.describe(trial.scale),
+            *trial.disturbance.describe(trial.scale, trial.scenario),
             *assumptions(trial.scenario, usual_warmup_days(trial.scenario)),
         )

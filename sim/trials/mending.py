@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from sim.trials.draws import Draws
 from sim.trials.gauges import Effect, Gauge
 from sim.trials.neighbours import Neighbourhood, Yards
 from sim.trials.risk import Risk
+from sim.trials.today import under_way
 
 MAX_MOVES = 5
 _MOST_FREE = 150  # trains that are considered for a move
@@ -30,7 +31,9 @@ def find_moves(gauge: Gauge, draws: Draws) -> list[Effect]:
     """The plans that work with the fewest moves, cheapest first. Otherwise the one that helps most, if any does."""
     base, start = gauge.base, gauge.base.judgement.plan
     scenario = base.judgement.scenario
-    problem = Problem(scenario, leeway=Leeway(pins=_left_alone(base)))
+    placed = {train: yard for train, yard in start.items() if train not in base.judgement.assessment.misassigned}
+    begun = under_way(scenario, placed, gauge.trouble)
+    problem = Problem(scenario, leeway=Leeway(pins=_left_alone(base, begun) | begun))
     first: Yards = tuple(problem.vector(start).tolist())
     forced = len(moves_between(start, problem.plan(np.array(first), "")))  # trains with no yard, or a wrong one
     if forced > MAX_MOVES:
@@ -79,13 +82,15 @@ def _cost(effect: Effect) -> float:
     return effect.judgement.estimated_cost.total
 
 
-def _left_alone(base: Effect) -> dict[str, str]:
+def _left_alone(base: Effect, begun: Mapping[str, str]) -> dict[str, str]:
     """On a large terminal, all trains but those that the trouble points to."""
     scenario, plan = base.judgement.scenario, base.judgement.plan
     placed = {t: plan[t] for t in scenario.runs if t in plan and t not in base.judgement.assessment.misassigned}
     if len(placed) <= _MOST_FREE:
         return {}
-    free = list(dict.fromkeys(train for train in _suspects(base) if train in placed))[:_MOST_FREE]
+    free = list(dict.fromkeys(train for train in _suspects(base) if train in placed and train not in begun))[
+        :_MOST_FREE
+    ]
     return {train: yard for train, yard in placed.items() if train not in free}
 
 

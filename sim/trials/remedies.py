@@ -13,6 +13,7 @@ MAX_REMEDIES = 2  # that each work alone
 _MOST_TOGETHER = 4
 _NARROWING_SHARE = 0.4  # of the budget
 _FEW_GRAINS = 8  # of a lever that counts tracks or servers, where one or two more are likely to do
+_REBOOKING = ("min_connection_minutes", "max_wagons")  # no answer to known trouble, which finds the wagons booked
 _MOST_PRUNED = 8  # cells that are tried without, one by one
 
 
@@ -81,7 +82,8 @@ class Remedies:
         for lever in levers_for(before.judgement, before.troubles) if before.badness else ():
             if gauge.budget <= self._kept or working >= (1 if chain else MAX_REMEDIES):
                 return
-            if any((cell.column, cell.rows) in used for cell in lever.cells):
+            rebooks = lever.cells[0].column in _REBOOKING and (gauge.trouble.late or gauge.trouble.cancel)
+            if rebooks or any((cell.column, cell.rows) in used for cell in lever.cells):
                 continue
             best, column = None, lever.cells[0].column
             self._helped.setdefault(column, False)

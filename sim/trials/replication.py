@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from optimizer.solver import MAX_SEED
 from scenarios.errors import quote, refusal, require_between
+from scenarios.model import Plan
 from scenarios.scenario import Scenario
+from scenarios.tables.origins import origin_of
 from sim.measures.metering import departed_wagons, metered_cost
 from sim.measures.service import Journeys
 from sim.measures.waits import Cause
@@ -16,6 +18,8 @@ from sim.replay import Variation
 from sim.trials.days import Disturbed, Prepared
 from sim.trials.disturbance import Disturbance
 from sim.trials.draws import Draws
+from sim.verdict.judgement import Judgement, judge
+from sim.verdict.on_ground import undisturbed
 from sim.version import VERSION
 
 MAX_REPLICATIONS = 1_000_000
@@ -76,18 +80,27 @@ class Job:
         scale: float,
         seed: int,
         watch_misses: bool = False,
+        scenarios: Sequence[Scenario] = (),
     ) -> None:
+        """`scenarios` gives each plan one of its own."""
         require_between("scale", scale, 0, MAX_SCALE)
         require_between("seed", seed, 0, MAX_SEED)
-        disturbance.check(scenario)
-        for plan in plans:
-            if missing := [train for train in scenario.runs if train not in plan]:
+        pairs = list(zip(scenarios or [scenario] * len(plans), plans, strict=True))
+        for own, plan in pairs:
+            disturbance.check(own)
+            if missing := [train for train in own.runs if train not in plan]:
                 cause = f"{quote(missing[0])} has no yard" + (f", nor have {len(missing) - 1} more" * bool(missing[1:]))
                 raise refusal(getattr(plan, "name", "plan"), cause, "Only a whole plan can be stress-tested.")
         self.scenario, self.disturbance, self.scale, self.seed = scenario, disturbance, scale, seed
-        self.plans = [Prepared(scenario, plan, disturbance) for plan in plans]
+        self.plans = [Prepared(own, plan, disturbance) for own, plan in pairs]
         self.draws = [Draws(plan.layout, disturbance, scale, seed) for plan in self.plans]
         self.version, self.watch_misses = VERSION, watch_misses
+
+    def judge_undisturbed(self, plan: Plan, column: int = 0, amounts: bool = True) -> Judgement:
+        scenario = self.plans[column].scenario
+        ground = undisturbed(scenario, plan, self.plans[column].outlook)
+        origin = origin_of(scenario, plan, self.disturbance.observed_delays)
+        return judge(scenario, plan, self.seed, ground=ground, origin=origin, amounts=amounts)
 
     def at_scale(self, scale: float) -> "Job":
         job = copy(self)

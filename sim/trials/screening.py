@@ -9,7 +9,6 @@ from scenarios.model import Plan
 from sim.trials import sample
 from sim.trials.intervals import Estimate
 from sim.trials.replication import Job, Outcome
-from sim.trials.stress import judge_undisturbed
 from sim.trials.trial import Trial
 from sim.verdict.judgement import Judgement
 
@@ -77,7 +76,7 @@ class Screen:
     def enter(self, plan: Plan) -> Candidate:
         job = self.trial.job([plan], watch_misses=True)
         self.replayed += 3  # as long as it takes to settle and judge a plan
-        return Candidate(plan, job, judge_undisturbed(plan, job, amounts=False))
+        return Candidate(plan, job, job.judge_undisturbed(plan, amounts=False))
 
     def replay(self, candidate: Candidate, days: Iterable[int]) -> list[Outcome]:
         days = tuple(days)

@@ -5,19 +5,23 @@ from functools import cached_property
 
 from scenarios.errors import require_between
 from scenarios.model import Plan
-from scenarios.tables.origins import Origin, origin_of
+from scenarios.tables.origins import origin_of
 from sim.trials import sample
 from sim.trials.advice import Advice
+from sim.trials.growth import Growth, find_growth
 from sim.trials.influence import Influence, influences
 from sim.trials.intervals import Estimate
+from sim.trials.logged import LogAndDraws, days_of, matched_trains
 from sim.trials.replication import MAX_REPLICATIONS, MEASURES, Job, Outcome
 from sim.trials.sweep import Sweep, find_breaking_scale
+from sim.trials.today import recovery
 from sim.trials.trial import TARGET, Trial
 from sim.trials.workers import Interrupted
 from sim.verdict.judgement import Judgement, judge
-from sim.verdict.on_ground import Ground, joined, period_findings, undisturbed
+from sim.verdict.on_ground import Ground, joined, period_findings
 from sim.wording import Phrase
 
+_DRAWS_SHOWN = 2_000  # replications whose delays are set beside a log
 _PRECISION_BATCH = 200  # fixed, so that where a run stops does not depend on the workers
 
 
@@ -34,9 +38,10 @@ class Stressed:
         sweep: Sweep | None = None,
         precision: float | None = None,
         column: int = 0,
+        growth: Growth | None = None,
     ) -> None:
         """`column` is the plan's position in the job."""
-        self.scenario, self.plan, self.seed = job.scenario, plan, job.seed
+        self.scenario, self.plan, self.seed = job.plans[column].scenario, plan, job.seed
         self.job, self.column, self.outcomes = job, column, outcomes
         self.replications, self.partial, self.sweep, self.target = len(outcomes), partial, sweep, target
         self.precision_reached = None if precision is None else _precise(outcomes, precision)
@@ -44,11 +49,12 @@ class Stressed:
         is_period = self.scenario.dated or self.scenario.weekly
         self.period_hold_probability = sample.period_hold_probability(outcomes) if is_period else None
         self.worst_replication = max(outcomes, key=lambda o: (o.days - o.days_held, o.strain)).replication
-        self.undisturbed = judge_undisturbed(plan, job, column)
+        self.undisturbed = job.judge_undisturbed(plan, column)
         self.origin = self.undisturbed.origin
         self.breaks = sample.break_causes(outcomes)
-        self.advice = Advice()
-        self.assumptions = (*job.disturbance.describe(job.scale), *self.undisturbed.assumptions)
+        self.advice, self.growth = Advice(), growth
+        self.recovery = recovery(self.scenario, plan, job.disturbance)
+        self.assumptions = (*job.disturbance.describe(job.scale, self.scenario), *self.undisturbed.assumptions)
 
     def values(self, measure: str) -> list[float]:
         return sample.values_of(self.outcomes, measure)
@@ -61,14 +67,24 @@ class Stressed:
         return {measure: sample.summary(self.outcomes, measure) for measure in MEASURES}
 
     @cached_property
+    def delays(self) -> LogAndDraws | None:
+        if (log := self.job.disturbance.log) is None:
+            return None
+        draws = self.job.draws[self.column]
+        drawn = [day for outcome in self.outcomes[:_DRAWS_SHOWN] for day in draws.by_day(outcome.replication)]
+        return LogAndDraws(*matched_trains(self.scenario, log), days_of(log), drawn) if drawn else None
+
+    @cached_property
     def influences(self) -> list[Influence]:
         return influences(self.job.plans[self.column], self.job.draws[self.column], self.outcomes)
 
 
-def run_stress(trial: Trial, plan: Plan, wanted: int, precision: float | None, sweep: bool, target: float) -> Stressed:
+def run_stress(
+    trial: Trial, plan: Plan, wanted: int, precision: float | None, sweep: bool, target: float, growth: bool = False
+) -> Stressed:
     job = trial.job([plan])
     outcomes: list[Outcome] = []
-    swept, partial, sampling = None, False, True
+    swept, grown, partial, sampling = None, None, False, True
 
     def hold_probability(scale: float) -> Estimate:
         if scale == trial.scale:
@@ -82,13 +98,14 @@ def run_stress(trial: Trial, plan: Plan, wanted: int, precision: float | None, s
             outcomes += [row[0] for row in trial.workers.run(job, batch)]
         sampling = False
         swept = find_breaking_scale(hold_probability, target) if sweep else None
+        grown = find_growth(trial, plan, job, outcomes, target) if growth else None
     except KeyboardInterrupt as interrupt:
         if sampling and isinstance(interrupt, Interrupted):
             outcomes += [row[0] for row in interrupt.rows]
         if not outcomes:
             raise
         partial = True
-    return Stressed(plan, job, outcomes, partial, target, swept, precision)
+    return Stressed(plan, job, outcomes, partial, target, swept, precision, growth=grown)
 
 
 def _precise(outcomes: Sequence[Outcome], precision: float | None) -> bool:
@@ -98,25 +115,15 @@ def _precise(outcomes: Sequence[Outcome], precision: float | None) -> bool:
     return ((high or 0) - (low or 0)) / 2 <= precision
 
 
-def _origin(plan: Plan, job: Job) -> Origin:
-    return origin_of(job.scenario, plan, job.disturbance.observed_delays)
-
-
-def judge_undisturbed(plan: Plan, job: Job, column: int = 0, amounts: bool = True) -> Judgement:
-    ground = undisturbed(job.scenario, plan, job.plans[column].outlook)
-    return judge(job.scenario, plan, job.seed, ground=ground, origin=_origin(plan, job), amounts=amounts)
-
-
 def judge_replication(plan: Plan, job: Job, replication: int, column: int = 0) -> Judgement:
     require_between("replication", replication, 0, MAX_REPLICATIONS - 1)
-    conditions = (Phrase("disturbance.replication", number=replication), *job.disturbance.describe(job.scale))
-    prepared = job.plans[column]
+    prepared, scenario = job.plans[column], job.plans[column].scenario
+    conditions = (Phrase("disturbance.replication", number=replication), *job.disturbance.describe(job.scale, scenario))
     met = prepared.meet(job.draws[column].variation(replication))
     findings = joined(prepared.lasting, period_findings(met.shown))
-    findings += [finding for found in met.damage for finding in found.day.findings]
+    findings += met.findings_of_other_days()
     remarks = [Phrase("summary.cleared", count=met.cleared)] * bool(met.cleared)
     remarks += [Phrase("summary.outage_days")] * bool(met.damage)
     ground = Ground(met.shown, met.shown, findings, prepared.layout.days_before, remarks)
-    return judge(
-        job.scenario, plan, job.seed, ground=ground, conditions=conditions, origin=_origin(plan, job), amounts=False
-    )
+    origin = origin_of(scenario, plan, job.disturbance.observed_delays)
+    return judge(scenario, plan, job.seed, ground=ground, conditions=conditions, origin=origin, amounts=False)

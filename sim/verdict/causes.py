@@ -94,6 +94,9 @@ def of_delay(replayed: Replayed, groups: Iterable[Group]) -> Cause:
     runs, end = replayed.records.runs, replayed.records.end
     blame, carried = Counter[Cause](), Counter[int]()
     changing = Cause(None, TRANSFER, SHUT if replayed.stoppages.is_shut((None, TRANSFER)) else "changing_yards")
+    groups, withdrawn = list(groups), {(run.train, run.day) for run in runs if run.withdrawn}
+    if 2 * sum(g.wagons for g in groups if (g.booked_train, g.booked_day) in withdrawn) > sum(g.wagons for g in groups):
+        return Cause(None, None, "cancelled")
     for group in groups:
         inbound = runs[group.inbound]
         carried.update(dict.fromkeys((group.inbound, inbound.parent, group.trip), group.wagons))

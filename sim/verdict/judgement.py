@@ -106,7 +106,8 @@ def judge(
     ]
     if amounts:
         relief = Relief(plan, assessment, judged, is_jammed(findings))
-        findings = [relief.added_to(finding, stages) for finding in with_bowl_room(scenario, plan, findings)]
+        findings = [relief.added_to(finding, stages) for finding in findings]
+        findings = findings if ground.told else with_bowl_room(scenario, plan, findings)
     return Judgement(
         scenario,
         plan,
@@ -117,7 +118,7 @@ def judge(
         ground.shown.service,
         metered_cost(scenario, measured.records),
         tuple(sorted(findings, key=lambda finding: finding.severity != "fail")),
-        (*remarks(judged), *ground.remarks),
+        (*remarks(ground.told or judged), *ground.remarks),
         (*conditions, *[Phrase("assumed.hurried")] * origin.hurried, *assumptions(scenario, ground.warmup_days)),
         origin,
         ground.runs,

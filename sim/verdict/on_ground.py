@@ -29,6 +29,7 @@ class Ground:
     warmup_days: int
     remarks: list[Phrase] = field(default_factory=list)
     runs: int = 0  # that were replayed, as a measure of the work
+    told: Journeys | None = None  # that the remarks are about, if not those that are judged
 
 
 class Outlook(NamedTuple):

@@ -3,16 +3,18 @@
 from sim.report.figures.day_chart import day_chart
 from sim.report.figures.over_time import hourly_utilization, queues, resources, tracks
 from sim.report.figures.totals import cost, dwell, stage_loads, transfers
-from sim.report.figures.trials import break_causes, differences, distributions, frontier, sweep
+from sim.report.figures.trials import break_causes, delays, differences, distributions, frontier, growth, sweep
 
 __all__ = [
     "break_causes",
     "cost",
     "day_chart",
+    "delays",
     "differences",
     "distributions",
     "dwell",
     "frontier",
+    "growth",
     "hourly_utilization",
     "queues",
     "resources",

@@ -12,6 +12,7 @@ from sim.report.figures.style import BLUE, INK, ORANGE, SKY, VERMILION, Chart, s
 from sim.trials.comparison import Compared
 from sim.trials.hardening import Hardened
 from sim.trials.intervals import Estimate
+from sim.trials.logged import LATE_MINUTES
 from sim.trials.stress import Stressed
 
 _SHOWN = (
@@ -105,11 +106,63 @@ def sweep(result: Stressed, lang: str = "en") -> Chart:
 
 
 @styled
+def growth(result: Stressed, lang: str = "en") -> Chart:
+    """The chance of holding against the factor on the wagons, and the factors at which the plan fails."""
+    if result.growth is None:
+        return style.nothing(lang)
+    chart, (axes,) = style.panels(1, 1, 2.8)
+    points = [(point.factor, point.chance) for point in result.growth.points if point.chance]
+    chances = [chance for _, chance in points]
+    axes.errorbar([factor for factor, _ in points], [c.mean for c in chances], _errors(chances), marker="o", color=BLUE)
+    entries = []
+    if failing := [point for point in result.growth.points if point.verdict == "fail"]:
+        heights = [point.chance.mean if point.chance else 0.0 for point in failing]
+        (crosses,) = axes.plot(
+            [point.factor for point in failing], heights, "X", color=VERMILION, markersize=9, zorder=3
+        )
+        entries.append((crosses, word("chart.fails", lang)))
+    if result.growth.factor:
+        entries.append((axes.axvline(result.growth.factor, color=INK, linewidth=1), word("chart.largest", lang)))
+    axes.set_xlabel(word("column.factor", lang))
+    _chance_axis(axes, lang)
+    _target(chart, axes.axhline(result.growth.target), lang, entries)
+    return chart
+
+
+@styled
+def delays(result: Stressed, lang: str = "en") -> Chart:
+    """A running log beside what was drawn from it: single trains, and whole days."""
+    if result.delays is None:
+        return style.nothing(lang)
+    chart, (trains, days) = style.panels(2, 2, 2.6)
+    entries, shares = [], np.linspace(0.005, 0.995, 199)
+    for name, look in (("logged", {"color": SKY, "linewidth": 3.5}), ("drawn", {"color": INK, "linewidth": 1.2})):
+        found = getattr(result.delays, name)
+        (line,) = trains.plot(np.quantile(np.concatenate(found), shares), shares)
+        late = [(day > LATE_MINUTES).mean() for day in found]
+        (steps,) = days.plot(np.quantile(late, shares), shares)
+        line.set(**look)
+        steps.set(**look)
+        entries.append((line, word(f"column.{name}", lang)))
+    trains.set(title=word("chart.trains_up_to", lang), xlabel=word("column.delay_minutes", lang))
+    days.set(title=word("chart.days_up_to", lang), xlabel=word("chart.late_share", lang))
+    days.xaxis.set_major_formatter(PercentFormatter(1))
+    for axes in (trains, days):
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.set_ylim(0, 1.02)
+        axes.grid(axis="y")
+    style.legend(chart, entries)
+    return chart
+
+
+@styled
 def differences(result: Compared, lang: str = "en") -> Chart:
     """Each plan less the first, with paired 95% intervals."""
     plans = result.differences
     names = [n for n in ("hold_probability", *_SHOWN) if all(n in found for found in plans.values())]
     shown = [name for name in names if any(any(found[name]) for found in plans.values())][:6]
+    if not shown:
+        return style.nothing(lang)
     chart, panels = style.panels(len(shown), 2 if len(shown) == 4 else 3, 0.8 + 0.3 * len(plans), sharey=True)
     for axes, name in zip(panels, shown, strict=True):
         share = name.endswith(("share", "probability"))

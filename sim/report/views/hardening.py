@@ -6,6 +6,7 @@ from sim.report.views.parts import (
     Table,
     Text,
     View,
+    back_to_normal,
     chance_values,
     columns,
     number,
@@ -33,6 +34,7 @@ def hardening_view(result: Hardened) -> View:
                     cost=cheapest,
                 )
             )
+        sentences += back_to_normal(result.scenario, result.recovery, alone=True)
         if result.moves is not None:
             sentences.append(moved(result.moves))
         if result.undisturbed and result.undisturbed.findings:

@@ -11,9 +11,10 @@ from scenarios.scenario import Scenario
 from sim.measures.staffing import shift_times
 from sim.report.facts import Facts
 from sim.trials.intervals import Estimate
+from sim.trials.today import RECOVERY_DAYS, Recovery
 from sim.verdict.finding import Finding
 from sim.version import VERSION
-from sim.wording import Phrase, weekday
+from sim.wording import Phrase, weekday, when
 
 Text = Phrase | str
 NOTHING = "–"
@@ -116,6 +117,18 @@ def period(scenario: Scenario) -> Phrase:
     if scenario.first_date is None:
         return Phrase("summary.weekly" if scenario.weekly else "summary.repeating")
     return Phrase("summary.dated", days=scenario.days, date=scenario.first_date.isoformat())
+
+
+def back_to_normal(scenario: Scenario, recovery: Recovery | None, alone: bool = False) -> list[Phrase]:
+    """`alone` is for a result about days on which more goes wrong."""
+    if recovery is None:
+        return []
+    if recovery.minute is None:
+        said = Phrase("known.never_dated" if scenario.dated else "known.never", days=RECOVERY_DAYS)
+    else:
+        key = "known.normal" if recovery.trains else "known.harmless"
+        said = Phrase(key, time=when(scenario, recovery.minute), count=recovery.trains)
+    return [Phrase("known.alone", said=said) if alone else said]
 
 
 def sample_of(scenario: Scenario, replications: int, fresh: bool = False) -> Phrase:

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from sim.report.views.advice import tried_advice
 from sim.report.views.parts import (
+    NOTHING,
     Section,
     Table,
     Text,
     View,
+    back_to_normal,
     chance_values,
     columns,
     measure_style,
@@ -20,8 +22,10 @@ from sim.report.views.parts import (
     with_interval,
 )
 from sim.report.views.validation import undisturbed_sections
+from sim.trials.growth import Growth
 from sim.trials.influence import Influence
 from sim.trials.intervals import Estimate
+from sim.trials.logged import spread_of
 from sim.trials.replication import MEASURES
 from sim.trials.stress import Stressed
 from sim.wording import Phrase, some, where
@@ -33,7 +37,7 @@ def stress_view(result: Stressed) -> View:
     chance, plain = result.hold_probability, result.undisturbed
     failures = [finding for finding in plain.findings if finding.severity == "fail"]
     means = {"hold_probability": chance} | {name: result.estimate(name) for name in _TILES}
-    own = [_measures(result), *_breaks(result), *_sweep(result)]
+    own = [_measures(result), *_breaks(result), *_sweep(result), *_growth(result), *_delays(result)]
     return View(
         "fail" if failures else "pass" if chance.mean >= result.target else "at_risk",
         Phrase("stress.label", share=rounded_down(chance.mean)),
@@ -67,6 +71,9 @@ def _stress_sentences(result: Stressed) -> Iterator[Phrase]:
             "stress.week" if result.scenario.weekly else "stress.period",
             **chance_values(result.period_hold_probability),
         )
+    yield from back_to_normal(result.scenario, result.recovery, alone=True)
+    if result.growth:
+        yield from _growth_sentences(result.growth)
     if not result.breaks:
         yield Phrase("stress.never_breaks")
     elif (chief := result.breaks[0]).stage is None:
@@ -114,6 +121,47 @@ def _sweep(result: Stressed) -> Iterator[Section]:
         note = Phrase(f"stress.{key}", target=sweep.target, holds_to=sweep.holds_to, breaks_at=sweep.breaks_at)
         rows = [[f"{scale:.3g}", *with_interval(chance)] for scale, chance in sweep.points]
         yield Section("sweep", result, Table(columns("scale holds interval"), rows), [note])
+
+
+def _growth_sentences(growth: Growth) -> Iterator[Phrase]:
+    key = (
+        "none"
+        if growth.factor is None
+        else "all"
+        if growth.breaks_at is None
+        else "more"
+        if growth.factor >= 1
+        else "less"
+    )
+    yield Phrase(f"growth.{key}", factor=growth.factor, target=growth.target, least=growth.breaks_at)
+    if growth.limit:
+        yield Phrase("growth.gives_way", factor=growth.breaks_at, reason=growth.limit.reason)
+
+
+def _growth(result: Stressed) -> Iterator[Section]:
+    if growth := result.growth:
+        rows: list[list[Text]] = [
+            [
+                f"{p.factor:.2f}",
+                Phrase(f"verdict.{p.verdict}"),
+                *(with_interval(p.chance) if p.chance else [NOTHING] * 2),
+            ]
+            for p in growth.points
+        ]
+        marked = [i for i, point in enumerate(growth.points) if point.factor == growth.factor]
+        yield Section("growth", result, Table(columns("factor verdict holds interval"), rows, labels=2, marked=marked))
+
+
+def _delays(result: Stressed) -> Iterator[Section]:
+    if delays := result.delays:
+        rows: list[list[Text]] = []
+        for name, days in (("logged", delays.logged), ("drawn", delays.drawn)):
+            spread = spread_of(days)
+            rows.append([Phrase(f"column.{name}"), *map(number, spread[:4]), *(number(s, ".1%") for s in spread[4:])])
+        note = Phrase("stress.matched", matched=delays.matched, trains=delays.trains)
+        yield Section(
+            "delays", result, Table(columns("delay_minutes p5 p50 p95 p99 early late bad_days"), rows), [note]
+        )
 
 
 def _run(result: Stressed, influence: Influence) -> Text:

@@ -14,6 +14,7 @@ from sim.report.views.parts import (
     Table,
     Text,
     View,
+    back_to_normal,
     chance_values,
     columns,
     measure_style,
@@ -25,7 +26,7 @@ from sim.report.views.parts import (
     site_label,
     subject,
 )
-from sim.trials.advice import Advice, advice_of
+from sim.trials.advice import Advice, advice_of, recovery_of
 from sim.trials.trial import TARGET
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
@@ -58,7 +59,7 @@ def validation_view(result: Judgement) -> View:
         headline,
         subject(result.scenario, result.plan.name),
         sentences=[Phrase("summary.least_overload")] * (result.plan.name == NEAREST_PLAN)
-        + [_bottleneck(result), *result.remarks],
+        + [*back_to_normal(result.scenario, recovery_of(result)), _bottleneck(result), *result.remarks],
         advice=_advice(result.findings, advice),
         tried=list(tried_advice(advice, result)),
         tiles={name: number(value, measure_style(name)) for name, value in tiles.items() if value is not None}

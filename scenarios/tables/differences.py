@@ -1,0 +1,86 @@
+"""The cells and rows in which one scenario differs from another."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from scenarios.files.writing import Sheet
+from scenarios.scenario import Scenario
+from scenarios.tables.tabulation import tabulate
+
+# The columns that tell a table's rows apart.
+_KEYS = {
+    "yards": "yard",
+    "approaches": "yard direction",
+    "links": "from_yard to_yard",
+    "trains": "train",
+    "consists": "train block load wagon_type action days",
+    "operations": "yard stage step",
+    "closures": "yard stage",
+    "loading_points": "point wagon_type",
+    "resources": "resource yard start",
+    "stock": "yard block",
+    "settings": "setting",
+}
+_Rows = dict[tuple[str, int], dict[str, object]]
+
+
+class Difference(NamedTuple):
+    """With no `column`, the whole row is in one scenario only, and its cells are the value."""
+
+    table: str
+    row: str
+    column: str | None
+    old: object
+    new: object
+
+
+def differences(first: Scenario, second: Scenario) -> Iterator[Difference]:
+    one, other = tabulate(first), tabulate(second)
+    for table, keys in _KEYS.items():
+        old, new = (_rows(sheets.get(table), keys.split()) for sheets in (one, other))
+        _drop_equal(old, new)
+        for key in old | new:
+            if table == "settings" or (key in old and key in new):
+                was, now = old.get(key, {}), new.get(key, {})
+                changed = (column for column in was | now if was.get(column) != now.get(column))
+                yield from (Difference(table, key[0], c, was.get(c), now.get(c)) for c in changed)
+            else:
+                yield Difference(table, key[0], None, *(_text(rows.get(key)) for rows in (old, new)))
+
+
+def _rows(sheet: Sheet | None, keys: list[str]) -> _Rows:
+    rows, seen = _Rows(), Counter[str]()
+    for cells in sheet.rows if sheet else ():
+        row = {
+            column: cell for column, cell in zip(sheet.header if sheet else (), cells, strict=True) if cell is not None
+        }
+        name = " ".join(dict.fromkeys(str(row.pop(key)) for key in keys if key in row))
+        if name != "format_version":
+            rows[name, seen[name]] = row
+            seen[name] += 1
+    return rows
+
+
+def _drop_equal(old: _Rows, new: _Rows) -> None:
+    """Of rows that share a name, so that one more of them does not shift all the others."""
+    shared = Counter((name, repr(row)) for (name, _), row in old.items())
+    shared &= Counter((name, repr(row)) for (name, _), row in new.items())
+    for rows in (old, new):
+        left, seen, kept = shared.copy(), Counter[str](), _Rows()
+        for (name, _), row in rows.items():
+            if left[name, repr(row)]:
+                left[name, repr(row)] -= 1
+            else:
+                kept[name, seen[name]] = row
+                seen[name] += 1
+        rows.clear()
+        rows.update(kept)
+
+
+def _text(row: dict[str, object] | None) -> str | None:
+    return None if row is None else ", ".join(f"{column} {written(cell)}" for column, cell in row.items()) or "present"
+
+
+def written(cell: object) -> str:
+    return f"{cell:.10g}" if isinstance(cell, float) else str(cell)

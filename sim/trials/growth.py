@@ -1,0 +1,132 @@
+"""How much the wagons can grow before a plan fails or holds too seldom, and what gives way first."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from scenarios.errors import InputError
+from scenarios.growth import grown
+from scenarios.model import Plan
+from scenarios.scenario import Scenario
+from scenarios.tables.checking import as_checked
+from sim.trials import sample
+from sim.trials.intervals import Estimate
+from sim.trials.replication import Job, Outcome
+from sim.trials.trial import Trial
+from sim.verdict.finding import Verdict
+from sim.wording import Phrase, where
+
+# In hundredths, which is how finely the factor is found.
+_UP, _DOWN = (110, 125, 150, 200, 300, 500, 1_000), (90, 75, 50, 25, 10)
+FULL_TRAIN = "full_train"
+
+
+class Limit(NamedTuple):
+    """What gives way: a finding's code, or `full_train`."""
+
+    code: str
+    reason: Phrase
+    yard: str | None = None
+    stage: str | None = None
+    train: str | None = None
+
+
+class Point(NamedTuple):
+    """`chance` is None where the wagons cannot be booked, and `limit` where the plan takes this growth."""
+
+    factor: float
+    verdict: Verdict
+    chance: Estimate | None
+    limit: Limit | None
+
+
+class Growth(NamedTuple):
+    """The plan takes `factor`, and not `breaks_at`. Either is None if it lies beyond the factors that are tried."""
+
+    target: float
+    factor: float | None
+    breaks_at: float | None
+    limit: Limit | None
+    points: tuple[Point, ...]
+
+
+def find_growth(trial: Trial, plan: Plan, job: Job, outcomes: Sequence[Outcome], target: float) -> Growth:
+    """Step away from today's traffic until the answer changes, then bisect. Every factor meets the same days."""
+    points = {100: _point(1.0, job, plan, outcomes, target)}
+
+    def measured(scenario: Scenario, factor: float) -> Point:
+        logging.getLogger("yardcheck").info("Replaying %.2f times the wagons", factor)
+        try:
+            its_job = replace(trial, scenario=as_checked(scenario)).job([plan])
+        except InputError as error:
+            return Point(
+                factor, "fail", None, Limit("booking", Phrase("growth.unbooked", cause=error.problems[0].cause))
+            )
+        return _point(
+            factor, its_job, plan, [row[0] for row in trial.workers.run(its_job, range(len(outcomes)))], target
+        )
+
+    def takes(hundredths: int) -> bool:
+        scenario, factor = grown(trial.scenario, hundredths / 100), hundredths / 100
+        overfull = _full_train(scenario, for_certain=True)
+        points[hundredths] = Point(factor, "fail", None, overfull) if overfull else measured(scenario, factor)
+        return points[hundredths].limit is None
+
+    rising = points[100].limit is None
+    next((step for step in (_UP if rising else _DOWN) if takes(step) != rising), None)
+    high = min((step for step, point in points.items() if point.limit), default=None)
+    low = max((step for step, point in points.items() if not point.limit), default=None)
+    while low and high and high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if takes(middle) else (low, middle)
+    limit = points[high].limit if high else None
+    if high and limit and limit.code != FULL_TRAIN:
+        scenario = grown(trial.scenario, high / 100)
+        if (full := _full_train(scenario, for_certain=False)) and not measured(_unlimited(scenario), high / 100).limit:
+            limit = full
+    found = tuple(point for _, point in sorted(points.items()))
+    return Growth(target, low / 100 if low else None, high / 100 if high else None, limit, found)
+
+
+def _point(factor: float, job: Job, plan: Plan, outcomes: Sequence[Outcome], target: float) -> Point:
+    judgement, chance, limit = job.judge_undisturbed(plan, amounts=False), sample.hold_probability(outcomes), None
+    if judgement.verdict == "fail":
+        first = judgement.findings[0]
+        limit = Limit(first.code, first.reason, first.yard, first.stage, first.train)
+    elif chance.mean < target:
+        yard, stage, codes, share = sample.break_causes(outcomes)[0]
+        site = where((yard, stage)) if stage else Phrase("cause.late_arrival")
+        figures = {"share": chance.mean, "site": site, "code": Phrase(f"code.{codes[0]}"), "days": share.mean}
+        limit = Limit(codes[0], Phrase("growth.odds", **figures), yard, stage)
+    return Point(factor, judgement.verdict, chance, limit)
+
+
+def _unlimited(scenario: Scenario) -> Scenario:
+    return replace(scenario, trains=tuple(replace(train, max_wagons=None) for train in scenario.trains))
+
+
+def _full_train(scenario: Scenario, for_certain: bool) -> Limit | None:
+    """The train that would be furthest over its length. It is `for_certain` if later trains cannot take the rest."""
+    limited = [train for train in scenario.trains if train.max_wagons]
+    if not limited:
+        return None
+    booked, needed = _lengths(scenario), _lengths(_unlimited(scenario))
+    if for_certain and booked and all(booked[train.name] <= (train.max_wagons or 0) for train in limited):
+        return None
+    if needed is None:  # untimed trains that share a block by their lengths alone
+        worst = limited[0]
+        return None if booked else Limit(FULL_TRAIN, Phrase("growth.all_full", train=worst.name), train=worst.name)
+    worst = max(limited, key=lambda train: needed[train.name] - (train.max_wagons or 0))
+    if needed[worst.name] <= (worst.max_wagons or 0):
+        return None
+    reason = Phrase("growth.full_train", train=worst.name, wagons=needed[worst.name], most=worst.max_wagons)
+    return Limit(FULL_TRAIN, reason, train=worst.name)
+
+
+def _lengths(scenario: Scenario) -> dict[str, int] | None:
+    """As each train leaves. None if the wagons cannot be booked."""
+    try:
+        return {name: handling.staying + handling.made_up for name, handling in scenario.handling.items()}
+    except InputError:
+        return None

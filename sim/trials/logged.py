@@ -1,0 +1,104 @@
+"""Drawing delays from a running log, a whole logged day at a time."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.model import DAY
+from scenarios.scenario import Scenario
+from scenarios.tables.running_log import RunningLog
+
+Floats = NDArray[np.float64]
+FEWEST_OWN = 3  # records from which a train is known to have habits of its own
+LATE_MINUTES = 60
+_BUSY_DAY = 0.75  # of the median day's trains: a smaller day is too easily a bad one to be counted
+
+
+def _key(number: str) -> str:
+    return number.casefold().lstrip("0")
+
+
+def matched_trains(scenario: Scenario, log: RunningLog) -> tuple[int, int]:
+    """The numbers of arriving trains that the log has, and all of them."""
+    numbers, logged = {t.number for t in scenario.trains if t.kind != "outbound"}, set(map(_key, set(log.trains)))
+    return sum(_key(number) in logged for number in numbers), len(numbers)
+
+
+class LoggedDays:
+    """A day is drawn in proportion to its trains, so that each record is as likely as any other.
+
+    A train takes its own record of that day. With none, it takes that of another train of the day. If it has habits
+    of its own, it takes only that record's rank, and its own delay of that rank.
+    """
+
+    def __init__(self, scenario: Scenario, log: RunningLog) -> None:
+        self._delays, self._days = np.array(log.delay_minutes), np.array(log.days)
+        self._sizes = np.bincount(self._days)
+        self._firsts = np.cumsum(self._sizes) - self._sizes  # the records are in order of day
+        ordered = np.sort(self._delays)
+        self._ranks = np.array([np.searchsorted(ordered, self._delays, side) for side in ("left", "right")]) / len(
+            ordered
+        )
+        records = defaultdict(list)
+        for record, number in enumerate(log.trains):
+            records[_key(number)].append(record)
+        columns = defaultdict(list)  # runs of one number at one time of day share their records
+        for column, train in enumerate(scenario.trains):
+            if train.kind != "outbound" and _key(train.number) in records:
+                columns[_key(train.number), scenario.minutes[train.name] % DAY].append(column)
+        self._own = []
+        for (number, minute), found in columns.items():
+            nearest_last = sorted(
+                records[number], key=lambda r: -abs((log.minutes[r] - minute + DAY / 2) % DAY - DAY / 2)
+            )
+            by_day = dict(sorted({log.days[record]: record for record in nearest_last}.items()))
+            self._own.append((found, np.array(list(by_day)), self._delays[list(by_day.values())]))
+
+    def minutes(self, of_day: Floats, of_train: Floats, of_rank: Floats) -> Floats:
+        """From three uniform draws for each run, the first of which is the same for all the runs of a day."""
+        days = self._days[(of_day * len(self._days)).astype(np.int64)]
+        others = self._firsts[days] + (of_train * self._sizes[days]).astype(np.int64)
+        delays: Floats = self._delays[others]
+        low, high = self._ranks[:, others]
+        ranks = low + of_rank * (high - low)
+        for columns, own_days, own in self._own:
+            if len(own) >= FEWEST_OWN:
+                delays[:, columns] = np.sort(own)[(ranks[:, columns] * len(own)).astype(np.int64)]
+            at = np.minimum(np.searchsorted(own_days, days[:, columns]), len(own) - 1)
+            delays[:, columns] = np.where(own_days[at] == days[:, columns], own[at], delays[:, columns])
+        return delays
+
+
+class Spread(NamedTuple):
+    """Some days' delays, in minutes. On a bad day a third of the trains are over an hour late."""
+
+    p5: float
+    p50: float
+    p95: float
+    p99: float
+    early_share: float
+    late_share: float
+    bad_day_share: float
+
+
+def spread_of(days: Sequence[Floats]) -> Spread:
+    delays, usual = np.concatenate(days), np.median([len(day) for day in days])
+    bad = [3 * (day > LATE_MINUTES).sum() >= len(day) for day in days if len(day) >= max(1, _BUSY_DAY * usual)]
+    shares = (float(np.mean(found)) for found in (delays < 0, delays > LATE_MINUTES, bad))
+    return Spread(*np.percentile(delays, (5, 50, 95, 99)).tolist(), *shares)
+
+
+def days_of(log: RunningLog) -> list[Floats]:
+    return np.split(np.array(log.delay_minutes), np.cumsum(np.bincount(log.days))[:-1])
+
+
+class LogAndDraws(NamedTuple):
+    """How many of the scenario's arriving `trains` the log has, and the delays of its days and of those drawn."""
+
+    matched: int
+    trains: int
+    logged: list[Floats]
+    drawn: list[Floats]

@@ -1,0 +1,152 @@
+"""Scenarios side by side, and growth."""
+
+import random
+from dataclasses import replace
+
+import pytest
+from helpers import TWO_YARDS, build, flat, operations, run, run_json, write
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from terminals import random_scenario
+
+import scenarios
+import sim
+from scenarios.growth import grown
+from scenarios.tables.differences import differences
+
+FEW = {"replications": 30, "workers": 1}
+STILL = {"replications": 1, "workers": 1, "scale": 0}
+TOGETHER = {"trains": "R1,inbound,w,,08:00 / R2,inbound,w,,08:00", "consists": "R1,local,30 / R2,local,30"}
+SECOND_GANG = operations("A").replace("arrival,1", "arrival,2")
+
+
+def test_equal_scenarios_differ_by_exactly_nothing(tmp_path, river_junction):
+    scenarios.save(river_junction, tmp_path / "copy.xlsx")
+    options = ["compare", "river-junction", tmp_path / "copy.xlsx", "--plan", "current", "--deviation", "freight"]
+    document = run_json(*options, "--replications", 10, "--workers", 1, "--out", tmp_path / "out")
+    assert {row["mean"] for row in document["differences"]} == {0}
+    assert document["inputs"] == document["moved"] == []
+    assert "differs from the first in no cell" in (tmp_path / "out" / "report.html").read_text("utf-8")
+
+
+def test_a_second_gang_saves_what_the_second_train_waited(tmp_path):
+    rate = "wagon_hour_cost,2"
+    folders = (
+        write(tmp_path / "now", **TOGETHER, settings=rate),
+        write(tmp_path / "two", **TOGETHER, settings=rate, operations=SECOND_GANG),
+    )
+    result = sim.compare([scenarios.load(folder) for folder in folders], replications=3, workers=1, scale=0)
+    # R2 no longer waits 30 minutes for inspection, but 20 for the hump: 10 minutes for 30 wagons.
+    assert result.differences["two"]["wagon_hours"] == pytest.approx((-5, -5, -5))
+    assert result.inputs == {"two": [("operations", "A arrival", "servers", 1, 2)]}
+    assert "“two” saves 5 wagon-hours a day, which is 10.00 at your rate" in flat(
+        run("compare", *folders, "--scale", 0).stdout
+    )
+
+
+def test_scenarios_meet_the_same_days_as_each_would_alone():
+    pair = [build(**TOGETHER), build(**TOGETHER, operations=SECOND_GANG)]
+    result = sim.compare(pair, {"R1": "A", "R2": "A"}, **FEW)
+    assert [test.plan.name for test in result.tests] == ["scenario (1)", "scenario (2)"]
+    assert all(
+        test.outcomes.equals(sim.stress(one, **FEW).outcomes) for one, test in zip(pair, result.tests, strict=True)
+    )
+
+
+def test_one_plan_for_all_or_one_each():
+    both = "yard,direction / A,w / B,w / A,e"
+    first = build(TWO_YARDS, approaches=both)
+    more = build(TWO_YARDS, approaches=both, trains="R1,inbound,w,,08:00 / F1,outbound,,e / T,through,w,w,09:00")
+    plan = {"R1": "A", "F1": "A"}
+    each = sim.compare([first, more], [plan, plan | {"R1": "B", "T": "B"}], **STILL)
+    assert each.tables["moved"].train.tolist() == ["R1"]
+    for arguments, message in (
+        (([first, more], plan), 'gives train "T" no yard'),
+        (([first, first, first], [plan, plan]), "2 plans for 3 scenarios"),
+        (([first, build(trains="R1,inbound,w,,2026-03-01 08:00 / F1,outbound,,e")],), "cannot meet the same days"),
+        (([first] * 9,), "2 to 8 scenarios"),
+        ((first, plan), "2 to 8 plans"),
+    ):
+        with pytest.raises(scenarios.InputError, match=message):
+            sim.compare(*arguments, **STILL)
+
+
+def test_the_inputs_that_differ():
+    first = build(closures="A,breakup,01:00,02:00 / A,breakup,05:00,06:00")
+    second = build(
+        closures="A,breakup,05:00,06:00",
+        trains="R1,inbound,w,,08:30 / F1,outbound,,e / T,through,w,e",
+        yards="yard,bowl_tracks / A,9",
+        settings="max_hold_minutes,15",
+    )
+    assert list(differences(first, second)) == [
+        ("yards", "A", "bowl_tracks", None, 9),
+        ("trains", "R1", "time", "08:00", "08:30"),
+        ("trains", "T", None, None, "kind through, from_direction w, to_direction e"),
+        ("closures", "A breakup", None, "start 01:00, end 02:00", None),
+        ("settings", "max_hold_minutes", "value", None, 15),
+    ]
+
+
+def growth(**tables):
+    document = sim.stress(build(**tables), growth=True, **STILL).to_dict()["growth"]
+    return document["factor"], document["gives_way"] and (
+        document["gives_way"]["code"],
+        document["gives_way"]["train"] or document["gives_way"]["stage"],
+    )
+
+
+HUNDRED = {"trains": "R1,inbound,w,,08:00 / F1,outbound,,e,14:00", "consists": "R1,x,100 / F1,x"}
+
+
+@pytest.mark.parametrize(
+    ("tables", "expected"),
+    [
+        ({"yards": "yard,breakup_capacity / A,137"}, (1.37, ("capacity", "breakup"))),
+        ({"yards": "yard,breakup_capacity / A,80", "consists": "R1,x,100 / F1,x,100"}, (0.8, ("capacity", "breakup"))),
+        ({"yards": "yard,bowl_wagons / A,215"}, (2.15, ("gridlock", "R1"))),
+        ({"trains": HUNDRED["trains"] + ",,120"}, (1.2, ("full_train", "F1"))),
+        (
+            {
+                "trains": "R1,inbound,w,,2026-03-01 08:00 / F1,outbound,,e,2026-03-01 14:00,,120",
+                "consists": "R1,x,100 / F1,x,100",
+            },
+            (1.2, ("full_train", "F1")),
+        ),
+        # Humping takes 2 minutes a wagon and must end by 13:20, which is 290 minutes after the inspection.
+        (
+            {
+                "operations": "yard,stage,minutes_per_train,minutes_per_wagon / A,arrival,30 / A,breakup,,2 / "
+                "A,makeup,25 / A,departure,15",
+                "settings": "min_connection_minutes,60",
+            },
+            (1.45, ("connections", None)),
+        ),
+        ({}, (10, None)),
+        ({"yards": "yard,breakup_capacity / A,5"}, (None, ("capacity", "breakup"))),
+    ],
+)
+def test_growth_by_hand(tables, expected):
+    assert growth(**HUNDRED | tables) == expected
+
+
+def test_the_command_names_the_limit_and_draws_the_curve(tmp_path):
+    folder = write(tmp_path / "in", **HUNDRED | {"trains": HUNDRED["trains"] + ",,120"})
+    done = run("stress", folder, "--growth", "--replications", 5, "--scale", 0.1, "--out", tmp_path / "out")
+    assert "can grow by a factor of 1.20" in flat(done.stdout)
+    assert "What gives way at 1.21: Train F1 is full: it would need 121 wagons, and may have 120." in flat(done.stdout)
+    assert "Largest factor" in (tmp_path / "out" / "report.html").read_text("utf-8")
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**9), st.sampled_from([0.3, 1, 1.07, 2]))
+def test_a_grown_scenario_can_be_booked_and_has_that_many_wagons(seed, factor):
+    scenario = random_scenario(random.Random(seed), railway=seed % 2)
+    scenario = replace(scenario, trains=tuple(replace(train, max_wagons=None) for train in scenario.trains))
+    try:
+        humped = sum(handling.humped for handling in scenario.handling.values())
+    except scenarios.InputError:  # its untimed trains shared a block by their lengths
+        return
+    bigger = grown(scenario, factor)
+    assert sum(handling.humped for handling in bigger.handling.values()) == pytest.approx(factor * humped, abs=3)
+    assert factor != 1 or bigger.connections == scenario.connections
