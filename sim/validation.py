@@ -67,7 +67,8 @@ def validate(
     judgement = judge_today(scenario, plan, trouble, seed, claimed_cost, optimum)
     with pool:
         advice = advise_on_verdict(judgement, trouble, claimed_cost, mend, pool if odds else None)
-    return Validation(Advised(**vars(judgement), advice=advice, recovery=recovery(scenario, plan, trouble)))
+    normal, stated = recovery(scenario, plan, trouble), tuple(trouble.describe_trouble(scenario))
+    return Validation(Advised(**vars(judgement), advice=advice, recovery=normal, trouble=stated))
 
 
 class Validation(Result[Judgement]):

@@ -9,6 +9,7 @@ from sim.trials.intervals import Estimate
 from sim.trials.today import Recovery
 from sim.verdict.finding import Finding, Verdict
 from sim.verdict.judgement import Judgement
+from sim.wording import Phrase
 
 
 class Change(NamedTuple):
@@ -60,6 +61,7 @@ class Advice:
 class Advised(Judgement):
     advice: Advice
     recovery: Recovery | None
+    trouble: tuple[Phrase, ...]  # what was stated to be known
 
 
 def tried(

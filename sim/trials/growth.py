@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, Problems
 from scenarios.growth import grown
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
@@ -117,6 +117,8 @@ def _full_train(scenario: Scenario, for_certain: bool) -> Limit | None:
     if needed is None:  # untimed trains that share a block by their lengths alone
         worst = limited[0]
         return None if booked else Limit(FULL_TRAIN, Phrase("growth.all_full", train=worst.name), train=worst.name)
+    left = {c.block for c in scenario.book(Problems()) if c.outbound is None} if booked is None else set()
+    limited = [train for train in limited if any(cut.block in left for cut in train.takes)] or limited
     worst = max(limited, key=lambda train: needed[train.name] - (train.max_wagons or 0))
     if needed[worst.name] <= (worst.max_wagons or 0):
         return None

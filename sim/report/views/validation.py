@@ -26,7 +26,7 @@ from sim.report.views.parts import (
     site_label,
     subject,
 )
-from sim.trials.advice import Advice, advice_of, recovery_of
+from sim.trials.advice import Advice, Advised, advice_of, recovery_of
 from sim.trials.trial import TARGET
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
@@ -49,6 +49,7 @@ def validation_view(result: Judgement) -> View:
         "stranded_wagons": result.service.stranded_wagons,
     }
     advice, headline = advice_of(result), _headline(result)
+    trouble = result.trouble if isinstance(result, Advised) else ()
     if chance := advice.hold_probability:
         shares = chance_values(chance._replace(mean=rounded_down(chance.mean)))
         odds = Phrase("summary.odds", days=sample_of(result.scenario, advice.replications), **shares)
@@ -59,7 +60,7 @@ def validation_view(result: Judgement) -> View:
         headline,
         subject(result.scenario, result.plan.name),
         sentences=[Phrase("summary.least_overload")] * (result.plan.name == NEAREST_PLAN)
-        + [*back_to_normal(result.scenario, recovery_of(result)), _bottleneck(result), *result.remarks],
+        + [*trouble, *back_to_normal(result.scenario, recovery_of(result)), _bottleneck(result), *result.remarks],
         advice=_advice(result.findings, advice),
         tried=list(tried_advice(advice, result)),
         tiles={name: number(value, measure_style(name)) for name, value in tiles.items() if value is not None}
@@ -71,7 +72,7 @@ def validation_view(result: Judgement) -> View:
             _cost(result),
         ],
         sections=[Section("findings", findings=result.findings)] * bool(result.findings) + validation_sections(result),
-        assumptions=result.assumptions,
+        assumptions=result.assumptions[len(trouble) :],
         provenance=provenance(result, [result.plan]),
     )
 
