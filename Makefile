@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-lowest lint bench bench-optimizer bench-harden bench-replay clean
+.PHONY: demo test test-lowest lint bench bench-optimizer bench-harden bench-replay bench-report clean
 
 demo: .venv/.product
 	$(BIN)/yardcheck validate three-yards --out out/demo
@@ -21,7 +21,7 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: bench-optimizer bench-harden bench-replay
+bench: bench-optimizer bench-harden bench-replay bench-report
 
 bench-optimizer: .venv/.product
 	$(BIN)/python benchmarks/methods.py
@@ -31,6 +31,9 @@ bench-harden: .venv/.product
 
 bench-replay: .venv/.dev
 	$(BIN)/python benchmarks/replay_speed.py
+
+bench-report: .venv/.product
+	$(BIN)/python benchmarks/report_speed.py
 
 clean:
 	rm -rf .venv .venv-lowest out build *.egg-info

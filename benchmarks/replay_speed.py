@@ -5,12 +5,11 @@ import resource
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 
 import ciw
 import simpy
+from release import RELEASE, ROOT, released_tree
 
 import optimizer
 import scenarios
@@ -21,8 +20,6 @@ from sim.trials.replication import Job, replicate
 SERVICE_MINUTES = (35, 20, 30, 30)
 MINUTES_BETWEEN_TRAINS = 44
 ROUNDS = 9
-ROOT = Path(__file__).parent.parent
-RELEASE = "1eebb41"
 # Run in the folder of a release, or of this tree. Each line that it reads starts a round, and it prints the visits.
 ROUND = """
 import sys, scenarios
@@ -119,13 +116,8 @@ def against_release():
         run()
         return run
 
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        print(f"Release {RELEASE} is not in this checkout, so the replay is not set against it.")
-        return
     plain = {"three-yards": "published-tscop", "river-junction": "current"}
-    with tempfile.TemporaryDirectory() as released:
-        subprocess.run(["tar", "-x", "-C", released], input=archive.stdout, check=True)
+    with released_tree() as released:
         rate = rates(
             week=rounds(ROOT, "moor-cross", "current", "4"),
             **{name: rounds(ROOT, name, plan, "20") for name, plan in plain.items()},
@@ -170,9 +162,9 @@ def main():
     scenario = scenarios.load("three-yards")
     plan = scenarios.load_plan(scenario, "published-tscop")
     engine(scenario, plan)
-    against_release()
     workers(scenario, plan)
     scaling()
+    against_release()
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import scenarios
 import sim
 from sim.replay import Layout
 from sim.trials.draws import Draws
+from sim.trials.logged import matched_trains
 
 HOURS = range(24)
 # A train an hour, each with its own connection, which it misses if it is over an hour late. Nothing queues.
@@ -125,6 +126,11 @@ def test_a_train_takes_its_own_record_and_a_stranger_one_of_the_same_day(tmp_pat
     assert (days // 10 == days[:, :1] // 10).all()
     assert [set(days[:, train] % 10) for train in (1, 2, 5)] == [{1}, {2}, {1, 2, 3}]
     assert len(set(days[:, 0] // 10)) == 30
+
+
+def test_numbers_match_as_a_spreadsheet_may_have_written_them(tmp_path):
+    scenario = build(trains="034148,inbound,w,,08:00 / F1,outbound,,e", consists="034148,x,30 / F1,x")
+    assert matched_trains(scenario, read(tmp_path, "train,planned,actual / 34 148,08:00,08:10").log) == (1, 1)
 
 
 def test_adding_a_train_changes_no_other_draw(tmp_path):

@@ -43,7 +43,7 @@ def load_delays(path: str | Path) -> tuple[float, ...]:
             mend = "Or give a running log, with the columns train, planned and actual."
             problems.add(Place(grid.label), "no delays can be read", mend)
     if not (minutes or problems.found):
-        problems.add(Place(grid.label), "the table has no rows", "Add one observed delay a row.")
+        problems.add(Place(grid.label), "the table has no rows" + " with an arrival" * is_log, "Add one a row.")
     problems.raise_any()
     delays = Delays(minutes)
     delays.origin, delays.log = Origin((Path(path).resolve(),), tuple(problems.notes)), log

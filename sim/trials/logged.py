@@ -1,5 +1,6 @@
 """Drawing delays from a running log, a whole logged day at a time."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,7 +19,8 @@ _BUSY_DAY = 0.75  # of the median day's trains: a smaller day is too easily a ba
 
 
 def _key(number: str) -> str:
-    return number.casefold().lstrip("0")
+    """A spreadsheet may have dropped the zeros of a number, or grouped its digits."""
+    return re.sub(r"(?<=\d)[ ,.'](?=\d{3}(\D|$))", "", number.casefold()).lstrip("0")
 
 
 def matched_trains(scenario: Scenario, log: RunningLog) -> tuple[int, int]:
