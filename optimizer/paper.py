@@ -109,6 +109,17 @@ def assess(scenario: Scenario, plan: PlanLike) -> Assessment:
     )
 
 
+def run_costs(scenario: Scenario, plan: Mapping[str, str]) -> dict[str, float]:
+    """Each run's part of the cost. A transfer goes with the train that brought the wagons, or that takes the stock."""
+    yards, transfers = scenario.yards_by_run(plan), defaultdict(list)
+    for transfer in _transfers(scenario, yards):
+        connection = transfer[0]
+        transfers[connection.inbound if connection.inbound in scenario.train else connection.outbound].append(transfer)
+    return {
+        name: _cost(scenario, {name: y}, transfers[name]).total for name, y in yards.items() if name in scenario.train
+    }
+
+
 def _transfers(scenario: Scenario, plan: Mapping[str, str]) -> Iterator[_Transfer]:
     for connection in scenario.connections:
         origin, target = plan.get(connection.inbound), plan.get(connection.outbound or "")

@@ -38,7 +38,7 @@ def test_names_stay_text_everywhere(tmp_path):
     assert all(name in shown for name in (YARD, OTHER, INBOUND, OUTBOUND))
 
     page = (out / "report.html").read_text("utf-8")
-    assert "<script" not in page
+    assert re.findall("<script[^>]*>", page) == ['<script type="application/json" id="playback-data">', "<script>"]
     assert all(f">{text}</text>" in page for text in ("Yard &lt;script&gt;", "Yard $x$", INBOUND, OUTBOUND))
 
     cells = [
@@ -84,9 +84,14 @@ def test_every_key_spelt_out_in_the_code_is_in_the_catalogue():
 
 def test_the_chinese_report_uses_the_trades_terms(tmp_path):
     page = sim.validate(scenarios.load(CASES / "transfer")).save(tmp_path, "zh").read_text("utf-8")
-    words = re.sub(r"<style.*?</style>|<[^>]*>|\w+_\w+|[0-9a-f]{16}", " ", page, flags=re.DOTALL)
+    words = re.sub(r"<style.*?</style>|<script.*?</script>|<[^>]*>|\w+_\w+|[0-9a-f]{16}", " ", page, flags=re.DOTALL)
     assert all(term in words for term in ("到达", "解体", "集结", "编组", "出发", "转站", "中时"))
-    assert set(re.findall("[a-z]{4,}", words)) == {"yardcheck", "transfer"}  # the second is the scenario's name
+    assert set(re.findall("[a-z]{4,}", words)) == {
+        "yardcheck",
+        "transfer",
+        "west",
+        "east",
+    }  # the rest are the scenario's
 
 
 def test_the_day_chart_shows_trains_waits_blocking_and_closures():

@@ -2,10 +2,18 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
+from numbers import Real
+from typing import Any
+
+from scenarios.files.long_sheets import with_rows
 
 _WRAP_WIDTH = 80
+_A4 = 9
+LONG_ROWS = 2_000  # beyond which a report's sheet has no number formats
 
 
 @dataclass(frozen=True)
@@ -32,48 +40,66 @@ def _csv_cell(cell: object) -> object:
     return cell
 
 
-def workbook_bytes(sheets: Mapping[str, Sheet], number_formats: Mapping[str, str] | None = None) -> bytes:
-    """A workbook with a frozen, filterable header on each sheet.
+def workbook_bytes(
+    sheets: Mapping[str, Sheet], number_formats: Mapping[str, str] | None = None, unprinted: Collection[str] = ()
+) -> bytes:
+    """A workbook with a frozen, filterable header on each sheet. Each prints one page wide, unless `unprinted`.
 
     `number_formats` go by column name. Given any, the other columns show few decimals too.
     """
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Alignment, Font, PatternFill
-    from openpyxl.utils import get_column_letter
+    from xlsxwriter import Workbook
 
-    book = Workbook(write_only=True)
-    wrapped = Alignment(wrap_text=True, vertical="top")
-    for title, sheet in sheets.items():
-        page = book.create_sheet(title)
-        page.freeze_panes = "A2"
-        page.auto_filter.ref = f"A1:{get_column_letter(len(sheet.header))}{len(sheet.rows) + 1}"
-        for i, name in enumerate(sheet.header):
-            width = _width([name, *(row[i] for row in sheet.rows[:500])])
-            page.column_dimensions[get_column_letter(i + 1)].width = min(width, _WRAP_WIDTH + 6) + 4
-        for number, row in enumerate([sheet.header, *sheet.rows]):
-            cells = []
-            for name, value in zip(sheet.header, row, strict=True):
-                if isinstance(value, str) and value.startswith("'"):
-                    value = f"'{value}"  # the reader takes one off
-                cell = WriteOnlyCell(page, value)  # type: ignore[arg-type]
-                if isinstance(value, str):
-                    cell.data_type, cell.number_format = "s", "@" if len(value) < 250 else "General"
-                    if _width([value]) >= _WRAP_WIDTH:
-                        cell.alignment = wrapped
-                elif number_formats is not None and isinstance(value, float):
-                    plain = "#,##0" if value.is_integer() else "#,##0.00" if abs(value) >= 1 else "0.000"
-                    cell.number_format = number_formats.get(name, plain)
-                if number == 0:
-                    cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
-                    cell.fill = PatternFill("solid", fgColor="1F3A56")
-                cells.append(cell)
-            if (lines := _width(row) // _WRAP_WIDTH + 1) > 1:
-                page.row_dimensions[number + 1].height = 15 * lines
-            page.append(cells)
     data = io.BytesIO()
-    book.save(data)
-    return data.getvalue()
+    long = {
+        n: s.rows for n, s in enumerate(sheets.values(), 1) if number_formats is not None and len(s.rows) > LONG_ROWS
+    }
+    with Workbook(data, {"in_memory": True}) as book:
+        look = cache(lambda **properties: book.add_format({"valign": "top"} | properties))
+        for number, (title, sheet) in enumerate(sheets.items(), 1):
+            page = book.add_worksheet(title)
+            last_column = len(sheet.header) - 1
+            page.freeze_panes(1, 0)
+            page.autofilter(0, 0, len(sheet.rows), last_column)
+            page.set_landscape()
+            page.set_paper(_A4)
+            page.fit_to_pages(1, 0)
+            page.repeat_rows(0)
+            page.set_footer("&L&A&R&P / &N")
+            page.print_area(0, 0, 0 if title in unprinted else len(sheet.rows), last_column)
+            for i, name in enumerate(sheet.header):
+                page.set_column(i, i, min(_width([name, *(row[i] for row in sheet.rows[:500])]), _WRAP_WIDTH + 6) + 3)
+                _write_text(page, 0, i, name, look(bold=True, font_color="#FFFFFF", bg_color="#1F3A56", num_format="@"))
+                _write_column(
+                    page,
+                    i,
+                    [] if number in long else [row[i] for row in sheet.rows],
+                    look,
+                    None if number_formats is None else number_formats.get(name, ""),
+                )
+    return with_rows(data.getvalue(), long) if long else data.getvalue()
+
+
+def _write_column(page: Any, column: int, cells: list[object], look: Callable[..., Any], style: str | None) -> None:
+    """Numbers are shown in `style`, by their size if that is empty, and in full if it is None."""
+    text, whole = look(num_format="@"), look(num_format="General" if style is None else style or "#,##0")
+    large, small = (look(num_format=shown) if style == "" else whole for shown in ("#,##0.00", "0.000"))
+    for row, cell in enumerate(cells, 1):
+        if isinstance(cell, str):
+            wide = len(cell) >= _WRAP_WIDTH // 2 and _width([cell]) >= _WRAP_WIDTH
+            _write_text(page, row, column, cell, look(text_wrap=True) if wide else text)
+        elif isinstance(cell, float) and math.isfinite(cell):
+            page.write_number(row, column, cell, whole if cell.is_integer() else large if abs(cell) >= 1 else small)
+        elif isinstance(cell, bool):
+            page.write_boolean(row, column, cell)
+        elif isinstance(cell, int) or (isinstance(cell, Real) and math.isfinite(cell)):
+            page.write_number(row, column, cell)
+
+
+def _write_text(page: Any, row: int, column: int, text: str, look: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own markup
+        page.write_rich_string(row, column, text[0], text[1], text[2:], look)
+    else:
+        page.write_string(row, column, f"'{text}" if text.startswith("'") else text, look)  # the reader takes one off
 
 
 def _width(cells: Iterable[object]) -> int:

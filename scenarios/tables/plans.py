@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
@@ -32,6 +33,7 @@ class Pandas(Protocol):
 
 PlanTable = Mapping[str, str] | Pandas
 PlanLike = PlanTable | str | Path
+REPORTED_COLUMNS = ["train", "yard", "kind", "direction", "time", "days", "wagons", "cost"]  # of a report's plan
 _PLAN_SHEET = re.compile(r"(?:plan|方案)(?:[ _-]+|$)", re.IGNORECASE)
 
 
@@ -118,6 +120,8 @@ def read_plan(scenario: Scenario, source: str | Path, problems: Problems) -> Pla
 
 
 def _rows(grid: Grid, problems: Problems) -> list[Row]:
+    if grid.rows and grid.rows[0][1] == REPORTED_COLUMNS:  # its further columns only describe the trains
+        grid = replace(grid, rows=[(number, cells[:2]) for number, cells in grid.rows])
     rows = read_rows(grid, PLAN, problems)
     if rows == []:
         problems.add(Place(grid.label), "the plan has no rows", "Give each train a yard.")

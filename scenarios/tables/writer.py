@@ -1,5 +1,6 @@
 """Writing a scenario as a folder or a workbook that reads back the same."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -21,7 +22,7 @@ def save(scenario: Scenario, path: str | Path, plans: Iterable[Plan] = (), about
         raise refusal(path, "this already exists, and is not overwritten", "Choose another name.")
     sheets = tabulate(checked(scenario))
     if workbook:
-        sheets |= {f"plan {plan.name}"[:31]: plan_sheet(plan) for plan in plans}
+        sheets |= {re.sub(r"[][:*?/\\']", "_", f"plan {plan.name}")[:31]: plan_sheet(plan) for plan in plans}
         if about:
             sheets["about"] = Sheet(["about"], [[" ".join(text.split())] for text in about.split("\n\n")])
         write_files({path: workbook_bytes(sheets)})

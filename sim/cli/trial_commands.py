@@ -1,5 +1,6 @@
 """The commands that run many disturbed replays: stress, compare and harden."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,7 +12,7 @@ from sim.cli import common as cli
 from sim.cli.options import Changes, Disturbances, Machines, Trouble
 from sim.cli.waiting import showing_progress
 from sim.comparison import MAX_PLANS
-from sim.report.sheets import ADVICE_TABLES, COMPARISON_TABLES, STRESS_TABLES, VALIDATION_TABLES
+from sim.report.sheets import ADVICE_TABLES, COMPARISON_TABLES, HARDENING_TABLES, STRESS_TABLES, VALIDATION_TABLES
 from sim.trials.hardening import SOLVE_SECONDS
 from sim.trials.replication import Job
 from sim.trials.stress import judge_replication
@@ -127,7 +128,10 @@ def harden(
     days: Disturbances,
     trouble: Trouble,
     machines: Machines,
-    out: cli.OutPlan = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN.csv|DIR", help="Write the plan to this file, or a report to this folder."),
+    ] = None,
     lang: cli.Lang = cli.Language.en,
     seed: cli.Seed = 1,
     as_json: cli.AsJson = False,
@@ -137,14 +141,19 @@ def harden(
         if keep_best and out is None:
             raise refusal("--keep-best", "there is no file to keep the plan in", "Add --out PLAN.csv.")
         (scenario, plans), disturbance = cli.load(source, [changes.plan]), days.disturbance(trouble)
-        write_plan = cli.plan_writer(out, scenario, *plans, disturbance.observed_delays)
+        inputs, folder = (
+            (scenario, *plans, disturbance.observed_delays),
+            out if out and (out.is_dir() or not out.suffix) else None,
+        )
+        cli.check_report(folder, HARDENING_TABLES + ADVICE_TABLES, *inputs)
+        write_plan = cli.plan_writer(None if folder else out, *inputs)
         given = vars(machines) | changes.arguments(plans)
         given |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
         with showing_progress(scenario, always=True):
             result = sim.harden(scenario, target, time_limit=time_limit, **given)
         if result.plan is not None and (result.reached or keep_best):
             write_plan(result.plan)
-        cli.present(result, as_json, lang, None)
-    if result.plan is not None and not as_json:
+        cli.present(result, as_json, lang, folder)
+    if result.plan is not None and not (as_json or folder):
         cli.say_where(out, lang, kept=result.reached or keep_best)
     raise typer.Exit(cli.INTERRUPTED if result.partial else cli.DONE if result.reached else cli.FAILED)

@@ -68,15 +68,23 @@ def space_levels(records: Records, scenario: Scenario, span: tuple[float, float]
     for run in records.runs:
         if run.track:
             changes[run.yard, run.track] += [(run.entered, 1), (run.done, -1)]
-        changes[run.yard, BOWL] += [(run.room_taken, run.transit_wagons), (run.made_up, -run.transit_wagons)]
-        changes[run.origin, BOWL].append((run.left_origin, -run.wagons))
     for (yard, _), wagons in _by_track(records).items():
         stock, before = level(wagons, span), 0
         for minute, count in zip(stock.minutes, stock.values, strict=True):
             tracks = tracks_for(count, scenario.yard[yard].track_wagons)
             changes[yard, BOWL_TRACK].append((minute, tracks - before))
             before = tracks
-    return {(yard, space): level(changes[yard, space], span) for yard in scenario.yard for space in SPACES}
+    bowls = bowl_levels(records, scenario, span)
+    return {(y, s): bowls[y] if s == BOWL else level(changes[y, s], span) for y in scenario.yard for s in SPACES}
+
+
+def bowl_levels(records: Records, scenario: Scenario, span: tuple[float, float]) -> dict[str, Level]:
+    """The wagons for which room is taken."""
+    changes: dict[str | None, list[tuple[float, int]]] = defaultdict(list)
+    for run in records.runs:
+        changes[run.yard] += [(run.room_taken, run.transit_wagons), (run.made_up, -run.transit_wagons)]
+        changes[run.origin].append((run.left_origin, -run.wagons))
+    return {yard: level(changes[yard], span) for yard in scenario.yard}
 
 
 def _by_track(records: Records) -> dict[tuple[str, TrackKey], list[tuple[float, int]]]:

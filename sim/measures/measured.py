@@ -11,6 +11,7 @@ from sim.measures.dwell import DwellShare, dwell_split
 from sim.measures.service import Journeys, Service
 from sim.measures.staffing import Staffing
 from sim.measures.stages import StageFigures, stage_figures
+from sim.measures.stays import Stay, stays_by_yard
 from sim.measures.utilization import Utilization
 from sim.replay.records import STOCK
 
@@ -44,6 +45,10 @@ class Measured:
     @cached_property
     def spaces(self) -> dict[Site, levels.Level]:
         return levels.space_levels(self.records, self.scenario, self.span)
+
+    @cached_property
+    def stays(self) -> dict[str, list[Stay]]:
+        return stays_by_yard(self.scenario, self.records)
 
     def space_limit(self, yard: str, space: str) -> int | None:
         given = self.scenario.yard[yard]

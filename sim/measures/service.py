@@ -62,6 +62,10 @@ class Replayed:
             visits[visit.run.id].append(visit)
         return dict(visits)
 
+    @cached_property
+    def withdrawn(self) -> set[tuple[str, int]]:
+        return {(run.train, run.day) for run in self.records.runs if run.withdrawn}
+
     def left(self, group: Group) -> float:
         return self.records.runs[group.outbound].done if group.outbound >= 0 else NEVER
 

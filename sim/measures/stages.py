@@ -36,6 +36,7 @@ class StageFigures:
     peak_planned: int
     peak_utilization: float | None
     peak_day: int
+    day_limit: int | None  # whole wagons a day after all closures, as a mean over the days
 
     @property
     def site(self) -> Site:
@@ -49,9 +50,10 @@ def stage_figures(
     usage: Utilization,
     queues: dict[Site, Level],
 ) -> list[StageFigures]:
-    planned, waits = defaultdict(list), defaultdict(list)
+    planned, waits, limits = defaultdict(list), defaultdict(list), defaultdict[Site, list[float]](list)
     for constraint in assessment.constraints:
         planned[constraint.yard, constraint.stage].append(constraint.load)
+        limits[constraint.yard, constraint.stage] += [] if constraint.limit is None else [constraint.limit]
     for visit in journeys.visits:
         waits[visit.site].append(visit)
     passed, visits = throughput(scenario, journeys.records), journeys.visit_counts()
@@ -78,6 +80,7 @@ def stage_figures(
                 peak_planned=max(loads),
                 peak_utilization=daily[peak_day],
                 peak_day=peak_day,
+                day_limit=int(sum(limits[site]) / scenario.days + 1e-6) if limits[site] else None,
             )
         )
     return figures

@@ -30,10 +30,12 @@ class Screen:
         label = Text(f" {self._say(view.label).upper()} ", f"bold reverse {_COLOURS[view.tone]}")
         self._console.print(Text.assemble(label, " ", (self._say(view.headline), "bold")))
         self._paragraph([view.subject], "dim")
-        self._paragraph(view.sentences)
+        self._paragraph([*view.sentences, *view.remarks])
         for sentence in view.tried:
             self._paragraph([sentence], "cyan")
-        if view.advice and not any(section.findings for section in view.brief):
+        self._paragraph(view.how, "dim")
+        said = view.advice and view.advice.key.startswith("summary.") and any(part.findings for part in view.brief)
+        if view.advice and not said:
             self._paragraph([view.advice])
         for section in view.brief:
             self._findings(section.findings)
@@ -64,7 +66,8 @@ class Screen:
         for finding in findings[:BRIEF_FINDINGS]:
             severity = Text(self._say(Phrase(f"verdict.{finding.severity}")), _COLOURS[finding.severity])
             code = (self._say(Phrase(f"code.{finding.code}")) + ": ", "bold")
-            grid.add_row(severity, Text.assemble(code, self._say(finding.reason), " ", self._say(finding.mend)))
+            parts = (self._say(part) for part in (finding.reason, finding.mend, finding.how) if part)
+            grid.add_row(severity, Text.assemble(code, " ".join(parts)))
         if findings:
             self._console.print(grid)
         if findings[BRIEF_FINDINGS:]:

@@ -20,7 +20,17 @@ from sim.version import VERSION
 from sim.wording import when
 
 Document = dict[str, Any]
-_IN_JUDGEMENT = ("findings", "stages", "space", "resources", "dwell", "transfers", "empties", "departures")
+_IN_JUDGEMENT = (
+    "findings",
+    "stages",
+    "space",
+    "resources",
+    "dwell",
+    "transfers",
+    "empties",
+    "departures",
+    "connections",
+)
 _RowsOf = Callable[[str], list[Document]]  # a table of the result, by its name
 
 
@@ -191,5 +201,5 @@ def _hardening(hardened: Hardened, rows: _RowsOf) -> Document:
         "moves": None if hardened.moves is None else [move._asdict() for move in hardened.moves],
         "undisturbed_verdict": hardened.undisturbed and hardened.undisturbed.verdict,
         "remedies": _advice(hardened.advice, hardened.scenario)["remedies"],
-        "plan": None if hardened.plan is None else rows("plan"),
+        "plan": None if hardened.plan is None else [{"train": t, "yard": y} for t, y in hardened.plan.items()],
     }

@@ -14,6 +14,8 @@ from sim.report.views.parts import say
 from sim.wording import Phrase, catalogue
 
 MAX_SHEET_ROWS = 100_000  # a longer table is written as CSV only
+_FIRST = ("plan", "departures", "advice")
+_UNPRINTED = ("events", "hourly", "connections", "replications", "constraints")  # too long for paper
 _PART = "report"
 _SHARES = "utilization peak_utilization on_time_share share hold_probability break_chance strain"
 
@@ -32,14 +34,18 @@ def check_folder(folder: Path, tables: Iterable[str], inputs: Collection[Path]) 
 def write_report(result: Facts, folder: Path, lang: str) -> Path:
     from sim.report.page import page_html
 
+    view = view_of(result)
     ledger = check_folder(folder, sheets_of(result), result.origin.files)
     sheets = {name: build() for name, build in sheets_of(result).items()}
-    files = {"report.html": page_html(result, lang).encode(errors="replace")}
+    files = {"report.html": page_html(view, lang).encode(errors="replace")}
     files |= {f"{name}.csv": csv_bytes(sheet) for name, sheet in sheets.items()}
     fitting = {name: sheet for name, sheet in sheets.items() if len(sheet.rows) <= MAX_SHEET_ROWS}
-    summary = _summary(view_of(result), [f"{name}.csv" for name in sheets if name not in fitting], lang)
+    summary = _summary(view, [f"{name}.csv" for name in sheets if name not in fitting], lang)
+    order = sorted(fitting, key=lambda name: name not in _FIRST)
     formats = dict.fromkeys(_SHARES.split(), "0.0%")
-    files["report.xlsx"] = workbook_bytes({"summary": summary} | fitting, formats)
+    files["report.xlsx"] = workbook_bytes(
+        {"summary": summary} | {name: fitting[name] for name in order}, formats, _UNPRINTED
+    )
     ledger.write(_PART, files, whole=True)
     return folder / "report.html"
 
@@ -47,7 +53,9 @@ def write_report(result: Facts, folder: Path, lang: str) -> Path:
 def _summary(view: View, too_long: list[str], lang: str) -> Sheet:
     words = catalogue(lang)
     rows = [(view.label.say(lang), view.headline.say(lang))]
-    rows += [("", sentence.say(lang)) for sentence in (*view.sentences, *view.tried, view.advice) if sentence]
+    sentences = (*view.sentences, *view.gravest, *view.tried, view.advice, *view.how, *view.remarks)
+    rows += [("", sentence.say(lang)) for sentence in sentences if sentence]
+    rows += [(words[f"measure.{name}"], value) for name, value in view.tiles.items()]
     rows += [(words["word.assumed"], assumption.say(lang)) for assumption in view.assumptions]
     rows += [(name.say(lang), say(value, lang)) for name, value in view.provenance]
     rows += [("", Phrase("summary.csv_only", files=too_long).say(lang))] if too_long else []

@@ -1,6 +1,7 @@
 """A view as one self-contained HTML page, or as a summary in a notebook."""
 
-from collections.abc import Callable
+import base64
+import hashlib
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,59 +9,67 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from sim.report import charts
+from sim.report.charts.svg import figure_html
 from sim.report.facts import Facts
-from sim.report.views import view_of
+from sim.report.playback import moment_of, playback_data
+from sim.report.views import View, view_of
 from sim.report.views.parts import Section, say
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, catalogue
 
 MAX_DAY_CHARTS = 16
-_FIGURES = {
+_CHARTS = {
     "stages": "stage_loads",
     "hourly": "hourly_utilization",
     "measures": "distributions",
     "breaks": "break_causes",
 }
+_FOLDER = Path(__file__).parent / "templates"
 _TEMPLATES = Environment(
-    loader=FileSystemLoader(Path(__file__).parent / "templates"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
+    loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
-def page_html(result: Facts, lang: str = "en") -> str:
-    return _render("report.html", result, lang, _drawings)
+def page_html(view: View, lang: str = "en") -> str:
+    """The page allows one script, which it names by its hash."""
+    day = next((s.source for s in view.sections if s.name == "playback" and isinstance(s.source, Judgement)), None)
+    script = (_FOLDER / "playback.js").read_text("utf-8")
+    return _render(
+        "report.html",
+        view,
+        lang,
+        drawings=partial(_drawings, lang=lang),
+        played=day and playback_data(day, lang),
+        moment=lambda finding: day and moment_of(day, finding),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
 
 
 def notebook_html(result: Facts) -> str:
-    return _render("notebook.html", result, "en", lambda section, lang: ([], None))
+    return _render("notebook.html", view_of(result), "en", drawings=lambda _: ([], None), moment=lambda _: None)
 
 
-def _render(template: str, result: Facts, lang: str, drawings: Callable[..., Any]) -> str:
+def _render(template: str, view: View, lang: str, **more: Any) -> str:
+    words = catalogue(lang)
     return _TEMPLATES.get_template(template).render(
-        view=view_of(result),
-        lang=lang,
-        words=catalogue(lang),
-        say=partial(say, lang=lang),
-        drawings=partial(drawings, lang=lang),
+        view=view, lang=lang, words=words, say=partial(say, lang=lang), **more
     )
 
 
 def _drawings(section: Section, lang: str) -> tuple[list[Markup], Phrase | None]:
-    """A section's figures as SVG, in which Matplotlib has escaped the text, and a word on any left out."""
-    from sim.report import figures
-
+    """A section's figures, with their text escaped, and a word on any left out."""
     source, left_out = section.source, None
-    if source is None:
+    if source is None or section.name == "playback":
         return [], None
     if section.name == "day" and isinstance(source, Judgement):
         yard_days = source.measured.busiest_yard_days
-        shown = [pair for pair in sorted(yard_days) if pair in yard_days[:MAX_DAY_CHARTS]]
-        charts = [figures.day_chart(source, source.scenario.yards[yard].name, day, lang) for yard, day in shown]
+        shown = sorted(yard_days[:MAX_DAY_CHARTS])
+        sketches = [charts.day_chart(source, source.scenario.yards[yard].name, day, lang) for yard, day in shown]
         if len(shown) < len(yard_days):
             left_out = Phrase("summary.charts_left_out", shown=len(shown), count=len(yard_days))
     else:
-        charts = [getattr(figures, _FIGURES.get(section.name, section.name))(source, lang)]
-    return [Markup(chart.svg()) for chart in charts], left_out
+        sketches = [getattr(charts, _CHARTS.get(section.name, section.name))(source, lang)]
+    return [Markup(figure_html(sketch, catalogue(lang)[f"section.{section.name}"])) for sketch in sketches], left_out

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, fields
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from scenarios.files.weekdays import write_days
 from scenarios.files.writing import Sheet
 from scenarios.model import DAY
+from scenarios.scenario import Scenario
 from scenarios.tables.differences import Difference
-from scenarios.tables.plans import plan_sheet
+from scenarios.tables.plans import REPORTED_COLUMNS, plan_sheet
 from sim.measures.dwell import DwellShare
 from sim.measures.events import Event, event_log
 from sim.measures.staffing import shift_times
@@ -25,27 +26,30 @@ from sim.trials.logged import Spread, spread_of
 from sim.trials.replication import COLUMNS
 from sim.trials.stress import Stressed
 from sim.verdict.judgement import Judgement
-from sim.wording import when
+from sim.verdict.tracing import Trace
+from sim.wording import time_of, when
 
 Sheets = dict[str, Callable[[], Sheet]]
 
 # The names alone, so that a folder can be checked before there is a result.
 VALIDATION_TABLES = (
     "findings",
+    "plan",
+    "departures",
+    "connections",
     "stages",
     "space",
     "resources",
     "dwell",
     "transfers",
     "empties",
-    "departures",
     "cost",
     "service",
     "constraints",
     "hourly",
     "events",
-    "plan",
 )
+HARDENING_TABLES = ("frontier", "caps", *VALIDATION_TABLES)
 ADVICE_TABLES = ("advice", "mended_plan")  # where there is any
 STRESS_TABLES = ("measures", "breaks", "late_trains", "replications", *VALIDATION_TABLES)
 _STACKED = ("measures", "breaks", "findings", "stages", "replications")
@@ -66,6 +70,8 @@ def sheets_of(facts: Facts) -> Sheets:
 
 def tidy(value: Any) -> Any:
     """A value fit for strict JSON: floats rounded past their noise, and None for what never happened."""
+    if value is None or isinstance(value, str | int):
+        return value
     if isinstance(value, float):
         return round(value, 7) + 0.0 if math.isfinite(value) else None
     if isinstance(value, Mapping):
@@ -80,11 +86,11 @@ def sheet(header: str | Sequence[str], rows: Iterable[Any]) -> Sheet:
     names = header.split() if isinstance(header, str) else list(header)
 
     def cells(row: Any) -> Any:
-        if isinstance(row, Mapping):
-            return [row[name] for name in names]
-        return row if isinstance(row, list | tuple) else [getattr(row, name) for name in names]
+        if isinstance(row, list | tuple):
+            return row
+        return [row[name] if isinstance(row, Mapping) else getattr(row, name) for name in names]
 
-    return Sheet(names, [tidy(cells(row)) for row in rows])
+    return Sheet(names, [list(map(tidy, cells(row))) for row in rows])
 
 
 def _of_judgement(day: Judgement) -> Sheets:
@@ -92,19 +98,20 @@ def _of_judgement(day: Judgement) -> Sheets:
     estimated, simulated = day.estimated_cost.to_dict(), day.simulated_cost.to_dict()
     return {
         "findings": lambda: sheet("code severity message yard stage train", day.findings),
+        "plan": partial(_plan, day),
+        "departures": partial(_departures, day),
+        "connections": partial(_connections, day),
         "stages": lambda: sheet([field.name for field in fields(StageFigures)], measured.stages),
         "space": partial(_space, day),
         "resources": partial(_resources, day),
         "dwell": lambda: sheet(DwellShare._fields, measured.dwell),
         "transfers": lambda: sheet("from_yard to_yard wagons trips", (p + f for p, f in measured.flows.items())),
         "empties": lambda: sheet("wagon_type arriving leaving implied_need needed", assessment.empties),
-        "departures": partial(_departures, day),
         "cost": lambda: sheet("cost estimated simulated", ((k, estimated[k], simulated[k]) for k in estimated)),
         "service": lambda: sheet("measure value", asdict(day.service).items()),
         "constraints": lambda: sheet("yard stage day load limit slack", assessment.constraints),
         "hourly": partial(_hourly, day),
-        "events": lambda: sheet(Event._fields, event_log(day.scenario, measured.records)),
-        "plan": partial(plan_sheet, day.plan),
+        "events": partial(_events, day),
     }
 
 
@@ -138,29 +145,44 @@ def _resources(day: Judgement) -> Sheet:
 
 
 def _hourly(day: Judgement) -> Sheet:
+    time, first = _clock(day.scenario), day.measured.span[0]
     rows = (
-        (*site, (day.measured.span[0] + 60 * hour) // DAY, hour % 24, share)
+        (*site, (first + 60 * hour) // DAY, hour % 24, time(first + 60 * hour), share)
         for site, shares in day.measured.hourly.items()
         for hour, share in enumerate(shares)
     )
-    return sheet("yard stage day hour utilization", rows)
+    return sheet("yard stage day hour time utilization", rows)
+
+
+def _clock(scenario: Scenario) -> Callable[[float | None], str | None]:
+    said = cache(lambda minute: when(scenario, minute).say())
+    return lambda minute: None if minute is None else said(round(minute))
+
+
+def _plan(day: Judgement) -> Sheet:
+    rows = ((*row[:4], time_of(day.scenario, row.minute), write_days(row.days), *row[6:]) for row in day.planned_trains)
+    return sheet(REPORTED_COLUMNS, rows)
 
 
 def _departures(day: Judgement) -> Sheet:
-    """Every outbound and through train. One that was cancelled or never left has no minute."""
-    runs = {run.train: run for run in day.measured.journeys.runs if not (run.is_incoming or run.part)}
-    rows, yards = [], day.scenario.yards_by_run(day.plan)
-    for train in day.scenario.trains:
-        if train.kind != "inbound":
-            run, due = runs.get(train.name), train.minute if train.kind == "outbound" else train.departure
-            left = tidy(run.done) if run else None
-            time = None if left is None else when(day.scenario, left).say()
-            late = None if left is None or due is None else left - due
-            status = "left" if left is not None else "cancelled" if run and run.cancelled else "never_left"
-            wagons = run.wagons + run.attached if run else None
-            rows.append((train.name, left, time, train.kind, yards.get(train.name), wagons, late, status))
-    rows.sort(key=lambda row: (row[1] is None, row[1] or 0))
-    return sheet("train minute time kind yard wagons late_minutes status", rows)
+    time = _clock(day.scenario)
+    rows = ((*row[:2], time(row.minute), *row[2:9], time(row.due_minute), row.cost) for row in day.departures)
+    return sheet("train minute time kind yard wagons late_minutes status direction due_minute due_time cost", rows)
+
+
+def _connections(day: Judgement) -> Sheet:
+    time = _clock(day.scenario)
+    rows = (
+        (*row[:10], row.cause and row.cause.say(), came, time(came), left, time(left))
+        for row in day.traces
+        for came, left in [row[11:]]
+    )
+    return sheet([*Trace._fields[:12], "arrival_time", "departure_minute", "departure_time"], rows)
+
+
+def _events(day: Judgement) -> Sheet:
+    time, log = _clock(day.scenario), event_log(day.scenario, day.measured.records)
+    return Sheet(["minute", "time", *Event._fields[1:]], [(event[0], time(event[0]), *event[1:]) for event in log])
 
 
 def _of_sample(test: Stressed) -> Sheets:
@@ -259,5 +281,5 @@ def _of_hardening(hardened: Hardened) -> Sheets:
     return {
         "frontier": lambda: sheet("cost hold_probability low high fresh on_frontier chosen replications", points),
         "caps": lambda: sheet("yard stage wagons", ((*site, cap) for site, cap in hardened.caps.items())),
-        "plan": partial(plan_sheet, hardened.plan or {}),
+        **(_of_judgement(hardened.undisturbed) if hardened.undisturbed else {"plan": partial(plan_sheet, {})}),
     }

@@ -9,11 +9,11 @@ from optimizer.paper import Assessment
 from scenarios.limits import MAX_CAPACITY
 from scenarios.model import DAY, Site
 from scenarios.scenario import Scenario
-from sim.measures.levels import space_levels
+from sim.measures.levels import bowl_levels
 from sim.measures.service import Journeys
 from sim.measures.stages import StageFigures
 from sim.measures.waits import TOLERANCE
-from sim.replay.records import BOWL, MIXED, SERVER, TRIP
+from sim.replay.records import MIXED, SERVER, TRIP
 from sim.verdict.finding import Finding
 from sim.verdict.on_ground import undisturbed
 from sim.wording import Phrase
@@ -40,8 +40,8 @@ def _rooms(scenario: Scenario, plan: Mapping[str, str], locked: set[str | None])
     if not scenario.dated and any(finding.code in _JAMS for finding in ground.findings):
         return {}  # the stock may grow for ever
     records = ground.judged.records
-    levels = space_levels(records, free, (min(run.appeared for run in records.runs) - 1, records.end + 1))
-    needed = {y.name: peak for y in scenario.yards if (y.bowl_wagons or 0) < (peak := levels[y.name, BOWL].peak)}
+    levels = bowl_levels(records, free, (min(run.appeared for run in records.runs) - 1, records.end + 1))
+    needed = {y.name: peak for y in scenario.yards if (y.bowl_wagons or 0) < (peak := levels[y.name].peak)}
     needed = {yard: peak for yard, peak in needed.items() if scenario.yard[yard].bowl_wagons is not None}
     own = {yard: peak for yard, peak in needed.items() if yard in locked}
     for rooms in [own] + [needed] * (needed != own):

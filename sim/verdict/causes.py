@@ -18,6 +18,12 @@ def name(cause: Cause) -> Phrase:
     return Phrase(f"cause.{cause.name}", resource=cause.resource)
 
 
+def placed(cause: Cause) -> Phrase:
+    if cause.stage is None or cause.yard is None:
+        return name(cause)
+    return Phrase("cause.within", cause=name(cause), site=where((cause.yard, cause.stage)))
+
+
 def sentence(cause: Cause) -> Phrase:
     what = name(cause)
     if cause.stage is None or (cause.yard is None and cause.name != SHUT):
@@ -94,7 +100,7 @@ def of_delay(replayed: Replayed, groups: Iterable[Group]) -> Cause:
     runs, end = replayed.records.runs, replayed.records.end
     blame, carried = Counter[Cause](), Counter[int]()
     changing = Cause(None, TRANSFER, SHUT if replayed.stoppages.is_shut((None, TRANSFER)) else "changing_yards")
-    groups, withdrawn = list(groups), {(run.train, run.day) for run in runs if run.withdrawn}
+    groups, withdrawn = list(groups), replayed.withdrawn
     if 2 * sum(g.wagons for g in groups if (g.booked_train, g.booked_day) in withdrawn) > sum(g.wagons for g in groups):
         return Cause(None, None, "cancelled")
     for group in groups:

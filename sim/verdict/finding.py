@@ -10,6 +10,18 @@ from sim.wording import Phrase
 
 Severity = Literal["fail", "warning"]
 Verdict = Literal["pass", "at_risk", "fail"]
+_NAMES = {
+    "transfer_capacity": "transfer_capacity",
+    "transfer_service": "transfer_capacity",
+    "changing_yards": "transfer_wait_minutes",
+    "late_arrival": "min_connection_minutes max_hold_minutes",
+    "tight": "min_connection_minutes max_hold_minutes max_wagons",
+    "no_room": "max_wagons",
+    "closure": "max_wait_minutes",
+    "gridlock": "bowl_wagons",
+    "gridlock_room": "bowl_wagons",
+    "bowl": "bowl_wagons",
+}
 
 
 @dataclass(frozen=True)
@@ -23,10 +35,17 @@ class Finding:
     train: str | None = None
     cause: Cause | None = field(default=None, repr=False, compare=False)  # where one is known that a remedy may fit
     excess: float = field(default=1.0, repr=False, compare=False)  # how far it is out, as a share of what is allowed
+    minute: float | None = field(default=None, repr=False, compare=False)  # at which it can best be seen
+
+    @property
+    def how(self) -> Phrase | None:
+        """The names, in the tables, of what its advice would change."""
+        names = _NAMES.get(self.mend.key.removeprefix("mend."))
+        return Phrase("mend.how", names=names.split()) if names else None
 
     @property
     def message(self) -> str:
-        return f"{self.reason.say()} {self.mend.say()}"
+        return " ".join(part.say() for part in (self.reason, self.mend, self.how) if part)
 
 
 def target_severity(settings: Settings, target: str) -> Severity:

@@ -27,7 +27,7 @@ from sim.replay.records import (
 )
 from sim.verdict import causes
 from sim.verdict.finding import Finding
-from sim.wording import Phrase, some, when, where, which_day
+from sim.wording import Phrase, apart, some, when, where, which_day
 
 _MANY_WAGONS = 100  # as grave as a target that is passed twice over
 _WAITS_LOOKED_AT = 50  # for the cause of stranding, which all that stand in one queue share
@@ -58,7 +58,9 @@ def gridlock(scenario: Scenario, records: Records, jams: Iterable[Gridlock]) -> 
             cycle=cycle,
         )
         cause = Cause(run.yard, "breakup", BOWL)
-        yield Finding("gridlock", "fail", reason, Phrase("mend.gridlock"), run.yard, "breakup", run.train, cause)
+        yield Finding(
+            "gridlock", "fail", reason, Phrase("mend.gridlock"), run.yard, "breakup", run.train, cause, minute=jam.since
+        )
 
 
 def backlog(replayed: Replayed, piles: Iterable[Pile]) -> Iterator[Finding]:
@@ -89,7 +91,12 @@ def backlog(replayed: Replayed, piles: Iterable[Pile]) -> Iterator[Finding]:
             yield _overload(scenario, short[0])
             continue
         days = round((replayed.records.end - replayed.records.runs[0].appeared) / DAY)
-        wagons = f"{pile.wagons_a_day:,.0f}" if pile.wagons_a_day >= 10 else f"{pile.wagons_a_day:.2g}"
+        rate = pile.wagons_a_day
+        wagons = (
+            Phrase("finding.a_day", count=round(rate))
+            if rate >= 0.67
+            else Phrase("finding.now_and_then", days=round(1 / rate))
+        )
         reason = Phrase("finding.piles", site=where(pile.site), wagons=wagons, days=days, why=causes.sentence(cause))
         site = (cause.yard, cause.stage) if cause.stage else pile.site
         yield Finding(
@@ -103,7 +110,7 @@ def _overload(scenario: Scenario, over: overloads.Overload) -> Finding:
         place, cause = Phrase(f"site.{over.resource}", yard=over.site[0]), over.resource
     elif len(steps := scenario.steps.get(over.site, ())) > 1:
         place = Phrase("site.step", site=place, step=steps[over.resource].name)
-    minutes = {"needed": over.needed_minutes, "open": over.open_minutes}
+    minutes = apart(over.needed_minutes, round(over.open_minutes, 1))
     reason = Phrase("finding.backlog", site=place, excess=over.needed_minutes - over.open_minutes, **minutes)
     excess = over.needed_minutes / max(1, over.open_minutes) - 1
     return Finding(
@@ -167,7 +174,16 @@ def stranded(journeys: Journeys) -> Iterator[Finding]:
             train=first.train,
             time=when(replayed.scenario, first.appeared),
         )
-        yield Finding("stranded", "fail", reason, Phrase("mend.unbooked"), first.yard, "accumulation", first.train)
+        yield Finding(
+            "stranded",
+            "fail",
+            reason,
+            Phrase("mend.unbooked"),
+            first.yard,
+            "accumulation",
+            first.train,
+            minute=first.appeared,
+        )
     if stuck or journeys.stranded_runs:
         yield _stuck(journeys, stuck)
 

@@ -1,6 +1,8 @@
 """Judging a plan: check it on paper, replay it, and gather the findings."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 from optimizer.paper import Assessment, Cost, assess
 from optimizer.solution import Solution
@@ -11,12 +13,14 @@ from sim.measures.measured import Measured
 from sim.measures.metering import cost_to_come, metered_cost
 from sim.measures.service import Service
 from sim.measures.staffing import Staffing
+from sim.measures.trains import Departure, Planned, departures, planned_trains
 from sim.verdict import on_paper
 from sim.verdict.amounts import Relief, is_jammed, with_bowl_room
 from sim.verdict.assumptions import assumptions
 from sim.verdict.finding import Finding, Verdict, verdict_of
 from sim.verdict.on_ground import Ground, undisturbed
 from sim.verdict.targets import remarks
+from sim.verdict.tracing import Trace, traces
 from sim.wording import Phrase
 
 
@@ -46,11 +50,29 @@ class Judgement:
     def estimated_cost(self) -> Cost:
         return self.assessment.cost
 
+    @cached_property
+    def traces(self) -> list[Trace]:
+        return list(traces(self.measured.journeys, self.plan))
+
+    @cached_property
+    def planned_trains(self) -> list[Planned]:
+        return planned_trains(self.scenario, self.plan)
+
+    @cached_property
+    def departures(self) -> list[Departure]:
+        return departures(self.measured.journeys, self.plan)
+
     @property
     def bottleneck(self) -> Site | None:
-        """The stage of the gravest finding that has one, or else the busiest stage."""
-        if located := [(f.yard, f.stage) for f in self.findings if f.stage]:
-            return located[0]
+        """Where work piles up, or else where the gravest findings are furthest out, or else the busiest stage."""
+        located = [f for f in self.findings if f.stage]
+        if jams := [f for f in located if is_jammed([f])]:
+            return jams[0].yard, jams[0].stage or ""
+        weights: dict[Site, float] = defaultdict(float)
+        for finding in (f for f in located if f.severity == located[0].severity):
+            weights[finding.yard, finding.stage or ""] += finding.excess
+        if weights:
+            return max(weights, key=weights.__getitem__)
         busiest = max(self.measured.stages, key=lambda stage: stage.peak_utilization or 0)
         return busiest.site if busiest.peak_utilization else None
 

@@ -13,7 +13,7 @@ from sim.measures.stages import StageFigures
 from sim.measures.waits import CAPACITY, Cause
 from sim.replay.records import BOWL_TRACK, RESOURCE, SERVER
 from sim.verdict.finding import Finding, target_severity
-from sim.wording import Phrase, some, where, which_day
+from sim.wording import Phrase, apart, some, where, which_day
 
 CLAIM_TOLERANCE = 0.001
 COST_TOLERANCE = 0.02
@@ -46,19 +46,20 @@ def capacity(scenario: Scenario, assessment: Assessment) -> Iterator[Finding]:
             broken[constraint.yard, constraint.stage].append(constraint)
     for site, days in broken.items():
         worst = min(days, key=lambda constraint: constraint.slack or 0)
-        over, stated = -(worst.slack or 0), scenario.capacity(site)
+        limit, stated = int(worst.limit or 0), scenario.capacity(site)
+        over = worst.load - limit
         reason = Phrase(
             "finding.capacity",
             site=where(site),
             day=which_day(scenario, worst.day),
             load=worst.load,
-            limit=worst.limit,
+            limit=limit,
             over=over,
             closure="" if worst.limit == stated else Phrase("finding.capacity_closure", stated=stated),
             others=Phrase("finding.capacity_days", count=len(days)) if days[1:] else "",
         )
         each = Phrase("mend.on_such_days" if scenario.days > 1 else "mend.each_day")
-        mend = Phrase("mend.transfer_capacity" if site[0] is None else "mend.capacity", over=math.ceil(over), days=each)
+        mend = Phrase("mend.transfer_capacity" if site[0] is None else "mend.capacity", over=over, days=each)
         yield Finding(
             "capacity", "fail", reason, mend, *site, None, Cause(*site, CAPACITY), over / max(1, worst.limit or 0)
         )
@@ -126,13 +127,15 @@ def stage_limits(scenario: Scenario, stages: Sequence[StageFigures], repeats: in
             mend = Phrase(
                 "mend.capacity_unattainable", attainable=math.floor(stated * (1 - short) + 1e-6), capacity=stated
             )
-            yield Finding("capacity_unattainable", "warning", reason, mend, *stage.site)
+            yield Finding("capacity_unattainable", "warning", reason, mend, *stage.site, excess=short)
     target = scenario.settings.max_utilization
     for stage in sorted(stages, key=lambda stage: -(stage.peak_utilization or 0)):
         share = stage.peak_utilization or 0
         if share > target + 1e-6:
             day = _busiest_day(scenario, stage.peak_day, repeats)
-            reason = Phrase("finding.utilization", site=where(stage.site), share=share, target=target, day=day)
+            reason = Phrase(
+                "finding.utilization", site=where(stage.site), day=day, **apart(share, target, percent=True)
+            )
             mend = Phrase("mend.transfer_service" if stage.yard is None else "mend.utilization")
             severity, cause = target_severity(scenario.settings, "max_utilization"), Cause(*stage.site, SERVER)
             yield Finding("utilization", severity, reason, mend, *stage.site, None, cause, _over(share, target))
@@ -144,7 +147,7 @@ def busy_teams(scenario: Scenario, peaks: Iterable[TeamPeak], repeats: int) -> I
         if share > target + 1e-6:
             yard = team.shifts[0].yard
             who = Phrase("site.resource" if yard else "site.shared_resource", resource=team.name, yard=yard)
-            figures = {"share": share, "target": target, "day": _busiest_day(scenario, day, repeats)}
+            figures = {**apart(share, target, percent=True), "day": _busiest_day(scenario, day, repeats)}
             reason = Phrase("finding.utilization", site=who, **figures)
             mend, cause = Phrase("mend.resource", resource=team.name), Cause(*site, RESOURCE, team.name)
             yield Finding("utilization", severity, reason, mend, *site, None, cause, _over(share, target))

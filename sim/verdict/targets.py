@@ -10,7 +10,7 @@ from sim.replay.records import MIXED, NEVER, Group, Run
 from sim.verdict import causes
 from sim.verdict.finding import Finding, target_severity
 from sim.verdict.jams import blocks_of, run_name
-from sim.wording import Phrase, some, when, where, which_day
+from sim.wording import Phrase, apart, some, when, where, which_day
 
 
 def waits(journeys: Journeys) -> Iterator[Finding]:
@@ -37,11 +37,10 @@ def _wait(journeys: Journeys, visit: Visit, minutes: float, others: int) -> Find
     reason = Phrase(
         "finding.wait",
         train=run_name(visit.run),
-        minutes=minutes,
+        **apart(minutes, scenario.settings.max_wait_minutes),
         site=where(visit.site),
         time=when(scenario, visit.spells[0].start),
         cause=Phrase("cause.into_closure", cause=owing) if pushed else owing,
-        target=scenario.settings.max_wait_minutes,
         track=Phrase("finding.wait_track", minutes=for_track) if for_track >= 0.5 else "",
         closed=Phrase("finding.wait_closed", minutes=closed) if closed >= 0.5 else "",
         others=Phrase("finding.wait_others", count=others) if others else "",
@@ -55,6 +54,7 @@ def _wait(journeys: Journeys, visit: Visit, minutes: float, others: int) -> Find
         visit.run.train,
         cause,
         minutes / max(1, scenario.settings.max_wait_minutes) - 1,
+        (visit.spells[-1].start + min(visit.spells[-1].end, journeys.records.end)) / 2,
     )
 
 
@@ -65,7 +65,7 @@ def punctuality(journeys: Journeys) -> Finding | None:
         return None
     worst, cause, detail = _worst_lateness(journeys)
     counts = {"on_time": len(journeys.timed) - len(journeys.late), "count": len(journeys.timed)}
-    reason = Phrase("finding.punctuality", share=share, target=target, detail=detail, **counts)
+    reason = Phrase("finding.punctuality", **apart(share, target, percent=True), detail=detail, **counts)
     severity = target_severity(settings, "min_on_time_share")
     return Finding(
         "punctuality",
@@ -77,6 +77,7 @@ def punctuality(journeys: Journeys) -> Finding | None:
         worst.train,
         cause,
         _shortfall(share, target),
+        worst.due,
     )
 
 
@@ -87,7 +88,7 @@ def connections(journeys: Journeys) -> Finding | None:
         return None
     worst, cause, detail = _worst_miss(journeys)
     counts = {"missed": service.missed_wagons, "wagons": service.transit_wagons}
-    reason = Phrase("finding.connections", share=share, target=target, detail=detail, **counts)
+    reason = Phrase("finding.connections", **apart(share, target, percent=True), detail=detail, **counts)
     severity = target_severity(settings, "min_connection_share")
     return Finding(
         "connections",
@@ -99,7 +100,14 @@ def connections(journeys: Journeys) -> Finding | None:
         worst.booked_train,
         cause,
         _shortfall(share, target),
+        _missed_at(journeys, worst),
     )
+
+
+def _missed_at(journeys: Journeys, group: Group) -> float | None:
+    """When its train was called without it."""
+    runs = journeys.replayed.runs[group.booked_day]
+    return next((run.appeared for run in runs if run.train == group.booked_train and run.kind == "outbound"), None)
 
 
 def _shortfall(share: float, target: float) -> float:
@@ -132,10 +140,10 @@ def shares(journeys: Journeys) -> Iterator[Finding]:
 def remarks(journeys: Journeys) -> Iterator[Phrase]:
     """What is too little for a finding, or is excused, but what a planner would ask about."""
     service, scenario = journeys.service, journeys.replayed.scenario
-    if journeys.late and not punctuality(journeys):
-        yield Phrase("summary.some_late", count=len(journeys.late), detail=_worst_lateness(journeys)[2])
     if journeys.missed and not connections(journeys):
         yield Phrase("summary.some_missed", count=service.missed_wagons, detail=_worst_miss(journeys)[2])
+    if journeys.late and not punctuality(journeys):
+        yield Phrase("summary.some_late", count=len(journeys.late), detail=_worst_lateness(journeys)[2])
     if service.rehumped_wagons:
         yards = some(list(dict.fromkeys(run.yard for run in journeys.runs if run.kind == MIXED)))
         yield Phrase("summary.rehumped", wagons=service.rehumped_wagons, yards=yards)

@@ -92,3 +92,15 @@ def which_day(scenario: Scenario, day: int) -> Phrase:
     if not scenario.dated:
         return Phrase("time.each_day")
     return Phrase("time.on_date", date=write_moment(day * DAY, scenario.first_date)[:10])
+
+
+def time_of(scenario: Scenario, minute: float | None) -> str | None:
+    """As the trains table has it."""
+    return None if minute is None else write_moment(round(minute), scenario.first_date)
+
+
+def apart(value: float, target: float, percent: bool = False) -> dict[str, str]:
+    """A figure and the target that it misses, with enough decimals to tell them apart."""
+    unit, scale = ("%", 100) if percent else ("", 1)
+    digits = next((n for n in range(6) if round(value * scale, n) != round(target * scale, n)), 6)
+    return {"value": f"{value * scale:,.{digits}f}{unit}", "target": f"{target * scale:,.6g}{unit}"}

@@ -1,9 +1,24 @@
 """The report's figures. Each takes a result and a language, and returns a Matplotlib figure."""
 
-from sim.report.figures.day_chart import day_chart
-from sim.report.figures.over_time import hourly_utilization, queues, resources, tracks
-from sim.report.figures.totals import cost, dwell, stage_loads, transfers
-from sim.report.figures.trials import break_causes, delays, differences, distributions, frontier, growth, sweep
+from sim.report import charts
+from sim.report.figures.drawing import as_figure
+
+break_causes = as_figure(charts.break_causes)
+cost = as_figure(charts.cost)
+day_chart = as_figure(charts.day_chart)
+delays = as_figure(charts.delays)
+differences = as_figure(charts.differences)
+distributions = as_figure(charts.distributions)
+dwell = as_figure(charts.dwell)
+frontier = as_figure(charts.frontier)
+growth = as_figure(charts.growth)
+hourly_utilization = as_figure(charts.hourly_utilization)
+queues = as_figure(charts.queues)
+resources = as_figure(charts.resources)
+stage_loads = as_figure(charts.stage_loads)
+sweep = as_figure(charts.sweep)
+tracks = as_figure(charts.tracks)
+transfers = as_figure(charts.transfers)
 
 __all__ = [
     "break_causes",

@@ -22,10 +22,16 @@ def tried_advice(advice: Advice, own: Judgement, fresh: bool = False) -> Iterato
         key = "tried.or_remedy" if number or mend else "tried.remedy"
         yield Phrase(key, changes=changes, effect=_effect(remedy, advice, own, fresh))
     if advice.in_vain:
-        things = [Phrase("tried.moves") if name == "moves" else name for name in advice.in_vain]
+        things = [Phrase(f"lever.{name}") for name in advice.in_vain]
         yield Phrase("tried.in_vain", things=things)
     if advice.too_large or advice.partial:
         yield Phrase("tried.too_large" if advice.too_large else "tried.interrupted")
+
+
+def how_to_apply(advice: Advice) -> Iterator[Phrase]:
+    cells = dict.fromkeys((change.table, change.column) for remedy in advice.remedies for change in remedy.changes)
+    if cells:
+        yield Phrase("tried.how", cells=[Phrase("tried.cell", table=table, column=column) for table, column in cells])
 
 
 def moved(moves: Sequence[Move]) -> Phrase:
@@ -47,8 +53,10 @@ def _joined(items: Sequence[object], key: str = "word.and") -> object:
 
 
 def _change(scenario: Scenario, change: Change) -> Phrase:
-    old, new = (value if isinstance(value, str) else f"{value:,.10g}" for value in (change.old, change.new))
-    values: dict[str, object] = {"column": change.column, "yard": change.yard, "name": change.name}
+    old, new = (
+        Phrase(f"lever.{value}") if isinstance(value, str) else f"{value:,.10g}" for value in (change.old, change.new)
+    )
+    values: dict[str, object] = {"column": Phrase(f"lever.{change.column}"), "yard": change.yard, "name": change.name}
     if change.table == "operations":
         site = (change.yard, change.stage or "")
         step = Phrase("site.step", site=where(site), step=change.name)
@@ -58,6 +66,8 @@ def _change(scenario: Scenario, change: Change) -> Phrase:
             "site.resource" if change.yard else "site.shared_resource", resource=change.name, **values
         )
         values["shift"] = shift_hours(scenario, scenario.resources[change.rows[0]])
+    if change.column.endswith(("minutes", "wagons", "capacity")):
+        new = Phrase(f"tried.{change.column.rpartition('_')[2]}", count=change.new)
     return Phrase(f"tried.in_{change.table}", old=old, new=new, **values)
 
 

@@ -88,7 +88,7 @@ def comparison_view(result: Compared) -> View:
                     plan=test.plan.name,
                     verdict=Phrase(f"verdict.{test.undisturbed.verdict}"),
                 ),
-                undisturbed_sections(test.undisturbed),
+                undisturbed_sections(test.undisturbed, played=False),
             )
             for test in tests
         ],

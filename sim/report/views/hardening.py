@@ -1,6 +1,6 @@
 """What a hardening has to say."""
 
-from sim.report.views.advice import moved, tried_advice
+from sim.report.views.advice import how_to_apply, moved, tried_advice
 from sim.report.views.parts import (
     Section,
     Table,
@@ -15,6 +15,7 @@ from sim.report.views.parts import (
     subject,
     with_interval,
 )
+from sim.report.views.validation import tiles, undisturbed_sections
 from sim.trials.hardening import Hardened
 from sim.wording import Phrase, where
 
@@ -63,6 +64,7 @@ def hardening_view(result: Hardened) -> View:
         )
     if result.optimum.plan is None and result.leeway.binds:
         sentences.append(Phrase("optimize.leeway"))
+    how, plain = list(how_to_apply(result.advice)), result.undisturbed
     return View(
         "pass" if result.reached else "fail",
         Phrase("harden.reached" if result.reached else "stress.interrupted" if result.partial else "harden.missed"),
@@ -73,7 +75,12 @@ def hardening_view(result: Hardened) -> View:
         if sections and not (result.reached or result.partial)
         else None,
         brief=sections,
-        sections=sections,
+        sections=[*[Section("how", notes=how)] * bool(how), *sections, *(undisturbed_sections(plain) if plain else ())],
+        tiles={"hold_probability": number(result.hold_probability.mean, ".1%")} | tiles(plain)
+        if plain and result.hold_probability
+        else {},
+        tile_note=Phrase("harden.tiles") if plain else None,
+        how=how,
         assumptions=result.assumptions,
         provenance=provenance(result, [result.plan] if result.plan else []),
         tried=tried,

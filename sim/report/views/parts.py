@@ -18,6 +18,7 @@ from sim.wording import Phrase, weekday, when
 
 Text = Phrase | str
 NOTHING = "–"
+FIRST_REMARKS = 3  # that stand on the first page
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,21 @@ class View:
     assumptions: Sequence[Phrase] = ()
     provenance: Sequence[tuple[Phrase, Text]] = ()
     tried: Sequence[Phrase] = ()  # advice that was replayed
+    how: Sequence[Phrase] = ()  # where in the tables to apply it
+    gravest: Sequence[Phrase] = ()  # findings, for a first page that stands alone
+    remarks: Sequence[Phrase] = ()
+
+    @property
+    def first_remarks(self) -> Sequence[Phrase]:
+        return self.remarks[:FIRST_REMARKS]
+
+    @property
+    def stamp(self) -> Phrase:
+        """What a signature is to stand for."""
+        wanted = ("column.input_digest", "column.plan_digest", "column.version")
+        return Phrase(
+            "word.list", items=[Phrase("sign.item", name=n, value=v) for n, v in self.provenance if n.key in wanted]
+        )
 
 
 def say(text: Text, lang: str) -> str:
@@ -129,6 +145,10 @@ def back_to_normal(scenario: Scenario, recovery: Recovery | None, alone: bool = 
         key = "known.normal" if recovery.trains else "known.harmless"
         said = Phrase(key, time=when(scenario, recovery.minute), count=recovery.trains)
     return [Phrase("known.alone", said=said) if alone else said]
+
+
+def money(scenario: Scenario, amount: float) -> str:
+    return f"{amount:,.2f} {scenario.settings.currency or ''}".strip()
 
 
 def sample_of(scenario: Scenario, replications: int, fresh: bool = False) -> Phrase:

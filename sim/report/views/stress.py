@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sim.report.views.advice import tried_advice
+from sim.report.views.advice import how_to_apply, tried_advice
 from sim.report.views.parts import (
     NOTHING,
     Section,
@@ -13,6 +13,7 @@ from sim.report.views.parts import (
     chance_values,
     columns,
     measure_style,
+    money,
     number,
     provenance,
     rounded_down,
@@ -30,7 +31,8 @@ from sim.trials.replication import MEASURES
 from sim.trials.stress import Stressed
 from sim.wording import Phrase, some, where
 
-_TILES = ("transit_dwell_hours", "max_wait_minutes", "on_time_share", "missed_wagons")
+_TILES = ("missed_wagons", "on_time_share", "max_wait_minutes", "transit_dwell_hours")
+_WHOLE = ("missed_wagons", "max_wait_minutes")
 
 
 def stress_view(result: Stressed) -> View:
@@ -38,6 +40,7 @@ def stress_view(result: Stressed) -> View:
     failures = [finding for finding in plain.findings if finding.severity == "fail"]
     means = {"hold_probability": chance} | {name: result.estimate(name) for name in _TILES}
     own = [_measures(result), *_breaks(result), *_sweep(result), *_growth(result), *_delays(result)]
+    how = list(how_to_apply(result.advice))
     return View(
         "fail" if failures else "pass" if chance.mean >= result.target else "at_risk",
         Phrase("stress.label", share=rounded_down(chance.mean)),
@@ -47,16 +50,22 @@ def stress_view(result: Stressed) -> View:
         Phrase("summary.reason_and_next", reason=failures[0].reason, mend=failures[0].mend)
         if failures
         else _stress_advice(result),
-        {name: number(mean.mean, measure_style(name)) for name, mean in means.items() if mean},
+        {
+            name: number(mean.mean, ",.0f" if name in _WHOLE else measure_style(name))
+            for name, mean in means.items()
+            if mean
+        }
+        | ({"estimated_cost": money(result.scenario, cost)} if (cost := plain.estimated_cost.total) else {}),
         tile_note=Phrase("stress.period_means" if result.scenario.days > 1 else "stress.means"),
         brief=[
             Section("undisturbed", findings=failures),
             *own,
             Section("late_trains", notes=_lateness(result)),
         ],
-        sections=[*own, _late_trains(result), *undisturbed_sections(plain)],
+        sections=[*[Section("how", notes=how)] * bool(how), *own, _late_trains(result), *undisturbed_sections(plain)],
         assumptions=result.assumptions,
         provenance=provenance(result, [result.plan], result.replications),
+        how=how,
         tried=list(tried_advice(result.advice, plain)),
     )
 

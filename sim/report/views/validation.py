@@ -8,8 +8,10 @@ from sim.measures.levels import SPACES
 from sim.measures.staffing import ShiftUse
 from sim.measures.stages import StageFigures
 from sim.replay.records import BOWL_TRACK
-from sim.report.views.advice import tried_advice
+from sim.report.views.advice import how_to_apply, tried_advice
 from sim.report.views.parts import (
+    FIRST_REMARKS,
+    NOTHING,
     Section,
     Table,
     Text,
@@ -17,7 +19,7 @@ from sim.report.views.parts import (
     back_to_normal,
     chance_values,
     columns,
-    measure_style,
+    money,
     number,
     provenance,
     rounded_down,
@@ -26,73 +28,96 @@ from sim.report.views.parts import (
     site_label,
     subject,
 )
+from sim.report.views.trains import train_sections
 from sim.trials.advice import Advice, Advised, advice_of, recovery_of
 from sim.trials.trial import TARGET
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, where
 
+FIRST_FINDINGS = 4
+_HARMS = {"connections": 0, "punctuality": 1}
 BRIEF_STAGES = 16
 BRIEF_SHIFTS = 5
 MOST_SHIFTS = 200
 
 
 def validation_view(result: Judgement) -> View:
-    tiles = {
-        "estimated_cost": result.estimated_cost.total or None,
-        "transit_dwell_hours": result.service.transit_dwell_hours,
-        "max_wait_minutes": result.service.max_wait_minutes,
-        "on_time_share": result.service.on_time_share,
-    }
-    counts = {
-        "missed_wagons": result.service.missed_wagons,
-        "stranded_wagons": result.service.stranded_wagons,
-    }
     advice, headline = advice_of(result), _headline(result)
     trouble = result.trouble if isinstance(result, Advised) else ()
     if chance := advice.hold_probability:
         shares = chance_values(chance._replace(mean=rounded_down(chance.mean)))
         odds = Phrase("summary.odds", days=sample_of(result.scenario, advice.replications), **shares)
         headline = Phrase("word.sentences", first=headline, second=odds)
+    how = list(how_to_apply(advice))
+    notes = [*how, *result.remarks[FIRST_REMARKS:]]
+    findings = [Section("findings", findings=result.findings, notes=notes)] * bool(result.findings or notes)
     return View(
         result.verdict,
         Phrase(f"verdict.{result.verdict}"),
         headline,
         subject(result.scenario, result.plan.name),
         sentences=[Phrase("summary.least_overload")] * (result.plan.name == NEAREST_PLAN)
-        + [*trouble, *back_to_normal(result.scenario, recovery_of(result)), _bottleneck(result), *result.remarks],
-        advice=_advice(result.findings, advice),
-        tried=list(tried_advice(advice, result)),
-        tiles={name: number(value, measure_style(name)) for name, value in tiles.items() if value is not None}
-        | {name: number(count) for name, count in counts.items()},
+        + [*trouble, *back_to_normal(result.scenario, recovery_of(result)), _bottleneck(result)],
+        advice=_advice(result, advice),
+        tiles=tiles(result),
         brief=[
             Section("findings", findings=result.findings),
             _brief_stages(result),
             *_brief_shifts(result),
             _cost(result),
         ],
-        sections=[Section("findings", findings=result.findings)] * bool(result.findings) + validation_sections(result),
+        sections=[*findings, Section("playback", result), *validation_sections(result)],
         assumptions=result.assumptions[len(trouble) :],
         provenance=provenance(result, [result.plan]),
+        tried=list(tried_advice(advice, result)),
+        how=how,
+        gravest=gravest(result.findings),
+        remarks=result.remarks,
     )
 
 
-def _advice(findings: Sequence[Finding], advice: Advice) -> Phrase | None:
+def tiles(result: Judgement) -> dict[str, str]:
+    service, cost = result.service, result.estimated_cost.total
+    found = {
+        "missed_wagons": number(service.missed_wagons),
+        "stranded_wagons": number(service.stranded_wagons),
+        "on_time_share": number(service.on_time_share, ".1%"),
+        "max_wait_minutes": number(service.max_wait_minutes),
+        "transit_dwell_hours": number(service.transit_dwell_hours, ",.2f"),
+        "estimated_cost": money(result.scenario, cost) if cost else NOTHING,
+    }
+    return {name: text for name, text in found.items() if text != NOTHING}
+
+
+def gravest(findings: Sequence[Finding]) -> list[Phrase]:
+    """Failures first, and then missed wagons and late trains before the rest."""
+    warnings = sorted((f for f in findings if f.severity != "fail"), key=lambda f: (_HARMS.get(f.code, 2), -f.excess))
+    ranked = [finding for finding in findings if finding.severity == "fail"] + warnings
+    more = [Phrase("summary.further_findings", count=len(ranked) - FIRST_FINDINGS)] * (len(ranked) > FIRST_FINDINGS)
+    return [finding.reason for finding in ranked[:FIRST_FINDINGS]] + more
+
+
+def _advice(result: Judgement, advice: Advice) -> Phrase | None:
     """A mend follows from the bottleneck that was just named. One that concerns no stage needs its reason."""
     chance = (advice.mend or advice).hold_probability
     if advice.mend or advice.remedies:
         return Phrase("stress.next_harden", target=TARGET) if advice.mend and chance and chance.mean < TARGET else None
-    if not findings:
+    if not result.findings:
         return Phrase("summary.next_fragile" if chance and chance.mean < TARGET else "summary.next_pass")
-    finding = findings[0]
+    first = result.findings[0]
+    finding = next(
+        (f for f in result.findings if f.severity == first.severity and (f.yard, f.stage) == result.bottleneck), first
+    )
+    finding = finding if first.stage else first
     key = "summary.next" if finding.stage else "summary.reason_and_next"
     return Phrase(key, reason=finding.reason, mend=finding.mend)
 
 
-def undisturbed_sections(result: Judgement) -> list[Section]:
-    """A validation as part of a stress test's or a comparison's report."""
+def undisturbed_sections(result: Judgement, played: bool = True) -> list[Section]:
+    """A validation as part of another report."""
     verdict = Section("undisturbed", notes=[_headline(result), *result.remarks], findings=result.findings)
-    return [verdict, *validation_sections(result)]
+    return [verdict, *[Section("playback", result)] * played, *validation_sections(result)]
 
 
 def _headline(result: Judgement) -> Phrase:
@@ -104,6 +129,7 @@ def validation_sections(result: Judgement) -> list[Section]:
     measured = result.measured
     has_servers = any(share is not None for shares in measured.hourly.values() for share in shares)
     sections = [
+        *train_sections(result),
         Section("stages", result, _stage_table(result, measured.stages), list(_service(result))),
         Section("hourly", result) if has_servers else Section("hourly", notes=[Phrase("summary.no_servers")]),
         Section("day", result),
@@ -167,7 +193,7 @@ def _stage_table(result: Judgement, stages: Sequence[StageFigures]) -> Table:
     rows: list[list[Text]] = [
         [
             site_label(stage.site),
-            *map(number, (stage.capacity, stage.planned, stage.simulated, stage.attainable)),
+            *map(number, (stage.day_limit, stage.planned, stage.simulated, stage.attainable)),
             number(stage.utilization, ".0%"),
             *map(number, (stage.mean_wait_minutes, stage.max_wait_minutes)),
         ]

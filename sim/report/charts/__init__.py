@@ -1,0 +1,25 @@
+"""The report's charts as plain sketches. `svg` draws one for the page, and `figures` with Matplotlib."""
+
+from sim.report.charts.day_chart import day_chart
+from sim.report.charts.over_time import hourly_utilization, queues, resources, tracks
+from sim.report.charts.totals import cost, dwell, stage_loads, transfers
+from sim.report.charts.trials import break_causes, delays, differences, distributions, frontier, growth, sweep
+
+__all__ = [
+    "break_causes",
+    "cost",
+    "day_chart",
+    "delays",
+    "differences",
+    "distributions",
+    "dwell",
+    "frontier",
+    "growth",
+    "hourly_utilization",
+    "queues",
+    "resources",
+    "stage_loads",
+    "sweep",
+    "tracks",
+    "transfers",
+]

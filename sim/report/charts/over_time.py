@@ -1,0 +1,145 @@
+"""Charts of a validation over time: utilization, queues, bowl stock, tracks and crews."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from scenarios.model import TRANSFER, WORKED_STAGES
+from sim.measures.levels import Level
+from sim.replay.records import BOWL, BOWL_TRACK, DEPARTURE_TRACK, RECEIVING_TRACK
+from sim.report.charts.axes import clip, nothing, numbers, rows, site_name, times, word
+from sim.report.charts.sketch import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    SKY,
+    TARGET,
+    Area,
+    Box,
+    Boxes,
+    Fill,
+    Label,
+    Panel,
+    Sketch,
+    Stroke,
+)
+from sim.verdict.judgement import Judgement
+
+MOST_TEAMS = 24
+_BINS = 84  # two hours each, in a week
+_MOST_HOURS, _MOST_STEPS = 366, 1_500  # that are drawn across a chart; more are joined
+_ON_DUTY, _TAKEN = Fill("#D5DEE7"), Fill("#B8C7D6", INK)
+_QUEUES = {"arrival": SKY, "breakup": ORANGE, "makeup": GREEN, "departure": BLUE, TRANSFER: PURPLE}
+# ColorBrewer's YlGnBu, from idle to busy.
+_HEAT = ("#ffffd9", "#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494", "#081d58")
+
+
+def hourly_utilization(result: Judgement, lang: str = "en") -> Sketch:
+    """A heat map with a row for each stage that has a limited number of servers."""
+    measured = result.measured
+    found = {site: shares for site, shares in measured.hourly.items() if any(s is not None for s in shares)}
+    if not found:
+        return nothing(lang)
+    cells: dict[str, list[Box]] = defaultdict(list)
+    for row, shares in enumerate(found.values()):
+        hours = next(n for n in (1, 2, 3, 4, 6, 12, 24, 48, len(shares)) if len(shares) <= n * _MOST_HOURS)
+        for first in range(0, len(shares), hours):
+            known = [share for share in shares[first : first + hours] if share is not None]
+            colour = _HEAT[round(sum(known) / len(known) * (len(_HEAT) - 1))] if known else GREY
+            start = measured.span[0] + 60 * first
+            cells[colour].append((start, start + 60 * hours, row - 0.47, row + 0.47))
+    panel = Panel(
+        times(result.scenario, measured.span, 12, lang), rows([site_name(s, lang) for s in found]), 23 * len(found)
+    )
+    panel.add(*(Boxes(boxes, Fill(colour)) for colour, boxes in cells.items()))
+    scale = [(Fill(colour), f"{i / (len(_HEAT) - 1):.0%}") for i, colour in enumerate(_HEAT) if i % 2 == 0]
+    return Sketch([panel], legend=scale + [(Fill(GREY), word("chart.closure", lang))] * (GREY in cells))
+
+
+def queues(result: Judgement, lang: str = "en") -> Sketch:
+    """Trains waiting for each stage, beside the bowl's stock, per yard."""
+    measured, waiting, panels = result.measured, word("chart.trains_waiting", lang), []
+    for yard in result.scenario.yard:
+        levels = {stage: measured.queues[yard, stage] for stage in WORKED_STAGES}
+        panels += [
+            _stack(result, levels, f"{_yard(yard, lang)} · {waiting}", lang),
+            _space(result, yard, BOWL, 6, lang),
+        ]
+    if (service := measured.queues[None, TRANSFER]).peak:
+        panels.append(_stack(result, {TRANSFER: service}, f"{word('chart.terminal', lang)} · {waiting}", lang))
+    stages = [*WORKED_STAGES, *[TRANSFER] * bool(service.peak)]
+    keys = [(Fill(_QUEUES[stage]), word(f"stage.{stage}", lang)) for stage in stages]
+    return Sketch(panels, 2, [*keys, *_limit_key(result, (BOWL,), lang)])
+
+
+def tracks(result: Judgement, lang: str = "en") -> Sketch:
+    """Receiving and departure tracks in use, and bowl tracks needed, per yard."""
+    spaces = (RECEIVING_TRACK, BOWL_TRACK, DEPARTURE_TRACK)
+    panels = [_space(result, yard, space, 4, lang) for yard in result.scenario.yard for space in spaces]
+    return Sketch(panels, 3, _limit_key(result, spaces, lang))
+
+
+def resources(result: Judgement, lang: str = "en") -> Sketch:
+    """Each crew's and engine's units at work, against those on duty. Of many, the busiest."""
+    staffing, panels = result.measured.staffing, []
+    busiest = sorted(range(len(staffing.teams)), key=lambda i: -staffing.busy[i].mean / (staffing.on_duty[i].mean or 1))
+    for number in sorted(busiest[:MOST_TEAMS]):
+        busy, on_duty, shift = staffing.busy[number], staffing.on_duty[number], staffing.teams[number].shifts[0]
+        values, edges = np.array(busy.values), np.array([*busy.minutes, busy.end])
+        if result.scenario.days > 1:  # single jobs would be too thin to see
+            totals, bins = np.append(0, np.cumsum(values * np.diff(edges))), np.linspace(0, busy.end, _BINS + 1)
+            values, edges = np.diff(np.interp(bins, edges, totals)) / np.diff(bins), bins
+        title = (
+            f"{_yard(shift.yard, lang) if shift.yard else word('chart.terminal', lang)} · {clip(shift.resource, 30)}"
+        )
+        panel = _panel(result, (0, busy.end), max(busy.peak, on_duty.peak), title, 6, lang)
+        panel.add(_area([*on_duty.minutes, on_duty.end], on_duty.values, _ON_DUTY))
+        panels.append(panel.add(_area(edges.tolist(), values.tolist(), Fill(BLUE))))
+    keys = [(Fill(BLUE), word("chart.at_work", lang)), (_ON_DUTY, word("chart.on_duty", lang))]
+    return Sketch(panels, 2, keys) if panels else nothing(lang)
+
+
+def _yard(yard: str, lang: str) -> str:
+    return word("chart.yard", lang, yard=clip(yard))
+
+
+def _area(edges: Sequence[float], values: Sequence[float], fill: Fill) -> Area:
+    """Steps that are too many to tell apart are joined at their highest."""
+    if (joined := math.ceil(len(values) / _MOST_STEPS)) > 1:
+        values = [max(values[i : i + joined]) for i in range(0, len(values), joined)]
+        edges = [*edges[:-1:joined], edges[-1]]
+    return Area(edges, values, fill)
+
+
+def _stack(result: Judgement, levels: Mapping[str, Level], title: str, lang: str) -> Panel:
+    minutes = sorted({minute for level in levels.values() for minute in level.minutes})
+    each = (np.array(level.values)[np.searchsorted(level.minutes, minutes, "right") - 1] for level in levels.values())
+    tops, edges = np.cumsum(list(each), axis=0), [*minutes, result.measured.span[1]]
+    areas = [_area(edges, top.tolist(), Fill(_QUEUES[stage])) for stage, top in zip(levels, tops, strict=True)]
+    return _panel(result, result.measured.span, int(tops.max()), title, 6, lang).add(*reversed(areas))
+
+
+def _space(result: Judgement, yard: str, space: str, ticks: int, lang: str) -> Panel:
+    level, limit = result.measured.spaces[yard, space], result.measured.space_limit(yard, space)
+    title = f"{_yard(yard, lang)} · {word(f'column.{space}', lang)}"
+    panel = _panel(result, result.measured.span, level.peak, title, ticks, lang, limit)
+    panel.add(_area([*level.minutes, level.end], level.values, _TAKEN))
+    return panel if limit is None else panel.across(limit, TARGET)
+
+
+def _panel(
+    result: Judgement, span: tuple[float, float], peak: int, title: str, ticks: int, lang: str, limit: int | None = None
+) -> Panel:
+    top = max(1, peak, limit or 0) * 1.1
+    panel = Panel(times(result.scenario, span, ticks, lang), numbers(0, top, whole=True, grid=True), 105, title)
+    return panel if peak else panel.add(Label(sum(span) / 2, 0.4 * top, word("chart.none", lang), centred=True))
+
+
+def _limit_key(result: Judgement, spaces: tuple[str, ...], lang: str) -> list[tuple[Stroke, str]]:
+    limits = (result.measured.space_limit(yard, space) for yard in result.scenario.yard for space in spaces)
+    return [(TARGET, word("column.limit", lang))] if any(limit is not None for limit in limits) else []

@@ -1,0 +1,111 @@
+"""What there is to say of single trains and wagons: the plan, the departures and the connections."""
+
+from collections.abc import Sequence
+
+from sim.measures.service import ON_TIME_MINUTES
+from sim.report.views.parts import NOTHING, Section, Table, Text, columns, number
+from sim.verdict.judgement import Judgement
+from sim.verdict.tracing import MADE, MISSED, Trace
+from sim.wording import Phrase, time_of, weekday, when
+
+MOST_ROWS = 500
+TIGHTEST = 10
+
+
+def train_sections(result: Judgement) -> list[Section]:
+    return [*_connections(result), _plan(result), *[_departures(result)] * bool(result.departures)]
+
+
+def _rest(rows: Sequence[object], file: str) -> list[Phrase]:
+    return [Phrase("summary.rows_left_out", count=len(rows) - MOST_ROWS, file=file)] * (len(rows) > MOST_ROWS)
+
+
+def _time(result: Judgement, minute: float | None) -> Text:
+    return NOTHING if minute is None else when(result.scenario, minute)
+
+
+def _cost_title(result: Judgement) -> Text:
+    currency = result.scenario.settings.currency
+    return Phrase("column.cost_in", currency=currency) if currency else Phrase("column.cost")
+
+
+def _plan(result: Judgement) -> Section:
+    scenario, rows = result.scenario, list[list[Text]]()
+    for row in result.planned_trains[:MOST_ROWS]:
+        time: Text = time_of(scenario, row.minute) or NOTHING
+        if row.days and len(row.days) < 7:
+            time = Phrase("time.on_days", time=time, days=[weekday(day) for day in row.days])
+        rows.append(
+            [
+                row.train,
+                Phrase(f"kind.{row.kind}"),
+                row.direction,
+                time,
+                row.yard,
+                number(row.wagons),
+                number(row.cost, ",.2f"),
+            ]
+        )
+    table = Table([*columns("train kind direction time yard wagons"), _cost_title(result)], rows, labels=5)
+    return Section(
+        "plan",
+        table=table,
+        notes=_rest(result.planned_trains, "plan.csv") or ([] if rows else [Phrase("chart.nothing")]),
+    )
+
+
+def _departures(result: Judgement) -> Section:
+    """Of too many, those that are late or did not leave are kept."""
+    found = result.departures
+    troubled = {row.train for row in found if row.minute is None or (row.late_minutes or 0) > ON_TIME_MINUTES}
+    kept = {row.train for row in sorted(found, key=lambda row: row.train not in troubled)[:MOST_ROWS]}
+    shown = [row for row in found if row.train in kept]
+    rows: list[list[Text]] = [
+        [
+            row.train,
+            Phrase(f"kind.{row.kind}"),
+            row.direction or NOTHING,
+            row.yard or NOTHING,
+            _time(result, row.due_minute),
+            Phrase(f"status.{row.status}") if row.minute is None else _time(result, row.minute),
+            *map(number, (row.late_minutes, row.wagons)),
+            number(row.cost, ",.2f"),
+        ]
+        for row in shown
+    ]
+    header = [*columns("train kind direction yard due left late_minutes wagons"), _cost_title(result)]
+    marked = [i for i, row in enumerate(shown) if row.train in troubled]
+    return Section("departures", table=Table(header, rows, 6, marked), notes=_rest(found, "departures.csv"))
+
+
+def _connections(result: Judgement) -> list[Section]:
+    def table(traces: Sequence[Trace], last: str) -> Table:
+        rows: list[list[Text]] = [
+            [
+                t.inbound_train,
+                t.block,
+                t.from_yard if t.to_yard in (None, t.from_yard) else f"{t.from_yard} → {t.to_yard}",
+                t.booked_train or NOTHING,
+                *([t.actual_train or Phrase(f"status.{t.status}"), t.cause or NOTHING] if last else []),
+                number(t.wagons),
+                number(t.spare_minutes),
+                number(t.dwell_hours, ",.1f"),
+            ]
+            for t in traces
+        ]
+        return Table(columns(f"inbound block yards booked {last} wagons spare dwell"), rows, 6 if last else 4)
+
+    sections = []
+    lost = sorted((t for t in result.traces if t.status != MADE), key=lambda t: (t.status != MISSED, -t.wagons))
+    if lost:
+        missed = [trace.wagons for trace in lost if trace.status == MISSED]
+        notes = [Phrase("summary.missed_groups", wagons=sum(missed), count=len(missed))] * bool(missed)
+        sections.append(
+            Section(
+                "misses", table=table(lost[:MOST_ROWS], "actual cause"), notes=notes + _rest(lost, "connections.csv")
+            )
+        )
+    made = [trace for trace in result.traces if trace.status == MADE and trace.spare_minutes is not None]
+    if tightest := sorted(made, key=lambda trace: trace.spare_minutes or 0)[:TIGHTEST]:
+        sections.append(Section("tightest", table=table(tightest, "")))
+    return sections
