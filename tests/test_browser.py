@@ -164,7 +164,7 @@ def test_the_hardening_report(report):
 
 
 SHOWN = """() => [...document.querySelectorAll('#scene .yc-chip')].map(chip =>
-  [chip.closest('.yc-yard')?.dataset.yard ?? '', chip.closest('[data-place]')?.dataset.place ?? 'way', 
+  [chip.closest('.yc-yard')?.dataset.yard ?? '', chip.closest('[data-place]')?.dataset.place ?? 'way',
    chip.dataset.train])"""
 
 

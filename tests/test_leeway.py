@@ -85,7 +85,7 @@ def test_a_fixed_yard_binds_every_search_and_fails_a_plan_that_ignores_it(tmp_pa
     assert [optimizer.solve(scenario, method, polish=True).cost for method in METHODS] == [120] * 4
     assert sim.harden(scenario, 0.5, replications=10, workers=1).cost == 120
     result = sim.validate(scenario, dict.fromkeys(ALL_AT_B, "A"), mend=True)
-    assert finding(result, "assignment").message == "Train R2 is sent to yard A, but its fixed_yard is B. Send it to B."
+    assert finding(result, "assignment").message == "Train R2 is sent to yard A, but is fixed to yard B. Send it to B."
     assert (result.mend.moves, result.mend.verdict) == ((("R2", "A", "B"),), "pass")
     scenarios.save(scenario, tmp_path / "saved")
     assert "format_version,2" in (tmp_path / "saved" / "settings.csv").read_text("utf-8-sig")

@@ -9,15 +9,10 @@ from helpers import CASES, ROOT, build, run, write
 
 import scenarios
 import sim
-from sim.report import page, sheets
+from sim.report import sheets
 
 OLD_REPORT = ROOT / "tests" / "released" / "1eebb41" / "report"
 QUEUE = CASES / "queue"
-
-
-@pytest.fixture(autouse=True)
-def quick_page(monkeypatch):
-    monkeypatch.setattr(page, "page_html", lambda result, lang: f"<html>{result.seed}</html>")
 
 
 def contents(folder):

@@ -8,6 +8,8 @@ from functools import cache
 from html import escape
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from scenarios.errors import printable
+
 Rows = Sequence[Sequence[object]]
 
 
@@ -40,7 +42,9 @@ def _filled(sheet: str, rows: Rows) -> str:
 
 
 def _text(value: str) -> str:
-    """The format spells control characters as _x001B_, so text that looks like that is spelt out too."""
-    value = re.sub(r"[\x00-\x08\x0b-\x1f]|_(?=x[0-9A-Fa-f]{4}_)", lambda found: f"_x{ord(found[0]):04X}_", value)
-    value = f"'{value}" if value.startswith("'") else value  # the reader takes one off
-    return f'<c t="inlineStr"><is><t xml:space="preserve">{escape(value, quote=False)}</t></is></c>'
+    """The format reads _x0041_ as "A", so text that looks like that is written in pieces."""
+    value = printable(f"'{value}" if value.startswith("'") else value)  # the reader takes one off
+    pieces = [f'<t xml:space="preserve">{escape(piece)}</t>' for piece in re.split("(?<=_)(?=x[0-9A-Fa-f]{4}_)", value)]
+    return (
+        f'<c t="inlineStr"><is>{"".join(f"<r>{piece}</r>" for piece in pieces) if pieces[1:] else pieces[0]}</is></c>'
+    )
