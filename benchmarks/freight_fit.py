@@ -1,6 +1,6 @@
 """Fits `--deviation freight` to the even weeks of a running log, and prints its error on the odd ones.
 
-Usage: freight_fit.py ARRIVALS.csv. The parameters in sim/trials/freight.py are those for Göteborg in 2024.
+Usage: freight_fit.py ARRIVALS.csv. The parameters in sim/trials/disturbances/freight.py are those for Göteborg in 2024.
 """
 
 import sys
@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from sim.trials.freight import Freight
+from sim.trials.disturbances.freight import Freight
 
 SHARES = np.array([0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.975, 0.99])
 SHOWN = (0.05, 0.25, 0.5, 0.75, 0.95, 0.99)

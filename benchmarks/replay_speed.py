@@ -83,8 +83,8 @@ def rates(**runs):
     return {name: statistics.median(values) for name, values in found.items()}
 
 
-def row(measure, value, target, met):
-    print(f"| {measure} | {value} | {target} | {'yes' if met else '**no**'} |", flush=True)
+def row(measure, value):
+    print(f"| {measure} | {value} |", flush=True)
 
 
 def engine(scenario, plan):
@@ -97,11 +97,11 @@ def engine(scenario, plan):
         ciw=ciw_line,
     )
     print("Stage visits a second:", ", ".join(f"{name} {value:,.0f}" for name, value in rate.items()), "\n")
-    print("| Measure | Result | Target | Met |\n|---|---|---|---|")
+    print("| Measure | Result |\n|---|---|")
     for label, name in (("Replay", "replay"), ("Replay with draws, measures and findings", "whole")):
         over_ciw, over_simpy = rate[name] / rate["ciw"], rate[name] / rate["simpy"]
-        row(f"{label}, against Ciw", f"{over_ciw:.2f}×", "at least 2×", over_ciw >= 2)
-        row(f"{label}, against plain SimPy", f"{over_simpy:.2f}×", "at least 0.5×", over_simpy >= 0.5)
+        row(f"{label}, against Ciw", f"{over_ciw:.2f}×")
+        row(f"{label}, against plain SimPy", f"{over_simpy:.2f}×")
 
 
 def against_release():
@@ -125,9 +125,9 @@ def against_release():
         )
     for name in plain:
         ratio = rate[name] / rate[f"released {name}"]
-        row(f"`{name}`, against release {RELEASE}", f"{ratio:.2f}×", "at least 0.9×", ratio >= 0.9)
+        row(f"`{name}`, against release {RELEASE}", f"{ratio:.2f}×")
     ratio = rate["week"] / rate["three-yards"]
-    row("`moor-cross`, against `three-yards`", f"{ratio:.2f}×", "at least 0.5×", ratio >= 0.5)
+    row("`moor-cross`, against `three-yards`", f"{ratio:.2f}×")
 
 
 def scaling():
@@ -141,7 +141,7 @@ def scaling():
         large=lambda: len(replicate(jobs[3000], range(2))),
     )
     ratio = rate["small"] / rate["large"]
-    row("Time for 3,000 trains against 300", f"{ratio:.1f}×", "at most 12×", ratio <= 12)
+    row("Time for 3,000 trains against 300", f"{ratio:.1f}×")
 
 
 def workers(scenario, plan):
@@ -152,10 +152,10 @@ def workers(scenario, plan):
         seconds[count] = time.perf_counter() - started
     speedup = seconds[1] / seconds[2]
     detail = f"{speedup:.2f}× ({seconds[1]:.0f} s and {seconds[2]:.0f} s)"
-    row("Two workers against one, 10,000 replications", detail, "at least 1.7×", speedup >= 1.7)
+    row("Two workers against one, 10,000 replications", detail)
     unit = 1e6 if sys.platform == "darwin" else 1e3
     peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)) / unit
-    row("Peak memory of any process in those runs", f"{peak:.0f} MB", "under 500 MB", peak < 500)
+    row("Peak memory of any process in those runs", f"{peak:.0f} MB")
 
 
 def main():

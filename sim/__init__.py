@@ -4,7 +4,7 @@ from optimizer.planning import NoPlanError
 from sim.comparison import Comparison, compare
 from sim.hardening import Hardening, harden
 from sim.stress_test import StressTest, stress
-from sim.trials.disturbance import Disturbance, Outage
+from sim.trials.disturbances.disturbance import Disturbance, Outage
 from sim.trials.replication import WorkerError
 from sim.validation import Validation, validate
 from sim.verdict.finding import Finding

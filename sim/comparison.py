@@ -14,7 +14,7 @@ from scenarios.tables.plans import PlanLike, TracedPlan, load_plan
 from sim.result import Result
 from sim.stress_test import StressTest
 from sim.trials.comparison import Compared, run_comparison
-from sim.trials.disturbance import Disturbance
+from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.replication import MAX_REPLICATIONS
 from sim.trials.trial import REPLICATIONS, Trial
 from sim.trials.workers import OnProgress, Workers

@@ -6,7 +6,7 @@ from scenarios.scenario import Scenario
 from scenarios.tables.checking import checked
 from scenarios.tables.plans import PlanLike
 from sim.result import Result
-from sim.trials.disturbance import Disturbance
+from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.hardening import SOLVE_SECONDS, Hardened, run_hardening
 from sim.trials.replication import MAX_REPLICATIONS
 from sim.trials.trial import REPLICATIONS, TARGET, Trial

@@ -7,8 +7,8 @@ from scenarios.errors import require_between
 from scenarios.scenario import Scenario
 from scenarios.tables.plans import PlanLike
 from sim.result import Result
-from sim.trials.advising import advise_on_odds
-from sim.trials.disturbance import Disturbance
+from sim.trials.advice.advising import advise_on_odds
+from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.intervals import Estimate
 from sim.trials.replication import MAX_REPLICATIONS
 from sim.trials.stress import Stressed, judge_replication, run_stress

@@ -11,9 +11,9 @@ from scenarios.scenario import Scenario
 from scenarios.tables.checking import checked
 from scenarios.tables.plans import PlanLike
 from sim.result import Result
-from sim.trials.advice import Advised, advice_of, recovery_of
-from sim.trials.advising import advise_on_verdict
-from sim.trials.disturbance import Disturbance, Outage
+from sim.trials.advice.advising import advise_on_verdict
+from sim.trials.advice.tried import Advised, advice_of, recovery_of
+from sim.trials.disturbances.disturbance import Disturbance, Outage
 from sim.trials.today import judge_today, recovery
 from sim.trials.workers import Workers
 from sim.verdict.judgement import Judgement

@@ -16,7 +16,7 @@ import scenarios
 import sim
 from scenarios.model import STAGES
 from sim.report.views import view_of
-from sim.trials import advising
+from sim.trials.advice import advising
 
 SEEDS = st.integers(0, 10**9)
 PLANS = CASES / "plans"

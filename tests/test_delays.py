@@ -10,8 +10,8 @@ from helpers import GOTEBORG, build, flat, needs_goteborg, run, run_json, write
 import scenarios
 import sim
 from sim.replay import Layout
-from sim.trials.draws import Draws
-from sim.trials.logged import matched_trains
+from sim.trials.disturbances.draws import Draws
+from sim.trials.disturbances.logged import matched_trains
 
 HOURS = range(24)
 # A train an hour, each with its own connection, which it misses if it is over an hour late. Nothing queues.

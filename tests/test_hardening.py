@@ -19,8 +19,8 @@ from optimizer.exact import Model
 from optimizer.problem import Problem
 from scenarios.model import WORKED_STAGES
 from sim.report.views import view_of
-from sim.trials.clock import Clock
-from sim.trials.neighbours import Neighbourhood
+from sim.trials.search.clock import Clock
+from sim.trials.search.neighbours import Neighbourhood
 
 PLANS = CASES / "plans"
 NORMAL = sim.Disturbance("normal", 40)

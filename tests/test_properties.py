@@ -14,7 +14,7 @@ import sim
 from sim.replay import NEVER, Layout, replay
 from sim.replay.rota import Rota
 from sim.report.views import view_of
-from sim.trials.draws import Draws
+from sim.trials.disturbances.draws import Draws
 
 SEEDS = st.integers(0, 10**9)
 EVERYTHING = {"cancel_share": 0.15, "wagon_variation": 0.4, "work_variation": 0.3, "direction_delay_minutes": 20}

@@ -13,7 +13,8 @@ from helpers import CASES, ROOT, TWO_YARDS, build, check, flat, run, texts, writ
 
 import scenarios
 import sim
-from sim.report import figures, sheets
+from sim.report import figures
+from sim.report.sheets import validation as sheets
 from sim.wording import catalogue
 
 YARD, OTHER, INBOUND, OUTBOUND = "<script>", "$x$", "=1+1", "[red]"

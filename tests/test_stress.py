@@ -11,7 +11,7 @@ import scenarios
 import sim
 from sim.replay import Layout
 from sim.trials import intervals
-from sim.trials.draws import Draws
+from sim.trials.disturbances.draws import Draws
 from sim.trials.replication import Job, replicate
 
 # R1 is in the bowl at 08:50 and the cut-off is 09:20, so the day holds if R1 is at most 30 minutes late.

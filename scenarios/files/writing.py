@@ -54,7 +54,7 @@ def workbook_bytes(
         n: s.rows for n, s in enumerate(sheets.values(), 1) if number_formats is not None and len(s.rows) > LONG_ROWS
     }
     with Workbook(data, {"in_memory": True}) as book:
-        look = cache(lambda **properties: book.add_format({"valign": "top"} | properties))
+        look = cache(lambda **properties: book.add_format({"valign": "top", "indent": 1, "align": "left"} | properties))
         for number, (title, sheet) in enumerate(sheets.items(), 1):
             page = book.add_worksheet(title)
             last_column = len(sheet.header) - 1
@@ -66,9 +66,13 @@ def workbook_bytes(
             page.repeat_rows(0)
             page.set_footer("&L&A&R&P / &N")
             page.print_area(0, 0, 0 if title in unprinted else len(sheet.rows), last_column)
+            for i, row in enumerate(sheet.rows[:LONG_ROWS], 1):
+                if (lines := _width(row) // _WRAP_WIDTH + 1) > 1:
+                    page.set_row(i, 15 * lines)
             for i, name in enumerate(sheet.header):
-                page.set_column(i, i, min(_width([name, *(row[i] for row in sheet.rows[:500])]), _WRAP_WIDTH + 6) + 3)
-                _write_text(page, 0, i, name, look(bold=True, font_color="#FFFFFF", bg_color="#1F3A56", num_format="@"))
+                side = "right" if any(isinstance(row[i], int | float) for row in sheet.rows[:50]) else "left"
+                page.set_column(i, i, min(_width([name, *(row[i] for row in sheet.rows[:500])]), _WRAP_WIDTH + 6) + 4)
+                _write_text(page, 0, i, name, look(bold=True, font_color="#FFFFFF", bg_color="#1F3A56", align=side))
                 _write_column(
                     page,
                     i,
@@ -80,19 +84,18 @@ def workbook_bytes(
 
 
 def _write_column(page: Any, column: int, cells: list[object], look: Callable[..., Any], style: str | None) -> None:
-    """Numbers are shown in `style`, by their size if that is empty, and in full if it is None."""
-    text, whole = look(num_format="@"), look(num_format="General" if style is None else style or "#,##0")
-    large, small = (look(num_format=shown) if style == "" else whole for shown in ("#,##0.00", "0.000"))
+    """Numbers are shown in `style`, with two decimals or none if that is empty, and in full if it is None."""
+    fractions = any(isinstance(cell, float) and not cell.is_integer() for cell in cells)
+    shown = "General" if style is None else style or ("#,##0.00" if fractions else "#,##0")
+    text, figure = look(num_format="@"), look(num_format=shown, align="right")
     for row, cell in enumerate(cells, 1):
         if isinstance(cell, str):
             wide = len(cell) >= _WRAP_WIDTH // 2 and _width([cell]) >= _WRAP_WIDTH
             _write_text(page, row, column, cell, look(text_wrap=True) if wide else text)
-        elif isinstance(cell, float) and math.isfinite(cell):
-            page.write_number(row, column, cell, whole if cell.is_integer() else large if abs(cell) >= 1 else small)
         elif isinstance(cell, bool):
             page.write_boolean(row, column, cell)
-        elif isinstance(cell, int) or (isinstance(cell, Real) and math.isfinite(cell)):
-            page.write_number(row, column, cell)
+        elif isinstance(cell, Real) and math.isfinite(cell):
+            page.write_number(row, column, cell, figure)
 
 
 def _write_text(page: Any, row: int, column: int, text: str, look: Any) -> None:

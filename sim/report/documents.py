@@ -8,8 +8,9 @@ from scenarios.files.weekdays import write_days
 from scenarios.scenario import Scenario
 from sim.measures.staffing import shift_times
 from sim.report.facts import Facts
-from sim.report.sheets import sheets_of, tidy
-from sim.trials.advice import Advice, Change, Tried, advice_of, recovery_of
+from sim.report.sheets import sheets_of
+from sim.report.sheets.making import tidy
+from sim.trials.advice.tried import Advice, Change, Tried, advice_of, recovery_of
 from sim.trials.comparison import Compared
 from sim.trials.growth import Growth
 from sim.trials.hardening import Hardened

@@ -14,7 +14,7 @@ from sim.measures.service import Journeys, Replayed
 from sim.replay import Layout, Variation, replay
 from sim.replay.layout import follow_days
 from sim.replay.records import Run
-from sim.trials.disturbance import Disturbance
+from sim.trials.disturbances.disturbance import Disturbance
 from sim.verdict import jams
 from sim.verdict.finding import Finding
 from sim.verdict.on_ground import day_findings, joined, outlook_of

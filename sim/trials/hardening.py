@@ -11,13 +11,14 @@ from scenarios.errors import quote, refusal
 from scenarios.tables.origins import origin_of
 from sim.replay.layout import usual_warmup_days
 from sim.trials import sample
-from sim.trials.advice import Advice, tried
-from sim.trials.advising import remedies_for_verdict, with_remedies
-from sim.trials.gauges import OddsGauge
+from sim.trials.advice.advising import remedies_for_verdict, with_remedies
+from sim.trials.advice.gauges import OddsGauge
+from sim.trials.advice.levers import changed
+from sim.trials.advice.tried import Advice, tried
 from sim.trials.intervals import Estimate
-from sim.trials.levers import changed
-from sim.trials.screening import Candidate, Screen
-from sim.trials.search import Search
+from sim.trials.search.cheapest import Search
+from sim.trials.search.contest import Contest
+from sim.trials.search.screening import Candidate, Screen
 from sim.trials.today import recovery, under_way
 from sim.trials.trial import Trial
 from sim.verdict.assumptions import assumptions
@@ -33,17 +34,18 @@ def run_hardening(trial: Trial, target: float, replications: int, time_limit: fl
     optimum = solve_within(trial.scenario, "exact", seed=trial.seed, time_limit=time_limit, leeway=leeway)
     if any(balance.broken for balance in empty_balances(trial.scenario)):
         optimum = replace(optimum, status="infeasible", plan=None, cost=None, bound=None)
-    search, advice = Search(trial, target, replications, time_limit, leeway), Advice()
+    contest, advice = Contest(trial, target, replications, leeway), Advice()
+    search = Search(contest, time_limit)
     try:
         if optimum.plan is not None:
             search.run(optimum.plan)
-        if (best := search.best()) and not search.accepts(best):
-            advice = _what_else(search, best)
+        if (best := contest.best()) and not contest.accepts(best):
+            advice = _what_else(contest, best)
     except KeyboardInterrupt:
-        if not search.best():
+        if not contest.best():
             raise
-        return Hardened(search, optimum, advice, partial=True)
-    return Hardened(search, optimum, advice, partial=advice.partial)
+        return Hardened(contest, search, optimum, advice, partial=True)
+    return Hardened(contest, search, optimum, advice, partial=advice.partial)
 
 
 def _from_now(trial: Trial, leeway: Leeway) -> Leeway:
@@ -56,20 +58,20 @@ def _from_now(trial: Trial, leeway: Leeway) -> Leeway:
     return read_leeway(trial.scenario, leeway.start, leeway.max_moves, begun | dict(leeway.pins))
 
 
-def _what_else(search: Search, best: Candidate) -> Advice:
+def _what_else(contest: Contest, best: Candidate) -> Advice:
     """Changes to the scenario under which the most reliable plan does better, measured on fresh days."""
     if best.fails:
         return remedies_for_verdict(best.undisturbed)
     # It must hold as much more often on the screening days as it fell short on fresh ones.
-    wanted = min(1.0, best.screened.mean + search.safe_share - best.hold_probability.mean)
-    gauge = OddsGauge(search.trial, best.undisturbed, best.outcomes, wanted, _REMEDY_TRAINS)
+    wanted = min(1.0, best.screened.mean + contest.safe_share - best.hold_probability.mean)
+    gauge = OddsGauge(contest.trial, best.undisturbed, best.outcomes, wanted, _REMEDY_TRAINS)
     gauge.budget = _REMEDY_MEASUREMENTS * gauge.price
-    advice = Advice(hold_probability=best.hold_probability, replications=search.fresh_replications, for_odds=True)
+    advice = Advice(hold_probability=best.hold_probability, replications=contest.fresh_replications, for_odds=True)
     if not gauge.base.badness:
         return advice
-    advice, days, confirmed = with_remedies(advice, gauge), search.fresh_days(), []
+    advice, days, confirmed = with_remedies(advice, gauge), contest.fresh_days(), []
     for remedy in advice.remedies:
-        screen = Screen(replace(search.trial, scenario=changed(search.trial.scenario, remedy.changes)), len(days))
+        screen = Screen(replace(contest.trial, scenario=changed(contest.trial.scenario, remedy.changes)), len(days))
         candidate = screen.enter(best.plan)
         chance = sample.hold_probability(screen.replay(candidate, days))
         confirmed.append(tried(candidate.undisturbed, chance, changes=remedy.changes))
@@ -90,12 +92,12 @@ class FrontierPoint(NamedTuple):
 class Hardened:
     """`reached` says whether `plan` was confirmed at the target. If not, it is the most reliable one tried."""
 
-    def __init__(self, search: Search, optimum: Solution, advice: Advice, partial: bool) -> None:
-        best, trial, start = search.best(), search.trial, search.leeway.start
-        self.scenario, self.seed, self.target = trial.scenario, trial.seed, search.target
+    def __init__(self, contest: Contest, search: Search, optimum: Solution, advice: Advice, partial: bool) -> None:
+        best, trial, start = contest.best(), contest.trial, contest.leeway.start
+        self.scenario, self.seed, self.target = trial.scenario, trial.seed, contest.target
         self.origin = origin_of(trial.scenario, trial.disturbance.observed_delays, start)
-        self.optimum, self.advice, self.leeway, self.partial = optimum, advice, search.leeway, partial
-        self.reached = best is not None and search.accepts(best)
+        self.optimum, self.advice, self.leeway, self.partial = optimum, advice, contest.leeway, partial
+        self.reached = best is not None and contest.accepts(best)
         self.plan = best.plan if best else None
         self.cost = best.cost if best else None
         self.undisturbed = best.undisturbed if best else None
@@ -105,9 +107,9 @@ class Hardened:
         self.fresh = best is not None and best.confirmed is not None
         self.replications = best.replications if best else 0
         self.caps = search.caps_kept(best) if best else {}
-        self.plans_tried, self.replayed = len(search.candidates), search.screen.replayed
+        self.plans_tried, self.replayed = len(contest.candidates), contest.screen.replayed
         self.frontier: list[FrontierPoint] = []
-        for one in sorted((c for c in search.candidates.values() if c.fair and c.outcomes), key=lambda c: c.cost):
+        for one in sorted((c for c in contest.candidates.values() if c.fair and c.outcomes), key=lambda c: c.cost):
             chance = one.hold_probability
             unbeaten = all(chance.mean > cheaper.chance.mean for cheaper in self.frontier)
             self.frontier.append(

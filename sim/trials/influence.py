@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sim.replay.layout import longest_booking_days
 from sim.trials.days import Prepared
-from sim.trials.draws import Draws
+from sim.trials.disturbances.draws import Draws
 from sim.trials.intervals import Z
 from sim.trials.replication import Outcome, outcome_of
 

@@ -16,8 +16,8 @@ from sim.measures.service import Journeys
 from sim.measures.waits import Cause
 from sim.replay import Variation
 from sim.trials.days import Disturbed, Prepared
-from sim.trials.disturbance import Disturbance
-from sim.trials.draws import Draws
+from sim.trials.disturbances.disturbance import Disturbance
+from sim.trials.disturbances.draws import Draws
 from sim.verdict.judgement import Judgement, judge
 from sim.verdict.on_ground import undisturbed
 from sim.version import VERSION

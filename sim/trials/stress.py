@@ -7,11 +7,11 @@ from scenarios.errors import require_between
 from scenarios.model import Plan
 from scenarios.tables.origins import origin_of
 from sim.trials import sample
-from sim.trials.advice import Advice
+from sim.trials.advice.tried import Advice
+from sim.trials.disturbances.logged import LogAndDraws, days_of, matched_trains
 from sim.trials.growth import Growth, find_growth
 from sim.trials.influence import Influence, influences
 from sim.trials.intervals import Estimate
-from sim.trials.logged import LogAndDraws, days_of, matched_trains
 from sim.trials.replication import MAX_REPLICATIONS, MEASURES, Job, Outcome
 from sim.trials.sweep import Sweep, find_breaking_scale
 from sim.trials.today import recovery

@@ -13,8 +13,8 @@ from scenarios.tables.origins import Origin
 from sim.replay import NEVER, Layout, Records, Variation, replay
 from sim.replay.layout import follow_days
 from sim.trials.days import Prepared
-from sim.trials.disturbance import Disturbance
-from sim.trials.draws import Draws
+from sim.trials.disturbances.disturbance import Disturbance
+from sim.trials.disturbances.draws import Draws
 from sim.verdict.judgement import Judgement, judge
 from sim.verdict.on_ground import joined, period_findings, undisturbed
 from sim.wording import Phrase

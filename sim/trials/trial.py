@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from scenarios.scenario import Scenario
-from sim.trials.disturbance import Disturbance
+from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.replication import Job
 from sim.trials.workers import Workers
 

@@ -37,9 +37,9 @@ def nothing(lang: str) -> Sketch:
     return Sketch([], note=word("chart.nothing", lang))
 
 
-def rows(names: Sequence[str], title: str = "", room: int = 0) -> Axis:
-    """One for each name, from the top down, with `room` for so many."""
-    return Axis(max(len(names), room) - 0.5, -0.5, list(enumerate(names)), title, names=True)
+def rows(names: Sequence[str], title: str = "") -> Axis:
+    """One for each name, from the top down."""
+    return Axis(len(names) - 0.5, -0.5, list(enumerate(names)), title, names=True)
 
 
 def numbers(

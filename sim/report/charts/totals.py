@@ -53,7 +53,7 @@ def stage_loads(result: Judgement, lang: str = "en") -> Sketch:
         title = word("chart.yard", lang, yard=clip(yard)) if yard else word("chart.terminal", lang)
         panel = Panel(x, rows([word(f"stage.{stage.stage}", lang) for stage in figures]), 30 * len(figures), title)
         # The capacity is an outline round the bars, so that no mark crosses their figures.
-        panel.add(_bars([stage.day_limit or 0 for stage in figures], _CAPACITY, -0.43, 0.43))
+        panel.add(Bars([(0, s.day_limit, i - 0.43, i + 0.43) for i, s in enumerate(figures) if s.day_limit], _CAPACITY))
         panel.add(*_paired_bars([stage.planned for stage in figures], [stage.simulated for stage in figures]))
         for row, stage in enumerate(figures):
             text = f"{stage.simulated:,.0f}" + ("" if stage.day_limit is None else f" / {stage.day_limit:,}")

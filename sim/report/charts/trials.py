@@ -1,6 +1,7 @@
 """Charts of stress tests, comparisons and hardening."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,9 +22,9 @@ from sim.report.charts.sketch import (
     Stroke,
 )
 from sim.trials.comparison import Compared
+from sim.trials.disturbances.logged import LATE_MINUTES
 from sim.trials.hardening import Hardened
 from sim.trials.intervals import Estimate
-from sim.trials.logged import LATE_MINUTES
 from sim.trials.stress import Stressed
 
 _SHOWN = (
@@ -160,7 +161,9 @@ def frontier(result: Hardened, lang: str = "en") -> Sketch:
         return nothing(lang)
     panel = _chances(tried, [cost for cost, _ in tried], word("measure.estimated_cost", lang), result.target, lang)
     looks = {"tried": Stroke(SKY, 0, marker="o"), "frontier": _CURVE, "chosen": Stroke(ORANGE, 0, marker="*")}
-    panel.add(_curve(tried, looks["tried"]), _curve([(p.cost, p.chance) for p in result.frontier if p.on_frontier]))
+    best = [(point.cost, point.chance) for point in result.frontier if point.on_frontier]
+    steps = [corner for one, dearer in pairwise(best) for corner in (one, (dearer[0], one[1]), dearer)]
+    panel.add(_curve(tried, looks["tried"]), _curve(steps, Stroke(BLUE)), _curve(best, _CURVE._replace(width=0)))
     panel.add(_curve([(point.cost, point.chance) for point in result.frontier if point.chosen], looks["chosen"]))
     return Sketch(
         [panel], legend=[(look, word(f"chart.{name}", lang)) for name, look in (looks | {"target": TARGET}).items()]

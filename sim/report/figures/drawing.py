@@ -103,7 +103,7 @@ def _drawn(sketch: Sketch) -> Chart:
     rows, height = math.ceil(len(sketch.panels) / columns), max(panel.height for panel in sketch.panels)
     chart = Chart(figsize=(_WIDTH, rows * (height / _PIXELS + 0.7) + 0.45), layout="constrained")
     for number, panel in enumerate(sketch.panels, 1):
-        _draw_panel(chart.add_subplot(rows, columns, number), panel, _WIDTH * _PIXELS / columns - 130)
+        _draw_panel(chart.add_subplot(rows, columns, number), panel, _WIDTH * _PIXELS / columns - 130, height)
     if sketch.legend:
         keys = [
             Patch(**_filled(look)) if isinstance(look, Fill) else Line2D([], [], **_stroked(look))
@@ -113,7 +113,7 @@ def _drawn(sketch: Sketch) -> Chart:
     return chart
 
 
-def _draw_panel(axes: Axes, panel: Panel, pixels: float) -> None:
+def _draw_panel(axes: Axes, panel: Panel, pixels: float, height: float) -> None:
     room = min(room_for_labels(panel, pixels), pixels / 2)
     labels = fitted(panel, pixels - room)
     for mark in (*(mark for mark in panel.marks if not isinstance(mark, Label)), *labels):
@@ -126,7 +126,7 @@ def _draw_panel(axes: Axes, panel: Panel, pixels: float) -> None:
     if panel.x.names and len(panel.x.ticks) > 8:
         axes.tick_params(axis="x", rotation=90)
     axes.set_xlim(panel.x.low, panel.x.low + (panel.x.high - panel.x.low) * pixels / (pixels - room))
-    axes.set_ylim(panel.y.low, panel.y.high)
+    axes.set_ylim(panel.y.high + (panel.y.low - panel.y.high) * height / panel.height, panel.y.high)
     axes.set_title(panel.title)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from optimizer.leeway import Move
 from scenarios.scenario import Scenario
 from sim.report.views.parts import rounded_down, sample_of, shift_hours
-from sim.trials.advice import Advice, Change, Tried
+from sim.trials.advice.tried import Advice, Change, Tried
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, some, where
 

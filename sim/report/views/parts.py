@@ -121,11 +121,15 @@ def site_label(site: tuple[str | None, str | None]) -> Phrase:
     return name if yard is None else Phrase("site.short", yard=yard, stage=name)
 
 
+def weekdays(days: Sequence[int]) -> list[Phrase]:
+    names = [weekday(day) for day in days]
+    in_a_row = len(days) > 2 and days[-1] - days[0] == len(days) - 1
+    return [Phrase("word.range", first=names[0], last=names[-1])] if in_a_row else names
+
+
 def shift_hours(scenario: Scenario, shift: Shift) -> Phrase:
     start, end = shift_times(scenario, shift)
-    days = [weekday(day) for day in shift.days or ()]
-    if shift.days and len(days) > 2 and shift.days[-1] - shift.days[0] == len(days) - 1:
-        days = [Phrase("word.range", first=days[0], last=days[-1])]
+    days = weekdays(shift.days or ())
     return Phrase("time.shift_on" if days else "word.range", first=start, last=end, days=days)
 
 

@@ -23,10 +23,10 @@ from sim.report.views.parts import (
     with_interval,
 )
 from sim.report.views.validation import undisturbed_sections
+from sim.trials.disturbances.logged import spread_of
 from sim.trials.growth import Growth
 from sim.trials.influence import Influence
 from sim.trials.intervals import Estimate
-from sim.trials.logged import spread_of
 from sim.trials.replication import MEASURES
 from sim.trials.stress import Stressed
 from sim.wording import Phrase, some, where

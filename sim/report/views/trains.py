@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from sim.measures.service import ON_TIME_MINUTES
-from sim.report.views.parts import NOTHING, Section, Table, Text, columns, number
+from sim.report.views.parts import NOTHING, Section, Table, Text, columns, number, weekdays
 from sim.verdict.judgement import Judgement
 from sim.verdict.tracing import MADE, MISSED, Trace
-from sim.wording import Phrase, time_of, weekday, when
+from sim.wording import Phrase, time_of, when
 
 MOST_ROWS = 500
 TIGHTEST = 10
@@ -34,7 +34,7 @@ def _plan(result: Judgement) -> Section:
     for row in result.planned_trains[:MOST_ROWS]:
         time: Text = time_of(scenario, row.minute) or NOTHING
         if row.days and len(row.days) < 7:
-            time = Phrase("time.on_days", time=time, days=[weekday(day) for day in row.days])
+            time = Phrase("time.on_days", time=time, days=weekdays(row.days))
         rows.append(
             [
                 row.train,
@@ -47,11 +47,8 @@ def _plan(result: Judgement) -> Section:
             ]
         )
     table = Table([*columns("train kind direction time yard wagons"), _cost_title(result)], rows, labels=5)
-    return Section(
-        "plan",
-        table=table,
-        notes=_rest(result.planned_trains, "plan.csv") or ([] if rows else [Phrase("chart.nothing")]),
-    )
+    notes = [Phrase("summary.week_totals")] * scenario.weekly + _rest(result.planned_trains, "plan.csv")
+    return Section("plan", table=table, notes=notes)
 
 
 def _departures(result: Judgement) -> Section:

@@ -29,7 +29,7 @@ from sim.report.views.parts import (
     subject,
 )
 from sim.report.views.trains import train_sections
-from sim.trials.advice import Advice, Advised, advice_of, recovery_of
+from sim.trials.advice.tried import Advice, Advised, advice_of, recovery_of
 from sim.trials.trial import TARGET
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement

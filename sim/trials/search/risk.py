@@ -8,9 +8,9 @@ import numpy as np
 
 from optimizer.problem import Floats, Ints, Problem, Row
 from scenarios.model import DAY, Site
-from sim.trials.clock import Clock
-from sim.trials.draws import Draws
+from sim.trials.disturbances.draws import Draws
 from sim.trials.replication import Miss
+from sim.trials.search.clock import Clock
 
 _SAMPLE = 2_000  # arrival deviations from which the chance of a miss is taken
 _QUEUE_MINUTES = np.array([1, 5, 10, 15, 20, 30, 40, 55, 75, 100, 140, 200])  # the mean delays that a way may get

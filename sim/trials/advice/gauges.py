@@ -13,10 +13,10 @@ from scenarios.model import Plan
 from scenarios.scenario import Scenario
 from sim.measures.waits import Cause
 from sim.trials import sample
-from sim.trials.disturbance import Disturbance
+from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.intervals import Estimate
 from sim.trials.replication import Miss, Outcome, misses_of
-from sim.trials.screening import Screen, hardness
+from sim.trials.search.screening import Screen, hardness
 from sim.trials.today import judge_today
 from sim.trials.trial import Trial
 from sim.verdict.finding import Finding

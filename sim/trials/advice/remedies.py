@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from scenarios.errors import InputError
-from sim.trials.advice import Change
-from sim.trials.gauges import Effect, Gauge
-from sim.trials.levers import Lever, changed, levers_for
+from sim.trials.advice.gauges import Effect, Gauge
+from sim.trials.advice.levers import Lever, changed, levers_for
+from sim.trials.advice.tried import Change
 
 MAX_REMEDIES = 2  # that each work alone
 _MOST_TOGETHER = 4

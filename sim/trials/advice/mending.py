@@ -9,10 +9,10 @@ import numpy as np
 
 from optimizer.leeway import Leeway, moves_between
 from optimizer.problem import Problem
-from sim.trials.draws import Draws
-from sim.trials.gauges import Effect, Gauge
-from sim.trials.neighbours import Neighbourhood, Yards
-from sim.trials.risk import Risk
+from sim.trials.advice.gauges import Effect, Gauge
+from sim.trials.disturbances.draws import Draws
+from sim.trials.search.neighbours import Neighbourhood, Yards
+from sim.trials.search.risk import Risk
 from sim.trials.today import under_way
 
 MAX_MOVES = 5

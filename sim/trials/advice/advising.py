@@ -8,13 +8,13 @@ from optimizer.leeway import moves_between
 from scenarios.model import Plan
 from sim.replay import Layout
 from sim.trials import sample
-from sim.trials.advice import Advice, tried
-from sim.trials.disturbance import Disturbance
-from sim.trials.draws import Draws
-from sim.trials.gauges import FAILURE, Effect, Gauge, OddsGauge, VerdictGauge
+from sim.trials.advice.gauges import FAILURE, Effect, Gauge, OddsGauge, VerdictGauge
+from sim.trials.advice.mending import can_move, find_moves
+from sim.trials.advice.remedies import Remedies
+from sim.trials.advice.tried import Advice, tried
+from sim.trials.disturbances.disturbance import Disturbance
+from sim.trials.disturbances.draws import Draws
 from sim.trials.intervals import Estimate
-from sim.trials.mending import can_move, find_moves
-from sim.trials.remedies import Remedies
 from sim.trials.replication import Job, Outcome, replicate
 from sim.trials.trial import REPLICATIONS, Trial
 from sim.trials.workers import Workers

@@ -17,10 +17,10 @@ from scenarios.hours import Span
 from scenarios.model import DAY, Site
 from sim.replay import Layout, Variation
 from sim.replay.layout import Pace
-from sim.trials.disturbance import Disturbance
-from sim.trials.freight import FREIGHT
-from sim.trials.known import MAX_DEVIATION_MINUTES
-from sim.trials.logged import LoggedDays
+from sim.trials.disturbances.disturbance import Disturbance
+from sim.trials.disturbances.freight import FREIGHT
+from sim.trials.disturbances.known import MAX_DEVIATION_MINUTES
+from sim.trials.disturbances.logged import LoggedDays
 
 Keys = NDArray[np.uint64]
 Floats = NDArray[np.float64]

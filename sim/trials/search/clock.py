@@ -17,7 +17,7 @@ from scenarios.model import DAY, TRANSFER, Site, Train
 from sim.replay import Layout
 from sim.replay.duties import work_minutes
 from sim.replay.transfers import travel_minutes
-from sim.trials.disturbance import Outage
+from sim.trials.disturbances.disturbance import Outage
 
 if TYPE_CHECKING:
     from optimizer.exact import Model

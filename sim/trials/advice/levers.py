@@ -12,7 +12,7 @@ from scenarios.scenario import Scenario
 from scenarios.tables.checking import as_checked
 from sim.measures.waits import CAPACITY, SHUT, Cause
 from sim.replay.records import BOWL, BOWL_TRACK, DEPARTURE_TRACK, RECEIVING_TRACK, RESOURCE
-from sim.trials.advice import Change
+from sim.trials.advice.tried import Change
 from sim.verdict.judgement import Judgement
 
 _SPACES = {

@@ -10,8 +10,8 @@ from scenarios.scenario import Scenario
 from scenarios.tables.delays import Delays
 from scenarios.tables.origins import origin_of
 from scenarios.tables.running_log import RunningLog
-from sim.trials.known import Known, minute_of, read_known
-from sim.trials.logged import matched_trains
+from sim.trials.disturbances.known import Known, minute_of, read_known
+from sim.trials.disturbances.logged import matched_trains
 from sim.wording import Phrase, some, where
 
 DEVIATIONS = ("default", "normal", "uniform", "observed", "freight")

@@ -1,0 +1,46 @@
+"""The tables of each kind of result, by the names of their CSV files. Each is built when it is called."""
+
+from sim.report.facts import Facts
+from sim.report.sheets.making import Sheets
+from sim.report.sheets.trials import STACKED, of_comparison, of_hardening, of_sample
+from sim.report.sheets.validation import of_advice, of_judgement
+from sim.trials.advice.tried import advice_of
+from sim.trials.comparison import Compared
+from sim.trials.hardening import Hardened
+from sim.trials.stress import Stressed
+from sim.verdict.judgement import Judgement
+
+# The names alone, so that a folder can be checked before there is a result.
+VALIDATION_TABLES = (
+    "findings",
+    "plan",
+    "departures",
+    "connections",
+    "stages",
+    "space",
+    "resources",
+    "dwell",
+    "transfers",
+    "empties",
+    "cost",
+    "service",
+    "constraints",
+    "hourly",
+    "events",
+)
+HARDENING_TABLES = ("frontier", "caps", *VALIDATION_TABLES)
+ADVICE_TABLES = ("advice", "mended_plan")  # where there is any
+STRESS_TABLES = ("measures", "breaks", "late_trains", "replications", *VALIDATION_TABLES)
+COMPARISON_TABLES = ("compared", "differences", "moved", *STACKED)
+
+
+def sheets_of(facts: Facts) -> Sheets:
+    match facts:
+        case Judgement():
+            return of_judgement(facts) | of_advice(advice_of(facts))
+        case Stressed():
+            return of_sample(facts) | of_judgement(facts.undisturbed) | of_advice(facts.advice)
+        case Compared():
+            return of_comparison(facts)
+        case Hardened():
+            return of_hardening(facts) | of_advice(facts.advice)

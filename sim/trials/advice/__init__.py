@@ -1,0 +1,1 @@
+"""Advice that is tried in the replay before it is given. Start with `advising`."""
