@@ -1,4 +1,4 @@
-"""Hardening on busy timetabled terminals. Prints the table of docs/verification.md.
+"""Hardening, chiefly on busy timetabled terminals. Prints the table of docs/verification.md.
 
 Each plan that is found meets 1,000 days of another seed. Their time, times ten, is what the search is set against.
 """
@@ -18,6 +18,7 @@ GENERATED = [(0.45, 2), (0.5, 3), (0.55, 4), (0.6, 5), (0.65, 6)]  # loads and s
 
 
 def terminals():
+    yield "three-yards, to 0.95", scenarios.load("three-yards")
     for name in ("timetabled-a", "timetabled-b"):
         yield name, scenarios.load(CASES / name)
     for load, seed in GENERATED:
@@ -41,7 +42,7 @@ def main():
     for name, scenario in terminals():
         if sys.argv[1:] and not any(word in name for word in sys.argv[1:]):
             continue
-        result, seconds = timed(sim.harden, scenario, TARGET)
+        result, seconds = timed(sim.harden, scenario, 0.95 if scenario.name == "three-yards" else TARGET)
         test, its_seconds = timed(sim.stress, scenario, result.plan, replications=DAYS, seed=99)
         cheapest = sim.stress(scenario, result.optimum.plan, replications=200, seed=99).hold_probability.mean
         costs = f"{result.optimum.cost:,.0f} | {cheapest:.0%} | {result.cost:,.0f}"

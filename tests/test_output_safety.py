@@ -38,7 +38,8 @@ def test_a_users_file_is_not_replaced(tmp_path, name):
 def test_a_report_is_replaced_until_it_is_edited_or_used_as_input(tmp_path):
     (tmp_path / "mine.csv").write_text("kept")
     assert [run("validate", QUEUE, "--out", tmp_path, "--seed", seed).exit_code for seed in (1, 2)] == [0, 0]
-    assert ((tmp_path / "report.html").read_text(), (tmp_path / "mine.csv").read_text()) == ("<html>2</html>", "kept")
+    assert "<dt>Seed</dt><dd>2</dd>" in (tmp_path / "report.html").read_text("utf-8")
+    assert (tmp_path / "mine.csv").read_text() == "kept"
     again = ("stress", QUEUE, "--out", tmp_path, "--plan", tmp_path / "plan.csv")
     assert "plan.csv: this is an input" in refused(tmp_path, *again)
     (tmp_path / "stages.csv").write_text("my notes")

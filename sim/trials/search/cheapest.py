@@ -57,19 +57,13 @@ class Search:
             if not (hopeful := contest.hopeful()):
                 break
             contest.confirm(hopeful)
-        if (
-            not contest.accepted()
-            and (best := contest.most_reliable())
-            and best.fresh_replications < contest.fresh_replications
-        ):
-            contest.confirm(
-                best, in_full=True
-            )  # it was picked for its luck on the screening days, so report fresh ones
-        while (
-            (accepted := contest.accepted())
-            and accepted.cost > least + 0.005
-            and contest.can_confirm(self._rounds * _SOLVE_REPLAYS)
-        ):
+        best = None if contest.accepted() else contest.most_reliable()
+        if best and best.fresh_replications < contest.fresh_replications:
+            # It was picked for its luck on the screening days, so fresh ones are reported.
+            contest.confirm(best, in_full=True)
+        while (accepted := contest.accepted()) and contest.can_confirm(self._rounds * _SOLVE_REPLAYS):
+            if accepted.cost <= least + 0.005:
+                break
             contest.reconsider(accepted)
             self._propose(least)
             self._cheapen(contest.hopeful() or accepted)
