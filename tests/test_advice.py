@@ -288,3 +288,10 @@ def test_ctrl_c_during_the_search_keeps_the_verdict(monkeypatch):
     monkeypatch.setattr(advising, "Remedies", interrupt)
     done = run("validate", PLANS / "small-bowl")
     assert (done.exit_code, done.stdout.split()[0]) == (130, "FAIL")
+
+
+def test_where_no_remedy_fits_the_cause_is_named_and_its_advice_is_called_untested():
+    trains = "train,kind,from_direction,to_direction,time,departure_time / T,through,w,e,08:00,08:20"
+    result = sim.stress(build(trains=trains, consists="train,block"), replications=30, mend=True, workers=1)
+    said = " ".join(sentence.say() for sentence in view_of(result.facts).sentences)
+    assert "through trains that arrive late. Untested advice: Give those trains a longer stop." in said

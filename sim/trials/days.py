@@ -17,7 +17,7 @@ from sim.replay.records import Run
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.verdict import jams
 from sim.verdict.finding import Finding
-from sim.verdict.on_ground import day_findings, joined, outlook_of
+from sim.verdict.on_ground import Outlook, day_findings, joined, outlook_of
 from sim.wording import Phrase
 
 MOST_GRIDLOCKS_CLEARED = 32  # in one replication; the days after the next are charged with it
@@ -62,8 +62,10 @@ class Prepared:
     Its warm-up is the one that it needs to settle, and not the stated one, so that the chance depends on the terminal.
     """
 
-    def __init__(self, scenario: Scenario, plan: Mapping[str, str], disturbance: Disturbance) -> None:
-        self.outlook = course, self.lasting = outlook_of(scenario, plan)
+    def __init__(
+        self, scenario: Scenario, plan: Mapping[str, str], disturbance: Disturbance, outlook: Outlook | None = None
+    ) -> None:
+        self.outlook = course, self.lasting = outlook or outlook_of(scenario, plan)
         lengths = [outage.minutes for outage in disturbance.outages] + [abs(m) + 1 for m in disturbance.late.values()]
         trouble_days = math.ceil(max(lengths, default=bool(disturbance.cancel)) / DAY)
         after = follow_days(scenario) + (trouble_days + 1 if trouble_days else 0)

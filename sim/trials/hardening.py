@@ -104,6 +104,7 @@ class Hardened:
         self.moves = moves_between(start, best.plan) if best and start is not None else None
         self.recovery = recovery(trial.scenario, best.plan, trial.disturbance) if best else None
         self.hold_probability = best.hold_probability if best else None
+        self.chief_cause = sample.chief_cause(best.outcomes) if best else None
         self.fresh = best is not None and best.confirmed is not None
         self.replications = best.replications if best else 0
         self.caps = search.caps_kept(best) if best else {}

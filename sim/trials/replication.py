@@ -19,7 +19,7 @@ from sim.trials.days import Disturbed, Prepared
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
 from sim.verdict.judgement import Judgement, judge
-from sim.verdict.on_ground import undisturbed
+from sim.verdict.on_ground import Outlook, undisturbed
 from sim.version import VERSION
 
 MAX_REPLICATIONS = 1_000_000
@@ -81,8 +81,9 @@ class Job:
         seed: int,
         watch_misses: bool = False,
         scenarios: Sequence[Scenario] = (),
+        outlook: Outlook | None = None,
     ) -> None:
-        """`scenarios` gives each plan one of its own."""
+        """`scenarios` gives each plan one of its own. `outlook` is that of a lone plan, if it is known."""
         require_between("scale", scale, 0, MAX_SCALE)
         require_between("seed", seed, 0, MAX_SEED)
         pairs = list(zip(scenarios or [scenario] * len(plans), plans, strict=True))
@@ -92,7 +93,7 @@ class Job:
                 cause = f"{quote(missing[0])} has no yard" + (f", nor have {len(missing) - 1} more" * bool(missing[1:]))
                 raise refusal(getattr(plan, "name", "plan"), cause, "Only a whole plan can be stress-tested.")
         self.scenario, self.disturbance, self.scale, self.seed = scenario, disturbance, scale, seed
-        self.plans = [Prepared(own, plan, disturbance) for own, plan in pairs]
+        self.plans = [Prepared(own, plan, disturbance, outlook) for own, plan in pairs]
         self.draws = [Draws(plan.layout, disturbance, scale, seed) for plan in self.plans]
         self.version, self.watch_misses = VERSION, watch_misses
 

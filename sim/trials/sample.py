@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sim.measures.waits import Cause
 from sim.trials.intervals import Estimate, mean_estimate, share_of_days, wilson
 from sim.trials.replication import Outcome
 
@@ -62,3 +63,8 @@ def break_causes(outcomes: Sequence[Outcome]) -> list[BreakCause]:
         for site, broken in counts.items()
     ]
     return sorted(found, key=lambda cause: -cause.share.mean)
+
+
+def chief_cause(outcomes: Sequence[Outcome]) -> Cause | None:
+    counts = Counter(cause for outcome in outcomes for _, cause in outcome.causes)
+    return max(counts, key=counts.__getitem__, default=None)

@@ -51,7 +51,7 @@ class Stressed:
         self.worst_replication = max(outcomes, key=lambda o: (o.days - o.days_held, o.strain)).replication
         self.undisturbed = job.judge_undisturbed(plan, column)
         self.origin = self.undisturbed.origin
-        self.breaks = sample.break_causes(outcomes)
+        self.breaks, self.chief_cause = sample.break_causes(outcomes), sample.chief_cause(outcomes)
         self.advice, self.growth = Advice(), growth
         self.recovery = recovery(self.scenario, plan, job.disturbance)
         self.assumptions = (*job.disturbance.describe(job.scale, self.scenario), *self.undisturbed.assumptions)

@@ -18,7 +18,7 @@ from sim.verdict import on_paper
 from sim.verdict.amounts import Relief, is_jammed, with_bowl_room
 from sim.verdict.assumptions import assumptions
 from sim.verdict.finding import Finding, Verdict, verdict_of
-from sim.verdict.on_ground import Ground, undisturbed
+from sim.verdict.on_ground import Ground, Outlook, undisturbed
 from sim.verdict.targets import remarks
 from sim.verdict.tracing import Trace, traces
 from sim.wording import Phrase
@@ -41,6 +41,7 @@ class Judgement:
     assumptions: tuple[Phrase, ...]
     origin: Origin
     runs_replayed: int
+    outlook: Outlook | None  # so that further replays need not settle the plan again
 
     @property
     def verdict(self) -> Verdict:
@@ -144,4 +145,5 @@ def judge(
         (*conditions, *[Phrase("assumed.hurried")] * origin.hurried, *assumptions(scenario, ground.warmup_days)),
         origin,
         ground.runs,
+        ground.outlook,
     )

@@ -16,6 +16,13 @@ from sim.verdict.finding import Finding
 from sim.wording import Phrase
 
 
+class Outlook(NamedTuple):
+    """A plan's course, and why it never settles if it does not. Those findings last through every day."""
+
+    course: Course
+    lasting: list[Finding]
+
+
 @dataclass(frozen=True)
 class Ground:
     """A replay and what was found in it. `shown` gives the figures, and `judged` the findings.
@@ -29,14 +36,8 @@ class Ground:
     warmup_days: int
     remarks: list[Phrase] = field(default_factory=list)
     runs: int = 0  # that were replayed, as a measure of the work
+    outlook: Outlook | None = None
     told: Journeys | None = None  # that the remarks are about, if not those that are judged
-
-
-class Outlook(NamedTuple):
-    """A plan's course, and why it never settles if it does not. Those findings last through every day."""
-
-    course: Course
-    lasting: list[Finding]
 
 
 def day_findings(journeys: Journeys) -> list[Finding]:
@@ -99,4 +100,5 @@ def undisturbed(scenario: Scenario, plan: Mapping[str, str], outlook: Outlook | 
         warmup_days,
         remarks,
         course.runs + len(judged.records.runs),
+        Outlook(course, lasting),
     )

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from sim.measures.service import Journeys
+from sim.measures.service import ON_TIME_MINUTES, Journeys
 from sim.measures.waits import SHUT, TOLERANCE, Cause, Visit
 from sim.replay.records import MIXED, NEVER, Group, Run
 from sim.verdict import causes
@@ -166,7 +166,7 @@ def remarks(journeys: Journeys) -> Iterator[Phrase]:
 def _worst_lateness(journeys: Journeys) -> tuple[Run, Cause, Phrase]:
     worst, cause = max(journeys.late, key=lambda run: run.done - run.due), causes.of_lateness(journeys)
     if worst.done < NEVER:
-        fate = Phrase("finding.left_late", minutes=worst.done - worst.due)
+        fate = Phrase("finding.left_late", minutes=max(worst.done - worst.due, ON_TIME_MINUTES + 1))
     else:
         fate = Phrase("finding.cancelled" if worst.cancelled else "finding.never_left")
     time, why = when(journeys.replayed.scenario, worst.due), causes.sentence(cause)

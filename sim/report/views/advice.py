@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from optimizer.leeway import Move
 from scenarios.scenario import Scenario
+from sim.measures.waits import Cause
 from sim.report.views.parts import rounded_down, sample_of, shift_hours
 from sim.trials.advice.tried import Advice, Change, Tried
+from sim.verdict import causes
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, some, where
 
@@ -26,6 +28,13 @@ def tried_advice(advice: Advice, own: Judgement, fresh: bool = False) -> Iterato
         yield Phrase("tried.in_vain", things=things)
     if advice.too_large or advice.partial:
         yield Phrase("tried.too_large" if advice.too_large else "tried.interrupted")
+
+
+def untried_advice(advice: Advice, cause: Cause | None) -> list[Phrase]:
+    """Where nothing that was tried has helped, what breaks the days is all that can be said."""
+    if cause is None or advice.mend or advice.remedies or not advice.for_odds:
+        return []
+    return [causes.sentence(cause), Phrase("tried.not_tried", mend=causes.mend(cause))]
 
 
 def how_to_apply(advice: Advice) -> Iterator[Phrase]:

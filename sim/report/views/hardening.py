@@ -1,6 +1,6 @@
 """What a hardening has to say."""
 
-from sim.report.views.advice import how_to_apply, moved, tried_advice
+from sim.report.views.advice import how_to_apply, moved, tried_advice, untried_advice
 from sim.report.views.parts import (
     Section,
     Table,
@@ -62,6 +62,7 @@ def hardening_view(result: Hardened) -> View:
         tried.append(
             Phrase("harden.all_reach" if sure == len(chances) else "harden.some_reach" if sure else "harden.none_reach")
         )
+    sentences += untried_advice(result.advice, result.chief_cause)
     if result.optimum.plan is None and result.leeway.binds:
         sentences.append(Phrase("optimize.leeway"))
     how, plain = list(how_to_apply(result.advice)), result.undisturbed

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sim.report.views.advice import how_to_apply, tried_advice
+from sim.report.views.advice import how_to_apply, tried_advice, untried_advice
 from sim.report.views.parts import (
     NOTHING,
     Section,
@@ -90,6 +90,7 @@ def _stress_sentences(result: Stressed) -> Iterator[Phrase]:
     else:
         yield Phrase("stress.breaks_most", site=where((chief.yard, chief.stage)), share=chief.share.mean)
     yield Phrase("stress.undisturbed", verdict=Phrase(f"verdict.{result.undisturbed.verdict}"))
+    yield from untried_advice(result.advice, result.chief_cause)
 
 
 def _stress_advice(result: Stressed) -> Phrase | None:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from optimizer.leeway import moves_between
-from scenarios.model import Plan
 from sim.replay import Layout
 from sim.trials import sample
 from sim.trials.advice.gauges import FAILURE, Effect, Gauge, OddsGauge, VerdictGauge
@@ -39,21 +38,22 @@ def advise_on_verdict(
     fewest, most = QUICK_REPLICATIONS
     days = range(min(max(_QUICK_ODDS // len(scenario.trains) // 10 * 10, fewest), most))
 
-    def chance_of(plan: Plan) -> Estimate | None:
+    def chance_of(judged: Judgement) -> Estimate | None:
+        plan = judged.plan
         if odds is None or any(train not in plan for train in scenario.runs):
             return None
         logging.getLogger("yardcheck").info("Replaying %d disturbed days", len(days))
-        job = Job(scenario, [plan], trouble, 1.0, judgement.seed)
+        job = Job(scenario, [plan], trouble, 1.0, judgement.seed, outlook=judged.outlook)
         if job.plans[0].lasting:  # a plan under which work piles up holds on no day
             return sample.hold_probability([replicate(job, [0])[0][0]] * len(days))
         run = odds.run if len(days) * len(scenario.trains) > _WORTH_SHARING else replicate
         return sample.hold_probability([row[0] for row in run(job, days)])
 
     try:
-        advice = Advice(hold_probability=chance_of(judgement.plan), replications=len(days) if odds else 0)
+        advice = Advice(hold_probability=chance_of(judgement), replications=len(days) if odds else 0)
         if mend and (gauge := VerdictGauge(judgement, trouble, claimed_cost)).base.badness:
             draws = Draws(Layout(scenario, judgement.plan), trouble, 1.0, judgement.seed)
-            return _advise(advice, gauge, _VERDICT_BUDGET, draws, lambda effect: chance_of(effect.judgement.plan))
+            return _advise(advice, gauge, _VERDICT_BUDGET, draws, lambda effect: chance_of(effect.judgement))
     except KeyboardInterrupt:
         return replace(advice, partial=True)
     return advice
