@@ -89,7 +89,7 @@ def row(measure, value):
 
 def engine(scenario, plan):
     layout, job = Layout(scenario, plan), Job(scenario, [plan], sim.Disturbance(), 1.0, 1)
-    disturbed = sum(visits(replay(layout, job.draws[0].variation(number))) for number in range(10))
+    disturbed = sum(visits(replay(job.plans[0].layout, job.draws[0].variation(number))) for number in range(10))
     rate = rates(
         replay=lambda: sum(visits(replay(layout)) for _ in range(10)),
         whole=lambda: disturbed * bool(replicate(job, range(10))),
