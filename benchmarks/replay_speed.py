@@ -126,8 +126,8 @@ def against_release():
     for name in plain:
         ratio = rate[name] / rate[f"released {name}"]
         row(f"`{name}`, against release {RELEASE}", f"{ratio:.2f}×")
-    ratio = rate["week"] / rate["three-yards"]
-    row("`moor-cross`, against `three-yards`", f"{ratio:.2f}×")
+    for label, name in (("", "three-yards"), (f" at {RELEASE}", "released three-yards")):
+        row(f"`moor-cross`, against `three-yards`{label}", f"{rate['week'] / rate[name]:.2f}×")
 
 
 def scaling():

@@ -1,5 +1,7 @@
 """One tiny day per rule of the replay, each worked by hand. Work takes 30, 20, 25 and 15 minutes."""
 
+import gc
+
 import pytest
 from helpers import TWO_YARDS, check, codes, finding, leaves, operations, stage
 
@@ -229,3 +231,13 @@ def test_no_warm_up_leaves_yesterdays_wagons_out():
 def test_the_default_warm_up_covers_a_long_booking():
     result = check(trains="R1,inbound,w,,08:00 / F1,outbound,,e,09:00", settings="min_connection_minutes,5000")
     assert (result.departures.wagons[0], result.service.transit_dwell_hours) == (30, 97)
+
+
+@pytest.mark.parametrize("switch, collecting", [(gc.enable, True), (gc.disable, False)])
+def test_the_cycle_collector_is_left_as_it_was_found(switch, collecting):
+    switch()
+    try:
+        check(TWO_YARDS)
+        assert gc.isenabled() == collecting
+    finally:
+        gc.enable()

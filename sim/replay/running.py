@@ -1,5 +1,7 @@
 """Running a replay: starting each train at its time, stopping, and completing the records."""
 
+import gc
+
 import numpy as np
 from simpy import Event, Timeout
 
@@ -13,7 +15,18 @@ from sim.replay.terminal import Terminal
 
 def replay(layout: Layout, variation: Variation | None = None, days: range | None = None) -> Records:
     """Runs until the trains and wagons of these days have left: the planning day's or the period's, unless told."""
-    terminal = Terminal(layout, variation or Variation(), days or range(layout.scenario.days))
+    # Nearly all that a replay makes is kept in its records, so Python's cycle collector would only go over the same
+    # objects again and again. It waits, and then finds the spent terminal in one pass.
+    if collecting := gc.isenabled():
+        gc.disable()
+    try:
+        return _run(Terminal(layout, variation or Variation(), days or range(layout.scenario.days)))
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _run(terminal: Terminal) -> Records:
     over = Event(terminal.env)
     Process(_timetable(terminal, over))
     terminal.env.run(until=over)
