@@ -141,7 +141,8 @@ def scaling():
         large=lambda: len(replicate(jobs[3000], range(2))),
     )
     ratio = rate["small"] / rate["large"]
-    row("Time for 3,000 trains against 300", f"{ratio:.1f}×")
+    few, many = (visits(replay(job.plans[0].layout)) for job in jobs.values())
+    row("Time for 3,000 trains against 300", f"{ratio:.1f}×, for {many / few:.1f}× the visits")
 
 
 def workers(scenario, plan):
