@@ -92,6 +92,13 @@ def test_the_bottleneck_is_the_stage_that_is_furthest_out(three_yards):
     assert (result.findings[0].stage, result.bottleneck) == ("transfer", ("II", "departure"))
 
 
+def test_the_busiest_stage_of_a_period_is_given_with_its_day():
+    # Two inspections of 30 minutes are 4% of the second day. The mean of the two days is 3%.
+    arrivals = "R1,inbound,w,,2026-03-02 08:00 / R2,inbound,w,,2026-03-03 08:00 / R3,inbound,w,,2026-03-03 10:00"
+    result = check(trains=arrivals, consists="R1,local,30 / R2,local,30 / R3,local,30")
+    assert "The busiest stage is arrival at yard A, at 4% on 2026-03-03." in result._repr_html_()
+
+
 def test_missed_wagons_come_first():
     result = check(
         trains="R1,inbound,w,,08:00 / F1,outbound,,e,10:00", closures="A,breakup,08:00,12:00", consists="R1,x,30 / F1,x"

@@ -33,7 +33,7 @@ from sim.trials.advice.tried import Advice, Advised, advice_of, recovery_of
 from sim.trials.trial import TARGET
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
-from sim.wording import Phrase, where
+from sim.wording import Phrase, where, which_day
 
 FIRST_FINDINGS = 4
 _HARMS = {"connections": 0, "punctuality": 1}
@@ -153,8 +153,11 @@ def _bottleneck(result: Judgement) -> Phrase:
         return Phrase("summary.no_bottleneck")
     if any(finding.stage for finding in result.findings):
         return Phrase("summary.bottleneck", site=where(site))
-    share = next(stage.peak_utilization for stage in result.measured.stages if stage.site == site)
-    return Phrase("summary.busiest", site=where(site), share=share)
+    stage = next(stage for stage in result.measured.stages if stage.site == site)
+    figures = {"site": where(site), "share": stage.peak_utilization}
+    if result.scenario.days > 1:
+        return Phrase("summary.busiest_on", day=which_day(result.scenario, stage.peak_day), **figures)
+    return Phrase("summary.busiest", **figures)
 
 
 def _brief_stages(result: Judgement) -> Section:
