@@ -67,7 +67,7 @@ def validate(
     judgement = judge_today(scenario, plan, trouble, seed, claimed_cost, optimum)
     with pool:
         advice = advise_on_verdict(judgement, trouble, claimed_cost, mend, pool if odds else None)
-    normal, stated = recovery(scenario, plan, trouble), tuple(trouble.describe_trouble(scenario))
+    normal, stated = recovery(judgement, trouble), tuple(trouble.describe_trouble(scenario))
     return Validation(Advised(**vars(judgement), advice=advice, recovery=normal, trouble=stated))
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from optimizer.paper import run_costs
 from scenarios.model import DAY, Train
 from scenarios.scenario import Scenario
 from sim.measures.service import Journeys
@@ -38,8 +37,8 @@ class Departure(NamedTuple):
     cost: float | None
 
 
-def planned_trains(scenario: Scenario, plan: Mapping[str, str]) -> list[Planned]:
-    costs, found = run_costs(scenario, plan), []
+def planned_trains(scenario: Scenario, plan: Mapping[str, str], costs: Mapping[str, float]) -> list[Planned]:
+    found = []
     for train, yard in plan.items():
         runs = scenario.runs[train]
         days = tuple(sorted(scenario.train_day[run.name] for run in runs)) if scenario.weekly else None
@@ -50,11 +49,11 @@ def planned_trains(scenario: Scenario, plan: Mapping[str, str]) -> list[Planned]
     return found
 
 
-def departures(journeys: Journeys, plan: Mapping[str, str]) -> list[Departure]:
+def departures(journeys: Journeys, plan: Mapping[str, str], costs: Mapping[str, float]) -> list[Departure]:
     """Every outbound and through train, in order of leaving."""
     scenario = journeys.replayed.scenario
     runs = {run.train: run for run in journeys.runs if not (run.is_incoming or run.part)}
-    yards, costs = scenario.yards_by_run(plan), run_costs(scenario, plan)
+    yards = scenario.yards_by_run(plan)
 
     def departure(train: Train) -> Departure:
         run, due = runs.get(train.name), train.minute if train.kind == "outbound" else train.departure

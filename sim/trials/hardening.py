@@ -102,7 +102,7 @@ class Hardened:
         self.cost = best.cost if best else None
         self.undisturbed = best.undisturbed if best else None
         self.moves = moves_between(start, best.plan) if best and start is not None else None
-        self.recovery = recovery(trial.scenario, best.plan, trial.disturbance) if best else None
+        self.recovery = recovery(best.undisturbed, trial.disturbance) if best else None
         self.hold_probability = best.hold_probability if best else None
         self.chief_cause = sample.chief_cause(best.outcomes) if best else None
         self.fresh = best is not None and best.confirmed is not None

@@ -53,7 +53,7 @@ class Stressed:
         self.origin = self.undisturbed.origin
         self.breaks, self.chief_cause = sample.break_causes(outcomes), sample.chief_cause(outcomes)
         self.advice, self.growth = Advice(), growth
-        self.recovery = recovery(self.scenario, plan, job.disturbance)
+        self.recovery = recovery(self.undisturbed, job.disturbance)
         self.assumptions = (*job.disturbance.describe(job.scale, self.scenario), *self.undisturbed.assumptions)
 
     def values(self, measure: str) -> list[float]:

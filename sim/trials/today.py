@@ -59,11 +59,12 @@ def judge_today(
     return judge(scenario, plan, seed, claimed_cost, optimum, ground, conditions, origin, amounts)
 
 
-def recovery(scenario: Scenario, plan: Mapping[str, str], trouble: Disturbance) -> Recovery | None:
+def recovery(judgement: Judgement, trouble: Disturbance) -> Recovery | None:
     """By replaying with the trouble and without it. None if no trouble is known."""
     if not trouble.is_trouble_known:
         return None
-    short = Prepared(scenario, plan, trouble.stated).layout
+    scenario, plan = judgement.scenario, judgement.plan
+    short = Prepared(scenario, plan, trouble.stated, judgement.outlook).layout
     days = max(scenario.days, math.ceil(_variation(short, trouble).trouble_ends / DAY)) + RECOVERY_DAYS + _CALM_DAYS + 1
     layout = short if scenario.dated else Layout(scenario, plan, short.days_before, days + follow_days(scenario))
     variation, followed = _variation(layout, trouble), range(scenario.days if scenario.dated else days)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from optimizer.paper import Assessment, Cost, assess
+from optimizer.paper import Assessment, Cost, assess, run_costs
 from optimizer.solution import Solution
 from scenarios.model import Plan, Site
 from scenarios.scenario import Scenario
@@ -56,12 +56,16 @@ class Judgement:
         return list(traces(self.measured.journeys, self.plan))
 
     @cached_property
+    def _run_costs(self) -> dict[str, float]:
+        return run_costs(self.scenario, self.plan)
+
+    @cached_property
     def planned_trains(self) -> list[Planned]:
-        return planned_trains(self.scenario, self.plan)
+        return planned_trains(self.scenario, self.plan, self._run_costs)
 
     @cached_property
     def departures(self) -> list[Departure]:
-        return departures(self.measured.journeys, self.plan)
+        return departures(self.measured.journeys, self.plan, self._run_costs)
 
     @property
     def bottleneck(self) -> Site | None:

@@ -96,7 +96,10 @@ class Draws:
         return np.exp(sigma * self._normal(keys, replication, stream) - sigma**2 / 2)
 
     def delay_minutes(self, replication: int) -> Floats:
-        delays = self._unknown_delays(replication)
+        return self._with_known(self._unknown_delays(replication))
+
+    def _with_known(self, unknown: Floats) -> Floats:
+        delays = unknown.copy()
         delays[self._today, list(self._late)] = list(self._late.values())
         return delays
 
@@ -157,10 +160,13 @@ class Draws:
             booked = self._vary_wagons(self._booked_wagons, self._groups, replication)
         if variation := disturbance.work_variation:
             pace = np.array([self._factor(keys, replication, stage, variation) for stage in Pace._fields])
-        spared = Variation(self._unknown_delays(replication), cancelled, own, booked, pace)
-        return self._struck(spared, replication) if disturbance.outages or self._late or self._cancelled else spared
+        delays = self._unknown_delays(replication)
+        spared = Variation(delays, cancelled, own, booked, pace)
+        if disturbance.outages or self._late or self._cancelled:
+            return self._struck(spared, self._with_known(delays), replication)
+        return spared
 
-    def _struck(self, spared: Variation, replication: int) -> Variation:
+    def _struck(self, spared: Variation, delays: Floats, replication: int) -> Variation:
         """With the outages and the known trouble."""
         cancelled, outages = spared.cancelled, self._outages(replication)
         if self._cancelled:
@@ -170,7 +176,7 @@ class Draws:
         ends += [
             self._planned[self._today, c] + max(0, self._late.get(c, 0)) + 1 for c in (*self._late, *self._cancelled)
         ]
-        struck = replace(spared, delay_minutes=self.delay_minutes(replication), cancelled=cancelled, outages=outages)
+        struck = replace(spared, delay_minutes=delays, cancelled=cancelled, outages=outages)
         return replace(struck, spared=spared, trouble_ends=max(ends))
 
     def _vary_wagons(self, wagons: NDArray[np.int64], keys: Keys, replication: int) -> NDArray[np.int64]:
