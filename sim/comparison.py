@@ -39,20 +39,19 @@ def compare(
     Given 2 to 8 scenarios, it compares those: with one plan each, or one for all. With none, TSCOP makes one for all.
     """
     require_between("replications", replications, 1, MAX_REPLICATIONS)
-    scenarios = [] if isinstance(scenario, Scenario) else list(scenario)
+    scenarios = [scenario] if isinstance(scenario, Scenario) else list(scenario)
     single = isinstance(plans, str | Path) or hasattr(plans, "keys")
     listed = list(cast("Sequence[PlanLike]", [plans] if single else () if plans is None else plans))
-    if isinstance(scenario, Scenario) or len(scenarios) == 1:
+    if len(scenarios) == 1:
         if not 2 <= len(listed) <= MAX_PLANS:
             mend = "Give each with its own --plan, or name a second scenario."
             raise refusal("plans", f"a comparison takes 2 to {MAX_PLANS} plans", mend)
-        first, scenarios = scenario if isinstance(scenario, Scenario) else scenarios[0], []
-        read = [load_plan(first, plan) for plan in listed]
+        read = [load_plan(scenarios[0], plan) for plan in listed]
     else:
-        read, first = _plans_for(scenarios, listed, seed), scenarios[0]
+        read = _plans_for(scenarios, listed, seed)
     with Workers(workers, scheduler, progress) as pool:
-        trial = Trial(first, disturbance or Disturbance(), scale, seed, pool)
-        return Comparison(run_comparison(trial, read, replications, scenarios))
+        trial = Trial(scenarios[0], disturbance or Disturbance(), scale, seed, pool)
+        return Comparison(run_comparison(trial, read, replications, scenarios if scenarios[1:] else ()))
 
 
 def _plans_for(scenarios: list[Scenario], plans: list[PlanLike], seed: int) -> list[Plan]:

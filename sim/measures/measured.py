@@ -39,6 +39,11 @@ class Measured:
         return stages
 
     @cached_property
+    def peak_loads(self) -> dict[Site, int]:
+        """The wagons on paper on each stage's busiest day."""
+        return {stage.site: stage.peak_planned for stage in self.stages}
+
+    @cached_property
     def staffing(self) -> Staffing:
         return Staffing(self.scenario, self.records)
 

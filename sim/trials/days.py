@@ -17,7 +17,7 @@ from sim.replay.records import Run
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.verdict import jams
 from sim.verdict.finding import Finding
-from sim.verdict.on_ground import Outlook, day_findings, joined, outlook_of
+from sim.verdict.on_ground import Outlook, day_findings, joined, outlook_of, period_findings
 from sim.wording import Phrase
 
 MOST_GRIDLOCKS_CLEARED = 32  # in one replication; the days after the next are charged with it
@@ -43,17 +43,13 @@ class Disturbed(NamedTuple):
     damage: list[Damage]
     cleared: int = 0  # gridlocks of other days that were cleared for `shown`
 
-    def findings_of_other_days(self) -> list[Finding]:
-        return [
-            replace(
-                finding,
-                reason=Phrase(
-                    f"finding.{'later' if found.day.journeys.days[0] > 0 else 'earlier'}_day", reason=finding.reason
-                ),
-            )
-            for found in self.damage
-            for finding in found.day.findings
-        ]
+    def findings(self, lasting: list[Finding]) -> list[Finding]:
+        """Those that last, those of the days that are shown, and those of the other days that were broken."""
+        findings = joined(lasting, period_findings(self.shown))
+        for (journeys, its_findings), _ in self.damage:
+            key = "finding.later_day" if journeys.days[0] > 0 else "finding.earlier_day"
+            findings += [replace(finding, reason=Phrase(key, reason=finding.reason)) for finding in its_findings]
+        return findings
 
 
 class Prepared:

@@ -18,7 +18,7 @@ from sim.trials.today import recovery
 from sim.trials.trial import TARGET, Trial
 from sim.trials.workers import Interrupted
 from sim.verdict.judgement import Judgement, judge
-from sim.verdict.on_ground import Ground, joined, period_findings
+from sim.verdict.on_ground import Ground
 from sim.wording import Phrase
 
 _DRAWS_SHOWN = 2_000  # replications whose delays are set beside a log
@@ -120,8 +120,7 @@ def judge_replication(plan: Plan, job: Job, replication: int, column: int = 0) -
     prepared, scenario = job.plans[column], job.plans[column].scenario
     conditions = (Phrase("disturbance.replication", number=replication), *job.disturbance.describe(job.scale, scenario))
     met = prepared.meet(job.draws[column].variation(replication))
-    findings = joined(prepared.lasting, period_findings(met.shown))
-    findings += met.findings_of_other_days()
+    findings = met.findings(prepared.lasting)
     remarks = [Phrase("summary.cleared", count=met.cleared)] * bool(met.cleared)
     remarks += [Phrase("summary.outage_days")] * bool(met.damage)
     ground = Ground(met.shown, met.shown, findings, prepared.layout.days_before, remarks)

@@ -16,7 +16,7 @@ from sim.trials.days import Prepared
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
 from sim.verdict.judgement import Judgement, judge
-from sim.verdict.on_ground import joined, period_findings, undisturbed
+from sim.verdict.on_ground import joined, undisturbed
 from sim.wording import Phrase
 
 RECOVERY_DAYS = 14  # after the day of the trouble, within which a repeating timetable may get back to normal
@@ -50,7 +50,7 @@ def judge_today(
         return judge(scenario, plan, seed, claimed_cost, optimum, None, conditions, origin, amounts)
     prepared = Prepared(scenario, plan, trouble.stated)
     usual, met = undisturbed(scenario, plan, prepared.outlook), prepared.meet(_variation(prepared.layout, trouble))
-    findings = joined(prepared.lasting, period_findings(met.shown)) + met.findings_of_other_days()
+    findings = met.findings(prepared.lasting)
     if not scenario.dated:
         findings = joined(findings, usual.findings)
     remarks = [*usual.remarks, *[Phrase("summary.outage_days")] * bool(met.damage)]

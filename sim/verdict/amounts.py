@@ -37,7 +37,7 @@ def _rooms(scenario: Scenario, plan: Mapping[str, str], locked: set[str | None])
 
     free = with_rooms(dict.fromkeys(scenario.yard))
     ground = undisturbed(free, plan)
-    if not scenario.dated and any(finding.code in _JAMS for finding in ground.findings):
+    if not scenario.dated and is_jammed(ground.findings):
         return {}  # the stock may grow for ever
     records = ground.judged.records
     levels = bowl_levels(records, free, (min(run.appeared for run in records.runs) - 1, records.end + 1))
@@ -56,12 +56,8 @@ class Relief:
 
     def __init__(self, plan: Mapping[str, str], assessment: Assessment, judged: Journeys, jammed: bool) -> None:
         self._scenario = judged.replayed.scenario
-        self._yards, self._assessment, self._judged, self._jammed = (
-            self._scenario.yards_by_run(plan),
-            assessment,
-            judged,
-            jammed,
-        )
+        self._yards = self._scenario.yards_by_run(plan)
+        self._assessment, self._judged, self._jammed = assessment, judged, jammed
         self._target = self._scenario.settings.max_utilization
 
     def added_to(self, finding: Finding, stages: Sequence[StageFigures]) -> Finding:

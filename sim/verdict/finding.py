@@ -53,6 +53,11 @@ def target_severity(settings: Settings, target: str) -> Severity:
     return "fail" if settings.is_stated(target) else "warning"
 
 
+def share_excess(share: float, target: float) -> float:
+    """How far a share misses its target, against the room that the target leaves."""
+    return abs(share - target) / max(1 - target, 0.1)
+
+
 def verdict_of(findings: Iterable[Finding]) -> Verdict:
     severities = {finding.severity for finding in findings}
     return "fail" if "fail" in severities else "at_risk" if severities else "pass"

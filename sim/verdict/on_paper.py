@@ -12,7 +12,7 @@ from sim.measures.staffing import TeamPeak
 from sim.measures.stages import StageFigures
 from sim.measures.waits import CAPACITY, Cause
 from sim.replay.records import BOWL_TRACK, RESOURCE, SERVER
-from sim.verdict.finding import Finding, target_severity
+from sim.verdict.finding import Finding, share_excess, target_severity
 from sim.wording import Phrase, apart, some, where, which_day
 
 CLAIM_TOLERANCE = 0.001
@@ -138,7 +138,7 @@ def stage_limits(scenario: Scenario, stages: Sequence[StageFigures], repeats: in
             )
             mend = Phrase("mend.transfer_service" if stage.yard is None else "mend.utilization")
             severity, cause = target_severity(scenario.settings, "max_utilization"), Cause(*stage.site, SERVER)
-            yield Finding("utilization", severity, reason, mend, *stage.site, None, cause, _over(share, target))
+            yield Finding("utilization", severity, reason, mend, *stage.site, None, cause, share_excess(share, target))
 
 
 def busy_teams(scenario: Scenario, peaks: Iterable[TeamPeak], repeats: int) -> Iterator[Finding]:
@@ -150,11 +150,7 @@ def busy_teams(scenario: Scenario, peaks: Iterable[TeamPeak], repeats: int) -> I
             figures = {**apart(share, target, percent=True), "day": _busiest_day(scenario, day, repeats)}
             reason = Phrase("finding.utilization", site=who, **figures)
             mend, cause = Phrase("mend.resource", resource=team.name), Cause(*site, RESOURCE, team.name)
-            yield Finding("utilization", severity, reason, mend, *site, None, cause, _over(share, target))
-
-
-def _over(share: float, target: float) -> float:
-    return (share - target) / max(1 - target, 0.1)
+            yield Finding("utilization", severity, reason, mend, *site, None, cause, share_excess(share, target))
 
 
 def _busiest_day(scenario: Scenario, day: int, repeats: int) -> Phrase:

@@ -8,7 +8,7 @@ from sim.measures.service import ON_TIME_MINUTES, Journeys
 from sim.measures.waits import SHUT, TOLERANCE, Cause, Visit
 from sim.replay.records import MIXED, NEVER, Group, Run
 from sim.verdict import causes
-from sim.verdict.finding import Finding, target_severity
+from sim.verdict.finding import Finding, share_excess, target_severity
 from sim.verdict.jams import blocks_of, run_name
 from sim.wording import Phrase, apart, some, when, where, which_day
 
@@ -76,7 +76,7 @@ def punctuality(journeys: Journeys) -> Finding | None:
         cause.stage,
         worst.train,
         cause,
-        _shortfall(share, target),
+        share_excess(share, target),
         worst.due,
     )
 
@@ -99,7 +99,7 @@ def connections(journeys: Journeys) -> Finding | None:
         cause.stage,
         worst.booked_train,
         cause,
-        _shortfall(share, target),
+        share_excess(share, target),
         _missed_at(journeys, worst),
     )
 
@@ -108,10 +108,6 @@ def _missed_at(journeys: Journeys, group: Group) -> float | None:
     """When its train was called without it."""
     runs = journeys.replayed.runs[group.booked_day]
     return next((run.appeared for run in runs if run.train == group.booked_train and run.kind == "outbound"), None)
-
-
-def _shortfall(share: float, target: float) -> float:
-    return (target - share) / max(1 - target, 0.1)
 
 
 def shares(journeys: Journeys) -> Iterator[Finding]:

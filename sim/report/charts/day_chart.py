@@ -70,13 +70,10 @@ def day_chart(result: Judgement, yard: str | None = None, day: int = 0, lang: st
         ):
             paint("closure", *span, top, rules[-1])
         name, hidden = word(f"place.{place}", lang), len(lanes) - MAX_LANES
-        name = (
-            word("chart.more_lanes", lang, name=name, count=hidden)
-            if hidden > 0
-            else name
-            if place == OUTSIDE
-            else name.replace(" ", "\n")
-        )
+        if hidden > 0:
+            name = word("chart.more_lanes", lang, name=name, count=hidden)
+        elif place != OUTSIDE:
+            name = name.replace(" ", "\n")
         names.append(((top + rules[-1]) / 2, name))
     date: object = scenario.first_date and scenario.first_date + timedelta(days=day)
     date = Phrase(f"weekday.long_{WEEKDAYS[day % 7]}") if scenario.weekly else date

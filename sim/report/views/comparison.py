@@ -12,6 +12,7 @@ from sim.report.views.parts import (
     back_to_normal,
     columns,
     measure_style,
+    money,
     number,
     period,
     provenance,
@@ -112,16 +113,16 @@ def _advice(result: Compared, sound: list[str], target: float) -> Phrase:
 
 def _worth(result: Compared) -> Iterator[Phrase]:
     """What a scenario saves in wagon-hours, to set against its price."""
-    rate, currency = result.scenario.settings.wagon_hour_cost, result.scenario.settings.currency or ""
+    rate = result.scenario.settings.wagon_hour_cost
     span = Phrase(
         "compare.a_week" if result.scenario.weekly else "compare.a_period" if result.scenario.dated else "time.each_day"
     )
     for name in result.inputs:
         mean, low, high = result.differences[name]["wagon_hours"]
         if (low or 0) > 0 or (high or 0) < 0:
-            money = Phrase("compare.at_rate", amount=f"{abs(mean) * rate:,.2f} {currency}".strip()) if rate else ""
+            worth = Phrase("compare.at_rate", amount=money(result.scenario, abs(mean) * rate)) if rate else ""
             yield Phrase(
-                "compare.saves" if mean < 0 else "compare.adds", plan=name, hours=abs(mean), span=span, money=money
+                "compare.saves" if mean < 0 else "compare.adds", plan=name, hours=abs(mean), span=span, money=worth
             )
 
 

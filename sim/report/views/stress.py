@@ -134,15 +134,12 @@ def _sweep(result: Stressed) -> Iterator[Section]:
 
 
 def _growth_sentences(growth: Growth) -> Iterator[Phrase]:
-    key = (
-        "none"
-        if growth.factor is None
-        else "all"
-        if growth.breaks_at is None
-        else "more"
-        if growth.factor >= 1
-        else "less"
-    )
+    if growth.factor is None:
+        key = "none"
+    elif growth.breaks_at is None:
+        key = "all"
+    else:
+        key = "more" if growth.factor >= 1 else "less"
     yield Phrase(f"growth.{key}", factor=growth.factor, target=growth.target, least=growth.breaks_at)
     if growth.limit:
         yield Phrase("growth.gives_way", factor=growth.breaks_at, reason=growth.limit.reason)

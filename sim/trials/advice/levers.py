@@ -122,7 +122,7 @@ def _capacity(judgement: Judgement, site: Site) -> Lever:
     scenario = judgement.scenario
     if (old := scenario.capacity(site)) is None:
         return Lever((), 1, ())
-    load = max(stage.peak_planned for stage in judgement.measured.stages if stage.site == site)
+    load = judgement.measured.peak_loads[site]
     grain = 1 if max(old, load) < 500 else 10
     if site[1] == TRANSFER:
         cell = _cell("settings", "transfer_capacity", old)

@@ -33,7 +33,7 @@ def find_moves(gauge: Gauge, draws: Draws) -> list[Effect]:
     scenario = base.judgement.scenario
     placed = {train: yard for train, yard in start.items() if train not in base.judgement.assessment.misassigned}
     begun = under_way(scenario, placed, gauge.trouble)
-    problem = Problem(scenario, leeway=Leeway(pins=_left_alone(base, begun) | begun))
+    problem = Problem(scenario, leeway=Leeway(pins=_left_alone(base, placed, begun) | begun))
     first: Yards = tuple(problem.vector(start).tolist())
     forced = len(moves_between(start, problem.plan(np.array(first), "")))  # trains with no yard, or a wrong one
     if forced > MAX_MOVES:
@@ -82,10 +82,8 @@ def _cost(effect: Effect) -> float:
     return effect.judgement.estimated_cost.total
 
 
-def _left_alone(base: Effect, begun: Mapping[str, str]) -> dict[str, str]:
+def _left_alone(base: Effect, placed: Mapping[str, str], begun: Mapping[str, str]) -> dict[str, str]:
     """On a large terminal, all trains but those that the trouble points to."""
-    scenario, plan = base.judgement.scenario, base.judgement.plan
-    placed = {t: plan[t] for t in scenario.runs if t in plan and t not in base.judgement.assessment.misassigned}
     if len(placed) <= _MOST_FREE:
         return {}
     free = list(dict.fromkeys(train for train in _suspects(base) if train in placed and train not in begun))[
@@ -120,7 +118,7 @@ def _neighbourhood(base: Effect, problem: Problem, first: Yards, draws: Draws) -
     model = risk.model
     risk.learn(np.array(first), base.misses, base.replays, max(1.0, 200 / base.replays))
     on_ground = [(code, cause) for code, cause in base.troubles if code not in _ON_PAPER]
-    loads = {stage.site: stage.peak_planned for stage in judgement.measured.stages}
+    loads = judgement.measured.peak_loads
     for code, cause in on_ground:
         if (site := (cause.yard, cause.stage or "")) in loads:
             risk.weights[site] = 3.0

@@ -37,7 +37,7 @@ class Search:
 
     def caps_kept(self, candidate: Candidate) -> dict[Site, int]:
         """Of the caps that the search has learnt."""
-        loads = {stage.site: stage.peak_planned for stage in candidate.undisturbed.measured.stages}
+        loads = candidate.undisturbed.measured.peak_loads
         return {site: int(cap) for site, cap in self._caps.items() if loads[site] <= cap < math.inf}
 
     def run(self, optimum: Plan) -> None:
@@ -131,7 +131,7 @@ class Search:
         if not again:  # the misses of a plan that is far off say little about one that holds
             misses = (miss for outcome in outcomes for miss in outcome.misses)
             risk.learn(contest.problem.vector(candidate.plan), misses, len(outcomes), candidate.screened.mean**2 + 0.01)
-        loads = {stage.site: stage.peak_planned for stage in candidate.undisturbed.measured.stages}
+        loads = candidate.undisturbed.measured.peak_loads
         if contest.is_standing(candidate):
             return
         # Where trains and wagons keep their times, only the stages that jam are worth paying to relieve.
