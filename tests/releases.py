@@ -17,7 +17,12 @@ from sim.cli import app
 RELEASES = Path(__file__).with_name("released")
 PUBLIC_MODULES = ("scenarios", "optimizer", "sim", "sim.report.figures")
 BUILT_BY_USERS = ("Plan", "Disturbance", "Outage")
-EXAMPLES = {"three-yards": "three-yards", "river-junction.xlsx": "river-junction"}
+EXAMPLES = {
+    "three-yards": "three-yards",
+    "river-junction.xlsx": "river-junction",
+    "moor-cross": "moor-cross",
+    "moor-cross.xlsx": "moor-cross",
+}
 
 
 def public_names():
@@ -54,6 +59,8 @@ def offered():
     few = {"replications": 30, "workers": 1}
     results = {
         "validate": sim.validate(paper, "published-tscop"),
+        "validate with advice": sim.validate(paper, "published-tscop", mend=True, bound_seconds=0, workers=1),
+        "validate a week": sim.validate(scenarios.load("moor-cross"), "current", bound_seconds=0),
         "stress": sim.stress(paper, solution.plan, sweep=True, **few),
         "compare": sim.compare(paper, ["published-tscop", solution.plan], **few),
         "harden": sim.harden(junction, 0.3, **few),
@@ -80,7 +87,9 @@ def record(folder):
     for file, example in EXAMPLES.items():
         app(["init", str(folder / file), "--example", example], standalone_mode=False)
         scenario = scenarios.load(folder / file)
-        scenarios.save_plan(optimizer.solve(scenario, "exact").plan, folder / f"{example}-optimum.csv")
+        optimum = folder / f"{example}-optimum.csv"
+        if not optimum.exists():
+            scenarios.save_plan(optimizer.solve(scenario, "exact").plan, optimum)
         digests[file] = scenario.digest
     promises = {
         "offered": {subject: " ".join(sorted(names)) for subject, names in offered().items()},

@@ -1,6 +1,7 @@
 """A program written against a release keeps working, and the files that a release saved still open."""
 
 import json
+from functools import cache
 
 import pytest
 from releases import EXAMPLES, RELEASES, arguments, calls, offered
@@ -9,6 +10,11 @@ import optimizer
 import scenarios
 
 every_release = pytest.mark.parametrize("folder", sorted(RELEASES.iterdir()), ids=lambda folder: folder.name)
+
+
+@cache
+def offered_today():
+    return offered()
 
 
 def promises(folder, kind):
@@ -31,7 +37,7 @@ def still_serves(then, now):
 
 @every_release
 def test_no_name_flag_key_column_or_attribute_is_lost(folder):
-    now, then = offered(), promises(folder, "offered")
+    now, then = offered_today(), promises(folder, "offered")
     lost = {subject: set(names.split()) - now.get(subject, set()) for subject, names in then.items()}
     assert not {subject: names for subject, names in lost.items() if names}
 
@@ -50,13 +56,26 @@ def test_the_check_of_calls_sees_breaks(now, serves):
     assert still_serves(["a", "b=", "*", "d="], now.split()) == serves
 
 
-@every_release
-@pytest.mark.parametrize(
-    ("file", "plan", "costs"),
-    [("three-yards", "published-tscop", [12308.66, 9880.86]), ("river-junction.xlsx", "current", [9083.65, 8687.2])],
-)
-def test_saved_files_open_whole(folder, file, plan, costs):
+# Each example's stored plan, with its cost and the optimum's.
+COSTS = {
+    "three-yards": ("published-tscop", [12308.66, 9880.86]),
+    "river-junction": ("current", [9083.65, 8687.2]),
+    "moor-cross": ("current", [72914.3, 72914.3]),
+}
+SAVED_FILES = [(folder, file) for folder in sorted(RELEASES.iterdir()) for file in promises(folder, "digests")]
+
+
+@pytest.mark.parametrize(("folder", "file"), SAVED_FILES, ids=lambda value: getattr(value, "name", value))
+def test_saved_files_open_whole(folder, file):
+    example = EXAMPLES[file]
+    stored_plan, costs = COSTS[example]
     scenario = scenarios.load(folder / file)
-    assert (scenario.digest, scenario.notes) == (promises(folder, "digests")[file], ())
-    plans = (plan, folder / f"{EXAMPLES[file]}-optimum.csv")
+    assert scenario.digest == promises(folder, "digests")[file]
+    # The week has one empty path, which gets a note. Any other note would tell of input that was passed over.
+    assert [note for note in scenario.notes if "5199@Sun will not run" not in note] == []
+    plans = (stored_plan, folder / f"{example}-optimum.csv")
     assert [optimizer.assess(scenario, plan).cost.total for plan in plans] == costs
+
+
+def test_a_saved_week_is_in_format_version_2():
+    assert "format_version,2" in (RELEASES / "a4730ee" / "moor-cross" / "settings.csv").read_text("utf-8-sig")
