@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-lowest lint bench bench-optimizer bench-harden bench-replay bench-report clean
+SEED ?= 1
+
+.PHONY: demo test test-slow test-lowest lint reference mutate bench bench-optimizer bench-harden bench-replay bench-report clean
 
 demo: .venv/.product
 	$(BIN)/yardcheck validate three-yards --out out/demo
 
 test: .venv/.dev
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 -m 'not slow'
+
+test-slow: .venv/.dev
+	$(BIN)/python -m pytest -n 2 -m slow
 
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
@@ -20,6 +25,12 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+reference: .venv/.dev
+	$(BIN)/python tests/reference.py
+
+mutate: .venv/.mutation
+	$(BIN)/python benchmarks/mutation.py --seed $(SEED)
 
 bench: bench-optimizer bench-harden bench-replay bench-report
 
@@ -49,3 +60,7 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[dev]'
 	touch $@ .venv/.product
+
+.venv/.mutation: .venv/.dev
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[mutation]'
+	touch $@

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-RELEASE = "1eebb41"
+RELEASE = "a4730ee"
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from release import RELEASE, ROOT, released_tree
 import optimizer
 import scenarios
 import sim
-from sim.replay import Layout, replay
+from sim.replay import Schedule, replay
 from sim.trials.replication import Job, replicate
 
 SERVICE_MINUTES = (35, 20, 30, 30)
@@ -23,11 +23,12 @@ ROUNDS = 9
 # Run in the folder of a release, or of this tree. Each line that it reads starts a round, and it prints the visits.
 ROUND = """
 import sys, scenarios
-from sim.replay import Layout, replay
+import sim.replay
+Schedule = getattr(sim.replay, "Schedule", None) or sim.replay.Layout  # as the release calls it
 scenario = scenarios.load(sys.argv[1])
-layout = Layout(scenario, scenarios.load_plan(scenario, sys.argv[2]))
+schedule = Schedule(scenario, scenarios.load_plan(scenario, sys.argv[2]))
 for _ in sys.stdin:
-    replays = (replay(layout) for _ in range(int(sys.argv[3])))
+    replays = (sim.replay.replay(schedule) for _ in range(int(sys.argv[3])))
     print(sum(work.end <= records.end for records in replays for work in records.works), flush=True)
 """
 
@@ -88,10 +89,10 @@ def row(measure, value):
 
 
 def engine(scenario, plan):
-    layout, job = Layout(scenario, plan), Job(scenario, [plan], sim.Disturbance(), 1.0, 1)
-    disturbed = sum(visits(replay(job.plans[0].layout, job.draws[0].variation(number))) for number in range(10))
+    schedule, job = Schedule(scenario, plan), Job(scenario, [plan], sim.Disturbance(), 1.0, 1)
+    disturbed = sum(visits(replay(job.plans[0].schedule, job.draws[0].realization(number))) for number in range(10))
     rate = rates(
-        replay=lambda: sum(visits(replay(layout)) for _ in range(10)),
+        replay=lambda: sum(visits(replay(schedule)) for _ in range(10)),
         whole=lambda: disturbed * bool(replicate(job, range(10))),
         simpy=plain_simpy_line,
         ciw=ciw_line,
@@ -116,18 +117,20 @@ def against_release():
         run()
         return run
 
-    plain = {"three-yards": "published-tscop", "river-junction": "current"}
+    # Each example with its plan, and the replays that make a round of about the same length.
+    examples = {
+        "three-yards": ("published-tscop", "20"),
+        "river-junction": ("current", "20"),
+        "moor-cross": ("current", "4"),
+    }
     with released_tree() as released:
         rate = rates(
-            week=rounds(ROOT, "moor-cross", "current", "4"),
-            **{name: rounds(ROOT, name, plan, "20") for name, plan in plain.items()},
-            **{f"released {name}": rounds(released, name, plan, "20") for name, plan in plain.items()},
+            **{name: rounds(ROOT, name, *given) for name, given in examples.items()},
+            **{f"released {name}": rounds(released, name, *given) for name, given in examples.items()},
         )
-    for name in plain:
-        ratio = rate[name] / rate[f"released {name}"]
-        row(f"`{name}`, against release {RELEASE}", f"{ratio:.2f}×")
-    for label, name in (("", "three-yards"), (f" at {RELEASE}", "released three-yards")):
-        row(f"`moor-cross`, against `three-yards`{label}", f"{rate['week'] / rate[name]:.2f}×")
+    for name in examples:
+        row(f"`{name}`, against release {RELEASE}", f"{rate[name] / rate[f'released {name}']:.2f}×")
+    row("`moor-cross`, against `three-yards`", f"{rate['moor-cross'] / rate['three-yards']:.2f}×")
 
 
 def scaling():
@@ -141,7 +144,7 @@ def scaling():
         large=lambda: len(replicate(jobs[3000], range(2))),
     )
     ratio = rate["small"] / rate["large"]
-    few, many = (visits(replay(job.plans[0].layout)) for job in jobs.values())
+    few, many = (visits(replay(job.plans[0].schedule)) for job in jobs.values())
     row("Time for 3,000 trains against 300", f"{ratio:.1f}×, for {many / few:.1f}× the visits")
 
 

@@ -4,9 +4,14 @@ import numpy as np
 
 from optimizer.population import ITERATIONS, SIZE, Population, segments
 from optimizer.progress import Progress
+from scenarios.tolerances import EPSILON
 
-CROSSOVER, MUTATION = 0.95, 0.1
-INERTIA, OWN_LEARNING, SWARM_LEARNING = 0.8, 0.9, 0.9
+# The paper's rates.
+CROSSOVER = 0.95
+MUTATION = 0.1
+INERTIA = 0.8
+OWN_LEARNING = 0.9
+SWARM_LEARNING = 0.9
 
 
 def genetic(population: Population, rng: np.random.Generator, progress: Progress) -> None:
@@ -16,7 +21,7 @@ def genetic(population: Population, rng: np.random.Generator, progress: Progress
         if not progress.seconds_left:
             return
         population.rank()
-        fitness = 1 / np.maximum(population.costs, 1e-9)
+        fitness = 1 / np.maximum(population.costs, EPSILON)
         mothers, fathers = rng.choice(SIZE, (2, SIZE - 1), p=fitness / fitness.sum())
         plans = population.plans
         crossed = segments(SIZE - 1, plans.shape[1], rng) & (rng.random((SIZE - 1, 1)) < CROSSOVER)
@@ -29,7 +34,8 @@ def genetic(population: Population, rng: np.random.Generator, progress: Progress
 
 def swarm(population: Population, rng: np.random.Generator, progress: Progress) -> None:
     """A particle moves one train (inertia), then copies a segment of its own best and of the swarm's."""
-    own_best, own_cost = population.plans.copy(), population.costs.copy()
+    own_best = population.plans.copy()
+    own_cost = population.costs.copy()
     for iteration in range(1, ITERATIONS + 1):
         if not progress.seconds_left:
             return
@@ -41,5 +47,6 @@ def swarm(population: Population, rng: np.random.Generator, progress: Progress) 
             moved = np.where(copied, guide, moved)
         population.update(np.arange(SIZE), moved)
         better = population.costs < own_cost
-        own_best[better], own_cost[better] = population.plans[better], population.costs[better]
+        own_best[better] = population.plans[better]
+        own_cost[better] = population.costs[better]
         progress.offer_best(own_best, own_cost, "search", iteration)

@@ -6,13 +6,14 @@ from collections import defaultdict
 import numpy as np
 
 from optimizer.exact import Model
-from optimizer.problem import Problem
+from optimizer.problem import AssignmentProblem
 from optimizer.progress import Progress
 from optimizer.solution import LINKS, NEAREST_PLAN, Diagnosis, Shortfall
 from scenarios.model import Site
 
 
 def diagnose(model: Model, progress: Progress) -> Diagnosis:
+    """Find the least extra capacity with which a plan exists, and the limits that conflict."""
     problem = model.problem
     nearest = model.least_excess(progress)
     if nearest.plan is None:
@@ -27,7 +28,7 @@ def diagnose(model: Model, progress: Progress) -> Diagnosis:
     return Diagnosis(conflict, shortfalls, plan, proven_least=nearest.proven and minimal)
 
 
-def _site(problem: Problem, row: int) -> Site:
+def _site(problem: AssignmentProblem, row: int) -> Site:
     return (None, LINKS) if row == problem.no_link_row else problem.sites[row % len(problem.sites)]
 
 

@@ -14,49 +14,63 @@ import highspy
 import numpy as np
 
 from optimizer.highs import has_solution, programme, run, solver
-from optimizer.problem import Floats, Ints, Problem, Row
+from optimizer.problem import NO_YARD, AssignmentProblem, Floats, Ints, LinearConstraint
 from optimizer.progress import Progress
 from scenarios.model import Site
+from scenarios.tolerances import SOLVER_TOLERANCE
 
 _CENT = 0.004  # a gap below half a cent proves the optimum
 _NEAR = 0.0005  # the gap at which `nearly_cheapest` stops
 _NODES = 200  # that it gets with every train free
 _LARGE = 500  # trains, from which a first plan is worth rounding from the relaxation
 _LEFT_FREE = 300  # trains that are not held to their choice in that
+_NO_LINK_WEIGHT = 3.0  # times all the wagons, for each with no link: each passes three limits at most
 
 
-class Outcome(NamedTuple):
-    """`proven` with no plan means that none exists."""
+class SolveResult(NamedTuple):
+    """What one run of HiGHS gave. `proven` with no plan means that none exists."""
 
     plan: Ints | None
     proven: bool
 
 
 class Model:
-    def __init__(self, problem: Problem) -> None:
+    """The mixed-integer programme of an assignment problem."""
+
+    def __init__(self, problem: AssignmentProblem) -> None:
         self.problem = problem
         self.costs: list[float] = []
-        self._always: list[Row] = []
+        self._always: list[LinearConstraint] = []
         self._loads: dict[int, dict[int, float]] = defaultdict(dict)
         self.chosen = [self._add_train(train) for train in range(problem.size)]
         self._binaries = len(self.costs)
         self.ways = [self._add_connection(number) for number in range(len(problem.sent))]
         self.limit_rows = [row for row in sorted(self._loads) if math.isfinite(problem.limits[row])]
-        homes = zip(self.chosen, problem.start.tolist(), strict=True)
-        self._moved = [column for chosen, home in homes for yard, column in chosen.items() if yard != home >= 0]
+        self._moved = []
+        for chosen, home in zip(self.chosen, problem.start.tolist(), strict=True):
+            if home != NO_YARD:
+                self._moved += [column for yard, column in chosen.items() if yard != home]
         # Of equally cheap plans, the one with the fewest moves. All moves together cost less than half a cent.
         self._move_price = _CENT / problem.size if self._moved else 0.0
         for column in self._moved:
             self.costs[column] += self._move_price
 
-    def limits(self, rows: Iterable[int] | None = None, price: float | None = None) -> list[Row]:
-        """The limit on moves, and those on paper or these of them. At a price a wagon, the latter may be passed."""
-        problem, found = self.problem, []
-        for row in self.limit_rows if rows is None else rows:
-            dearer = 3.0 * float(problem.wagons.sum()) if row == problem.no_link_row else 1.0  # the last resort
-            found.append(Row(self._loads[row], problem.limits[row], [(math.inf, price * dearer)] if price else ()))
-        most = problem.leeway.max_moves
-        return found if most is None else [*found, Row(dict.fromkeys(self._moved, 1.0), most)]
+    def limits(self, rows: Iterable[int] | None = None, price: float | None = None) -> list[LinearConstraint]:
+        """List the limits on paper, or these of them, and that on moves. At a `price`, the first may be passed."""
+        problem = self.problem
+        if rows is None:
+            rows = self.limit_rows
+        constraints = []
+        for row in rows:
+            steps = []
+            if price and row == problem.no_link_row:  # the last resort
+                steps = [(math.inf, price * (_NO_LINK_WEIGHT * float(problem.wagons.sum())))]
+            elif price:
+                steps = [(math.inf, price)]
+            constraints.append(LinearConstraint(self._loads[row], problem.limits[row], steps))
+        if problem.move_limits.max_moves is not None:
+            constraints.append(LinearConstraint(dict.fromkeys(self._moved, 1.0), problem.move_limits.max_moves))
+        return constraints
 
     def loads_at(self, site: Site) -> list[Mapping[int, float]]:
         """The wagons that each column puts through a stage, day by day."""
@@ -71,20 +85,26 @@ class Model:
     def _add_train(self, train: int) -> dict[int, int]:
         problem = self.problem
         chosen = {yard: self._column(problem.train_cost[train, yard]) for yard in problem.choices[train]}
-        self._always.append(Row(dict.fromkeys(chosen.values(), 1.0), 1.0, exact=True))
+        self._always.append(LinearConstraint(dict.fromkeys(chosen.values(), 1.0), 1.0, exact=True))
         for yard, column in chosen.items():
             for row, wagons in problem.train_loads[train]:
                 self._loads[row + yard][column] = wagons
         return chosen
 
     def _add_connection(self, number: int) -> dict[tuple[int, int], int]:
-        problem, wagons = self.problem, self.problem.sent[number]
-        origins, targets = self.chosen[problem.senders[number]], self.chosen[problem.takers[number]]
+        problem = self.problem
+        wagons = self.problem.sent[number]
+        origins = self.chosen[problem.senders[number]]
+        targets = self.chosen[problem.takers[number]]
         ways = {(a, b): self._column(wagons * problem.transfer_cost[a, b]) for a in origins for b in targets}
         for origin, column in origins.items():
-            self._always.append(Row({ways[origin, b]: 1.0 for b in targets} | {column: -1.0}, 0.0, exact=True))
+            self._always.append(
+                LinearConstraint({ways[origin, b]: 1.0 for b in targets} | {column: -1.0}, 0.0, exact=True)
+            )
         for target, column in targets.items():
-            self._always.append(Row({ways[a, target]: 1.0 for a in origins} | {column: -1.0}, 0.0, exact=True))
+            self._always.append(
+                LinearConstraint({ways[a, target]: 1.0 for a in origins} | {column: -1.0}, 0.0, exact=True)
+            )
         for (origin, target), column in ways.items():
             if origin != target:
                 self._loads[int(problem.rehump_rows[number]) + target][column] = wagons
@@ -93,8 +113,8 @@ class Model:
                     self._loads[problem.no_link_row][column] = wagons
         return ways
 
-    def cheapest(self, progress: Progress) -> Outcome:
-        """Starts from the best plan so far, if there is one, and reports each better one."""
+    def cheapest(self, progress: Progress) -> SolveResult:
+        """Find the cheapest plan, starting from the best so far if there is one, and report each better one."""
 
         def found(plan: Ints) -> None:
             progress.offer(plan, float(self.problem.feasible_costs(plan[None])[0]), "exact", 0)
@@ -120,28 +140,29 @@ class Model:
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return
         progress.bound = max(progress.bound, highs.getInfo().objective_function_value)
-        values, lower = highs.getSolution().col_value, [0.0] * len(self.costs)
+        values = highs.getSolution().col_value
+        lower = [0.0] * len(self.costs)
         for train, chosen in enumerate(self.chosen):
             if train % math.ceil(self.problem.size / _LEFT_FREE):
                 for column in chosen.values():
-                    lower[column] = float(values[column] > 1 - 1e-6)
+                    lower[column] = float(values[column] > 1 - SOLVER_TOLERANCE)
         narrowed = self._programme(self.costs, self.limits())
         narrowed.col_lower_ = lower
         self._solve(self._highs(narrowed, min(progress.seconds_left / 3, self.problem.size / 300)), found=found)
 
-    def any_plan(self, rows: Collection[int], progress: Progress) -> Outcome:
+    def any_plan(self, rows: Collection[int], progress: Progress) -> SolveResult:
         """A plan within these limits alone."""
         return self._solve(
             self._highs(self._programme([0.0] * len(self.costs), self.limits(rows)), progress.seconds_left)
         )
 
-    def least_excess(self, progress: Progress) -> Outcome:
+    def least_excess(self, progress: Progress) -> SolveResult:
         """The plan with the fewest wagons over the limits. A missing link is the last resort."""
         model = self._programme([0.0] * len(self.costs), self.limits(price=1.0))
         return self._solve(self._highs(model, progress.seconds_left))
 
     def nearly_cheapest(
-        self, prices: Floats, rows: Sequence[Row], seconds: float, thorough: bool = False
+        self, prices: Floats, rows: Sequence[LinearConstraint], seconds: float, thorough: bool = False
     ) -> Ints | None:
         """A good plan with these further prices on the columns, within these rows.
 
@@ -149,22 +170,27 @@ class Model:
         The search is bounded by a count of nodes, so it repeats itself wherever the seconds suffice.
         """
         model = self._programme((np.array(self.costs) + prices).tolist(), rows)
-        kinds, model.integrality_ = model.integrality_, []
+        kinds = model.integrality_
+        model.integrality_ = []
         relaxed = run(solver(model, seconds))
         if not has_solution(relaxed):
             return None
-        values, model.integrality_ = np.array(relaxed.getSolution().col_value), kinds
-        whole = (values > 1 - 1e-6) & (np.arange(len(values)) < self._binaries)
+        values = np.array(relaxed.getSolution().col_value)
+        model.integrality_ = kinds
+        whole = (values > 1 - SOLVER_TOLERANCE) & (np.arange(len(values)) < self._binaries)
         if whole.sum() == self.problem.size:
             return self._plan(values.tolist())
-        for lower, nodes in [(whole * 1.0, 1)] * (not thorough) + [(np.zeros(len(values)), _NODES)]:
+        with_whole_fixed = (whole.astype(np.float64), 1)
+        with_all_free = (np.zeros(len(values)), _NODES)
+        attempts = [with_all_free] if thorough else [with_whole_fixed, with_all_free]
+        for lower, nodes in attempts:
             model.col_lower_ = lower.tolist()
             plan = self._solve(solver(model, seconds, mip_max_nodes=nodes, mip_rel_gap=_NEAR)).plan
             if plan is not None:
                 return plan
         return None
 
-    def _solve(self, highs: Any, start: Ints | None = None, found: Callable[[Ints], None] | None = None) -> Outcome:
+    def _solve(self, highs: Any, start: Ints | None = None, found: Callable[[Ints], None] | None = None) -> SolveResult:
         if start is not None:
             highs.setSolution(self._solution(start))
         if found:
@@ -174,17 +200,18 @@ class Model:
         plan = self._plan(highs.getSolution().col_value) if has_plan else None
         if found and plan is not None:
             found(plan)
-        return Outcome(plan, highs.getModelStatus() in ends)
+        return SolveResult(plan, highs.getModelStatus() in ends)
 
-    def _programme(self, costs: Sequence[float], limits: Iterable[Row]) -> highspy.HighsLp:
+    def _programme(self, costs: Sequence[float], limits: Iterable[LinearConstraint]) -> highspy.HighsLp:
         return programme(costs, self._binaries, [*self._always, *limits])
 
     def _highs(self, model: highspy.HighsLp, seconds: float) -> Any:
         return solver(model, seconds, mip_rel_gap=0.0, mip_abs_gap=self._move_price / 2 or _CENT)
 
     def columns(self, plan: Ints) -> list[int]:
-        """Those that are 1 under a plan."""
-        problem, yards = self.problem, plan.tolist()
+        """List the columns that are 1 under a plan."""
+        problem = self.problem
+        yards = plan.tolist()
         pairs = zip(self.ways, problem.senders.tolist(), problem.takers.tolist(), strict=True)
         trains = [chosen[yard] for chosen, yard in zip(self.chosen, yards, strict=True)]
         return trains + [ways[yards[sender], yards[taker]] for ways, sender, taker in pairs]

@@ -8,20 +8,24 @@ from typing import Any
 import highspy
 import numpy as np
 
-from optimizer.problem import Row
+from optimizer.problem import LinearConstraint
 
 
-def programme(costs: Sequence[float], binaries: int, rows: Sequence[Row]) -> highspy.HighsLp:
-    """Columns run from 0 to 1, and the first of them are whole."""
-    costs, upper, terms = list(costs), [1.0] * len(costs), []
+def programme(costs: Sequence[float], binaries: int, rows: Sequence[LinearConstraint]) -> highspy.HighsLp:
+    """Build a programme whose columns run from 0 to 1, and whose first `binaries` columns are whole."""
+    costs = list(costs)
+    upper = [1.0] * len(costs)
+    terms = []
     for row in rows:
         terms.append({**row.terms, **{len(costs) + i: -1.0 for i in range(len(row.steps))}})
         upper += [width for width, _ in row.steps]
         costs += [price for _, price in row.steps]
     model = highspy.HighsLp()
-    model.num_col_, model.num_row_ = len(costs), len(terms)
+    model.num_col_ = len(costs)
+    model.num_row_ = len(terms)
     model.col_cost_ = np.array(costs)
-    model.col_lower_, model.col_upper_ = [0.0] * len(costs), upper
+    model.col_lower_ = [0.0] * len(costs)
+    model.col_upper_ = upper
     model.row_lower_ = [row.limit if row.exact else -math.inf for row in rows]
     model.row_upper_ = [row.limit for row in rows]
     kinds = highspy.HighsVarType

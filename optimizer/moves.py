@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from optimizer.problem import MOVE_WAGONS, Ints, Problem
+from optimizer.problem import MOVE_WAGONS, AssignmentProblem, Ints
 
 
 class Priced(NamedTuple):
@@ -16,7 +16,9 @@ class Priced(NamedTuple):
 
 
 class WorkingPlan:
-    def __init__(self, problem: Problem, vector: Ints) -> None:
+    """A plan with its cost and the slack of each limit, which are kept up to date as moves are made."""
+
+    def __init__(self, problem: AssignmentProblem, vector: Ints) -> None:
         self.problem = problem
         self.yards: list[int] = vector.tolist()
         self.cost = float(problem.costs(vector[None])[0])
@@ -28,12 +30,14 @@ class WorkingPlan:
         self._linked: list[list[bool]] = problem.linked.tolist()
 
     def cost_change(self, moved: dict[int, int]) -> float:
-        yards, transfer_cost, neighbours = self.yards, self._transfer_cost, self.problem.neighbours
+        yards = self.yards
+        transfer_cost = self._transfer_cost
+        partners = self.problem.partners
         change = 0.0
         for train, new in moved.items():
             old = yards[train]
             change += self._train_cost[train][new] - self._train_cost[train][old]
-            for other, sends, wagons, _, _ in neighbours[train]:
+            for other, sends, wagons, _, _ in partners[train]:
                 there = yards[other]
                 if sends:
                     change += wagons * (transfer_cost[new][moved.get(other, there)] - transfer_cost[old][there])
@@ -42,8 +46,9 @@ class WorkingPlan:
         return change
 
     def price(self, moved: dict[int, int], cost: float | None = None) -> Priced:
-        """`cost` is the move's `cost_change`, for a caller that already has it."""
-        problem, yards = self.problem, self.yards
+        """Price a move of some trains. `cost` is its `cost_change`, for a caller that already has that."""
+        problem = self.problem
+        yards = self.yards
         loads: dict[int, int] = defaultdict(int)
         for train, new in moved.items():
             old = yards[train]
@@ -52,7 +57,7 @@ class WorkingPlan:
             for row, wagons in problem.train_loads[train]:
                 loads[row + old] -= wagons
                 loads[row + new] += wagons
-            for other, sends, wagons, rehump_row, transfer_row in problem.neighbours[train]:
+            for other, sends, wagons, rehump_row, transfer_row in problem.partners[train]:
                 there = yards[other]
                 if sends:
                     ways = ((old, there, -wagons), (new, moved.get(other, there), wagons))
@@ -88,7 +93,7 @@ class WorkingPlan:
         origin = self.yards[train]
         found = [train]
         for member in found:
-            for other, *_ in self.problem.neighbours[member]:
+            for other, *_ in self.problem.partners[member]:
                 if len(found) >= size:
                     return dict.fromkeys(found, target)
                 if self.yards[other] == origin and other not in found and target in self.problem.choices[other]:

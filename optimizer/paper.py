@@ -18,6 +18,17 @@ _Transfer = tuple[Connection, str, str]  # with the yard it leaves and the yard 
 
 @dataclass(frozen=True)
 class Cost:
+    """The five costs of a plan, for the planning day, the week or the dated period.
+
+    Attributes:
+        inbound_running: The wagon-km of arriving trains, at their rate.
+        outbound_running: The same for leaving trains.
+        transfer_running: The same for wagons that change yards.
+        breakup: Humping, and humping again.
+        accumulation: Gathering the outbound wagons.
+        total: Their sum.
+    """
+
     inbound_running: float = 0.0
     outbound_running: float = 0.0
     transfer_running: float = 0.0
@@ -34,7 +45,17 @@ class Cost:
 
 @dataclass(frozen=True)
 class Constraint:
-    """Wagons through one stage on one day. The limit allows for that day's closures."""
+    """The wagons through one stage on one day.
+
+    Attributes:
+        yard: The stage's yard, or None for the transfer service.
+        stage: The stage.
+        day: The day, from 0.
+        load: The wagons that the plan puts through it.
+        limit: Its capacity less that day's closures, or None if it is unlimited.
+        slack: The limit less the load, or None.
+        broken: Whether the load is over the limit.
+    """
 
     yard: str | None
     stage: str
@@ -53,7 +74,16 @@ class Constraint:
 
 @dataclass(frozen=True)
 class EmptyBalance:
-    """Empty wagons of one type. `needed` is the loading points' net need, None if they are not given."""
+    """The empty wagons of one type.
+
+    Attributes:
+        wagon_type: The type, or None for wagons with none stated.
+        arriving: Those that trains bring.
+        leaving: Those that trains take.
+        needed: The loading points' net need, or None if they are not given.
+        implied_need: Those that arrive less those that leave.
+        broken: Whether that differs from the need.
+    """
 
     wagon_type: str | None
     arriving: int
@@ -71,9 +101,16 @@ class EmptyBalance:
 
 @dataclass(frozen=True)
 class Assessment:
-    """`misassigned` trains have no yard, an unconnected one, or another than their fixed one.
+    """A plan on paper.
 
-    `unlinked` counts wagons with no link to use.
+    Attributes:
+        cost: Its costs.
+        constraints: The load and limit of each stage on each day.
+        empties: The balance of each type of empty wagon.
+        misassigned: The trains with no yard, an unconnected one, or another than their fixed one.
+        unlinked: The wagons that would go from one yard to another with no link, by the pair of yards.
+        transfer_wagons: The wagons that change yards.
+        feasible: Whether it breaks nothing.
     """
 
     cost: Cost
@@ -90,7 +127,18 @@ class Assessment:
 
 
 def assess(scenario: Scenario, plan: PlanLike) -> Assessment:
-    """Cost a plan and check it. A train with no yard, and a missing approach or link, add no cost."""
+    """Cost a plan and check its limits on paper. A train with no yard, and a missing approach or link, add no cost.
+
+    Args:
+        scenario: The terminal and its traffic.
+        plan: The plan, in any form that `scenarios.load_plan` takes.
+
+    Returns:
+        An `Assessment`.
+
+    Raises:
+        InputError: If the scenario or the plan cannot be used.
+    """
     plan = load_plan(scenario, plan)
     yards = scenario.yards_by_run(plan)
     transfers = list(_transfers(scenario, yards))
@@ -100,18 +148,19 @@ def assess(scenario: Scenario, plan: PlanLike) -> Assessment:
         if (origin, target) not in scenario.link_km:
             unlinked[origin, target] += connection.wagons
     return Assessment(
-        _cost(scenario, yards, transfers),
-        _constraints(scenario, yards, transfers),
-        empty_balances(scenario),
-        tuple(name for name in scenario.runs if plan.get(name) not in scenario.allowed_yards(name)),
-        dict(unlinked),
-        sum(connection.wagons for connection, _, _ in transfers),
+        cost=_cost(scenario, yards, transfers),
+        constraints=_constraints(scenario, yards, transfers),
+        empties=empty_balances(scenario),
+        misassigned=tuple(name for name in scenario.runs if plan.get(name) not in scenario.allowed_yards(name)),
+        unlinked=dict(unlinked),
+        transfer_wagons=sum(connection.wagons for connection, _, _ in transfers),
     )
 
 
 def run_costs(scenario: Scenario, plan: Mapping[str, str]) -> dict[str, float]:
     """Each run's part of the cost. A transfer goes with the train that brought the wagons, or that takes the stock."""
-    yards, transfers = scenario.yards_by_run(plan), defaultdict(list)
+    yards = scenario.yards_by_run(plan)
+    transfers = defaultdict(list)
     for transfer in _transfers(scenario, yards):
         connection = transfer[0]
         transfers[connection.inbound if connection.inbound in scenario.train else connection.outbound].append(transfer)
@@ -122,15 +171,21 @@ def run_costs(scenario: Scenario, plan: Mapping[str, str]) -> dict[str, float]:
 
 def _transfers(scenario: Scenario, plan: Mapping[str, str]) -> Iterator[_Transfer]:
     for connection in scenario.connections:
-        origin, target = plan.get(connection.inbound), plan.get(connection.outbound or "")
+        origin = plan.get(connection.inbound)
+        target = plan.get(connection.outbound or "")
         if origin and target and origin != target:
             yield connection, origin, target
 
 
 def _cost(scenario: Scenario, plan: Mapping[str, str], transfers: Sequence[_Transfer]) -> Cost:
-    inbound_km = outbound_km = transfer_km = breakup = accumulation = 0.0
+    inbound_km = 0.0
+    outbound_km = 0.0
+    transfer_km = 0.0
+    breakup = 0.0
+    accumulation = 0.0
     for name, yard_name in plan.items():
-        train, yard = scenario.train[name], scenario.yard[yard_name]
+        train = scenario.train[name]
+        yard = scenario.yard[yard_name]
         humped, staying, made_up = scenario.handling[name]
         if entry := scenario.approach.get((yard_name, train.from_direction)):
             inbound_km += (humped + staying) * entry.inbound_km
@@ -149,9 +204,8 @@ def _cost(scenario: Scenario, plan: Mapping[str, str], transfers: Sequence[_Tran
 def _constraints(scenario: Scenario, plan: Mapping[str, str], transfers: Sequence[_Transfer]) -> tuple[Constraint, ...]:
     load = Counter[tuple[Site, int]]()
     for name, yard in plan.items():
-        humped, staying, made_up = scenario.handling[name]
-        for stage, wagons in zip(STAGES, (humped, humped, made_up, made_up, made_up + staying), strict=True):
-            load[(yard, stage), scenario.train_day[name]] += wagons
+        for stage in STAGES:
+            load[(yard, stage), scenario.train_day[name]] += scenario.handling[name].through(stage)
     for connection, _, target in transfers:
         for site in ((target, "breakup"), (None, TRANSFER)):
             load[site, scenario.train_day[connection.inbound]] += connection.wagons
@@ -179,14 +233,16 @@ def empty_balances(scenario: Scenario) -> tuple[EmptyBalance, ...]:
             cuts = [cut for cut in train.takes if cut.block == block]
             # Outbound rows that do not say in full what they carry, carry what was booked on them.
             in_full = all(c.wagons is not None and (c.load == "loaded" or (c.load and c.wagon_type)) for c in cuts)
-            for group in cuts if block == LOCAL or in_full else booked[train.name, block]:
+            carried = cuts if block == LOCAL or in_full else booked[train.name, block]
+            for group in carried:
                 if group.load == "empty":
                     leaving[group.wagon_type] += group.wagons or 0
     for point in scenario.loading_points:
         needed[point.wagon_type] += point.empties_needed
     # A week's needs may be given for the week, or for each of its days.
-    if scenario.weekly and all(arriving[kind] - leaving[kind] == 7 * need for kind, need in needed.items()):
-        needed = Counter({kind: 7 * need for kind, need in needed.items()})
+    for_all_days = Counter({kind: scenario.period.repeat_days * need for kind, need in needed.items()})
+    if all(arriving[kind] - leaving[kind] == need for kind, need in for_all_days.items()):
+        needed = for_all_days
     return tuple(
         EmptyBalance(kind, arriving[kind], leaving[kind], needed[kind] if scenario.loading_points else None)
         for kind in sorted({*arriving, *leaving, *needed}, key=lambda kind: kind or "")

@@ -38,7 +38,7 @@ def resolve_plan(scenario: Scenario, plan: PlanLike | None, seed: int, seconds: 
 
 
 def best_possible(scenario: Scenario, seconds: float) -> Solution | None:
-    """None if it is not asked for, if no train has a choice of yard, or if the exact model is too large."""
+    """Seek the optimum. Return None if there is no time, no train has a choice, or the model is too large."""
     if not seconds or _only_plan(scenario) or not exact_fits(scenario):
         return None
     return solve_within(scenario, "exact", time_limit=seconds, explain=False)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.problem import Ints, Problem
+from optimizer.problem import AssignmentProblem, Ints
 
 ITERATIONS = 200  # the paper's J
 SIZE = 15  # the paper's Ω·λ
@@ -15,7 +15,7 @@ STARTING_PLANS = 30  # Ω, so λ is 0.5
 class Population:
     """The cheapest starting plans, repeated if stage 1 found too few. Infeasible offspring are dropped."""
 
-    def __init__(self, problem: Problem, starting_plans: Sequence[Ints]) -> None:
+    def __init__(self, problem: AssignmentProblem, starting_plans: Sequence[Ints]) -> None:
         self.problem = problem
         plans = np.array(starting_plans)
         self.plans: Ints = plans[np.resize(np.argsort(problem.costs(plans), kind="stable"), SIZE)]
@@ -23,7 +23,8 @@ class Population:
 
     def rank(self) -> None:
         order = np.argsort(self.costs, kind="stable")
-        self.plans, self.costs = self.plans[order], self.costs[order]
+        self.plans = self.plans[order]
+        self.costs = self.costs[order]
 
     def swap(self, one: int, other: int) -> None:
         self.plans[[one, other]] = self.plans[[other, one]]
@@ -40,7 +41,8 @@ class Population:
         """The member becomes the cheapest feasible candidate, if that is cheaper than it."""
         costs = self.problem.feasible_costs(candidates)
         if len(costs) and costs.min() < self.costs[member]:
-            self.plans[member], self.costs[member] = candidates[costs.argmin()], costs.min()
+            self.plans[member] = candidates[costs.argmin()]
+            self.costs[member] = costs.min()
 
     def mutated(self, plans: Ints, rng: np.random.Generator) -> Ints:
         """Copies of the plans, each with one random train moved to another connected yard."""

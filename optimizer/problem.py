@@ -9,18 +9,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.leeway import Leeway
+from optimizer.move_limits import MoveLimits
 from scenarios.model import KINDS, STAGES, TRANSFER, Plan, Site, Train
 from scenarios.scenario import Scenario
+from scenarios.tolerances import WAGON_TOLERANCE
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+NO_YARD = -1  # in a vector of yard numbers
 BREAKUP = STAGES.index("breakup")
 MOVE_WAGONS = 50  # a move too many weighs as much as a train too many
 
 
-class Row(NamedTuple):
+class LinearConstraint(NamedTuple):
     """A sum of columns with a limit. It may pass that by the `steps`, each a width and the price of a unit in it."""
 
     terms: Mapping[int, float]
@@ -29,8 +31,18 @@ class Row(NamedTuple):
     exact: bool = False
 
 
-class Problem:
-    """A plan here is a vector of yard numbers: inbound trains, then outbound, then through.
+class Partner(NamedTuple):
+    """Another train that a train shares wagons with on one day, and the rows that transferring them would load."""
+
+    train: int
+    receives: bool  # the wagons go to it
+    wagons: int
+    rehump_row: int
+    transfer_row: int
+
+
+class AssignmentProblem:
+    """A scenario as arrays. A plan here is a vector of yard numbers: inbound trains, then outbound, then through.
 
     A train is what a plan gives a yard to, so in a week it has several runs. Opening stock comes last, as trains
     with one choice and no load.
@@ -39,20 +51,24 @@ class Problem:
     come the trains that are moved, and last, with a limit of 0, the wagons transferred where there is no link.
     """
 
-    def __init__(self, scenario: Scenario, headroom: float = 1.0, leeway: Leeway | None = None):
-        self.scenario, self.leeway = scenario, leeway or Leeway()
+    def __init__(self, scenario: Scenario, headroom: float = 1.0, move_limits: MoveLimits | None = None):
+        self.scenario = scenario
+        self.move_limits = move_limits or MoveLimits()
         runs = scenario.runs
         self.trains = [name for kind in KINDS for name in runs if runs[name][0].kind == kind]
         self.yards = list(scenario.yard)
-        self.size, width = len(self.trains) + len(scenario.stocks), len(self.yards)
+        self.size = len(self.trains) + len(scenario.stocks)
+        width = len(self.yards)
         self.sites: list[Site] = [(yard, stage) for stage in STAGES for yard in self.yards]
         self.sites.append((None, TRANSFER))
         self.limits = self._limits(headroom)
-        self.moves_row, self.no_link_row = len(self.limits) - 2, len(self.limits) - 1
-        # Each train's yard in the starting plan, or -1.
-        start, number = self.leeway.start or Plan({}), {yard: i for i, yard in enumerate(self.yards)}
+        self.moves_row = len(self.limits) - 2
+        self.no_link_row = len(self.limits) - 1
+        # Each train's yard in the starting plan.
+        start = self.move_limits.start or Plan({})
+        number = {yard: i for i, yard in enumerate(self.yards)}
         self.start: Ints = np.array(
-            [number.get(start.get(t, ""), -1) for t in self.trains] + [-1] * len(scenario.stocks)
+            [number.get(start.get(t, ""), NO_YARD) for t in self.trains] + [NO_YARD] * len(scenario.stocks)
         )
 
         stocks = scenario.stocks.values()
@@ -63,14 +79,15 @@ class Problem:
             + [[0.0 if yard == stock.yard else math.inf for yard in self.yards] for stock in stocks]
         )
         for i, name in enumerate(self.trains):
-            if pinned := self.leeway.pins.get(name) or scenario.fixed_yards.get(name):
+            if pinned := self.move_limits.pins.get(name) or scenario.fixed_yards.get(name):
                 self.train_cost[i, np.arange(width) != number[pinned]] = math.inf
         self.choices: list[list[int]] = [np.flatnonzero(np.isfinite(c)).tolist() for c in self.train_cost]
         # For each (row, wagons) in `train_loads[i]`, train i at yard y puts those wagons on `row + y`.
         self.train_loads = [self._loads(runs[name]) for name in self.trains] + [[] for _ in stocks]
 
-        index = self.index = {run.name: i for i, name in enumerate(self.trains) for run in runs[name]}
+        index = {run.name: i for i, name in enumerate(self.trains) for run in runs[name]}
         index |= {name: i for i, name in enumerate(scenario.stocks, len(self.trains))}
+        self.index = index
         pairs = Counter[tuple[int, int, int]]()
         for c in scenario.connections:
             if c.outbound is not None and index[c.inbound] != index[c.outbound]:
@@ -89,31 +106,31 @@ class Problem:
             for site in self.sites:
                 capacity = self.scenario.day_capacity(site, day)
                 limits.append(math.inf if capacity is None else capacity * headroom)
-        moves = math.inf if self.leeway.max_moves is None else self.leeway.max_moves * MOVE_WAGONS
-        whole: Floats = np.floor(np.array([*limits, moves, 0.0]) + 1e-7)  # loads are whole wagons
+        moves = math.inf if self.move_limits.max_moves is None else self.move_limits.max_moves * MOVE_WAGONS
+        whole: Floats = np.floor(np.array([*limits, moves, 0.0]) + WAGON_TOLERANCE)  # loads are whole wagons
         return whole
 
     def _loads(self, runs: list[Train]) -> list[tuple[int, int]]:
         loads = []
         for run in runs:
-            first, (off, on, out) = (
-                self.scenario.train_day[run.name] * len(self.sites),
-                self.scenario.handling[run.name],
-            )
-            # A train that is booked no wagon keeps its row, by which stage 1 of TSCOP places it.
-            for stage, wagons in enumerate((off, off, out, out, out + on)):
-                if wagons or (run.kind == "outbound" and stage > BREAKUP):
-                    loads.append((first + stage * len(self.yards), wagons))
+            first_row = self.scenario.train_day[run.name] * len(self.sites)
+            for number, stage in enumerate(STAGES):
+                wagons = self.scenario.handling[run.name].through(stage)
+                # A train that is booked no wagon keeps its row, by which stage 1 of TSCOP places it.
+                if wagons or (run.kind == "outbound" and number > BREAKUP):
+                    loads.append((first_row + number * len(self.yards), wagons))
         return loads
 
     def _run_cost(self, train: Train, yard_name: str) -> float:
-        """Infinite where the yard is not connected."""
-        scenario, yard = self.scenario, self.scenario.yard[yard_name]
+        """Return a run's own cost at a yard, which is infinite where the yard is not connected."""
+        scenario = self.scenario
+        yard = self.scenario.yard[yard_name]
         if any((yard_name, direction) not in scenario.approach for direction in train.directions):
             return math.inf
         km_in = scenario.approach[yard_name, train.from_direction].inbound_km if train.from_direction else 0.0
         km_out = scenario.approach[yard_name, train.to_direction].outbound_km if train.to_direction else 0.0
-        rate, (humped, staying, made_up) = scenario.settings.wagon_km_cost, scenario.handling[train.name]
+        rate = scenario.settings.wagon_km_cost
+        humped, staying, made_up = scenario.handling[train.name]
         gathering = (
             yard.empty_accumulation_cost if train.name in scenario.empty_trains else yard.loaded_accumulation_cost
         )
@@ -127,14 +144,14 @@ class Problem:
         return running + self.scenario.yard[target].rebreakup_cost
 
     @cached_property
-    def neighbours(self) -> list[list[tuple[int, bool, int, int, int]]]:
-        """Per train and connection: the other train, whether this one sends, the wagons and their two rows."""
-        neighbours: list[list[tuple[int, bool, int, int, int]]] = [[] for _ in range(self.size)]
+    def partners(self) -> list[list[Partner]]:
+        """The partners of each train."""
+        partners: list[list[Partner]] = [[] for _ in range(self.size)]
         columns = (self.senders, self.takers, self.sent, self.rehump_rows, self.transfer_rows)
-        for sender, taker, wagons, rehump, transfer in zip(*(c.tolist() for c in columns), strict=True):
-            neighbours[sender].append((taker, True, wagons, rehump, transfer))
-            neighbours[taker].append((sender, False, wagons, rehump, transfer))
-        return neighbours
+        for sender, taker, wagons, rehump_row, transfer_row in zip(*(c.tolist() for c in columns), strict=True):
+            partners[sender].append(Partner(taker, True, wagons, rehump_row, transfer_row))
+            partners[taker].append(Partner(sender, False, wagons, rehump_row, transfer_row))
+        return partners
 
     @cached_property
     def _uses(self) -> Ints:
@@ -148,7 +165,8 @@ class Problem:
 
     def loads(self, plans: Ints) -> Floats:
         trains, rows, carried = self._uses
-        origin, target = plans[:, self.senders], plans[:, self.takers]
+        origin = plans[:, self.senders]
+        target = plans[:, self.takers]
         moved = (origin != target) * self.sent
         parts = [
             (rows + plans[:, trains], np.broadcast_to(carried, (len(plans), len(trains)))),
@@ -164,7 +182,7 @@ class Problem:
         return loads
 
     def feasible_costs(self, plans: Ints) -> Floats:
-        """Like `costs`, but infinite for a plan that passes a limit."""
+        """Return the cost of each plan, which is infinite for one that passes a limit."""
         return np.where((self.loads(plans) <= self.limits).all(1), self.costs(plans), np.inf)
 
     def other_yard(self, train: int, yard: int, draw: float) -> int:
@@ -173,9 +191,9 @@ class Problem:
         return others[int(draw * len(others))] if others else yard
 
     def vector(self, plan: Mapping[str, str]) -> Ints:
-        """A train that the plan gives no yard that it may have gets its cheapest."""
-        given = [self.yards.index(plan[t]) if t in plan else -1 for t in self.trains]
-        given += [-1] * (self.size - len(given))
+        """Turn a plan into a vector. A train that it gives no yard that it may have gets its cheapest."""
+        given = [self.yards.index(plan[t]) if t in plan else NO_YARD for t in self.trains]
+        given += [NO_YARD] * (self.size - len(given))
         return np.array([y if y in self.choices[i] else self.train_cost[i].argmin() for i, y in enumerate(given)])
 
     def plan(self, vector: Ints, name: str) -> Plan:

@@ -6,9 +6,19 @@ import time
 from typing import NamedTuple
 
 from optimizer.problem import Floats, Ints
+from scenarios.tolerances import COST_TOLERANCE
 
 
 class Improvement(NamedTuple):
+    """A fall in a search's best cost.
+
+    Attributes:
+        seconds: Since the search began.
+        phase: "start", "search", "polish" or "exact".
+        iteration: Within that phase.
+        cost: The new best cost.
+    """
+
     seconds: float
     phase: str
     iteration: int
@@ -38,8 +48,9 @@ class Progress:
 
     def offer(self, plan: Ints, cost: float, phase: str, iteration: int) -> None:
         """Keep a feasible plan if it is the cheapest yet."""
-        if cost < self.cost - 1e-7:
-            self.best, self.cost = plan.copy(), cost
+        if cost < self.cost - COST_TOLERANCE:
+            self.best = plan.copy()
+            self.cost = cost
             self.history.append(Improvement(round(self.seconds, 4), phase, iteration, round(cost, 6)))
             self._log(f"best cost {cost:,.2f}")
 

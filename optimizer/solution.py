@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-from optimizer.leeway import Leeway, Move, moves_between
+from optimizer.move_limits import Move, MoveLimits, moves_between
 from optimizer.paper import EmptyBalance
 from optimizer.progress import Improvement
 from scenarios.model import Plan, Site
@@ -15,6 +15,16 @@ NEAREST_PLAN = "least overload"
 
 @dataclass(frozen=True)
 class Shortfall:
+    """Capacity that a stage lacks on one day.
+
+    Attributes:
+        yard: The stage's yard, or None for the transfer service and for missing links.
+        stage: The stage, or "links".
+        day: The day, from 0.
+        limit: The wagons that it may take.
+        extra_wagons: How many more it would need to.
+    """
+
     yard: str | None
     stage: str
     day: int
@@ -26,8 +36,12 @@ class Shortfall:
 class Diagnosis:
     """Why there is no plan.
 
-    No plan meets all the limits in `conflict`. With the `shortfalls` added, `nearest_plan` meets every limit.
-    `proven_least` is False if time ran out before both lists were shown to be as short as can be.
+    Attributes:
+        conflict: The stages, each a yard and a stage, whose limits no plan meets together.
+        shortfalls: The least extra capacity that would do.
+        nearest_plan: A plan that meets every limit once that is added, or None.
+        empties: The types of empty wagon that do not balance.
+        proven_least: False if time ran out before the first two were shown to be as short as can be.
     """
 
     conflict: tuple[Site, ...] = ()
@@ -39,7 +53,22 @@ class Diagnosis:
 
 @dataclass(frozen=True)
 class Solution:
-    """`bound` is a cost that no plan can beat. `history` lists each fall in the best cost."""
+    """What a search for a plan found.
+
+    Attributes:
+        method: The method that was used.
+        status: "optimal", "feasible", "infeasible" or "not_found".
+        plan: The best plan, or None.
+        cost: Its cost on paper, or None.
+        bound: A cost that no plan can beat, or None.
+        gap: The cost above the bound, as a share of the bound, or None.
+        seconds: How long the search took.
+        history: Each fall in the best cost.
+        diagnosis: Why there is no plan, or None.
+        partial: Whether Ctrl-C ended the search.
+        leeway: What the search was allowed to change.
+        moves: The trains that have another yard than in the starting plan, or None if there was none.
+    """
 
     method: str
     status: Status
@@ -49,22 +78,21 @@ class Solution:
     seconds: float
     history: tuple[Improvement, ...] = field(default=(), repr=False)
     diagnosis: Diagnosis | None = None
-    partial: bool = False  # Ctrl-C ended the search, and this is its best plan by then
-    leeway: Leeway = field(default_factory=Leeway, repr=False, compare=False)
+    partial: bool = False
+    leeway: MoveLimits = field(default_factory=MoveLimits, repr=False, compare=False)
 
     @property
     def moves(self) -> list[Move] | None:
-        """From the starting plan, if there was one."""
         return None if self.plan is None or self.leeway.start is None else moves_between(self.leeway.start, self.plan)
 
     @property
     def gap(self) -> float | None:
-        """The cost above the bound, as a share of the bound."""
         if self.cost is None or not self.bound:
             return 0.0 if self.status == "optimal" else None
         return round(self.cost / self.bound - 1, 8)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the document that `optimize --json` prints."""
         diagnosis = self.diagnosis or Diagnosis()
         return {
             "method": self.method,

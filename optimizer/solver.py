@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer import baselines, tscop
-from optimizer.leeway import Leeway, Pins, read_leeway
+from optimizer.move_limits import MoveLimits, Pins, read_move_limits
 from optimizer.paper import assess, empty_balances
 from optimizer.polish import polish as polish_best
 from optimizer.polish import undo_needless_moves
 from optimizer.population import STARTING_PLANS, Population
-from optimizer.problem import Problem
+from optimizer.problem import AssignmentProblem
 from optimizer.progress import Progress
 from optimizer.solution import Diagnosis, Solution, Status
 from optimizer.start import feasible_plans
@@ -39,19 +39,30 @@ def solve(
     max_moves: int | None = None,
     pins: Pins | None = None,
 ) -> Solution:
-    """Find a plan with `tscop`, `ga`, `dpso` or `exact`.
+    """Find a cheap plan that meets every limit on paper. Ctrl-C returns the best so far, marked as partial.
 
-    `polish` adds local search. `headroom` scales every capacity. At `time_limit` seconds the best plan so
-    far is returned; without one, every method stops after two minutes at the latest.
-    Ctrl-C returns the best plan so far too, marked as partial.
+    Args:
+        scenario: The terminal and its traffic.
+        method: "tscop", the paper's method; "ga" or "dpso", its baselines; or "exact", which proves its result.
+        seed: Fixes the random choices.
+        polish: Whether to improve the plan by local search.
+        headroom: The share of every capacity that may be used, from 0.01 to 10.
+        time_limit: The seconds after which the best plan so far is returned. None means 120.
+        plan: A plan to start from, in any form that `scenarios.load_plan` takes.
+        max_moves: The most trains that may get another yard than `plan` gives them.
+        pins: Trains to hold in place: "R1" where `plan` has it, "R1=II" or {"R1": "II"} at that yard, or several.
 
-    The search starts from `plan` and gives at most `max_moves` trains another yard. `pins` hold trains in place:
-    "R1" where `plan` has it, "R1=II" or {"R1": "II"} at that yard.
+    Returns:
+        A `Solution`. Its `plan` is None if none was found.
+
+    Raises:
+        InputError: If an argument is out of range, the scenario or the plan cannot be used, or the exact model
+            would be too large.
     """
     if method not in (*_SEARCHES, "exact"):
         raise refusal("method", f"{quote(method)} is not a method", "Use tscop, ga, dpso or exact.")
     require_between("headroom", headroom, 0.01, 10)
-    leeway = read_leeway(checked(scenario), plan, max_moves, pins)
+    move_limits = read_move_limits(checked(scenario), plan, max_moves, pins)
     solution = solve_within(
         scenario,
         method,
@@ -59,7 +70,7 @@ def solve(
         polish=polish,
         headroom=headroom,
         time_limit=time_limit,
-        leeway=leeway,
+        move_limits=move_limits,
         keep_on_interrupt=True,
     )
     unbalanced = tuple(balance for balance in empty_balances(scenario) if balance.broken)
@@ -68,12 +79,19 @@ def solve(
     diagnosis = solution.diagnosis or Diagnosis(nearest_plan=solution.plan, proven_least=True)
     status: Status = "infeasible" if method == "exact" else "not_found"
     return Solution(
-        method, status, None, None, None, solution.seconds, (), replace(diagnosis, empties=unbalanced), leeway=leeway
+        method=method,
+        status=status,
+        plan=None,
+        cost=None,
+        bound=None,
+        seconds=solution.seconds,
+        diagnosis=replace(diagnosis, empties=unbalanced),
+        leeway=move_limits,
     )
 
 
 def exact_fits(scenario: Scenario) -> bool:
-    """The model has a variable for each connection and each pair of yards that its two trains can use."""
+    """Whether the exact model is small enough. It has a variable for each connection and pair of yards."""
     choices = {run.name: len(scenario.allowed_yards(name)) for name, runs in scenario.runs.items() for run in runs}
     ways = (choices.get(c.inbound, 1) * choices[c.outbound] for c in scenario.connections if c.outbound)
     return sum(ways) <= MAX_EXACT_VARIABLES
@@ -87,7 +105,7 @@ def solve_within(
     polish: bool = False,
     headroom: float = 1.0,
     time_limit: float | None = None,
-    leeway: Leeway | None = None,
+    move_limits: MoveLimits | None = None,
     explain: bool = True,
     keep_on_interrupt: bool = False,
 ) -> Solution:
@@ -100,10 +118,12 @@ def solve_within(
         cause = f"the exact model would have over {MAX_EXACT_VARIABLES:,} variables"
         raise refusal("method", cause, "Use tscop with polishing, or a shorter period.")
     progress = Progress(SECONDS if time_limit is None else time_limit, method)
-    problem = Problem(scenario, headroom, leeway)
+    problem = AssignmentProblem(scenario, headroom, move_limits)
     rng = random.Random(seed)
     progress.bound = float(problem.train_cost.min(axis=1).sum())  # each train at its cheapest yard, with no transfer
-    proven, diagnosis, partial = False, None, False
+    proven = False
+    diagnosis = None
+    partial = False
     try:
         if method == "exact":
             proven, diagnosis = _solve_exactly(problem, rng, progress, explain)
@@ -111,37 +131,45 @@ def solve_within(
             _SEARCHES[method](Population(problem, plans), np.random.default_rng(seed), progress)
         if polish and not proven:
             polish_best(problem, rng, progress)
-        if problem.leeway.start is not None:
+        if problem.move_limits.start is not None:
             undo_needless_moves(problem, progress)
     except KeyboardInterrupt:
         if not keep_on_interrupt or progress.best is None:
             raise
         partial = True
-    seconds, bound = round(progress.seconds, 3), progress.bound
+    seconds = round(progress.seconds, 3)
+    bound = progress.bound
     if progress.best is None:
         status: Status = "infeasible" if proven else "not_found"
         return Solution(
-            method,
-            status,
-            None,
-            None,
-            None if proven else round(bound, 6),
-            seconds,
-            (),
-            diagnosis,
-            leeway=problem.leeway,
+            method=method,
+            status=status,
+            plan=None,
+            cost=None,
+            bound=None if proven else round(bound, 6),
+            seconds=seconds,
+            diagnosis=diagnosis,
+            leeway=problem.move_limits,
         )
-    plan = problem.plan(progress.best, method + " polished" * polish)
+    plan = problem.plan(progress.best, f"{method} polished" if polish else method)
     cost = assess(scenario, plan).cost.total
     bound = cost if proven or math.isclose(bound, cost) else round(min(bound, cost), 6)
     status = "optimal" if proven else "feasible"
     return Solution(
-        method, status, plan, cost, bound, seconds, tuple(progress.history), partial=partial, leeway=problem.leeway
+        method=method,
+        status=status,
+        plan=plan,
+        cost=cost,
+        bound=bound,
+        seconds=seconds,
+        history=tuple(progress.history),
+        partial=partial,
+        leeway=problem.move_limits,
     )
 
 
 def _solve_exactly(
-    problem: Problem, rng: random.Random, progress: Progress, explain: bool
+    problem: AssignmentProblem, rng: random.Random, progress: Progress, explain: bool
 ) -> tuple[bool, Diagnosis | None]:
     """Whether the result is proven, and why there is no plan if there is none."""
     from optimizer.conflicts import diagnose

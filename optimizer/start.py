@@ -5,21 +5,22 @@ import random
 import numpy as np
 
 from optimizer.moves import WorkingPlan
-from optimizer.problem import Ints, Problem
+from optimizer.problem import AssignmentProblem, Ints
 from optimizer.progress import Progress
 
 RESTARTS = 2  # fresh starts on the transfer limit, before repairing the last one
-REPAIR_PASSES = 60
+REPAIR_PASSES = 60  # over all the trains, so that a plan that cannot be repaired does not take the whole time
+_MOST_STUCK = 10  # passes that gain nothing, each with larger sets of trains
 FAILURES = 8  # failed plans in a row that end the search
 _GATES = ("arrival", "departure")
 
 
-def feasible_plans(problem: Problem, count: int, rng: random.Random, progress: Progress) -> list[Ints]:
+def feasible_plans(problem: AssignmentProblem, count: int, rng: random.Random, progress: Progress) -> list[Ints]:
     """Up to `count` feasible plans. Under a time limit it leaves half the time to the search, if it can."""
     plans: list[Ints] = []
     failures = 0
     while len(plans) < count and failures < FAILURES:
-        if problem.leeway.start is None:
+        if problem.move_limits.start is None:
             plan = _one_plan(problem, rng, progress)
         else:
             plan = _near_start(problem, bool(plans or failures), rng, progress)
@@ -32,7 +33,7 @@ def feasible_plans(problem: Problem, count: int, rng: random.Random, progress: P
     return plans
 
 
-def _one_plan(problem: Problem, rng: random.Random, progress: Progress) -> WorkingPlan:
+def _one_plan(problem: AssignmentProblem, rng: random.Random, progress: Progress) -> WorkingPlan:
     for _ in range(RESTARTS + 1):
         plan = WorkingPlan(problem, _split(problem, rng))
         _relieve_yards(plan, rng)
@@ -42,10 +43,14 @@ def _one_plan(problem: Problem, rng: random.Random, progress: Progress) -> Worki
     return plan
 
 
-def _near_start(problem: Problem, varied: bool, rng: random.Random, progress: Progress) -> WorkingPlan:
+def _near_start(problem: AssignmentProblem, varied: bool, rng: random.Random, progress: Progress) -> WorkingPlan:
     """The starting plan, or that with some trains moved at random. Either is repaired if it passes a limit."""
-    plan, most = WorkingPlan(problem, problem.vector(problem.leeway.start or {})), problem.leeway.max_moves
-    for _ in range(rng.randint(0, problem.size if most is None else min(most, problem.size)) * varied):
+    plan = WorkingPlan(problem, problem.vector(problem.move_limits.start or {}))
+    most = problem.move_limits.max_moves
+    moves = rng.randint(0, problem.size if most is None else min(most, problem.size))
+    if not varied:
+        moves = 0
+    for _ in range(moves):
         train = rng.randrange(problem.size)
         if (move := plan.price({train: problem.other_yard(train, plan.yards[train], rng.random())})).excess <= 0:
             plan.make(move)
@@ -54,7 +59,7 @@ def _near_start(problem: Problem, varied: bool, rng: random.Random, progress: Pr
     return plan
 
 
-def _split(problem: Problem, rng: random.Random) -> Ints:
+def _split(problem: AssignmentProblem, rng: random.Random) -> Ints:
     """Step (a): trains go at random to connected yards that still have arrival or departure capacity."""
     room = problem.limits.tolist()
     yards = [0] * problem.size
@@ -96,5 +101,5 @@ def _repair(plan: WorkingPlan, rng: random.Random, progress: Progress) -> None:
                 if not plan.excess:
                     return
         stuck += plan.excess == before
-        if stuck > 10 or not progress.seconds_left:
+        if stuck > _MOST_STUCK or not progress.seconds_left:
             return

@@ -5,8 +5,9 @@ import numpy as np
 from optimizer.population import ITERATIONS, Population, segments
 from optimizer.problem import Floats, Ints
 from optimizer.progress import Progress
+from scenarios.tolerances import EPSILON
 
-ELITES = 5
+ELITES = 5  # as in the paper
 
 
 def search(population: Population, rng: np.random.Generator, progress: Progress) -> None:
@@ -24,7 +25,7 @@ def search(population: Population, rng: np.random.Generator, progress: Progress)
 
 def leaders(elite_costs: Floats, inferiors: int) -> Ints:
     """The elite that leads each inferior plan, by equations (28) and (29), rounded by largest remainder."""
-    fitness = 1 / np.maximum(elite_costs, 1e-9)
+    fitness = 1 / np.maximum(elite_costs, EPSILON)
     shares = inferiors * fitness / fitness.sum()
     counts = np.floor(shares).astype(np.int64)
     counts[np.argsort(counts - shares, kind="stable")[: inferiors - counts.sum()]] += 1
@@ -33,7 +34,8 @@ def leaders(elite_costs: Floats, inferiors: int) -> Ints:
 
 def replace(population: Population, rng: np.random.Generator) -> None:
     """Each inferior plan copies a segment from its elite, and takes its place if it is now fitter."""
-    plans, costs = population.plans, population.costs
+    plans = population.plans
+    costs = population.costs
     inferiors = np.arange(ELITES, len(plans))
     led_by = leaders(costs[:ELITES], len(inferiors))
     copied = segments(len(inferiors), plans.shape[1], rng)

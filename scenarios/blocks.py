@@ -8,12 +8,17 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from scenarios.errors import Problems, quote, suggest
-from scenarios.model import DAY, LOCAL, Cut, Stock, Train, local_wagons
+from scenarios.model import DAY, LOCAL, WEEK_DAYS, Cut, Stock, Train, local_wagons
+from scenarios.period import Period
+from scenarios.tolerances import MINUTE_TOLERANCE
 
 
 @dataclass(frozen=True)
 class Supply:
-    """`may_stay` means that a dated period ends soon enough after they come to excuse their finding no train."""
+    """The wagons of one cut that come for a block, and are `ready` for a train some time after they arrive.
+
+    `may_stay` means that a dated period ends soon enough after they come to excuse their finding no train.
+    """
 
     train: str
     cut: Cut
@@ -25,7 +30,7 @@ class Supply:
 
 @dataclass(frozen=True)
 class Taker:
-    """`minute` is when it leaves, which for a through train may be in the next repeat. None if it has no time."""
+    """A train that takes a block. It leaves at `minute`, which may be in the next repeat, or has no time."""
 
     train: Train
     cut: Cut
@@ -36,9 +41,9 @@ class Taker:
 
 @dataclass
 class Block:
-    """`repeat_days` is 1 or 7, or 0 for a dated period. `times` are those of the timed trains, within one repeat."""
+    """One block's supplies and takers. `times` are those of the timed trains, within one repeat."""
 
-    repeat_days: int
+    period: Period
     supplies: list[Supply] = field(default_factory=list)
     timed: list[Taker] = field(default_factory=list)
     untimed: list[Taker] = field(default_factory=list)
@@ -54,23 +59,32 @@ class Block:
         return self.timed + self.untimed
 
     def timed_choices(self, supply: Supply) -> Iterator[tuple[int, int]]:
-        """The position of each timed train that could take a supply, soonest first, with its days later."""
-        ready, days = supply.ready - 1e-6, self.repeat_days
-        repeats, ready = divmod(ready, days * DAY) if days else (0.0, ready)
-        first = bisect_left(self.times, ready)
-        yield from ((i, int(repeats) * days) for i in range(first, len(self.timed)))
-        if days:
-            yield from ((i, (int(repeats) + 1) * days) for i in range(first))
+        """Yield the position of each timed train that could take a supply, soonest first, with its days later."""
+        ready = supply.ready - MINUTE_TOLERANCE
+        days_later = self.period.repeat_of(ready)
+        first = bisect_left(self.times, ready - days_later * DAY)
+        for position in range(first, len(self.timed)):
+            yield position, days_later
+        if self.period.repeats:
+            for position in range(first):
+                yield position, days_later + self.period.repeat_days
 
     def choices(self, supply: Supply) -> Iterator[tuple[Taker, int]]:
-        """Each train with its days later."""
-        for i, days in self.timed_choices(supply):
-            yield self.timed[i], days - round(((self.timed[i].minute or 0.0) - self.times[i]) / DAY)
-        if self.closes:
-            later = [(t, 7 * (self.closes[t.train.name] < supply.arrives - 1e-6)) for t in self.untimed]
-            yield from sorted(later, key=lambda found: self.closes[found[0].train.name] + found[1] * DAY)
-        else:
+        """Yield each train that could take a supply, the timed ones first, with its days later."""
+        for position, days_later in self.timed_choices(supply):
+            taker = self.timed[position]
+            stands_over = round(((taker.minute or 0.0) - self.times[position]) / DAY)  # into the next repeat
+            yield taker, days_later - stands_over
+        if not self.closes:
             yield from ((taker, 0) for taker in self.untimed)
+            return
+        untimed = []
+        for taker in self.untimed:
+            closes = self.closes[taker.train.name]
+            days_later = WEEK_DAYS if closes < supply.arrives - MINUTE_TOLERANCE else 0
+            untimed.append((closes + days_later * DAY, taker, days_later))
+        untimed.sort(key=lambda choice: choice[0])
+        yield from ((taker, days_later) for _, taker, days_later in untimed)
 
 
 @dataclass(frozen=True)
@@ -82,63 +96,73 @@ class Traffic:
     minutes: Mapping[str, float]
     lead: Callable[[int], float]
     staying: Callable[[Train], int]
-    days: int
-    dated: bool
+    period: Period
 
 
 def gather(traffic: Traffic) -> dict[str, Block]:
-    blocks: dict[str, Block] = {}
-    cuts = (cut for train in traffic.trains for cut in (*_transit(train.brings, True), *_transit(train.takes)))
-    for name in [*(stock.block for stock in traffic.stocks.values()), *(cut.block for cut in cuts)]:
-        blocks[name] = blocks.get(name) or Block(0 if traffic.dated else traffic.days)
-    stay = _add_takers(blocks, traffic)
+    """Sort the traffic by block."""
+    period = traffic.period
+    names = [stock.block for stock in traffic.stocks.values()]
+    for train in traffic.trains:
+        names += [cut.block for cut in (*_brought(train), *_taken(train))]
+    blocks = {name: Block(period) for name in names}
+    longest_stays = _add_takers(blocks, traffic)
 
-    def supply(name: str, cut: Cut, arrives: float, lead: float) -> None:
-        may_stay = traffic.dated and traffic.days * DAY - arrives <= stay.get(cut.block, -math.inf)
+    def add_supply(name: str, cut: Cut, arrives: float, lead: float) -> None:
+        may_stay = not period.repeats and period.minutes - arrives <= longest_stays.get(cut.block, -math.inf)
         blocks[cut.block].supplies.append(Supply(name, cut, cut.wagons or 0, arrives, arrives + lead, may_stay))
 
     for name, stock in traffic.stocks.items():
-        supply(
-            name, Cut(stock.block, stock.wagons, place=stock.place), stock.since, traffic.lead(0) * (stock.since > 0)
-        )
+        lead = traffic.lead(0) if stock.since > 0 else 0.0
+        add_supply(name, Cut(stock.block, stock.wagons, place=stock.place), stock.since, lead)
     for train in traffic.trains:
-        if brought := _transit(train.brings, True):
+        if brought := _brought(train):
             lead = traffic.lead(sum(cut.wagons or 0 for cut in train.brings))
             for cut in brought:
-                supply(train.name, cut, traffic.minutes.get(train.name, 0.0), lead)
-    if traffic.days > 1 and not traffic.dated:
+                add_supply(train.name, cut, traffic.minutes.get(train.name, 0.0), lead)
+    if period.has_running_days:
         _close_untimed(blocks)
     return blocks
 
 
-def _transit(cuts: Sequence[Cut], counted: bool = False) -> list[Cut]:
-    return [cut for cut in cuts if cut.block != LOCAL and (cut.wagons or not counted)]
+def _brought(train: Train) -> list[Cut]:
+    return [cut for cut in train.brings if cut.block != LOCAL and cut.wagons]
+
+
+def _taken(train: Train) -> list[Cut]:
+    return [cut for cut in train.takes if cut.block != LOCAL]
 
 
 def _add_takers(blocks: Mapping[str, Block], traffic: Traffic) -> dict[str, float]:
-    """Returns for how long wagons of each block may stay at a period's end. Those of a counted block may not."""
+    """Give the blocks their takers. Return how long each uncounted block's wagons may stay at a period's end."""
     counted = set()
     for train in traffic.trains:
+        minute = train.minute
+        if train.kind == "through":
+            minute = train.departure or traffic.minutes.get(train.name, 0.0)
+        room = (train.max_wagons or math.inf) - local_wagons(train.takes) - traffic.staying(train)
         takers: dict[str, Taker] = {}
-        through = train.kind == "through"
-        for cut in _transit(train.takes):
-            minute = (train.departure or traffic.minutes.get(train.name, 0.0)) if through else train.minute
-            room = (train.max_wagons or math.inf) - local_wagons(train.takes) - traffic.staying(train)
-            count = (takers[cut.block].count if cut.block in takers else 0) + (
-                math.inf if cut.wagons is None else cut.wagons
-            )
+        for cut in _taken(train):
+            count = math.inf if cut.wagons is None else cut.wagons
+            if cut.block in takers:
+                count += takers[cut.block].count
             takers[cut.block] = Taker(train, cut, count, minute, room)
             if cut.wagons is not None:
                 counted.add(cut.block)
         for name, taker in takers.items():
-            (blocks[name].untimed if taker.minute is None else blocks[name].timed).append(taker)
-    repeat = math.inf if traffic.dated else traffic.days * DAY
-    for block in blocks.values():
+            if minute is None:
+                blocks[name].untimed.append(taker)
+            else:
+                blocks[name].timed.append(taker)
+    repeat = traffic.period.minutes if traffic.period.repeats else math.inf
+    longest_stays = {}
+    for name, block in blocks.items():
         block.timed.sort(key=lambda taker: (taker.minute or 0.0) % repeat)
         block.times = [(taker.minute or 0.0) % repeat for taker in block.timed]
         block.untimed.sort(key=lambda taker: math.isinf(taker.count))
-    gaps = {name: [later - earlier for earlier, later in pairwise(block.times)] for name, block in blocks.items()}
-    return {name: max([DAY, *gaps[name]]) for name in blocks if name not in counted}
+        if name not in counted:
+            longest_stays[name] = max([DAY, *(later - earlier for earlier, later in pairwise(block.times))])
+    return longest_stays
 
 
 def last_of_span(minutes: Iterable[float]) -> float:
@@ -149,7 +173,7 @@ def last_of_span(minutes: Iterable[float]) -> float:
 
 
 def _close_untimed(blocks: Mapping[str, Block]) -> None:
-    """In a week, an untimed train collects until the same hour on each of its days."""
+    """Set until when each untimed train of a week collects: the same hour on each of its days."""
     arrivals: dict[str, list[float]] = defaultdict(list)
     for block in blocks.values():
         for number in {taker.train.number for taker in block.untimed}:
@@ -160,8 +184,9 @@ def _close_untimed(blocks: Mapping[str, Block]) -> None:
 
 
 def balances(name: str, blocks: Mapping[str, Block], problems: Problems) -> bool:
+    """Whether a block's trains can take what comes for it. If not, the reason is added to `problems`."""
     block = blocks[name]
-    dated = not block.repeat_days
+
     counts = [taker.count for taker in block.takers]
     stated = sum(count for count in counts if math.isfinite(count))
     endless = [t for t in block.untimed if math.isinf(t.count) and t.train.max_wagons is None]
@@ -174,7 +199,7 @@ def balances(name: str, blocks: Mapping[str, Block], problems: Problems) -> bool
             suggest(name, (other for other, b in blocks.items() if not b.supplies))
             or "Add it to an outbound train, or write local if the wagons end here.",
         )
-    elif stated > block.brought or (sum(counts) < block.brought and not dated):
+    elif stated > block.brought or (sum(counts) < block.brought and block.period.repeats):
         problems.add(
             block.takers[0].cut.place.at("wagons"),
             f"block {quote(name)} does not balance: "

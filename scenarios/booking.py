@@ -4,10 +4,12 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from scenarios.blocks import Block, Supply, Traffic, balances, gather, last_of_span
 from scenarios.errors import Problems, quote
 from scenarios.model import DAY, LOCAL, Train
+from scenarios.period import RepeatingDay
 from scenarios.sharing import share_out
 
 
@@ -29,7 +31,17 @@ class Connection:
     may_stay: bool = False
 
 
-_Booked = tuple[list[Connection], list[Supply]]  # and what found no train
+class _Booking(NamedTuple):
+    """One way to book the supplies, and what it leaves without a train."""
+
+    connections: list[Connection]
+    left: list[Supply]
+
+    @property
+    def shortfall(self) -> tuple[int, int]:
+        """The wagons left that the period's end does not excuse, and then all that are left."""
+        unexcused = sum(supply.wagons for supply in self.left if not supply.may_stay)
+        return unexcused, sum(supply.wagons for supply in self.left)
 
 
 def book(traffic: Traffic, problems: Problems, skip_blocks: Collection[str] = ()) -> tuple[Connection, ...]:
@@ -40,7 +52,7 @@ def book(traffic: Traffic, problems: Problems, skip_blocks: Collection[str] = ()
     sound = {
         name: block for name, block in blocks.items() if name not in skip_blocks and balances(name, blocks, problems)
     }
-    connections, left = _best_booking(sound, traffic.dated)
+    connections, left = _best_booking(sound, traffic.period.repeats)
     for supply in left:
         if _is_error(supply, sound[supply.cut.block]):
             problems.add(
@@ -49,15 +61,15 @@ def book(traffic: Traffic, problems: Problems, skip_blocks: Collection[str] = ()
                 "Raise the counts or max_wagons of the outbound trains that take it, or add a train.",
             )
         connections.append(_connect(supply, None, supply.wagons, 0))
-    if traffic.days == 1 and not traffic.dated:
+    if not traffic.period.has_named_days:
         connections = _span_untimed(connections, traffic)
     order = {train.name: i for i, train in enumerate(traffic.trains)}
     return tuple(sorted(connections, key=lambda c: order.get(c.inbound, -1)))
 
 
 def _only_day(traffic: Traffic) -> Traffic | None:
-    """Monday, if every day of the week is the same. Such a week is booked as the repeating day that it is."""
-    if traffic.dated or traffic.days == 1:
+    """Return Monday, if every day of the week is the same. Such a week is booked as the repeating day that it is."""
+    if not traffic.period.has_running_days:
         return None
 
     def shape(train: Train) -> tuple[object, ...]:
@@ -65,9 +77,9 @@ def _only_day(traffic: Traffic) -> Traffic | None:
         times = (None if t is None else round(t - start, 6) for t in (traffic.minutes.get(train.name), train.departure))
         return train.number, train.consist, train.wagons, train.max_wagons, *times
 
-    if set(Counter(map(shape, traffic.trains)).values()) != {traffic.days}:
+    if set(Counter(map(shape, traffic.trains)).values()) != {traffic.period.days}:
         return None
-    return replace(traffic, trains=[train for train in traffic.trains if not train.weekday], days=1)
+    return replace(traffic, trains=[train for train in traffic.trains if not train.weekday], period=RepeatingDay(1))
 
 
 def _all_week(monday: Sequence[Connection], traffic: Traffic) -> tuple[Connection, ...]:
@@ -79,30 +91,32 @@ def _all_week(monday: Sequence[Connection], traffic: Traffic) -> tuple[Connectio
     week = []
     for train in traffic.trains:
         for c in brought[train.number]:
-            weeks, day = divmod((train.weekday or 0) + c.days_later, traffic.days)
+            weeks, day = divmod((train.weekday or 0) + c.days_later, traffic.period.days)
             outbound = c.outbound and names[numbers[c.outbound], day]
-            week.append(replace(c, inbound=train.name, outbound=outbound, days_later=weeks * traffic.days))
+            week.append(replace(c, inbound=train.name, outbound=outbound, days_later=weeks * traffic.period.days))
     return tuple(week)
 
 
-def _best_booking(blocks: Mapping[str, Block], dated: bool) -> _Booked:
-    """First come, first served, unless that leaves wagons that another sharing of the trains' room would not."""
+def _best_booking(blocks: Mapping[str, Block], repeats: bool) -> _Booking:
+    """Book first come, first served, unless that leaves wagons that another sharing of the trains' room would not."""
     supplies = _in_turn(blocks)
-    booked = _fill(supplies, blocks)
-    if booked[1] and not dated:
+    booking = _fill(supplies, blocks)
+    if booking.left and repeats:
         # Blocks with a choice of trains may have filled the only train of another: let those go first.
         supplies.sort(key=lambda supply: len(blocks[supply.cut.block].takers))
-        booked = _fill(supplies, blocks)
-    choices = (taker for supply in booked[1] for taker, _ in blocks[supply.cut.block].choices(supply))
-    limited = any(t.train.max_wagons and math.isinf(t.count) for block in blocks.values() for t in block.takers)
-    if not limited or next(choices, None) is None:
-        return booked
+        booking = _fill(supplies, blocks)
+    takers = [taker for block in blocks.values() for taker in block.takers]
+    has_shared_room = any(taker.train.max_wagons and math.isinf(taker.count) for taker in takers)
+    could_have_gone = any(_has_a_train(supply, blocks[supply.cut.block]) for supply in booking.left)
+    if not (has_shared_room and could_have_gone):
+        return booking
     shared = share_out(blocks)
-    return min(booked, _fill(_in_turn(shared), shared), key=_left_over)
+    return min(booking, _fill(_in_turn(shared), shared), key=lambda one: one.shortfall)
 
 
-def _left_over(booked: _Booked) -> tuple[int, int]:
-    return sum(s.wagons for s in booked[1] if not s.may_stay), sum(s.wagons for s in booked[1])
+def _has_a_train(supply: Supply, block: Block) -> bool:
+    """Whether a supply comes in time for some train of its block, with room or without."""
+    return next(block.choices(supply), None) is not None
 
 
 def _in_turn(blocks: Mapping[str, Block]) -> list[Supply]:
@@ -116,24 +130,28 @@ def _turns(block: Block) -> Iterator[tuple[float, Supply]]:
     A repeating timetable has no first wagon, so the queue starts after the departure that leaves fewest wagons
     waiting. That keeps last night's wagons ahead of this morning's.
     """
-    if not (block.repeat_days and block.timed):
+    if not (block.period.repeats and block.timed):
         yield from ((supply.ready, supply) for supply in block.supplies)
         return
-    brought, repeat = block.brought, block.repeat_days * DAY
+    brought = block.brought
+    repeat = block.period.minutes
     changes: list[tuple[float, int, float]] = [(s.ready % repeat, 0, s.wagons) for s in block.supplies]
     for minute, taker in zip(block.times, block.timed, strict=True):
         changes.append((minute, 1, -min(taker.count, taker.train.max_wagons or brought, brought)))
-    waiting, fewest, start = 0.0, math.inf, 0.0
+    waiting = 0.0
+    fewest = math.inf
+    start = 0.0
     for minute, leaves, wagons in sorted(changes):
         waiting += wagons
         if leaves and waiting <= fewest:
-            fewest, start = waiting, minute
+            fewest = waiting
+            start = minute
     for supply in block.supplies:
         ready = supply.ready % repeat
         yield (ready if ready > start else ready + repeat), supply
 
 
-def _fill(supplies: Sequence[Supply], blocks: Mapping[str, Block]) -> _Booked:
+def _fill(supplies: Sequence[Supply], blocks: Mapping[str, Block]) -> _Booking:
     """Book the supplies in the order given."""
     room = {(t.train.name, name): t.count for name, block in blocks.items() for t in block.takers}
     takers = {taker.train.name: taker for block in blocks.values() for taker in block.takers}
@@ -141,36 +159,46 @@ def _fill(supplies: Sequence[Supply], blocks: Mapping[str, Block]) -> _Booked:
         name: taker.room - sum(cut.wagons or 0 for cut in taker.train.takes if cut.block != LOCAL)
         for name, taker in takers.items()
     }
-    connections, left = [], []
+    connections = []
+    left = []
     for supply in supplies:
         wagons = supply.wagons
         for taker, days_later in blocks[supply.cut.block].choices(supply):
-            name, uncounted = taker.train.name, math.isinf(taker.count)
+            name = taker.train.name
+            uncounted = math.isinf(taker.count)
             taken = int(min(wagons, spare[name] if uncounted else room[name, supply.cut.block]))
             if taken <= 0:
                 continue
             room[name, supply.cut.block] -= taken
-            spare[name] -= taken if uncounted else 0
+            if uncounted:
+                spare[name] -= taken
             connections.append(_connect(supply, name, taken, days_later))
             wagons -= taken
             if not wagons:
                 break
         else:
             left.append(replace(supply, wagons=wagons))
-    return connections, left
+    return _Booking(connections, left)
 
 
 def _connect(supply: Supply, outbound: str | None, wagons: int, days_later: int) -> Connection:
-    cut, stays = supply.cut, outbound is None and supply.may_stay
-    return Connection(supply.train, outbound, cut.block, wagons, days_later, cut.load, cut.wagon_type, stays)
+    return Connection(
+        inbound=supply.train,
+        outbound=outbound,
+        block=supply.cut.block,
+        wagons=wagons,
+        days_later=days_later,
+        load=supply.cut.load,
+        wagon_type=supply.cut.wagon_type,
+        may_stay=outbound is None and supply.may_stay,
+    )
 
 
 def _is_error(left: Supply, block: Block) -> bool:
-    """In a dated period, wagons left over are an error only if they came in time and the counts are short."""
-    if block.repeat_days:
+    """Whether wagons left over are an error. In a dated period they must have come in time for too short counts."""
+    if block.period.repeats:
         return True
-    in_time = next(block.choices(left), None) is not None
-    return in_time and sum(taker.count for taker in block.takers) < block.brought
+    return _has_a_train(left, block) and sum(taker.count for taker in block.takers) < block.brought
 
 
 def _span_untimed(connections: Sequence[Connection], traffic: Traffic) -> list[Connection]:

@@ -9,12 +9,13 @@ def _is_used(value: object, field: Any) -> bool:
 
 
 def content_text(value: Any) -> str:
-    """Like `repr`, without the fields of later formats that are not used. So those change no older digest."""
+    """Write a value as `repr` does, less the unused fields of later formats, so that those change no digest."""
     if is_dataclass(value):
         shown = (f for f in fields(value) if f.repr and _is_used(value, f))
         return f"{type(value).__name__}({', '.join(f'{f.name}={content_text(getattr(value, f.name))}' for f in shown)})"
     if isinstance(value, tuple):
-        return f"({', '.join(map(content_text, value))}{',' * (len(value) == 1)})"
+        items = ", ".join(map(content_text, value))
+        return f"({items},)" if len(value) == 1 else f"({items})"
     return repr(value)
 
 

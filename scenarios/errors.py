@@ -7,10 +7,20 @@ from dataclasses import dataclass, replace
 
 from scenarios.limits import MAX_PROBLEMS
 
+ADD_OR_CORRECT = "Add it there, or correct the name."
+_LONGEST_QUOTE = 60  # characters of a user's text in a message
+_MOST_COMPARED = 200  # names that difflib is given, as it is slow
+
 
 @dataclass(frozen=True)
 class Place:
-    """A file or sheet, and the row (numbered as a spreadsheet does) and column in it."""
+    """Where a problem is.
+
+    Attributes:
+        file: The file or sheet, or the name of an argument.
+        row: The row, numbered as a spreadsheet does, or None.
+        column: The column, or None.
+    """
 
     file: str
     row: int | None = None
@@ -27,6 +37,14 @@ class Place:
 
 @dataclass(frozen=True)
 class Problem:
+    """One thing that is wrong with the input.
+
+    Attributes:
+        place: Where it is.
+        cause: What is wrong.
+        mend: A hint on how to put it right.
+    """
+
     place: Place
     cause: str
     mend: str
@@ -36,7 +54,11 @@ class Problem:
 
 
 class InputError(ValueError):
-    """Input that cannot be used. `problems` lists everything found wrong with it."""
+    """Input that cannot be used.
+
+    Attributes:
+        problems: Everything that was found wrong with it.
+    """
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(problems)
@@ -46,9 +68,9 @@ class InputError(ValueError):
         return "\n".join(map(str, self.problems))
 
 
-def refusal(where: object, cause: str, mend: str) -> InputError:
+def refusal(where: object, cause: str, hint: str) -> InputError:
     """An error with one problem, at a place, a path or an argument's name."""
-    return InputError([Problem(where if isinstance(where, Place) else Place(str(where)), cause, mend)])
+    return InputError([Problem(where if isinstance(where, Place) else Place(str(where)), cause, hint)])
 
 
 def require_between(name: str, value: float, low: float, high: float) -> None:
@@ -76,6 +98,7 @@ class Problems:
         self.notes: dict[str, None] = {}  # in order, each once
         self.doubtful_numbers: set[str] = set()  # of trains with a faulty row, on which other tables stay silent
         self.currencies: dict[str, Place] = {}  # named in units, each with its first place
+        self.matrices: set[str] = set()  # the files that were read as a matrix of consists
 
     @property
     def found(self) -> list[Problem]:
@@ -86,12 +109,14 @@ class Problems:
 
     def unread(self, file: str, header: str, missing: list[str]) -> None:
         note = Unread(f"{file}: column {quote(header)} is not used")
-        note.file, note.header, note.missing = file, header, missing
+        note.file = file
+        note.header = header
+        note.missing = missing
         self.note(note)
 
-    def add(self, place: Place, cause: str, mend: str, kind: str | None = None) -> None:
+    def add(self, place: Place, cause: str, hint: str, kind: str | None = None) -> None:
         """Problems of one column have one cause if they read the same, or are given the same `kind`."""
-        self._found.setdefault((place.file, place.column, kind or cause), []).append(Problem(place, cause, mend))
+        self._found.setdefault((place.file, place.column, kind or cause), []).append(Problem(place, cause, hint))
         if len(self._found) == MAX_PROBLEMS:
             stop = f"stopped after {MAX_PROBLEMS} problems"
             raise InputError([*self.found, Problem(Place(place.file), stop, "Mend these and run again.")])
@@ -100,11 +125,14 @@ class Problems:
         for problem in error.problems:
             self._found.setdefault(problem, [problem])
 
-    def unknown(self, place: Place, name: str, known: Iterable[str], table: str) -> None:
-        """Report a name that its own table does not list."""
-        cause = f"{(place.column or 'name').split('_')[-1]} {quote(name)} is not in {table}"
-        again = (place.file, place.column, cause) in self._found
-        self.add(place, cause, "" if again else suggest(name, known) or "Add it there, or correct the name.")
+    def unknown(self, place: Place, name: str, known: Iterable[str], table: str, hint: str = ADD_OR_CORRECT) -> None:
+        """Report a name that its own table does not list. `hint` is for one that is like none that it does."""
+        thing = (place.column or "name").split("_")[-1]
+        cause = f"{thing} {quote(name)} is not in {table}"
+        if (place.file, place.column, cause) in self._found:  # only the first row's hint is shown
+            self.add(place, cause, "")
+        else:
+            self.add(place, cause, suggest(name, known) or hint)
 
     def raise_any(self) -> None:
         if self._found:
@@ -117,9 +145,12 @@ def _with_others(first: Problem, *others: Problem) -> Problem:
 
 
 def listed(thing: str, items: Sequence[object], most: int = 8) -> str:
-    """Such as "row 3", or "rows 3, 4 and 12 more"."""
-    more = f" and {len(items) - most:,} more" if items[most:] else ""
-    return f"{thing}{'s' * (len(items) > 1)} {', '.join(map(str, items[:most]))}{more}"
+    """Write a list such as "row 3", or "rows 3, 4 and 12 more"."""
+    noun = f"{thing}s" if len(items) > 1 else thing
+    text = f"{noun} {', '.join(map(str, items[:most]))}"
+    if len(items) > most:
+        text += f" and {len(items) - most:,} more"
+    return text
 
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -129,8 +160,8 @@ def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     if wanted in folded:
         return folded[wanted]
     candidates = list(folded)
-    if len(candidates) > 200:  # difflib is slow, and a typing slip leaves one end of a name intact
-        candidates = [c for c in candidates if c[:-2] == wanted[:-2] or c[2:] == wanted[2:]][:200]
+    if len(candidates) > _MOST_COMPARED:  # a typing slip leaves one end of a name intact
+        candidates = [c for c in candidates if c[:-2] == wanted[:-2] or c[2:] == wanted[2:]][:_MOST_COMPARED]
     matches = difflib.get_close_matches(wanted, candidates, n=1, cutoff=cutoff)
     matches = matches or [c for c in candidates if sorted(c) == sorted(wanted)]  # two letters swapped
     return folded[matches[0]] if matches else None
@@ -143,7 +174,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
 
 def quote(value: object) -> str:
     text = str(value)
-    return f'"{text[:60]}…"' if len(text) > 60 else f'"{text}"'
+    return f'"{text[:_LONGEST_QUOTE]}…"' if len(text) > _LONGEST_QUOTE else f'"{text}"'
 
 
 def printable(text: str) -> str:

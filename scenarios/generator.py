@@ -19,13 +19,23 @@ _SLACK = 1.12  # capacity over the hidden plan's load
 
 
 def generate(yards: int, trains: int, seed: int = 1, *, timetable: bool = False, load: float | None = None) -> Scenario:
-    """A feasible repeating day with 40% inbound, 40% outbound and 20% through trains.
+    """Make up a repeating day for which a feasible plan exists.
 
-    Yards lie on a ring and directions come in from outside it. Some directions are busier than others,
-    so the cheapest yards fill up and the capacities bind.
+    Two fifths of its trains are inbound, two fifths outbound and one fifth through. Yards lie on a ring, and some
+    directions are busier than others, so the cheapest yards fill up and the capacities bind.
 
-    With `timetable` it has times, work times, tracks and closures instead, and arrivals take the share `load` of
-    its humps' time.
+    Args:
+        yards: How many yards, from 1 to 50.
+        trains: How many trains a day, from 2 to 20,000.
+        seed: Fixes the random choices.
+        timetable: Whether to give it times, work times, tracks and closures. One train in nine then runs through.
+        load: With `timetable`, the share of the humps' time that arrivals take, from 0.1 to 0.9. None means 0.5.
+
+    Returns:
+        A `Scenario`.
+
+    Raises:
+        InputError: If an argument is out of range, or `load` is given without `timetable`.
     """
     require_between("yards", yards, 1, MAX_YARDS)
     require_between("trains", trains, 2, MAX_TRAINS)
@@ -62,7 +72,8 @@ def _trains(count: int, approaches: list[Approach], rng: random.Random) -> tuple
     weights = [traffic[approach.direction] for approach in approaches]
     each = max(1, round(0.4 * count))
     kinds: list[tuple[Kind, str, int]] = [("inbound", "R", each), ("outbound", "F", each)]
-    trains, hidden = [], {}
+    trains = []
+    hidden = {}
     for kind, letter, number in [*kinds, ("through", "T", count - 2 * each)]:
         drawn = sorted(rng.choices(range(len(approaches)), weights, k=number))
         for i, approach in enumerate((approaches[j] for j in drawn), 1):
@@ -86,14 +97,17 @@ def _with_consists(trains: list[Train], hidden: dict[str, str], rng: random.Rand
     nearby = {yard: [name for name in room if hidden[name] == yard] for yard in set(hidden.values())}
     block = 0
     for train in trains:
-        left = _WAGONS if train.kind == "inbound" else 0
-        for _ in range(rng.choice((2, 2, 3)) if left else 0):
+        if train.kind != "inbound":
+            continue
+        left = _WAGONS
+        for _ in range(rng.choice((2, 2, 3))):
             staying = rng.random() < _STAYING_SHARE and nearby[hidden[train.name]]
             taker = max(rng.choices(staying or everywhere, k=3), key=room.__getitem__)
             wagons = min(rng.randint(8, 26), left, room[taker])
             if wagons:
                 block += 1
-                left, room[taker] = left - wagons, room[taker] - wagons
+                left = left - wagons
+                room[taker] = room[taker] - wagons
                 for name in (train.name, taker):
                     cuts[name].append(Cut(f"B{block}", wagons))
     for train in trains:

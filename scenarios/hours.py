@@ -4,12 +4,14 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 
+from scenarios.tolerances import MINUTE_TOLERANCE
+
 Span = tuple[float, float]
 GRID = 1.5 * 2**20  # adding this and taking it off again rounds minutes to a multiple of 2⁻³²
 
 
 def on_grid(minutes: float) -> float:
-    """Sums of such minutes are exact. So a day is replayed the same, ties included, whatever its number."""
+    """Round minutes to the grid, on which sums are exact. So a day is replayed the same, whatever its number."""
     return minutes + GRID - GRID
 
 
@@ -64,9 +66,9 @@ class OpenHours:
     def finish(self, start: float, minutes: float) -> float:
         """When work begun at `start` ends. Work that fills the time up to a closure ends before it."""
         reading = self._reading(start) + minutes
-        return max(start, reading + self._lost[bisect_left(self._stops, reading - 1e-6)])
+        return max(start, reading + self._lost[bisect_left(self._stops, reading - MINUTE_TOLERANCE)])
 
     def latest_start(self, end: float, minutes: float) -> float:
         """The last moment at which work can begin and be done by `end`."""
         reading = self._reading(end) - minutes
-        return min(end, reading + self._lost[bisect_right(self._stops, reading + 1e-6)])
+        return min(end, reading + self._lost[bisect_right(self._stops, reading + MINUTE_TOLERANCE)])

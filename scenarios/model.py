@@ -7,10 +7,13 @@ from typing import Literal, NamedTuple, TypeVar
 
 from scenarios.errors import Place
 
+HOUR = 60  # minutes
 DAY = 1440
+WEEK_DAYS = 7
 LOCAL = "local"
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-SET_OFF, PICK_UP = "set_off", "pick_up"
+SET_OFF = "set_off"
+PICK_UP = "pick_up"
 
 Kind = Literal["inbound", "outbound", "through"]
 KINDS: tuple[Kind, ...] = ("inbound", "outbound", "through")
@@ -30,6 +33,8 @@ def added(default: T) -> T:
 
 @dataclass(frozen=True)
 class Yard:
+    """One marshalling yard, with its capacities in wagons a day, its cost rates and its space."""
+
     name: str
     arrival_capacity: float | None = None
     breakup_capacity: float | None = None
@@ -54,6 +59,8 @@ class Yard:
 
 @dataclass(frozen=True)
 class Approach:
+    """The line between a direction and a yard."""
+
     yard: str
     direction: str
     inbound_km: float = 0.0
@@ -62,6 +69,8 @@ class Approach:
 
 @dataclass(frozen=True)
 class Link:
+    """The line between two yards, which serves both ways unless the other way has a row."""
+
     from_yard: str
     to_yard: str
     km: float
@@ -132,6 +141,14 @@ class Handling(NamedTuple):
     staying: int
     made_up: int
 
+    def through(self, stage: str) -> int:
+        """Return the wagons that the train puts through one stage."""
+        if stage in ("arrival", "breakup"):
+            return self.humped
+        if stage == "departure":
+            return self.made_up + self.staying
+        return self.made_up
+
 
 @dataclass(frozen=True)
 class Stock:
@@ -188,12 +205,14 @@ class Shift:
     days: tuple[int, ...] | None = None
 
     def serves(self, yard: str, stage: str, step: str | None = None) -> bool:
-        """A trip is served from the yard that it leaves."""
+        """Whether this shift can do a stage or a step at a yard. A trip is served from the yard that it leaves."""
         return self.yard in (None, yard) and (stage in self.works or step in self.works)
 
 
 @dataclass(frozen=True)
 class LoadingPoint:
+    """The empty wagons of one type that a loading point needs, or gives back if the number is negative."""
+
     point: str
     wagon_type: str
     empties_needed: int
@@ -201,7 +220,7 @@ class LoadingPoint:
 
 @dataclass(frozen=True)
 class Settings:
-    """`stated` names the settings that the user gave. A stated target that is missed fails the plan."""
+    """The settings. `stated` names those that the user gave, and a stated target that is missed fails the plan."""
 
     train_wagons: int = 50
     wagon_km_cost: float = 0.0
@@ -223,12 +242,20 @@ class Settings:
     hump_order: str = added("arrival")
 
     def is_stated(self, name: str) -> bool:
-        """Given in the settings table, or changed from its default in Python."""
+        """Whether a setting was given in the settings table, or changed from its default in Python."""
         return name in self.stated or getattr(self, name) != getattr(Settings, name)
 
 
 class Plan(Mapping[str, str]):
-    """The yard of each train, as a read-only mapping. `name` says where the plan came from."""
+    """The yard of each train, as a read-only mapping. In a week a train is a number, with one yard for all its runs.
+
+    Args:
+        yards: A mapping of train to yard.
+        name: What results call the plan.
+
+    Attributes:
+        name: What results call the plan.
+    """
 
     def __init__(self, yards: Mapping[str, str], name: str = "plan") -> None:
         self._yards = dict(yards)

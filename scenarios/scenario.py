@@ -16,6 +16,7 @@ from scenarios.hours import OpenHours, Span, on_grid
 from scenarios.limits import MAX_WARMUP_DAYS
 from scenarios.model import (
     DAY,
+    WEEK_DAYS,
     WORKED_STAGES,
     Approach,
     Closure,
@@ -32,6 +33,7 @@ from scenarios.model import (
     added,
     local_wagons,
 )
+from scenarios.period import DatedPeriod, Period, RepeatingDay, RepeatingWeek
 from scenarios.steps import stage_steps
 from scenarios.timetable import generated_times
 
@@ -40,10 +42,33 @@ FOLLOW_DAYS = 7  # how long wagons are followed after the planning day or the pe
 
 @dataclass(frozen=True, repr=False)
 class Scenario:
-    """A terminal and its traffic: a repeating day, a repeating week if `weekly`, or a dated period from `first_date`.
+    """A terminal and its traffic: a repeating day, a repeating week, or a dated period.
 
-    Minutes count from 00:00 of the planning day, of Monday or of the first date. Everything derived is computed
-    on first use, so `dataclasses.replace` gives a consistent variant.
+    Minutes count from 00:00 of the planning day, of Monday or of the first date. A scenario is frozen, and all that
+    follows from it is computed on first use, so `dataclasses.replace` gives a consistent variant. That is checked like
+    a file when it is first used. Each row has the columns of its table in docs/file-format.md.
+
+    Attributes:
+        yards: The rows of the yards table.
+        approaches: Which directions each yard is connected to, with the distances.
+        trains: One run of a train each, with its consist.
+        links: The lines between yards.
+        operations: The stated steps of each stage.
+        closures: The planned pauses in a stage's work.
+        loading_points: The empty wagons that each loading point needs.
+        settings: The settings, each an attribute. `settings.is_stated(name)` tells a given one from a default.
+        first_date: The first date of a dated period, or None.
+        name: What results call it.
+        source: The folder or workbook that it was read from, or None.
+        notes: What the reader passed over or converted.
+        weekly: Whether it is a repeating week.
+        dated: Whether it is a dated period.
+        days: The days that it covers: 1 for a repeating day, and 7 for a week.
+        resources: The shifts of crews and engines.
+        stock: The wagons in the bowls when a dated period begins.
+        idle_trains: Trains that are timetabled with no wagons, and so do not run.
+        connections: The booking: which outbound train each cut of transit wagons is meant for.
+        digest: A fingerprint of the content, the same however the files were saved.
     """
 
     yards: tuple[Yard, ...]
@@ -64,12 +89,16 @@ class Scenario:
     idle_trains: tuple[Train, ...] = added(())  # timetabled, but with no wagons, so that they do not run
 
     def __repr__(self) -> str:
-        period = (
-            f"{self.days} days from {self.first_date}"
-            if self.dated
-            else f"repeating {'week' if self.weekly else 'day'}"
-        )
-        return f"<Scenario {self.name!r}: {len(self.yards)} yards, {len(self.trains)} trains, {period}>"
+        return f"<Scenario {self.name!r}: {len(self.yards)} yards, {len(self.trains)} trains, {self.period}>"
+
+    @cached_property
+    def period(self) -> Period:
+        if self.weekly:
+            return RepeatingWeek(WEEK_DAYS)
+        if self.first_date is None:
+            return RepeatingDay(1)
+        last_day = max((int(minute // DAY) for minute in self.minutes.values()), default=0)
+        return DatedPeriod(last_day + 1, self.first_date)
 
     @property
     def dated(self) -> bool:
@@ -77,15 +106,11 @@ class Scenario:
 
     @cached_property
     def days(self) -> int:
-        """Calendar days up to the last train's; 1 for a repeating day, and 7 for a week."""
-        if self.weekly:
-            return 7
-        return 1 + max((int(minute // DAY) for minute in self.minutes.values()), default=0)
+        return self.period.days
 
     @property
     def repeat_days(self) -> int:
-        """The days from one repeat to the next."""
-        return 7 if self.weekly else 1
+        return self.period.repeat_days
 
     @cached_property
     def digest(self) -> str:
@@ -114,7 +139,7 @@ class Scenario:
         return {f"stock {number} ({stock.block})": stock for number, stock in enumerate(self.stock, 1)}
 
     def yards_by_run(self, plan: Mapping[str, str]) -> dict[str, str]:
-        """The yard of each run that the plan gives one, and of the opening stock."""
+        """Return the yard of each run that a plan gives one, and of the opening stock."""
         yards = {run.name: yard for train, yard in plan.items() for run in self.runs[train]}
         return yards | {name: stock.yard for name, stock in self.stocks.items()}
 
@@ -134,11 +159,11 @@ class Scenario:
 
     @cached_property
     def fixed_yards(self) -> dict[str, str]:
-        """In a week, a yard that is fixed for one run is fixed for the number."""
+        """The yard of each train that has a fixed one. In a week, one run's is the number's."""
         return {name: run.fixed_yard for name, runs in self.runs.items() for run in runs if run.fixed_yard}
 
     def allowed_yards(self, name: str) -> list[str]:
-        """Those that a plan may give this train."""
+        """List the yards that a plan may give a train."""
         return [self.fixed_yards[name]] if name in self.fixed_yards else self.connected_yards(self.runs[name][0])
 
     @cached_property
@@ -162,12 +187,12 @@ class Scenario:
         return {site: OpenHours(closed) for site, closed in spans.items()}
 
     def spans_of(self, spell: Closure | Shift, days: range) -> list[Span]:
-        """When a closure or a shift is on. Of a daily one, those that begin on these days."""
-        start, end = on_grid(spell.start_minute), on_grid(spell.end_minute)
+        """List the spans in which a closure or a shift is on. Of a daily one, those that begin on these days."""
+        start = on_grid(spell.start_minute)
+        end = on_grid(spell.end_minute)
         if not spell.daily:
             return [(start, end)]
-        first = self.first_date.weekday() if self.first_date else 0
-        on = (day for day in days if spell.days is None or (first + day) % 7 in spell.days)
+        on = [day for day in days if spell.days is None or self.period.weekday_of(day) in spell.days]
         return [(start + day * DAY, end + day * DAY) for day in on]
 
     def open_minutes(self, site: Site, start: float, end: float) -> float:
@@ -195,7 +220,7 @@ class Scenario:
 
     @cached_property
     def min_connection_minutes(self) -> float:
-        """As stated, or else a standard train's unqueued way through the quickest yard."""
+        """The shortest connection: as stated, or a standard train's unqueued way through the quickest yard."""
         if self.settings.min_connection_minutes is not None:
             return self.settings.min_connection_minutes
         return self._unqueued_minutes(self.settings.train_wagons)
@@ -214,27 +239,28 @@ class Scenario:
         return connections
 
     def book(self, problems: Problems, skip_blocks: Collection[str] = ()) -> tuple[Connection, ...]:
-        """The connections, with any faults added to `problems`. A long train's default connection is longer."""
-        settings, unqueued = self.settings, cache(self._unqueued_minutes)
+        """Book the wagons, and add any faults to `problems`. A long train's default connection is longer."""
+        settings = self.settings
+        unqueued = cache(self._unqueued_minutes)
 
         def lead(wagons: int) -> float:
             if settings.min_connection_minutes is not None:
                 return settings.min_connection_minutes
             return unqueued(max(settings.train_wagons, wagons))
 
-        traffic = Traffic(self.trains, self.stocks, self.minutes, lead, self._staying, self.days, self.dated)
+        traffic = Traffic(self.trains, self.stocks, self.minutes, lead, self._staying, self.period)
         return book(traffic, problems, skip_blocks)
 
     def _staying(self, train: Train) -> int:
         if train.kind != "through":
             return 0
-        return (self.settings.train_wagons if train.wagons is None else train.wagons) - sum(
-            cut.wagons or 0 for cut in train.brings
-        )
+        arriving = self.settings.train_wagons if train.wagons is None else train.wagons
+        return arriving - sum(cut.wagons or 0 for cut in train.brings)
 
     @cached_property
     def handling(self) -> dict[str, Handling]:
-        brought, taken = Counter[str](), Counter[str | None]()
+        brought = Counter[str]()
+        taken = Counter[str | None]()
         for connection in self.connections:
             brought[connection.inbound] += connection.wagons
             taken[connection.outbound] += connection.wagons
@@ -256,9 +282,11 @@ class Scenario:
     @cached_property
     def train_day(self) -> dict[str, int]:
         """The day each train counts against. In a dated period, an untimed one belongs to that of its last wagons."""
-        days = {t.name: t.weekday or int(self.minutes.get(t.name, 0) // DAY) for t in self.trains}
+        days = {train.name: train.weekday or int(self.minutes.get(train.name, 0) // DAY) for train in self.trains}
         days |= dict.fromkeys(self.stocks, 0)
-        for connection in self.connections if self.dated else ():
+        if self.period.repeats:
+            return days
+        for connection in self.connections:
             if connection.outbound is not None and connection.outbound not in self.minutes:
                 days[connection.outbound] = max(days[connection.outbound], days[connection.inbound])
         return days

@@ -54,14 +54,18 @@ def _signature(block: Block) -> tuple[object, ...]:
 def _ways(name: str, block: Block) -> Iterator[Arc]:
     """Wagons join the block's timed trains at the first that they can make, and may pass on from each to the next."""
     stops = [((name, taker.train.name), minute) for taker, minute in zip(block.timed, block.times, strict=True)]
-    round_again = [(stops[0][0], stops[0][1] + block.repeat_days * DAY)] if stops[1:] and block.repeat_days else []
+    round_again = []
+    if len(stops) > 1 and block.period.repeats:
+        first_stop, first_minute = stops[0]
+        round_again.append((first_stop, first_minute + block.period.minutes))
     for (stop, minute), (following, later) in pairwise(stops + round_again):
         yield Arc(stop, following, math.inf, (later - minute) / 60)
     for number, supply in enumerate(sorted(block.supplies, key=lambda supply: (supply.ready, supply.wagons))):
         node = (name, number)
         yield Arc(_OUTSIDE, node, supply.wagons, _BOOKED * (1 if supply.may_stay else 2))
         if first := next(block.timed_choices(supply), None):
-            stop, minute = stops[first[0]]
-            yield Arc(node, stop, math.inf, (minute + first[1] * DAY - supply.ready) / 60)
+            position, days_later = first
+            stop, minute = stops[position]
+            yield Arc(node, stop, math.inf, (minute + days_later * DAY - supply.ready) / 60)
         if block.untimed:
             yield Arc(node, (name, None), math.inf, _UNTIMED)

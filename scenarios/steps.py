@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from scenarios.model import DAY, Step, Yard
+from scenarios.tolerances import EPSILON
 
 STANDARD_MINUTES = {"arrival": 35, "breakup": 20, "makeup": 30, "departure": 30}
 
@@ -21,6 +22,6 @@ def _derived_step(yard: str, stage: str, capacity: float | None, train_wagons: i
     work = STANDARD_MINUTES[stage] / train_wagons
     if not capacity:
         return Step(yard, stage, stage, minutes_per_wagon=work)
-    servers = max(1, math.ceil(capacity * work / DAY - 1e-9))
+    servers = max(1, math.ceil(capacity * work / DAY - EPSILON))
     recovery = max(0.0, servers * DAY / capacity - work)
     return Step(yard, stage, stage, servers, minutes_per_wagon=work, recovery_minutes_per_wagon=recovery)

@@ -31,7 +31,8 @@ def timetabled(yards: int, trains: int, load: float, rng: random.Random) -> Scen
     """
     require_between("load", load, 0.1, 0.9)
     each = max(1, round(trains * 4 / 9))
-    names, lines = [f"Y{i + 1}" for i in range(yards)], [f"L{i + 1}" for i in range(min(2 * yards, each))]
+    names = [f"Y{i + 1}" for i in range(yards)]
+    lines = [f"L{i + 1}" for i in range(min(2 * yards, each))]
     home = {line: i % yards for i, line in enumerate(lines)}
     reach = {
         line: range(yards) if yards <= 4 else [(at + n) % yards for n in range(-1, 3)] for line, at in home.items()
@@ -74,23 +75,32 @@ def _step(yard: str, stage: str, pace: float, size: float) -> Step:
     servers = min(MAX_SERVERS, max(1, round(usual * size)))
     stretch = min(1.5, servers / (usual * size)) if stage == "breakup" else min(1.0, servers / (usual * size))
     per_wagon *= stretch * (pace if stage == "breakup" else 1)
-    return Step(yard, stage, stage, servers, round(per_train * stretch), round(per_wagon, 2), round(recovery * stretch))
+    return Step(
+        yard=yard,
+        stage=stage,
+        name=stage,
+        servers=servers,
+        minutes_per_train=round(per_train * stretch),
+        minutes_per_wagon=round(per_wagon, 2),
+        recovery_minutes=round(recovery * stretch),
+    )
 
 
 def _trains(each: int, through: int, lines: list[str], rng: random.Random) -> list[Train]:
-    trains, brought = [], set()
+    trains = []
+    brought = set()
     kinds: list[tuple[Kind, str, int]] = [("inbound", "R", each), ("outbound", "F", each), ("through", "T", through)]
     for kind, letter, count in kinds:
         for i in range(count):
-            line, name = lines[i % len(lines)], f"{letter}{i + 1}"
-            others, runs = (
-                [other for other in lines if other != line] or lines,
-                len(range(i % len(lines), count, len(lines))),
-            )
+            line = lines[i % len(lines)]
+            name = f"{letter}{i + 1}"
+            others = [other for other in lines if other != line] or lines
+            runs = len(range(i % len(lines), count, len(lines)))
             phase = (lines.index(line) * 0.618 + len(letter + kind) * 0.37) % 1  # so that the lines do not bunch
             minute = float(round((i // len(lines) + phase + rng.uniform(-0.35, 0.35)) * DAY / runs) % DAY)
             if kind == "inbound":
-                main, second = rng.choice(others), rng.choice(others)
+                main = rng.choice(others)
+                second = rng.choice(others)
                 cuts = Counter({f"{main}-a": rng.randint(10, 18), f"{main}-b": rng.randint(10, 18)})
                 cuts.update(
                     {f"{second}-a": rng.randint(3, 9), f"{second}-b": rng.randint(3, 9), LOCAL: rng.randint(2, 8)}
@@ -112,11 +122,13 @@ def _trains(each: int, through: int, lines: list[str], rng: random.Random) -> li
 def _with_capacities(scenario: Scenario, hidden: dict[str, str]) -> Scenario:
     """Nine tenths of what the work times allow, or else the hidden plan's load, which keeps the terminal feasible."""
     load = Counter[tuple[str, str]]()
-    for name, (humped, staying, made_up) in scenario.handling.items():
-        for stage, wagons in zip(_WORK, (humped, humped, made_up, made_up + staying), strict=True):
-            load[hidden[name], stage] += wagons
-    for c in scenario.connections:
-        load[hidden[c.outbound or ""], "breakup"] += c.wagons * (hidden[c.inbound] != hidden[c.outbound or ""])
+    for name, handling in scenario.handling.items():
+        for stage in _WORK:
+            load[hidden[name], stage] += handling.through(stage)
+    for connection in scenario.connections:
+        target = hidden[connection.outbound or ""]
+        if hidden[connection.inbound] != target:
+            load[target, "breakup"] += connection.wagons
 
     def capacity(step: Step) -> float:
         allowed = 0.9 * (step.servers or 0) * DAY * _WAGONS / (step.work_minutes(_WAGONS) + step.recovery_minutes)

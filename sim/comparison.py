@@ -34,18 +34,34 @@ def compare(
     scheduler: str | None = None,
     progress: OnProgress | None = None,
 ) -> "Comparison":
-    """Stress-test 2 to 8 plans on the same days, and set each against the first.
+    """Stress-test some plans or scenarios on the same disturbed days, and set each against the first.
 
-    Given 2 to 8 scenarios, it compares those: with one plan each, or one for all. With none, TSCOP makes one for all.
+    Args:
+        scenario: One scenario, or 2 to 8 that are all days, all weeks or all dated periods.
+        plans: For one scenario, 2 to 8 plans. For several, one each, one for all, or None for TSCOP's for the first.
+        replications: How many days, weeks or periods each meets.
+        scale: A factor on the arrival deviations, from 0 to 100.
+        disturbance: What may go wrong. None means the default arrival deviations alone.
+        seed: Fixes the disturbed days, and TSCOP's plan.
+        workers: The processes to use. None means one for each core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        progress: A function that is told how many replications are done, and of how many.
+
+    Returns:
+        A `Comparison`.
+
+    Raises:
+        InputError: If a scenario, a plan or an argument cannot be used, or the counts of them do not go together.
+        NoPlanError: If no plan was given and none was found.
+        WorkerError: If workers died, and their replications could not be run again.
     """
     require_between("replications", replications, 1, MAX_REPLICATIONS)
     scenarios = [scenario] if isinstance(scenario, Scenario) else list(scenario)
-    single = isinstance(plans, str | Path) or hasattr(plans, "keys")
-    listed = list(cast("Sequence[PlanLike]", [plans] if single else () if plans is None else plans))
+    listed = _as_list(plans)
     if len(scenarios) == 1:
         if not 2 <= len(listed) <= MAX_PLANS:
-            mend = "Give each with its own --plan, or name a second scenario."
-            raise refusal("plans", f"a comparison takes 2 to {MAX_PLANS} plans", mend)
+            hint = "Give each with its own --plan, or name a second scenario."
+            raise refusal("plans", f"a comparison takes 2 to {MAX_PLANS} plans", hint)
         read = [load_plan(scenarios[0], plan) for plan in listed]
     else:
         read = _plans_for(scenarios, listed, seed)
@@ -54,10 +70,18 @@ def compare(
         return Comparison(run_comparison(trial, read, replications, scenarios if scenarios[1:] else ()))
 
 
+def _as_list(plans: Sequence[PlanLike] | PlanLike | None) -> list[PlanLike]:
+    if plans is None:
+        return []
+    if isinstance(plans, str | Path) or hasattr(plans, "keys"):
+        return [cast("PlanLike", plans)]
+    return list(cast("Sequence[PlanLike]", plans))
+
+
 def _plans_for(scenarios: list[Scenario], plans: list[PlanLike], seed: int) -> list[Plan]:
     if not 2 <= len(scenarios) <= MAX_PLANS or not all(isinstance(one, Scenario) for one in scenarios):
         raise refusal("scenarios", f"a comparison takes 2 to {MAX_PLANS} scenarios", "Give that many, each as loaded.")
-    if len({(one.dated, one.weekly) for one in scenarios}) > 1:
+    if len({one.period.kind for one in scenarios}) > 1:
         cause = "they are not all repeating days, all weeks or all dated periods, so they cannot meet the same days"
         raise refusal("scenarios", cause, "Compare scenarios of one kind.")
     if len(plans) == len(scenarios):
@@ -70,7 +94,7 @@ def _plans_for(scenarios: list[Scenario], plans: list[PlanLike], seed: int) -> l
 
 
 def _carried_over(plan: Plan, scenario: Scenario) -> Plan:
-    """Trains that this scenario lacks are left out. One that is new needs no row if it has only one yard."""
+    """Fit a plan to another scenario. Trains that it lacks are left out, and a new one may have only one yard."""
     choices = {train: [plan[train]] if train in plan else scenario.allowed_yards(train) for train in scenario.runs}
     for train, yards in choices.items():
         if yards[1:] or yards[0] not in scenario.yard:
@@ -80,15 +104,22 @@ def _carried_over(plan: Plan, scenario: Scenario) -> Plan:
 
 
 class Comparison(Result[Compared]):
-    """`tests` holds each plan's stress test. `differences[plan][measure]` is that plan less the first.
+    """Some plans or scenarios side by side. A scenario's name stands for its plan.
 
-    Scenarios go by their names. `inputs[scenario]` lists the cells in which one differs from the first.
+    Attributes:
+        tests: The stress test of each.
+        differences: `differences[plan][measure]` is an `Estimate` of that plan's figure less the first plan's.
+        inputs: `inputs[scenario]` lists the cells in which that scenario differs from the first.
+        replications: How many each has met.
+        partial: Whether Ctrl-C cut the comparison short.
     """
 
     def __init__(self, facts: Compared) -> None:
         super().__init__(facts)
-        self.tests, self.differences = tuple(map(StressTest, facts.tests)), facts.differences
-        self.replications, self.partial = facts.replications, facts.partial
+        self.tests = tuple(map(StressTest, facts.tests))
+        self.differences = facts.differences
+        self.replications = facts.replications
+        self.partial = facts.partial
         self.inputs = facts.inputs
 
     def __repr__(self) -> str:

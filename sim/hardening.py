@@ -1,6 +1,6 @@
 """The public call that searches for a plan that holds, and its result."""
 
-from optimizer.leeway import Pins, read_leeway
+from optimizer.move_limits import Pins, read_move_limits
 from scenarios.errors import require_between
 from scenarios.scenario import Scenario
 from scenarios.tables.checking import checked
@@ -29,31 +29,66 @@ def harden(
     max_moves: int | None = None,
     pins: Pins | None = None,
 ) -> "Hardening":
-    """Search for the cheapest plan whose chance of holding is at least `target`.
+    """Search for the cheapest plan whose chance of holding reaches a target.
 
-    Candidates are screened on the same `replications` days. One is accepted only if, on days that no other
-    has met, the whole 95% interval reaches the target. `time_limit` applies to each run of the optimizer.
-    `plan`, `max_moves` and `pins` limit what may change, as in `optimizer.solve`.
+    A plan is accepted only if, on days that no other has met, its whole 95% interval reaches the target.
+
+    Args:
+        scenario: The terminal and its traffic.
+        target: The chance of holding that is wanted, from 0.01 to 0.999.
+        replications: The days on which every candidate is screened. Five times as many or more confirm one.
+        scale: A factor on the arrival deviations, from 0 to 100.
+        disturbance: What may go wrong. None means the default arrival deviations alone.
+        seed: Fixes the disturbed days and the search.
+        time_limit: The seconds allowed for each run of the optimizer.
+        workers: The processes to use. None means one for each core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        progress: A function that is told how many replications of a batch are done, and of how many.
+        plan: A plan to start from, as in `optimizer.solve`.
+        max_moves: The most trains that may get another yard than `plan` gives them.
+        pins: Trains to hold in place, as in `optimizer.solve`.
+
+    Returns:
+        A `Hardening`.
+
+    Raises:
+        InputError: If the scenario, the plan or an argument cannot be used.
+        WorkerError: If workers died, and their replications could not be run again.
     """
     require_between("target", target, 0.01, 0.999)
     require_between("replications", replications, 1, MAX_REPLICATIONS)
-    leeway = read_leeway(checked(scenario), plan, max_moves, pins)
+    move_limits = read_move_limits(checked(scenario), plan, max_moves, pins)
     with Workers(workers, scheduler, progress) as pool:
         trial = Trial(scenario, disturbance or Disturbance(), scale, seed, pool)
-        return Hardening(run_hardening(trial, target, replications, time_limit, leeway))
+        return Hardening(run_hardening(trial, target, replications, time_limit, move_limits))
 
 
 class Hardening(Result[Hardened]):
-    """`reached` says whether `plan` was confirmed at the target. If not, it is the most reliable one tried.
+    """The result of the search for a plan that holds.
 
-    Then `remedies` are changes to the scenario under which it holds more often.
+    Attributes:
+        reached: Whether `plan` was confirmed at the target.
+        target: The chance that was wanted.
+        plan: The cheapest confirmed plan, or else the most reliable one tried. None if no plan meets the limits.
+        cost: Its cost on paper, or None.
+        hold_probability: Its chance of holding, or None.
+        moves: The trains that have another yard than in the starting plan, or None if there was none.
+        optimum: The search for the plan that is cheapest on paper.
+        remedies: If the target was not reached, changes to the scenario under which the plan holds more often.
+        partial: Whether Ctrl-C cut the search short.
     """
 
     def __init__(self, facts: Hardened) -> None:
         super().__init__(facts)
-        self.target, self.optimum, self.partial = facts.target, facts.optimum, facts.partial
-        self.reached, self.plan, self.cost = facts.reached, facts.plan, facts.cost
-        self.hold_probability, self.moves, self.remedies = facts.hold_probability, facts.moves, facts.advice.remedies
+        self.target = facts.target
+        self.optimum = facts.optimum
+        self.partial = facts.partial
+        self.reached = facts.reached
+        self.plan = facts.plan
+        self.cost = facts.cost
+        self.hold_probability = facts.hold_probability
+        self.moves = facts.moves
+        self.remedies = facts.advice.remedies
 
     def __repr__(self) -> str:
         return f"<Hardening to {self.target:.1%}: {'reached' if self.reached else 'not reached'}, cost {self.cost}>"

@@ -16,22 +16,41 @@ Kind = TypeVar("Kind", bound=Facts)
 
 
 class Result(Generic[Kind]):
-    """`facts` is the plain data that the report is drawn from. What it holds is not public, and may change."""
+    """What the results of `validate`, `stress`, `compare` and `harden` all have. Each displays itself in Jupyter.
+
+    Attributes:
+        scenario: The scenario, or the first of those that were compared.
+        seed: The seed that was used.
+        tables: A DataFrame for each table of the report, by the name of its CSV file. Each is built when it is read.
+        facts: The plain data that the report is drawn from. What it holds is not public, and may change.
+    """
 
     def __init__(self, facts: Kind) -> None:
-        self.facts, self.scenario, self.seed = facts, facts.scenario, facts.seed
+        self.facts = facts
+        self.scenario = facts.scenario
+        self.seed = facts.seed
 
     def to_dict(self) -> dict[str, Any]:
-        """The document that `--json` prints."""
+        """Return the document that `--json` prints."""
         return document_of(self.facts)
 
     @cached_property
     def tables(self) -> "dict[str, pd.DataFrame]":
-        """Every table of the result, by the name of its CSV file. Each is built when it is first read."""
         return _Tables(sheets_of(self.facts))
 
     def save(self, folder: str | Path, lang: str = "en") -> Path:
-        """Write the report page, the tables as CSV and the workbook. Returns the page's path."""
+        """Write the report: the page, the tables as CSV, and the workbook.
+
+        Args:
+            folder: Where to write. Only files that yardcheck wrote there, and that are unchanged since, are replaced.
+            lang: "en" or "zh", for the page and the workbook's summary.
+
+        Returns:
+            The path of the page.
+
+        Raises:
+            InputError: If a file is in the way or cannot be written, or the language is not known.
+        """
         from sim.report.folder import write_report
 
         return write_report(self.facts, Path(folder), lang)
@@ -51,7 +70,8 @@ class _Tables(dict[str, Any]):
         table = super().__getitem__(name)
         if callable(table):
             sheet = table()
-            table = self[name] = pd.DataFrame(list(sheet.rows), columns=list(sheet.header))
+            table = pd.DataFrame(list(sheet.rows), columns=list(sheet.header))
+            self[name] = table
         return table
 
     def __iter__(self) -> Iterator[str]:
@@ -64,5 +84,8 @@ class _Tables(dict[str, Any]):
         self.get(name)
         return super().pop(name, *default)
 
-    get, items, values = Mapping.get, Mapping.items, Mapping.values  # type: ignore[assignment]
-    popitem, setdefault = MutableMapping.popitem, MutableMapping.setdefault
+    get = Mapping.get  # type: ignore[assignment]
+    items = Mapping.items  # type: ignore[assignment]
+    values = Mapping.values  # type: ignore[assignment]
+    popitem = MutableMapping.popitem
+    setdefault = MutableMapping.setdefault

@@ -9,7 +9,7 @@ from scenarios.tables.plans import PlanLike
 from sim.result import Result
 from sim.trials.advice.advising import advise_on_odds
 from sim.trials.disturbances.disturbance import Disturbance
-from sim.trials.intervals import Estimate
+from sim.trials.estimates import Estimate
 from sim.trials.replication import MAX_REPLICATIONS
 from sim.trials.stress import Stressed, judge_replication, run_stress
 from sim.trials.trial import REPLICATIONS, TARGET, Trial
@@ -38,42 +38,86 @@ def stress(
     mend: bool = False,
     growth: bool = False,
 ) -> "StressTest":
-    """Replay a plan on many disturbed days: 200 unless told, on all cores unless told.
+    """Replay a plan on many disturbed days. Ctrl-C returns those that are finished, marked as partial.
 
-    With `precision`, batches run until the chance of holding is known to within that, up to `replications`.
-    With `sweep`, the scale is found at which that chance falls below `target`. On Ctrl-C the finished
-    replications are returned, marked as partial. `mend` tries moves of trains and remedies if the target is missed.
-    With `growth`, the largest factor on the wagons is found at which the plan does not fail and reaches `target`.
+    Args:
+        scenario: The terminal and its traffic.
+        plan: The plan, in any form that `scenarios.load_plan` takes. If it is None, TSCOP makes one.
+        replications: How many days, weeks or periods to replay. None means 200, or as many as `precision` needs.
+        scale: A factor on the arrival deviations, from 0 to 100. 0 switches them off.
+        disturbance: What may go wrong. None means the default arrival deviations alone.
+        seed: Fixes the disturbed days, and TSCOP's plan.
+        precision: Stop as soon as the chance of holding is known to within this, from 0.001 to 0.5.
+        sweep: Whether to find the scale at which the chance falls below `target`.
+        target: The chance of holding that is wanted, from 0.01 to 0.999.
+        workers: The processes to use. None means one for each core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        progress: A function that is told how many replications of a batch are done, and of how many.
+        plan_seconds: The time allowed for making a plan.
+        mend: Whether to try moves of trains and remedies if the target is missed.
+        growth: Whether to find the largest factor on the wagons at which the plan reaches `target` and does not fail.
+
+    Returns:
+        A `StressTest`.
+
+    Raises:
+        InputError: If the scenario, the plan or an argument cannot be used, or the plan leaves a train out.
+        NoPlanError: If no plan was given and none was found.
+        WorkerError: If workers died, and their replications could not be run again.
     """
-    wanted = replications if replications is not None else MAX_REPLICATIONS if precision else REPLICATIONS
-    require_between("replications", wanted, 1, MAX_REPLICATIONS)
+    if replications is None:
+        replications = MAX_REPLICATIONS if precision else REPLICATIONS
+    require_between("replications", replications, 1, MAX_REPLICATIONS)
     require_between("target", target, 0.01, 0.999)
     if precision is not None:
         require_between("precision", precision, 0.001, 0.5)
     plan = resolve_plan(scenario, plan, seed, plan_seconds)
     with Workers(workers, scheduler, progress) as pool:
         trial = Trial(scenario, disturbance or Disturbance(), scale, seed, pool)
-        stressed = run_stress(trial, plan, wanted, precision, sweep, target, growth)
+        stressed = run_stress(trial, plan, replications, precision=precision, sweep=sweep, target=target, growth=growth)
         if mend and not stressed.partial:
             stressed.advice = advise_on_odds(trial, stressed.undisturbed, stressed.outcomes, target)
         return StressTest(stressed)
 
 
 class StressTest(Result[Stressed]):
-    """`hold_probability` and `estimate(measure)` give a mean with its 95% interval.
+    """How often a plan holds on disturbed days, and what breaks it.
 
-    That chance is of one day. `period_hold_probability` is the chance that every day of a dated period holds.
+    Attributes:
+        plan: The plan that was replayed.
+        replications: How many were run.
+        hold_probability: The chance that one day holds.
+        period_hold_probability: The chance that every day of a week or dated period holds, or None for a single day.
+        target: The chance that was wanted.
+        transit_dwell_hours: The mean dwell, or None if no wagon left.
+        outcomes: A DataFrame with a row for each replication.
+        worst_replication: The number of the one with most broken days, and then the highest strain.
+        undisturbed: The validation with every train on time.
+        precision_reached: Whether the `precision` was, or None if none was asked for.
+        sweep: The scale at which the plan stops holding, or None unless asked for.
+        growth: How far the wagons can grow, or None unless asked for.
+        mend: The moves of trains that were tried and help, or None.
+        remedies: The changes to the scenario that were tried and help.
+        recovery: When all is back to normal, or None if no trouble was stated.
+        partial: Whether Ctrl-C cut the test short.
     """
 
     def __init__(self, facts: Stressed) -> None:
         super().__init__(facts)
-        self.plan, self.replications, self.partial = facts.plan, facts.replications, facts.partial
-        self.target, self.sweep, self.precision_reached = facts.target, facts.sweep, facts.precision_reached
-        self.hold_probability, self.worst_replication = facts.hold_probability, facts.worst_replication
+        self.plan = facts.plan
+        self.replications = facts.replications
+        self.partial = facts.partial
+        self.target = facts.target
+        self.sweep = facts.sweep
+        self.precision_reached = facts.precision_reached
+        self.hold_probability = facts.hold_probability
+        self.worst_replication = facts.worst_replication
         self.period_hold_probability = facts.period_hold_probability
         self.transit_dwell_hours = facts.estimate("transit_dwell_hours")
-        self.growth, self.recovery = facts.growth, facts.recovery
-        self.mend, self.remedies = facts.advice.mend, facts.advice.remedies
+        self.growth = facts.growth
+        self.recovery = facts.recovery
+        self.mend = facts.advice.mend
+        self.remedies = facts.advice.remedies
         self.undisturbed = Validation(facts.undisturbed)
 
     def __repr__(self) -> str:
@@ -82,14 +126,33 @@ class StressTest(Result[Stressed]):
 
     @property
     def outcomes(self) -> "pd.DataFrame":
-        """A row per replication."""
         return self.tables["replications"]
 
     def estimate(self, measure: str) -> Estimate | None:
-        """For any measure that is a column of `outcomes`. None where it does not apply."""
+        """Estimate a measure's mean over the replications.
+
+        Args:
+            measure: A column of `outcomes` that holds a figure, such as "max_wait_minutes".
+
+        Returns:
+            An `Estimate`, or None where the measure does not apply.
+
+        Raises:
+            AttributeError: If there is no such measure.
+        """
         return self.facts.estimate(measure)
 
     def replay(self, replication: int | None = None) -> Validation:
-        """One replication in full, the worst unless told."""
+        """Replay one replication in full.
+
+        Args:
+            replication: Its number, from 0. None means the worst.
+
+        Returns:
+            A `Validation` of that day.
+
+        Raises:
+            InputError: If the number is out of range.
+        """
         number = self.worst_replication if replication is None else replication
         return Validation(judge_replication(self.plan, self.facts.job, number, self.facts.column))

@@ -41,14 +41,31 @@ def validate(
     outages: Sequence[Outage] = (),
     now: str | None = None,
 ) -> "Validation":
-    """Replay a plan and judge it. Without a plan, TSCOP makes one from the seed within `plan_seconds`.
+    """Replay a plan and judge it.
 
-    `bound_seconds` limits the search for the optimum that the plan's cost is set against; 0 skips it.
-    `mend` tries moves of trains and remedies for a plan that does not pass, and `odds` adds a short stress test
-    under the default deviation, on these workers. Neither changes the verdict.
+    Args:
+        scenario: The terminal and its traffic.
+        plan: The plan, in any form that `scenarios.load_plan` takes. If it is None, TSCOP makes one.
+        claimed_cost: A cost that somebody claims for the plan. The plan fails if that is over 0.1% out.
+        seed: Fixes TSCOP's plan and the disturbed days.
+        bound_seconds: The time allowed for finding the optimum that the cost is set against. 0 skips that.
+        plan_seconds: The time allowed for making a plan.
+        mend: Whether to try moves of trains and remedies for a plan that does not pass. The verdict is the same.
+        odds: Whether to add a short stress test under the default deviation. The verdict is the same.
+        workers: The processes for that test. None means one for each core.
+        scheduler: The address of a Dask scheduler to run it on instead.
+        late: The minutes by which trains are known to be late, by their names.
+        cancel: The trains that are known not to run.
+        outages: The stages that are known to stop, each with its start.
+        now: The time now, such as "14:00". A mend then moves only trains that are not yet under way.
 
-    `late` (minutes by train), `cancel` and `outages` state what is known to go wrong. With `now`, the mend moves only
-    trains that are not yet under way.
+    Returns:
+        A `Validation`.
+
+    Raises:
+        InputError: If the scenario, the plan or an argument cannot be used.
+        NoPlanError: If no plan was given and none was found.
+        WorkerError: If workers died, and their replications could not be run again.
     """
     require_between("seed", seed, 0, MAX_SEED)
     require_between("bound seconds", bound_seconds, 0, 1_000_000)
@@ -64,25 +81,58 @@ def validate(
     plan = resolve_plan(scenario, plan, seed, plan_seconds)
     optimum = best_possible(scenario, bound_seconds)
     logging.getLogger("yardcheck").info("Replaying the plan")
-    judgement = judge_today(scenario, plan, trouble, seed, claimed_cost, optimum)
+    judgement = judge_today(scenario, plan, trouble, seed, claimed_cost=claimed_cost, optimum=optimum)
     with pool:
         advice = advise_on_verdict(judgement, trouble, claimed_cost, mend, pool if odds else None)
-    normal, stated = recovery(judgement, trouble), tuple(trouble.describe_trouble(scenario))
+    normal = recovery(judgement, trouble)
+    stated = tuple(trouble.describe_trouble(scenario))
     return Validation(Advised(**vars(judgement), advice=advice, recovery=normal, trouble=stated))
 
 
 class Validation(Result[Judgement]):
-    """A plan's `verdict`, the `findings` behind it, and the figures behind those."""
+    """A plan's verdict, the findings behind it, and the figures behind those.
+
+    Attributes:
+        plan: The plan that was replayed.
+        verdict: "pass", "at_risk" or "fail".
+        findings: What is wrong, failures first.
+        bottleneck: The yard and stage that most limit the plan, or None.
+        service: The waits, dwell, misses and punctuality of the replay.
+        assessment: The plan on paper.
+        estimated_cost: Its cost on paper.
+        simulated_cost: Its cost as metered in the replay.
+        time_cost: The price of the wagon-hours and trips that both leave out, or None if those have no rates.
+        optimum: The search for the cheapest plan, or None if that was skipped.
+        optimality_gap: How far the cost is above that search's bound, as a share of it, or None.
+        hold_probability: The chance that a disturbed day holds, or None unless `odds` was asked for.
+        mend: The moves of trains that were tried and help, or None.
+        remedies: The changes to the scenario that were tried and help.
+        recovery: When all is back to normal, or None if no trouble was stated.
+        partial: Whether Ctrl-C cut the odds or the advice short.
+        stages: A DataFrame of each stage's capacity, load, utilization and waits.
+        departures: A DataFrame of each train that leaves.
+        events: A DataFrame of the event log.
+    """
 
     def __init__(self, facts: Judgement) -> None:
         super().__init__(facts)
-        self.plan, self.verdict, self.findings = facts.plan, facts.verdict, facts.findings
-        self.assessment, self.service, self.bottleneck = facts.assessment, facts.service, facts.bottleneck
-        self.estimated_cost, self.simulated_cost = facts.estimated_cost, facts.simulated_cost
-        self.optimum, self.optimality_gap, self.time_cost = facts.optimum, facts.optimality_gap, facts.time_cost
+        self.plan = facts.plan
+        self.verdict = facts.verdict
+        self.findings = facts.findings
+        self.assessment = facts.assessment
+        self.service = facts.service
+        self.bottleneck = facts.bottleneck
+        self.estimated_cost = facts.estimated_cost
+        self.simulated_cost = facts.simulated_cost
+        self.optimum = facts.optimum
+        self.optimality_gap = facts.optimality_gap
+        self.time_cost = facts.time_cost
         advice = advice_of(facts)
-        self.mend, self.remedies, self.hold_probability = advice.mend, advice.remedies, advice.hold_probability
-        self.partial, self.recovery = advice.partial, recovery_of(facts)
+        self.mend = advice.mend
+        self.remedies = advice.remedies
+        self.hold_probability = advice.hold_probability
+        self.partial = advice.partial
+        self.recovery = recovery_of(facts)
 
     def __repr__(self) -> str:
         codes = ", ".join(dict.fromkeys(finding.code for finding in self.findings)) or "no findings"

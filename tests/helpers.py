@@ -25,6 +25,7 @@ needs_goteborg = pytest.mark.skipif(not GOTEBORG.is_file(), reason="set YARDCHEC
 
 TRAINS = "train,kind,from_direction,to_direction,time,wagons,max_wagons"
 CONSISTS = "train,block,wagons,load,wagon_type"
+SHIFTS = "resource,kind,yard,works,count,start,end"
 
 
 def operations(*yards):
@@ -79,6 +80,13 @@ def check(base=ONE_YARD, plan=None, **tables):
 def leaves(result):
     """When each train left, as the report writes it."""
     return {row["train"]: row["time"] for row in result.to_dict()["departures"]}
+
+
+def starts(result, stage):
+    """When each train of the planning day began its work at a stage."""
+    table = result.events
+    found = table[(table.event == "work_starts") & (table.train_day == 0) & (table.stage == stage)]
+    return dict(zip(found.train, found.minute, strict=True))
 
 
 def codes(result):

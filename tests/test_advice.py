@@ -109,6 +109,7 @@ def test_tried_advice_has_the_promised_effect_on_random_terminals(short_search):
     assert sum(map(check_tried_advice, range(15))) >= 8
 
 
+@pytest.mark.slow
 def test_advice_on_the_odds_has_the_promised_effect_on_random_terminals(short_search):
     assert sum(map(check_advice_on_odds, range(100, 112))) >= 2
 

@@ -4,14 +4,12 @@ import random
 from dataclasses import replace
 
 import pytest
-from helpers import CASES, TWO_YARDS, WOIPPY, build, check, codes, finding, leaves, needs_woippy
+from helpers import CASES, SHIFTS, TWO_YARDS, WOIPPY, build, check, codes, finding, leaves, needs_woippy, starts
 from terminals import tight_tables
 
 import scenarios
 import sim
 from scenarios.model import Shift
-
-SHIFTS = "resource,kind,yard,works,count,start,end"
 
 
 def case(name):
@@ -20,12 +18,6 @@ def case(name):
 
 def shares(result):
     return [row["utilization"] for row in result.to_dict()["resources"]]
-
-
-def starts(result, stage):
-    table = result.events
-    found = table[(table.event == "work_starts") & (table.train_day == 0) & (table.stage == stage)]
-    return dict(zip(found.train, found.minute, strict=True))
 
 
 def test_an_engine_is_shared_by_two_stages():

@@ -9,7 +9,7 @@ from helpers import GOTEBORG, build, flat, needs_goteborg, run, run_json, write
 
 import scenarios
 import sim
-from sim.replay import Layout
+from sim.replay import Schedule
 from sim.trials.disturbances.draws import Draws
 from sim.trials.disturbances.logged import matched_trains
 
@@ -29,7 +29,7 @@ def read(tmp_path, text, encoding="utf-8"):
 
 def draws(disturbance, scenario=None):
     scenario = scenario or build(**HOURLY)
-    return Draws(Layout(scenario, dict.fromkeys(scenario.runs, "A")), disturbance, 1.0, 1)
+    return Draws(Schedule(scenario, dict.fromkeys(scenario.runs, "A")), disturbance, 1.0, 1)
 
 
 def observed(delays):

@@ -16,11 +16,11 @@ import optimizer
 import scenarios
 import sim
 from optimizer.exact import Model
-from optimizer.problem import Problem
+from optimizer.problem import AssignmentProblem
 from scenarios.model import WORKED_STAGES
 from sim.report.views import view_of
-from sim.trials.search.clock import Clock
 from sim.trials.search.neighbours import Neighbourhood
+from sim.trials.search.surrogate import SurrogateModel
 
 PLANS = CASES / "plans"
 NORMAL = sim.Disturbance("normal", 40)
@@ -33,6 +33,7 @@ def without_capacities(scenario):
     return replace(scenario, yards=tuple(replace(yard, **blank) for yard in scenario.yards))
 
 
+@pytest.mark.slow
 def test_harden_turns_the_fragile_optimum_into_a_plan_that_holds(three_yards):
     result = sim.harden(three_yards, 0.85, replications=40, workers=1)  # benchmarks/hardening.py goes to 0.95
     cheapest = result.tables["frontier"].iloc[0]
@@ -43,6 +44,7 @@ def test_harden_turns_the_fragile_optimum_into_a_plan_that_holds(three_yards):
     assert sim.stress(three_yards, result.plan, seed=99, replications=100, workers=1).hold_probability.high >= 0.85
 
 
+@pytest.mark.slow
 def test_a_timetabled_terminal_is_hardened_the_same_on_any_number_of_workers():
     scenario = without_capacities(scenarios.generate(2, 45, 3, timetable=True))
     result, again = (sim.harden(scenario, 0.8, replications=30, workers=count) for count in (1, 2))
@@ -93,11 +95,13 @@ def test_with_no_plan_on_paper_there_is_none_to_harden():
 
 def test_the_clock_by_hand():
     closed = build(TWO_YARDS, trains="R1,inbound,w,,08:00 / F1,outbound,,e,14:00", closures="B,makeup,13:00,13:30")
-    clock = Clock(Model(Problem(closed)))
+    surrogate = SurrogateModel(Model(AssignmentProblem(closed)))
     # Back from 14:00: departure 15, makeup 25 and its closure 30, humping 20, the way 30, gathering 84, and 50 at A.
-    assert [way.slack for way in clock.ways] == [pytest.approx(360 - 15 - 25 - 30 - 20 - 30 - 84 - 50)]
+    assert [way.slack for way in surrogate.ways] == [pytest.approx(360 - 15 - 25 - 30 - 20 - 30 - 84 - 50)]
     days = {
-        window.site: (sum(window.terms.values()), window.minutes) for window in clock.windows if window.length == 1440
+        window.site: (sum(window.terms.values()), window.minutes)
+        for window in surrogate.windows
+        if window.length == 1440
     }
     assert days[("B", "makeup")] == (pytest.approx(25), 1410)
     assert days[("B", "breakup")] == (pytest.approx(20), 1440)
@@ -107,7 +111,7 @@ def test_the_clock_by_hand():
 @given(st.integers(0, 10**9))
 def test_a_neighbours_cost_is_that_on_paper(seed):
     scenario = random_scenario(random.Random(seed), railway=seed % 2)
-    problem = Problem(scenario)
+    problem = AssignmentProblem(scenario)
     model, yards = Model(problem), tuple(problem.vector({}).tolist())
 
     def cost(yards):

@@ -10,8 +10,8 @@ from terminals import tight_tables
 
 import scenarios
 import sim
-from sim.measures.settling import follow_course
-from sim.replay import NEVER, Layout, replay
+from sim.measures.steady_state import find_steady_state
+from sim.replay import NEVER, Schedule, replay
 
 SEEDS = st.integers(0, 10**9)
 
@@ -77,12 +77,12 @@ def most_inside(records, first_day, days):
 def test_only_a_plan_that_fails_lets_wagons_pile_up(seed):
     tables, plan = tight_tables(random.Random(seed))
     scenario = scenarios.from_tables(tables)
-    result, course = sim.validate(scenario, plan, bound_seconds=0), follow_course(scenario, plan)
-    records = replay(Layout(scenario, plan, course.warmup_days, 210), days=range(200))
+    result, steady_state = sim.validate(scenario, plan, bound_seconds=0), find_steady_state(scenario, plan)
+    records = replay(Schedule(scenario, plan, steady_state.warmup_days, 210), days=range(200))
     if any(finding.code == "backlog" for finding in result.findings):
         assert most_inside(records, 170, 30) > most_inside(records, 0, 30)
     else:
-        assert most_inside(records, 60, 30) <= most_inside(records, 0, course.cycle_days)
+        assert most_inside(records, 60, 30) <= most_inside(records, 0, steady_state.cycle_days)
 
 
 def test_the_random_terminals_both_pass_and_fail():

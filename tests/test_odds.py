@@ -7,7 +7,7 @@ from helpers import CASES, WOIPPY, build, finding, needs_woippy, run_json
 
 import scenarios
 import sim
-from sim.trials import intervals
+from sim.trials import estimates
 
 UNIFORM = sim.Disturbance("uniform")
 VERDICT = CASES / "verdict"
@@ -66,9 +66,9 @@ def test_a_harmless_outage_does_not_bring_in_the_next_days_bad_luck():
         build(trains="R1,inbound,w,,08:00 / F1,outbound,,e,10:00"),
         [sim.Outage("A", "makeup", 5, "23:58")],
     )
-    struck, spared = (stress(scenario, replace(UNIFORM, outages=outages), 60).outcomes for outages in (harmless, []))
-    assert struck.equals(spared)
-    assert 0 < spared.holds.mean() < 1
+    struck, baseline = (stress(scenario, replace(UNIFORM, outages=outages), 60).outcomes for outages in (harmless, []))
+    assert struck.equals(baseline)
+    assert 0 < baseline.holds.mean() < 1
 
 
 def test_a_fortnight_holds_by_the_day_and_as_a_whole():
@@ -91,10 +91,10 @@ def test_harden_the_sweep_and_compare_go_by_the_day():
 
 
 def test_the_interval_of_days_allows_for_their_dependence():
-    together = intervals.share_of_days([10] * 80 + [0] * 20, [10] * 100)
-    assert together == pytest.approx(intervals.wilson(80, 100))  # ten days that go as one are one day
-    assert intervals.share_of_days([9, 7] * 50, [10] * 100) == pytest.approx(intervals.wilson(800, 1000))
-    assert intervals.share_of_days([10] * 20, [10] * 20) == intervals.wilson(20, 20)
+    together = estimates.share_of_days([10] * 80 + [0] * 20, [10] * 100)
+    assert together == pytest.approx(estimates.wilson(80, 100))  # ten days that go as one are one day
+    assert estimates.share_of_days([9, 7] * 50, [10] * 100) == pytest.approx(estimates.wilson(800, 1000))
+    assert estimates.share_of_days([10] * 20, [10] * 20) == estimates.wilson(20, 20)
 
 
 def test_an_earlier_days_gridlock_is_not_charged_at_any_warm_up():

@@ -20,7 +20,7 @@ import scenarios
 import sim
 from optimizer import tscop
 from optimizer.moves import WorkingPlan
-from optimizer.problem import Problem
+from optimizer.problem import AssignmentProblem
 from optimizer.progress import Progress
 
 HEURISTICS = ["tscop", "ga", "dpso"]
@@ -121,7 +121,7 @@ def test_every_plan_passes_the_constraint_check(seed, method):
 def test_arrays_and_increments_agree_with_the_plain_check(seed):
     rng = random.Random(seed)
     scenario = random_scenario(rng)
-    problem, plan = Problem(scenario), random_plan(scenario, rng)
+    problem, plan = AssignmentProblem(scenario), random_plan(scenario, rng)
     stocked = [problem.yards.index(stock.yard) for stock in scenario.stock]
     working = WorkingPlan(problem, np.array([problem.yards.index(plan[train]) for train in problem.trains] + stocked))
     for _ in range(5):

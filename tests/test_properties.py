@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from terminals import random_plan, random_scenario
 
 import sim
-from sim.replay import NEVER, Layout, replay
-from sim.replay.rota import Rota
+from sim.replay import NEVER, Schedule, replay
+from sim.replay.roster import Roster
 from sim.report.views import view_of
 from sim.trials.disturbances.draws import Draws
 
@@ -23,10 +23,10 @@ EVERYTHING = {"cancel_share": 0.15, "wagon_variation": 0.4, "work_variation": 0.
 def random_replay(seed):
     rng = random.Random(seed)
     scenario = random_scenario(rng, railway=seed % 5 > 1)
-    layout = Layout(scenario, random_plan(scenario, rng))
+    schedule = Schedule(scenario, random_plan(scenario, rng))
     disturbance = sim.Disturbance(outages=[sim.Outage("A", "breakup", 200)], **EVERYTHING)
-    variation = Draws(layout, disturbance, 2, seed).variation(0) if seed % 2 else None
-    return scenario, replay(layout, variation)
+    variation = Draws(schedule, disturbance, 2, seed).realization(0) if seed % 2 else None
+    return scenario, replay(schedule, variation)
 
 
 def picked(run):
@@ -101,20 +101,26 @@ def test_no_resource_is_over_its_limit(seed):
 @given(SEEDS)
 def test_work_is_done_by_units_that_are_on_duty(seed):
     scenario, records = random_replay(seed - seed % 5 + 2)
-    teams, days = Rota(scenario, range(0)).teams, range(-40, int(records.end // 1440) + 2)
+    teams, days = Roster(scenario, range(0)).teams, range(-40, int(records.end // 1440) + 2)
     for number, team in enumerate(teams):
         spans = [(*span, -shift.count) for shift in team.shifts for span in scenario.spans_of(shift, days)]
-        stints = [stint for stint in records.stints if number in stint.teams and stint.site[0]]
-        assert peak(spans + [(stint.start, min(stint.end, records.end), 1) for stint in stints]) <= 0
+        allocations = [
+            allocation for allocation in records.allocations if number in allocation.teams and allocation.site[0]
+        ]
+        assert (
+            peak(spans + [(allocation.start, min(allocation.end, records.end), 1) for allocation in allocations]) <= 0
+        )
     needed, kept = Counter(), Counter()
     unfinished = {work.run for work in records.works if work.freed > records.end}
     for work in (work for work in records.works if work.run not in unfinished):
         step = scenario.steps[work.yard, work.stage][work.step].name
         for kind in {shift.kind for shift in scenario.resources if shift.serves(work.yard, work.stage, step)}:
             needed[kind] += work.minutes + work.recovery_minutes
-    for stint in (stint for stint in records.stints if stint.site[0] and stint.run not in unfinished):
-        for team in stint.teams:
-            kept[teams[team].shifts[0].kind] += stint.end - stint.start
+    for allocation in (
+        allocation for allocation in records.allocations if allocation.site[0] and allocation.run not in unfinished
+    ):
+        for team in allocation.teams:
+            kept[teams[team].shifts[0].kind] += allocation.end - allocation.start
     assert all(kept[kind] == pytest.approx(needed[kind], abs=1e-3) for kind in ("crew", "engine"))
 
 

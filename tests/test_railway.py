@@ -12,7 +12,7 @@ import optimizer
 import scenarios
 import sim
 from scenarios.files.weekdays import parse_days
-from sim.replay import Layout, Variation, replay
+from sim.replay import Realization, Schedule, replay
 
 WEEK = "train,kind,from_direction,to_direction,time,days"
 THROUGH = "train,kind,from_direction,to_direction,time,departure_time,wagons"
@@ -122,9 +122,9 @@ def test_exchanged_wagons_are_costed_as_inbound_and_outbound_ones():
 
 
 def test_wagons_miss_a_through_train_that_is_cancelled():
-    layout = Layout(build(**EXCHANGE), dict.fromkeys(("R1", "T", "F"), "A"))
-    cancelled = [[(repeat, train) == (0, "T") for train in ("R1", "T", "F")] for repeat in layout.repeats]
-    records = replay(layout, Variation(cancelled=np.array(cancelled)))
+    schedule = Schedule(build(**EXCHANGE), dict.fromkeys(("R1", "T", "F"), "A"))
+    cancelled = [[(repeat, train) == (0, "T") for train in ("R1", "T", "F")] for repeat in schedule.repeats]
+    records = replay(schedule, Realization(cancelled=np.array(cancelled)))
     (group,) = (group for group in records.groups if records.runs[group.inbound].day == 0)
     assert (group.missed, records.runs[group.outbound].done) == (True, 1440 + 570)
 

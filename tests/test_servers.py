@@ -8,12 +8,12 @@ from simpy import Environment
 
 from scenarios.hours import OpenHours
 from scenarios.model import Step
-from sim.replay.crews import Dispatcher
-from sim.replay.posts import Post
+from sim.replay.dispatched import DispatchedServers
+from sim.replay.dispatcher import Dispatcher
 from sim.replay.records import Records, Run
-from sim.replay.resources import Process
-from sim.replay.rota import Rota
-from sim.replay.servers import HeldServers, Servers
+from sim.replay.resources import Pool, Process
+from sim.replay.roster import Roster
+from sim.replay.servers import BlockingServers, FifoServers
 
 
 def spans(arrivals, make):
@@ -35,24 +35,30 @@ def hump(servers=1, recovery=0):
     return Step("A", "breakup", "hump", servers, minutes_per_wagon=1, recovery_minutes=recovery)
 
 
-def post(env, records, step, number, hours, order=None):
-    return Post(env, records, step, number, hours, Dispatcher(env, records, Rota(build(), range(0))), order)
+def blocking(env, records, step, number, hours):
+    return BlockingServers(env, records, step, number, hours, Pool(env, records, "A", "bowl", None))
+
+
+def dispatched(env, records, step, number, hours, discipline=None):
+    return DispatchedServers(
+        env, records, step, number, hours, Dispatcher(env, records, Roster(build(), range(0))), discipline=discipline
+    )
 
 
 @pytest.mark.parametrize("servers", [1, 3, None])
-@pytest.mark.parametrize("way", [HeldServers, post])
+@pytest.mark.parametrize("way", [blocking, dispatched])
 def test_every_way_gives_the_same_day(way, servers):
     rng, hours = random.Random(1), OpenHours([(100, 160), (400, 430)])
     arrivals = sorted((rng.uniform(0, 900), rng.randint(5, 60)) for _ in range(40))
     other, booked = (
-        spans(arrivals, lambda *parts, way=way: [way(*parts, hump(servers, 7), 0, hours)]) for way in (way, Servers)
+        spans(arrivals, lambda *parts, way=way: [way(*parts, hump(servers, 7), 0, hours)]) for way in (way, FifoServers)
     )
     assert [minute for span in other for minute in span] == pytest.approx([m for span in booked for m in span])
 
 
-def test_an_order_picks_who_goes_next():
+def test_a_discipline_picks_who_goes_next():
     def shortest(runs, _now):
         return min(range(len(runs)), key=lambda i: runs[i].wagons)
 
-    found = spans([(0, 30), (1, 20), (2, 10)], lambda *parts: [post(*parts, hump(), 0, OpenHours(), shortest)])
+    found = spans([(0, 30), (1, 20), (2, 10)], lambda *parts: [dispatched(*parts, hump(), 0, OpenHours(), shortest)])
     assert found == [(0, 30), (40, 60), (30, 40)]

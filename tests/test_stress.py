@@ -9,8 +9,8 @@ from helpers import CASES, build, leaves
 
 import scenarios
 import sim
-from sim.replay import Layout
-from sim.trials import intervals
+from sim.replay import Schedule
+from sim.trials import estimates
 from sim.trials.disturbances.draws import Draws
 from sim.trials.replication import Job, replicate
 
@@ -21,7 +21,7 @@ STILL = {"scale": 0, "workers": 1}
 
 
 def draws(scenario, disturbance=None, scale=1.0, seed=1, days_before=None):
-    return Draws(Layout(scenario, {}, days_before), disturbance or sim.Disturbance(), scale, seed)
+    return Draws(Schedule(scenario, {}, days_before), disturbance or sim.Disturbance(), scale, seed)
 
 
 def sample(scenario, disturbance=None, scale=1.0):
@@ -70,9 +70,9 @@ def test_draws_are_keyed_by_train_and_day_and_independent():
 
 def test_varied_counts_and_work_times_keep_their_means(three_yards):
     source = draws(three_yards, sim.Disturbance(wagon_variation=0.2, work_variation=0.3, cancel_share=0.1))
-    days = [source.variation(number) for number in range(100)]
+    days = [source.realization(number) for number in range(100)]
     assert np.mean([day.booked_wagons.sum(axis=1) for day in days]) == pytest.approx(1483, rel=0.005)
-    paces = np.array([day.pace for day in days])
+    paces = np.array([day.work_factors for day in days])
     assert (paces.mean(), paces.std()) == pytest.approx((1, 0.3), rel=0.01)
     arriving = [train.kind != "outbound" for train in three_yards.trains]
     assert np.mean([day.cancelled[:, arriving] for day in days]) == pytest.approx(0.1, rel=0.03)
@@ -119,18 +119,18 @@ def test_intervals_cover_the_known_answer_about_95_percent_of_the_time():
     covered = np.zeros(2)
     for first in range(0, 200 * 60, 60):
         outcomes = [row[0] for row in replicate(job, range(first, first + 60))]
-        holds = intervals.wilson(sum(outcome.holds for outcome in outcomes), 60)
-        dwell = intervals.mean_estimate([outcome.transit_dwell_hours for outcome in outcomes])
+        holds = estimates.wilson(sum(outcome.holds for outcome in outcomes), 60)
+        dwell = estimates.mean_estimate([outcome.transit_dwell_hours for outcome in outcomes])
         covered += (holds.low <= chance <= holds.high, dwell.low <= dwell_hours <= dwell.high)
     assert covered / 200 == pytest.approx([0.95, 0.95], abs=0.04)
 
 
 def test_intervals_against_published_values():
-    assert intervals.wilson(81, 263)[1:] == pytest.approx((0.2553, 0.3662), abs=5e-5)  # Newcombe (1998)
-    assert intervals.wilson(0, 20)[1:] == pytest.approx((0, 0.1611), abs=5e-5)
-    assert [intervals.t_quantile(n) for n in (1, 5, 10, 120)] == pytest.approx([12.706, 2.571, 2.228, 1.980], abs=1e-3)
-    assert intervals.mean_estimate([1, 2, 3]) == pytest.approx((2, 2 - 4.303 / 3**0.5, 2 + 4.303 / 3**0.5), abs=1e-3)
-    assert intervals.mean_estimate([7]) == (7, None, None)
+    assert estimates.wilson(81, 263)[1:] == pytest.approx((0.2553, 0.3662), abs=5e-5)  # Newcombe (1998)
+    assert estimates.wilson(0, 20)[1:] == pytest.approx((0, 0.1611), abs=5e-5)
+    assert [estimates.t_quantile(n) for n in (1, 5, 10, 120)] == pytest.approx([12.706, 2.571, 2.228, 1.980], abs=1e-3)
+    assert estimates.mean_estimate([1, 2, 3]) == pytest.approx((2, 2 - 4.303 / 3**0.5, 2 + 4.303 / 3**0.5), abs=1e-3)
+    assert estimates.mean_estimate([7]) == (7, None, None)
 
 
 def test_precision_stops_the_run():
@@ -196,4 +196,4 @@ def test_compare_pairs_the_days():
 def test_paired_shares_by_hand():
     # 10 gained and 2 lost of 98 pairs: (10 - 2) / 100, give or take 1.96 x sqrt(13 - 0.64) / 100.
     first, second = [False] * 10 + [True] * 88, [True] * 10 + [False] * 2 + [True] * 86
-    assert intervals.paired_shares(first, second) == pytest.approx((8 / 98, 0.0111, 0.1489), abs=1e-4)
+    assert estimates.paired_shares(first, second) == pytest.approx((8 / 98, 0.0111, 0.1489), abs=1e-4)

@@ -9,8 +9,8 @@ import pytest
 from helpers import build, operations
 
 import sim
-from sim.measures.service import Replayed
-from sim.replay import Layout, replay
+from sim.measures.journeys import ReplayResult
+from sim.replay import Schedule, replay
 
 
 def poisson_seconds(count, mean_minutes, seed):
@@ -27,10 +27,10 @@ def test_mean_wait_agrees_with_the_md1_formula(load):
     work = 15
     rows = (f"T{i},through,w,e,{stamp(s)}" for i, s in enumerate(poisson_seconds(12_000, work / load, seed=1)))
     scenario = build(trains=" / ".join(rows), consists="train,block")
-    records = replay(Layout(scenario, dict.fromkeys(scenario.train, "A")))
+    records = replay(Schedule(scenario, dict.fromkeys(scenario.train, "A")))
     waits = [run.done - run.appeared - work for run in records.runs]
     batches = [sum(waits[i : i + 400]) / 400 for i in range(0, len(waits), 400)]
-    mean = Replayed(scenario, records).journeys().service.mean_wait_minutes
+    mean = ReplayResult(scenario, records).journeys().service.mean_wait_minutes
     error = (sum((batch - mean) ** 2 for batch in batches) / 29 / 30) ** 0.5
     expected = load * work / (2 * (1 - load))
     assert abs(mean - expected) < 3 * error < 0.2 * expected
@@ -66,7 +66,7 @@ def test_every_wait_on_a_tandem_line_equals_ciws(servers, bowl):
         trains=" / ".join(f"R{i},inbound,w,,{stamp(s)} / F{i},outbound,,e" for i, s in enumerate(seconds)),
         consists=" / ".join(f"R{i},b{i},50 / F{i},b{i},50" for i in range(count)),
     )
-    journeys = Replayed(scenario, replay(Layout(scenario, dict.fromkeys(scenario.train, "A")))).journeys()
+    journeys = ReplayResult(scenario, replay(Schedule(scenario, dict.fromkeys(scenario.train, "A")))).journeys()
     ours = {(int(visit.run.train[1:]), visit.site[1]): visit.minutes for visit in journeys.visits}
 
     gaps = [(b - a) / 60 for a, b in zip([0, *seconds], seconds, strict=False)]

@@ -11,7 +11,7 @@ from terminals import random_scenario
 
 import scenarios
 import sim
-from scenarios.growth import grown
+from scenarios.scaling import scale_wagons
 from scenarios.tables.differences import differences
 
 FEW = {"replications": 30, "workers": 1}
@@ -147,6 +147,6 @@ def test_a_grown_scenario_can_be_booked_and_has_that_many_wagons(seed, factor):
         humped = sum(handling.humped for handling in scenario.handling.values())
     except scenarios.InputError:  # its untimed trains shared a block by their lengths
         return
-    bigger = grown(scenario, factor)
+    bigger = scale_wagons(scenario, factor)
     assert sum(handling.humped for handling in bigger.handling.values()) == pytest.approx(factor * humped, abs=3)
     assert factor != 1 or bigger.connections == scenario.connections

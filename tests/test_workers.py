@@ -26,6 +26,9 @@ def stress(scenario, **options):
     return sim.stress(scenario, "published-tscop", replications=220, disturbance=EVERYTHING, **options)
 
 
+pytestmark = pytest.mark.slow  # each test starts processes
+
+
 @pytest.fixture(scope="module")
 def alone(three_yards):
     return stress(three_yards, workers=1)

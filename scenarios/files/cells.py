@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from scenarios.files.units import parse_unit
 
-EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
+EPOCH_1900 = datetime(1899, 12, 30)
+EPOCH_1904 = datetime(1904, 1, 1)
 _LONGEST_DURATION_DAYS = 366  # a time cell that holds more has a date
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?!h+]|m+]|s+])[^]]*]')
 # Excel stores no text for the date and time formats of East Asian locales, only these numbers.
@@ -24,11 +25,11 @@ class Unreadable:
     """A cell that holds no usable value."""
 
     cause: str
-    mend: str
+    hint: str
 
 
 @dataclass(frozen=True)
-class Clock:
+class ClockTime:
     """A time of day that is shown without the `day` stored with it. That is None for whole days with no date."""
 
     text: str
@@ -50,7 +51,7 @@ class Quantity:
 
 
 # Text as typed ("" if blank), or a number that a workbook stored as one. Times and dates are text, as in a CSV file.
-Cell = str | float | Unreadable | Clock | Quantity
+Cell = str | float | Unreadable | ClockTime | Quantity
 NEVER_CALCULATED = Unreadable("a formula that was never calculated", "Open the workbook and save it again.")
 
 
@@ -104,7 +105,7 @@ def _shown_unit(style: str) -> str | None:
 
 
 def time_cell(days: float, look: Look, epoch: datetime) -> Cell:
-    """From a spreadsheet's count of days."""
+    """Turn a spreadsheet's count of days into the time or date that its format shows."""
     if not 0 <= days < 2_000_000:
         return Unreadable(f"{days:g}, shown as a date or time that it cannot be", "Change the cell's format.")
     seconds = round(days * 86_400)
@@ -112,7 +113,7 @@ def time_cell(days: float, look: Look, epoch: datetime) -> Cell:
     if seconds <= 86_400 or look.elapsed or (look.date and days < 2):  # no date, whatever the format
         return _duration_text(seconds, look.seconds)
     if not look.date:
-        return Clock(
+        return ClockTime(
             _duration_text(seconds % 86_400, look.seconds), moment.date() if days > _LONGEST_DURATION_DAYS else None
         )
     return moment.isoformat(" ") if look.time or moment.time() != time() else moment.date().isoformat()
@@ -130,7 +131,10 @@ def plain_cell(value: object) -> Cell:
     if isinstance(value, time):
         return _duration_text(round(value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6))
     if isinstance(value, timedelta):
-        return "-" * (value < timedelta()) + _duration_text(round(abs(value.total_seconds())))
+        sign = "-" if value < timedelta() else ""
+        return sign + _duration_text(round(abs(value.total_seconds())))
     if isinstance(value, Real) and not isinstance(value, bool) and abs(float(value)) < 1e15:
         return float(value)
-    return value if isinstance(value, Unreadable) else "" if value is None else str(value)
+    if isinstance(value, Unreadable):
+        return value
+    return "" if value is None else str(value)

@@ -33,7 +33,8 @@ def decode(data: bytes) -> str:
 
 def _decode_legacy(data: bytes, line: int) -> str:
     """Windows-1252 and GB18030 carry no mark, so take the one that reads as its own language."""
-    western = chinese = None
+    western = None
+    chinese = None
     with suppress(UnicodeDecodeError):
         western = data.decode("cp1252")
     with suppress(UnicodeDecodeError):

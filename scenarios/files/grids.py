@@ -51,10 +51,11 @@ def make_grid(label: str, rows: Iterable[tuple[int, list[Cell]]], delimiter: str
 
 
 def memory_grid(label: str, rows: Any, table: Table) -> Grid:
-    """From a DataFrame or a list of dicts."""
+    """Make a grid from a DataFrame or a list of dicts."""
     if hasattr(rows, "notna"):
         rows = rows.reset_index() if any(name and name not in rows.columns for name in rows.index.names) else rows
-        header, cells = list(rows.columns), rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
+        header = list(rows.columns)
+        cells = rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
     else:
         rows = list(rows)
         header = list(dict.fromkeys(key for row in rows for key in row))

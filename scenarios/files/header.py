@@ -13,13 +13,13 @@ from scenarios.files.units import parse_unit
 from scenarios.files.values import kind_of
 
 Body = list[tuple[int, list[Cell]]]
-_SPELLING_CUTOFF = 0.8
+_SPELLING_CUTOFF = 0.8  # of difflib's likeness: one slip in five letters
 _UNIT_WORDS = ("unit", "units", "单位")
 
 
 @dataclass
 class Header:
-    """`texts` are the cells as typed, and `body` the rows below them."""
+    """A table's header. `texts` are its cells as typed, and `body` the rows below them."""
 
     place: Place
     texts: list[str]
@@ -43,8 +43,10 @@ def find_header(grid: Grid, table: Table) -> Header:
     rows = [[text_of(cell) for cell in cells] for _, cells in grid.rows[: 1 if grid.exact else HEADER_SEARCH_ROWS + 2]]
     named = [[parse_heading(text, table) for text in row] for row in rows]
     fits = [len({heading.column for heading in row if heading}) for row in named[:HEADER_SEARCH_ROWS]]
-    top = last = fits.index(max(fits))
-    texts, headings = rows[top], named[top]
+    top = fits.index(max(fits))
+    last = top
+    texts = rows[top]
+    headings = named[top]
     for other in (top - 1, top + 1, top + 2):
         if not 0 <= other < len(rows) or other > last + 1:
             continue
@@ -62,7 +64,7 @@ def _is_translation(row: list[str], named: list[Heading | None], header: list[He
 
 
 def _is_units(row: list[str], header: list[Heading | None]) -> bool:
-    """It has a unit under some number column, no digit under any, and nothing under a name that a row needs."""
+    """Whether a row gives units: one under some number column, no digit under any, and nothing under a name."""
     under = [(text, heading.column) for text, heading in zip(row, header, strict=False) if text and heading]
     measured = [text for text, column in under if column.unit]
     named = [t for t, column in under if column.required and column.kind == "name" and t.lower() not in _UNIT_WORDS]
@@ -131,7 +133,7 @@ def match_columns(header: Header, table: Table, problems: Problems) -> None:
 
 
 def _holds_times(cells: Sequence[Cell], header: Header) -> bool:
-    """Beside a `time` column, one called Arrival may hold the names of stations."""
+    """Whether a column holds times. Beside a `time` column, one called Arrival may hold the names of stations."""
     beside_time = any(heading and heading.column.name == "time" for heading in header.headings)
     return not beside_time or 2 * sum(kind_of(cell) == "time" for cell in cells[:100]) > len(cells[:100])
 

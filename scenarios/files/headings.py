@@ -8,12 +8,13 @@ from typing import NamedTuple
 from scenarios.files.schema import Column, Table, fold
 from scenarios.files.units import parse_unit
 
-_ASIDE = re.compile(r"[(\[【]([^)\]】]*(?:\([^)]*\))?)[)\]】]+|\n([^\n(\[【]*)")
+_BRACKETED = re.compile(r"[(\[【]([^)\]】]*(?:\([^)]*\))?)[)\]】]+|\n([^\n(\[【]*)")
+_LONGEST_HEADER = 120  # characters: a longer cell is prose, and trying each cut of it would be slow
 _SEPARATORS = " _,:/|*-\n"
 
 
 class Heading(NamedTuple):
-    """`unit` is all else that the header says. `plain` means that it says nothing else."""
+    """The column that a header names. `unit` is all else that it says, and `plain` means that it says nothing else."""
 
     column: Column
     unit: str = ""
@@ -35,8 +36,10 @@ def parse_heading(text: str, table: Table) -> Heading | None:
     if column := spellings(table).get(fold(text)):
         return Heading(column, plain=True)
     text = unicodedata.normalize("NFKC", text).replace("\r", "\n").strip()
-    for cut in range(len(text) - 1, 0, -1) if len(text) <= 120 else ():
-        name, rest = text[:cut], text[cut:]
+    longest_name = len(text) - 1 if len(text) <= _LONGEST_HEADER else 0
+    for cut in range(longest_name, 0, -1):
+        name = text[:cut]
+        rest = text[cut:]
         if name[-1] in _SEPARATORS or ((name[-1] + rest[0]).isascii() and rest[0].isalnum()):
             continue
         column = spellings(table).get(fold(name)) or _stems(table).get(fold(name))
@@ -50,13 +53,14 @@ def parse_heading(text: str, table: Table) -> Heading | None:
 
 def _unit_in(rest: str, column: Column, table: Table) -> str | None:
     """What follows a column's name, less that name in the other language. None if it makes it another name."""
-    asides = [bracketed or line for bracketed, line in _ASIDE.findall(rest)]
+    bracketed_parts = [inside or line for inside, line in _BRACKETED.findall(rest)]
     units = []
-    for i, part in enumerate([_ASIDE.sub(" ", rest), *asides]):
+    for i, part in enumerate([_BRACKETED.sub(" ", rest), *bracketed_parts]):
         word = part.strip(_SEPARATORS)
         again = parse_heading(word, table) if word else None
         if again and again.column is column:
-            units += [again.unit] * bool(again.unit)
+            if again.unit:
+                units.append(again.unit)
         elif word and i == 0 and not (column.unit and (parse_unit(part.strip(" _,:-")) or re.search("/|per ", word))):
             return None
         elif word:

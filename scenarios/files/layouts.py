@@ -23,7 +23,8 @@ def spread_merges(header: Header, merged: Mapping[tuple[int, int], tuple[int, in
     """A merged cell holds for each that it covers, unless it could as well be their sum or mean something else."""
     rows = dict(header.body)
     for (number, position), (top, left) in merged.items():
-        column, origin = header.columns.get(position), header.columns.get(left)
+        column = header.columns.get(position)
+        origin = header.columns.get(left)
         if column is None or origin is None or number not in rows or top not in rows or rows[top][left] == "":
             continue
         if column.tally:
@@ -48,11 +49,13 @@ def carry_down(header: Header, totals: set[int], problems: Problems) -> dict[int
     given: dict[int, set[str]] = {}
     for position, column in header.columns.items():
         above: Cell = ""
-        previous, filled = 0, []
+        previous = 0
+        filled = []
         for number, cells in header.body:
             if totals and any(between in totals for between in range(previous + 1, min(number, previous + 50))):
                 above = ""
-            cell, previous = cells[position], number
+            cell = cells[position]
+            previous = number
             has_data = any(cells[i] != "" for i in header.columns)
             if above != "" and (cell in _DITTO or (cell == "" and column.carried and has_data)):
                 cells[position] = above
@@ -73,15 +76,19 @@ def unpivot(header: Header, problems: Problems) -> bool:
     if "wagons" in names and not all(_adds_up(cells, names["wagons"], blocks) for _, cells in header.body):
         return False
     kept = {i: column for i, column in header.columns.items() if column.name != "wagons"}
-    width, body = len(header.texts), []
+    width = len(header.texts)
+    body = []
     for number, cells in header.body:
         for i in blocks:
             if not is_blank(cells[i], None) and text_of(cells[i]) != "0":
                 count = "" if text_of(cells[i]).lower() in _ALL else cells[i]
                 body.append((number, [*cells[:width], header.texts[i], count, *cells[width:]]))
-    header.body, header.texts, header.headings = body, [*header.texts, "", ""], [*header.headings, None, None]
+    header.body = body
+    header.texts = [*header.texts, "", ""]
+    header.headings = [*header.headings, None, None]
     header.columns = kept | {width: CONSISTS.column("block"), width + 1: CONSISTS.column("wagons")}
     header.unknown = [i for i in header.unknown if i not in blocks and fold(header.texts[i]) not in _TOTALS]
+    problems.matrices.add(header.place.file)
     loaded = "" if "load" in names else ", and every wagon as loaded"
     problems.note(
         f"{header.place.file}: read as {MATRIX} ({', '.join(quote(header.texts[i]) for i in blocks[:5])}){loaded}"

@@ -14,8 +14,9 @@ Rows = Sequence[Sequence[object]]
 
 
 def with_rows(workbook: bytes, rows: Mapping[int, Rows]) -> bytes:
-    """`rows` go below the header of the sheets with these numbers, counted from 1."""
-    data, parts = io.BytesIO(), {f"xl/worksheets/sheet{number}.xml": found for number, found in rows.items()}
+    """Return a workbook with `rows` below the header of the sheets with these numbers, counted from 1."""
+    data = io.BytesIO()
+    parts = {f"xl/worksheets/sheet{number}.xml": found for number, found in rows.items()}
     with ZipFile(io.BytesIO(workbook)) as old, ZipFile(data, "w", ZIP_DEFLATED, compresslevel=3) as new:
         for name in old.namelist():
             new.writestr(name, _filled(old.read(name).decode(), parts[name]) if name in parts else old.read(name))

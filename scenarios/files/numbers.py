@@ -39,7 +39,7 @@ def _readings(text: str) -> dict[str, float]:
 
 
 def _plausible(readings: dict[str, float], size: Size) -> dict[str, float]:
-    """Of two readings, the only one that such a number could have: 1.800 wagons, but a capacity of 266.667."""
+    """Keep the only reading that such a number could have, if one is: 1.800 wagons, but a capacity of 266.667."""
     if size == "whole":
         return {mark: value for mark, value in readings.items() if value.is_integer()} or readings
     if size == "capacity" and len(set(readings.values())) == 2:
@@ -60,7 +60,7 @@ def decimal_mark(cells: Iterable[tuple[str, Size]]) -> str | None:
 
 
 def parse_number(text: str, size: Size, mark: str | None, comma_separated: bool) -> float | None:
-    """None if it is no number."""
+    """Read a number with the table's decimal `mark`, if that is known. Return None if the text is no number."""
     readings = _readings(text) if len(text) <= 60 else {}
     if size == "whole" or mark is None:
         readings = _plausible(readings, size)

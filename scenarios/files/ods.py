@@ -33,11 +33,13 @@ class OdsBook:
         }
 
     def sheet(self, title: str) -> RawSheet:
-        table, position = self._tables[title], 0
+        table = self._tables[title]
+        position = 0
         sheet = RawSheet((), [], [], [])
         for column in table.get_elements("descendant::table:table-column"):
             count = int(column.attributes.get("table:number-columns-repeated", 1))
-            sheet.hidden_columns.extend([range(position, position + count)] * _is_hidden(column))
+            if _is_hidden(column):
+                sheet.hidden_columns.append(range(position, position + count))
             position += count
         return sheet._replace(rows=_rows(table, sheet))
 
@@ -58,24 +60,24 @@ def _rows(table: Any, sheet: RawSheet) -> Iterator[tuple[int, list[Cell]]]:
             cell = _cell(element, given) if element.tag == "table:table-cell" else ""
             cells += [cell] * min(int(given.get("table:number-columns-repeated", 1)), MAX_COLUMNS + 1)
         count = int(row.attributes.get("table:number-rows-repeated", 1))
-        sheet.hidden_rows.extend([range(number, number + count)] * _is_hidden(row))
+        if _is_hidden(row):
+            sheet.hidden_rows.append(range(number, number + count))
         if any(cell != "" for cell in cells):
             yield from ((number + i, cells) for i in range(count))
         number += count
 
 
 def _cell(element: Any, given: dict[str, str]) -> Cell:
-    kind, text = (
-        given.get("office:value-type"),
-        "\n".join(p.inner_text.rstrip("\n") for p in element.get_elements("text:p")),
-    )
+    kind = given.get("office:value-type")
+    text = "\n".join(p.inner_text.rstrip("\n") for p in element.get_elements("text:p"))
     if "table:formula" in given:
         if text.startswith(("#", "Err:")):
             return error_cell(text)
         if not element.children and not float(given.get("office:value", 0)) and kind in (None, "float"):
             return NEVER_CALCULATED
     if kind in ("float", "percentage", "currency"):
-        value, unit = float(given["office:value"]), given.get("office:currency") or split_unit(text)[1]
+        value = float(given["office:value"])
+        unit = given.get("office:currency") or split_unit(text)[1]
         if re.fullmatch(r"0\d+", text):
             return text
         return Quantity(value, unit) if kind != "percentage" and parse_unit(unit) else value

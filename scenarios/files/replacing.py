@@ -15,10 +15,11 @@ _CLOSE_IT = "Close it if it is open in another program, or choose another place.
 
 
 def write_files(files: Mapping[Path, bytes | None]) -> None:
-    """None removes a file. Each is written beside its place first, and a failure puts the earlier ones back."""
+    """Write all these files or none, and remove those given as None. Each is written beside its place first."""
     drafts: dict[Path, Path] = {}
     backups: dict[Path, Path] = {}
-    done, target = list[Path](), Path()
+    done = list[Path]()
+    target = Path()
     try:
         for target, data in files.items():
             if target.is_dir():
@@ -59,7 +60,8 @@ class Ledger:
     """What yardcheck wrote in one folder: each file's checksum, and the output that it is part of."""
 
     def __init__(self, folder: Path, inputs: Collection[Path]) -> None:
-        self.folder, self._inputs = folder, [path for path in inputs if path.exists()]
+        self.folder = folder
+        self._inputs = [path for path in inputs if path.exists()]
         self._entries: dict[str, list[str]] = {}
         with suppress(OSError, ValueError, AttributeError, TypeError):
             read = json.loads((folder / LEDGER).read_bytes()).items()
@@ -97,7 +99,7 @@ class Ledger:
         return None if unchanged else ("this was changed since yardcheck wrote it, so it is not overwritten", elsewhere)
 
     def write(self, part: str, files: Mapping[str, bytes], whole: bool = False) -> None:
-        """If these are the `whole` of their part, its other files are removed, where they could be replaced."""
+        """Write files and record them. If they are the `whole` of their part, remove its other unchanged files."""
         self.check(files)
         stale = [name for name, entry in self._entries.items() if whole and entry[0] == part and name not in files]
         stale = [name for name in stale if (self.folder / name).exists() and not self._fault(self.folder / name)]

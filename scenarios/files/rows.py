@@ -7,10 +7,10 @@ from typing import Any
 
 from scenarios.errors import Place, Problems, listed, quote
 from scenarios.files import layouts, units
-from scenarios.files.asides import drop_asides
 from scenarios.files.cells import Cell, text_of
 from scenarios.files.grids import Grid
 from scenarios.files.header import Header, find_header, match_columns, missing_columns
+from scenarios.files.non_data_rows import drop_non_data_rows
 from scenarios.files.numbers import CellError
 from scenarios.files.schema import CONSISTS, Column, Table
 from scenarios.files.unread import note_unread
@@ -56,7 +56,7 @@ def read_rows(grid: Grid, table: Table, problems: Problems, usual_day_first: boo
     notation = Notation.of(found, grid.delimiter, usual_day_first)
     carried = {}
     if not grid.exact:
-        totals = drop_asides(header, table, grid.merged, notation, problems)
+        totals = drop_non_data_rows(header, table, grid.merged, notation, problems)
         layouts.spread_merges(header, grid.merged)
         carried = layouts.carry_down(header, totals, problems)
         if table is CONSISTS:
@@ -68,7 +68,7 @@ def read_rows(grid: Grid, table: Table, problems: Problems, usual_day_first: boo
     note_unread(header, table, problems)
     rows = _start_rows(header, carried, problems)
     for position, column in header.columns.items():
-        _read_column(rows, header, position, column, notation, grid.exact, problems)
+        _read_column(rows, header, position, column, notation, exact=grid.exact, problems=problems)
     return [row for row, _ in rows]
 
 
@@ -100,7 +100,8 @@ def _read_column(
     exact: bool,
     problems: Problems,
 ) -> None:
-    unit, place = header.unit(position), header.place.at(column.name)
+    unit = header.unit(position)
+    place = header.place.at(column.name)
     if unit and column.unit and not check_unit(unit, column, place, problems):
         for row, _ in rows:
             row.bad.add(column.name)
@@ -111,10 +112,12 @@ def _read_column(
     faults: dict[tuple[str, ...], list[tuple[Row, CellError]]] = defaultdict(list)
     dashes: list[int | None] = []
     for row, cells in rows:
-        cell, own = cells[position], unit
+        cell = cells[position]
+        own = unit
         if not exact and cell != "" and column.kind != "raw" and is_blank(cell, column):
             cell = ""
-            dashes += [row.place.row] * column.limit
+            if column.limit:
+                dashes.append(row.place.row)
         # A row's unit is for the columns that it suits. If it suits none, the first is refused.
         if row.unit and column.unit:
             suited = [other for other in measured if units.fits(row.unit, other.unit)] or measured[:1]

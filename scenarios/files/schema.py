@@ -17,12 +17,14 @@ def fold(word: str) -> str:
 
 
 def vocabulary(words: Mapping[str, str]) -> dict[str, str]:
-    """From each folded spelling to its word. The values of `words` list other spellings."""
+    """Map each folded spelling to its word. The values of `words` list the other spellings."""
     return {fold(other): word for word, others in words.items() for other in [word, *others.split()]}
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """A column of the file format: its names, and how its cells are read."""
+
     name: str
     aliases: str = ""
     kind: Literal["name", "whole", "number", "share", "time", "date", "keyword", "days", "names", "raw"] = "name"
@@ -43,6 +45,8 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A table of the file format. `version` is the format version that it came with."""
+
     name: str
     aliases: str
     columns: tuple[Column, ...]

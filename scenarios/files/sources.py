@@ -40,8 +40,8 @@ def locate(source: str | Path) -> Path:
     if str(source) in example_names():
         return EXAMPLES / source
     examples = example_names()
-    mend = suggest(str(source), examples) or f"Check the path, or use one of: {', '.join(examples)}."
-    raise refusal(source, "there is no such folder, workbook or bundled example", mend)
+    hint = suggest(str(source), examples) or f"Check the path, or use one of: {', '.join(examples)}."
+    raise refusal(source, "there is no such folder, workbook or bundled example", hint)
 
 
 def read_file(path: Path, table: Table) -> Grid:
@@ -89,14 +89,15 @@ def _sheet(book: Workbook, sheet: str, _table: Table) -> Grid:
 
 
 def _stem(file: Path) -> str:
-    """Without the suffixes of formats. Windows hides one, so yards.csv.csv is common."""
+    """Return a file's name without the suffixes of formats. Windows hides one, so yards.csv.csv is common."""
     return re.sub(rf"(?i)(?:{'|'.join(map(re.escape, _SUFFIXES))})+$", "", file.name)
 
 
 def _match_tables(entries: Iterable[Entry], source: str, problems: Problems) -> Grids:
     grids: Grids = {}
     labels: dict[str, str] = {}
-    unknown, entries = [], list(entries)
+    unknown = []
+    entries = list(entries)
     plain = {_SPELLINGS.get(fold(stem)) for stem, _, _ in entries}
     for stem, label, read in entries:
         name = _SPELLINGS.get(fold(stem))
@@ -125,8 +126,8 @@ def _match_tables(entries: Iterable[Entry], source: str, problems: Problems) -> 
             (w for w in absent if w in stem and _TABLES[absent[w]].version == 1), None
         ):
             grids[absent[meant]] = None
-            mend = f"Did you mean {quote(absent[meant])}? If not, move it or give it a name less like that."
-            problems.add(Place(label), "this is not the name of a table", mend)
+            hint = f"Did you mean {quote(absent[meant])}? If not, move it or give it a name less like that."
+            problems.add(Place(label), "this is not the name of a table", hint)
         else:
             problems.note(f"{label} is not a table of the scenario and is not used")
     for table in SCENARIO_TABLES:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
 from scenarios.errors import quote
-from scenarios.files.cells import Clock
+from scenarios.files.cells import ClockTime
 from scenarios.files.numbers import CellError
 from scenarios.model import DAY
 
@@ -58,7 +58,7 @@ class Moment:
     day: date | None
     minute: float | None
     offset: int | None = None
-    hidden: Clock | None = None
+    hidden: ClockTime | None = None
 
     def since(self, first: date) -> float:
         """Minutes on its own clock from 00:00 of `first`."""
@@ -77,12 +77,14 @@ def _offset(match: re.Match[str]) -> int:
 def _split(text: str) -> tuple[str, re.Match[str] | None, int | None, bool]:
     """The date, the clock time, its offset, and whether it is said to be on the next day."""
     text, next_day = _NEXT_DAY.subn(" ", " ".join(unicodedata.normalize("NFKC", text[:60]).split()), count=1)
-    text, offset = " ".join(text.split()), None
+    text = " ".join(text.split())
+    offset = None
     zone = _OFFSET.search(text)
     before = _CLOCK.search(text[: zone.start()].rstrip()) if zone and abs(_offset(zone)) <= 14 * 60 else None
     # In 08:00-09:00 the second part is the end of a span. An offset behind UTC comes with a date or with seconds.
     if zone and before and (not zone[0].startswith("-") or before["second"] or before.start()):
-        text, offset = before.string, _offset(zone)
+        text = before.string
+        offset = _offset(zone)
     clock = _CLOCK.search(text)
     return text[: clock.start()] if clock else text, clock, offset, bool(next_day)
 
@@ -92,7 +94,8 @@ def day_first(texts: Iterable[str]) -> bool | None:
     shown = set()
     for text in set(texts):
         if match := _YEAR_LAST.fullmatch(_split(text)[0]):
-            first, second = int(match[1]), int(match[3])
+            first = int(match[1])
+            second = int(match[3])
             if (first > 12) != (second > 12):
                 shown.add(first > 12)
     return shown.pop() if len(shown) == 1 else None
@@ -100,28 +103,32 @@ def day_first(texts: Iterable[str]) -> bool | None:
 
 def parse_moment(text: str, day_comes_first: bool | None) -> Moment:
     if re.fullmatch(r"\d+([.,]\d+)?", text) and not _EIGHT_DIGITS.fullmatch(text):
-        mend = "If it is a spreadsheet's serial number, format the cell as a time or a date. Else write 08:15."
-        raise CellError(f"{quote(text)} is a plain number, which could mean several times", mend)
+        hint = "If it is a spreadsheet's serial number, format the cell as a time or a date. Else write 08:15."
+        raise CellError(f"{quote(text)} is a plain number, which could mean several times", hint)
     day, clock, offset, next_day = _split(text)
     if len(text) > 60 or not (clock or (day and not next_day)):
         raise CellError(f"{quote(text)} is not a time", _FORMS)
     minute = _minute(clock, text) if clock else None
     if minute is not None:
-        minute += DAY * (minute < DAY and bool(next_day or _NO_DATES.get(day)))
+        if minute < DAY and (next_day or _NO_DATES.get(day)):
+            minute += DAY
         day = "" if day in _NO_DATES else day
     return Moment(_date(day, text, day_comes_first) if day else None, minute, offset)
 
 
 def _minute(clock: re.Match[str], text: str) -> float:
-    hour, typed = int(clock["hour"]), clock["minute"] or clock["minute2"] or clock["minute3"] or "0"
-    minute, second = (
-        30 if typed == "半" else int(typed),
-        float((clock["second"] or clock["second2"] or "0").replace(",", ".")),
-    )
+    hour = int(clock["hour"])
+    typed = clock["minute"] or clock["minute2"] or clock["minute3"] or "0"
+    minute = 30 if typed == "半" else int(typed)
+    second = float((clock["second"] or clock["second2"] or "0").replace(",", "."))
     half = (clock["before"] or clock["after"] or " ").lower()[0]
     morning = half in "a凌早上"
-    if hour <= 12 and (morning or half in "p下傍晚"):
-        hour = hour % 12 + (0 if morning else 24 if half == "晚" and hour % 12 < 5 else 12)
+    if hour <= 12 and morning:
+        hour %= 12
+    elif hour <= 12 and half == "晚" and hour % 12 < 5:  # "one at night" is after midnight
+        hour = hour % 12 + 24
+    elif hour <= 12 and half in "p下傍晚":
+        hour = hour % 12 + 12
     elif half == "中" and hour < 4:
         hour += 12
     if minute > 59 or second >= 60 or hour > 47 or (morning and hour > 12):
@@ -133,7 +140,9 @@ def _date(part: str, text: str, day_comes_first: bool | None) -> date:
     if match := _YEAR_FIRST.fullmatch(part) or _EIGHT_DIGITS.fullmatch(part):
         year, month, day = map(int, match.groups())
     elif match := _YEAR_LAST.fullmatch(part):
-        day, month, year = int(match[1]), int(match[3]), int(match[4])
+        day = int(match[1])
+        month = int(match[3])
+        year = int(match[4])
         if day_comes_first is None and match[2] != "." and day != month and max(day, month) <= 12:
             raise CellError(
                 f"{quote(text)} could be day/month or month/day, and no other date settles it",
@@ -142,7 +151,8 @@ def _date(part: str, text: str, day_comes_first: bool | None) -> date:
         if month > 12 or (day <= 12 and day_comes_first is False):
             day, month = month, day
     elif match := _DAY_MONTH.fullmatch(part) or _MONTH_DAY.fullmatch(part):
-        day, year = int(match["day"]), int(match["year"])
+        day = int(match["day"])
+        year = int(match["year"])
         month = next((i for i, name in enumerate(_MONTHS, 1) if name.startswith(match["month"].lower())), 0)
     else:
         raise CellError(f"{quote(text)} is not a time or a date with a four-digit year", _FORMS)

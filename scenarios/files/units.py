@@ -57,6 +57,8 @@ class Unit(NamedTuple):
 
 
 class _Ours(NamedTuple):
+    """A unit that a column is kept in, by its dimensions."""
+
     above: tuple[str, ...]  # any one of these dimensions
     size: float = 1.0
     below: tuple[tuple[str, float], ...] = ()  # each may be left unsaid
@@ -82,7 +84,7 @@ OURS = {
 
 @lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit | None:
-    """None unless every word of it is known."""
+    """Read a unit, or return None unless every word of it is known."""
     text = re.sub(r"^(in |单位:?)", "", unicodedata.normalize("NFKC", text[:60]).casefold().strip(" ()[]"))
     for short, long in _SHORTHAND.items():
         text = re.sub(rf"\b{short}\b", long, text)
@@ -95,7 +97,8 @@ def parse_unit(text: str) -> Unit | None:
 
 def factor(text: str, ours: str) -> float:
     """What a number in this unit is multiplied by to be in ours."""
-    unit, wanted = parse_unit(text), OURS.get(ours)
+    unit = parse_unit(text)
+    wanted = OURS.get(ours)
     found = _factor(unit, wanted) if unit and wanted else None
     if found is None or (ours == "wagons" and found != 1):
         cause = f"the unit {quote(text)} " + ("cannot be converted" if unit else "is not known")
@@ -114,7 +117,8 @@ def _factor(unit: Unit, ours: _Ours) -> float | None:
     above = [_WORDS["min" if word == "m" and ours.above == ("time",) else word] for word in unit.above]
     if above[1:] or (above and above[0][0] not in ours.above):
         return None
-    result, unsaid = above[0][1] / ours.size if above else 1.0, dict(ours.below)
+    result = above[0][1] / ours.size if above else 1.0
+    unsaid = dict(ours.below)
     for dimension, size in (_WORDS[word] for word in unit.below):
         if dimension not in unsaid:
             return None

@@ -43,8 +43,8 @@ def _could_stand_for(text: str, cells: list[Cell], header: Header, table: Table)
     if kind == "date":
         times = (cell for column, found in given.items() if column.kind == "time" for cell in found[:1])
         alike = [] if any(re.search(r"\d{4}", text_of(cell)) for cell in times) else alike
-    if (aside := re.search(r"[(\[（](.*)[)\]）]", text)) and parse_unit(aside[1]):
-        alike = [column for column in alike if fits(aside[1], column.unit)]
+    if (bracketed := re.search(r"[(\[（](.*)[)\]）]", text)) and parse_unit(bracketed[1]):
+        alike = [column for column in alike if fits(bracketed[1], column.unit)]
     hinted = {c: sum(hint in fold(text) for hint in c.hints.split()) for c in alike if not given.get(c)}
     if any(hinted.values()) and not re.search("loco|机车号", text.lower()):
         return [column for column, hits in hinted.items() if hits == max(hinted.values())]

@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from scenarios.errors import quote, suggest
-from scenarios.files.cells import Cell, Clock, Quantity, Unreadable, text_of
+from scenarios.files.cells import Cell, ClockTime, Quantity, Unreadable, text_of
 from scenarios.files.numbers import CellError, Size, decimal_mark, parse_number, split_unit
 from scenarios.files.schema import EVERY_WORDS, UNLIMITED_WORDS, Column, fold, vocabulary
 from scenarios.files.times import Moment, day_first, parse_moment, parse_offset
 from scenarios.files.units import factor, parse_unit
 from scenarios.files.weekdays import parse_days
 from scenarios.limits import MAX_NAME_LENGTH
+from scenarios.tolerances import EPSILON
 
 EVERY = "every"
 # Full-width letters and digits, as a Chinese keyboard types them, and marks of no width.
@@ -47,7 +48,7 @@ class Notation:
 
 
 def is_blank(cell: Cell, column: Column | None) -> bool:
-    """A dash or N/A is a blank too."""
+    """Whether a cell holds no value. A dash or N/A is a blank too."""
     if not isinstance(cell, str) or len(cell) > 4:
         return False
     word = cell.lower()
@@ -57,8 +58,12 @@ def is_blank(cell: Cell, column: Column | None) -> bool:
 
 def kind_of(cell: Cell) -> str:
     """What a cell of an unknown column looks like: number, time, date or text."""
+    if isinstance(cell, ClockTime):
+        return "time"
+    if isinstance(cell, Unreadable):
+        return "text"
     if not isinstance(cell, str):
-        return "time" if isinstance(cell, Clock) else "text" if isinstance(cell, Unreadable) else "number"
+        return "number"
     with suppress(CellError):
         moment = parse_moment(cell, True)
         return "date" if moment.day and not moment.minute else "time"
@@ -68,15 +73,18 @@ def kind_of(cell: Cell) -> str:
 
 def unit_shown(cell: Cell) -> str:
     """The unit that a number's cell gives, if any."""
-    return cell.unit if isinstance(cell, Quantity) else split_unit(cell)[1] if isinstance(cell, str) else ""
+    if isinstance(cell, str):
+        _, unit = split_unit(cell)
+        return unit
+    return cell.unit if isinstance(cell, Quantity) else ""
 
 
 def value_of(cell: Cell, column: Column, notation: Notation, unit: str = "") -> object:
-    """None for a blank. `unit` is the header's, which a unit in the cell overrules."""
+    """Read a cell's value, or None for a blank. `unit` is the header's, which a unit in the cell overrules."""
     if column.kind == "raw":
         return cell
     if isinstance(cell, Unreadable):
-        raise CellError(f"the cell holds {cell.cause}", cell.mend)
+        raise CellError(f"the cell holds {cell.cause}", cell.hint)
     if cell == "":
         return None
     if column.kind in ("whole", "number", "share"):
@@ -91,8 +99,8 @@ def value_of(cell: Cell, column: Column, notation: Notation, unit: str = "") -> 
     if column.kind == "keyword":
         keyword = _keywords(column).get(fold(text))
         if keyword is None:
-            mend = suggest(text, column.keywords) or "Write one of them."
-            raise CellError(f"{quote(text)} is not one of {', '.join(column.keywords)}", mend)
+            hint = suggest(text, column.keywords) or "Write one of them."
+            raise CellError(f"{quote(text)} is not one of {', '.join(column.keywords)}", hint)
         return keyword
     if column.kind == "date" and fold(text) in EVERY_WORDS:
         return EVERY
@@ -113,7 +121,7 @@ def _moment(cell: Cell, column: Column, notation: Notation, zone: str) -> Moment
         raise CellError(f"{quote(text)} has no date", "Write it as 2026-03-04.")
     if zone and moment.offset is None:
         moment = replace(moment, offset=parse_offset(zone))
-    return replace(moment, hidden=cell) if isinstance(cell, Clock) else moment
+    return replace(moment, hidden=cell) if isinstance(cell, ClockTime) else moment
 
 
 def _name(text: str) -> str | None:
@@ -132,7 +140,9 @@ def _name(text: str) -> str | None:
 
 
 def _size(column: Column) -> Size:
-    return "whole" if column.kind == "whole" else "capacity" if column.limit else "any"
+    if column.kind == "whole":
+        return "whole"
+    return "capacity" if column.limit else "any"
 
 
 def _number(cell: Cell, column: Column, notation: Notation, unit: str) -> float | None:
@@ -150,7 +160,7 @@ def _number(cell: Cell, column: Column, notation: Notation, unit: str) -> float 
         raise CellError(f"{shown} {fault}", f"Give a number from {column.low:,} to {column.high:,}{example}.")
     if column.kind != "whole":
         return round(value, 12) + 0.0
-    if abs(value - round(value)) > 1e-9:
+    if abs(value - round(value)) > EPSILON:
         raise CellError(f"{shown} is not a whole number", "Round it.")
     return round(value)
 
@@ -158,7 +168,7 @@ def _number(cell: Cell, column: Column, notation: Notation, unit: str) -> float 
 def _amount(cell: Cell, column: Column, notation: Notation) -> tuple[float, str]:
     if isinstance(cell, float | Quantity):
         return (cell, "") if isinstance(cell, float) else (cell.value, cell.unit)
-    if isinstance(cell, Clock):
+    if isinstance(cell, ClockTime):
         raise CellError(f"the cell shows {cell} and holds whole days more", "Type the value again, as a plain number.")
     text = unicodedata.normalize("NFKC", text_of(cell))
     if column.unit.startswith("minutes") and (minutes := _duration(text, column)) is not None:
@@ -171,7 +181,7 @@ def _amount(cell: Cell, column: Column, notation: Notation) -> tuple[float, str]
 
 
 def _duration(text: str, column: Column) -> float | None:
-    """From 0:20, 0:20:30 or 1h30."""
+    """Read minutes from 0:20, 0:20:30 or 1h30. Return None for any other form."""
     match = _CLOCK_DURATION.fullmatch(text) or _SPELT_DURATION.fullmatch(text.lower())
     if match is None:
         return None

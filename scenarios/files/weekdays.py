@@ -17,12 +17,12 @@ _CHINESE = str.maketrans("一二三四五六七日天至到", "123456777--")
 
 
 def is_mask(text: str) -> bool:
-    """Such as 1111100. A spreadsheet drops its leading zeros, and no list of days repeats a 1 or has a 0."""
+    """Whether a text is a mask such as 1111100, perhaps without its leading zeros. No list of days looks so."""
     return bool(re.fullmatch("[01]{2,7}", text))
 
 
 def parse_days(text: str) -> Days:
-    """Counted from 0 for Monday."""
+    """Read running days, counted from 0 for Monday."""
     word = unicodedata.normalize("NFKC", text[:80]).casefold().strip()
     if is_mask(word):
         days = {day for day, on in enumerate(word.zfill(7)) if on == "1"}

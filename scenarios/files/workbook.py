@@ -25,7 +25,8 @@ class Workbook:
     """A workbook whose sheets are read only when asked for."""
 
     def __init__(self, path: Path) -> None:
-        self.name, self._suffix = path.name, path.suffix.lower()
+        self.name = path.name
+        self._suffix = path.suffix.lower()
         data = read_bytes(path)
         with self._reading():
             self._book = _open(self.name, data)
@@ -38,7 +39,7 @@ class Workbook:
         with self._reading():
             raw = self._book.sheet(sheet)
             grid = make_grid(self.label(sheet), raw.rows)
-        notes = [f"{grid.label} is hidden, and is read like the others"] * self._book.hidden[sheet]
+        notes = [f"{grid.label} is hidden, and is read like the others"] if self._book.hidden[sheet] else []
         return replace(grid, merged=_covered(grid, raw), notes=(*notes, *_hidden(grid, raw)))
 
     @contextmanager
@@ -54,7 +55,7 @@ class Workbook:
 
 
 def _open(name: str, data: bytes) -> Book:
-    """By its content, because files are renamed."""
+    """Open a workbook by its content and not its name, because files are renamed."""
     if not data.startswith(b"PK"):
         from scenarios.files.xls import XlsBook
 
@@ -81,7 +82,7 @@ def _covered(grid: Grid, raw: RawSheet) -> dict[tuple[int, int], tuple[int, int]
 
 
 def _hidden(grid: Grid, raw: RawSheet) -> Iterator[str]:
-    """A filter hides rows that still count, so all are read. The planner is told what they cannot see."""
+    """Yield notes on the hidden rows and columns. A filter hides rows that still count, so all are read."""
     numbers = [number for number, _ in grid.rows]
     rows = [
         n

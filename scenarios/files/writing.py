@@ -87,7 +87,8 @@ def _write_column(page: Any, column: int, cells: list[object], look: Callable[..
     """Numbers are shown in `style`, with two decimals or none if that is empty, and in full if it is None."""
     fractions = any(isinstance(cell, float) and not cell.is_integer() for cell in cells)
     shown = "General" if style is None else style or ("#,##0.00" if fractions else "#,##0")
-    text, figure = look(num_format="@"), look(num_format=shown, align="right")
+    text = look(num_format="@")
+    figure = look(num_format=shown, align="right")
     for row, cell in enumerate(cells, 1):
         if isinstance(cell, str):
             wide = len(cell) >= _WRAP_WIDTH // 2 and _width([cell]) >= _WRAP_WIDTH
@@ -106,5 +107,5 @@ def _write_text(page: Any, row: int, column: int, text: str, look: Any) -> None:
 
 
 def _width(cells: Iterable[object]) -> int:
-    """Of the widest cell, in Latin letters. GB18030 takes two bytes for a character that is twice as wide."""
+    """Return the widest cell's width in Latin letters. GB18030 takes two bytes for a character twice as wide."""
     return max(len(cell.encode("gb18030")) if isinstance(cell, str) else 8 for cell in cells)

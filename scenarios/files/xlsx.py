@@ -23,7 +23,8 @@ _RECALCULATE = re.compile(rb'<(?:\w+:)?calcPr [^<>]*fullCalcOnLoad="(?:1|true)"'
 
 class XlsxBook:
     def __init__(self, name: str, data: bytes) -> None:
-        self._data, self._archive = data, open_archive(name, data)
+        self._data = data
+        self._archive = open_archive(name, data)
         reader = self._open(values=True)
         self._book = reader.wb
         self._parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
@@ -68,7 +69,8 @@ class XlsxBook:
         value = cell.value
         if value is None or isinstance(value, str | bool):
             return error_cell(value) if cell.data_type == "e" else plain_cell(value)
-        style, epoch = cell.number_format or "", self._book.epoch
+        style = cell.number_format or ""
+        epoch = self._book.epoch
         if isinstance(value, date | time | timedelta):  # back to the number, which is read as it is shown
             if style == "General":
                 return plain_cell(value)

@@ -35,15 +35,14 @@ def assemble(grids: Grids, problems: Problems) -> Scenario:
     if timetable.trains and "consists" in rows:
         doubtful_blocks = read_consists(rows["consists"], timetable, settings.train_wagons, problems)
     scenario = Scenario(
-        yards,
-        approaches,
-        tuple(timetable.trains),
-        terminal.read_links(rows.get("links", []), names, problems),
-        terminal.read_operations(rows.get("operations", []), names, problems),
-        (),
-        terminal.read_loading_points(rows.get("loading_points", []), rows.get("consists", []), problems),
-        settings,
-        timetable.calendar.first_date,
+        yards=yards,
+        approaches=approaches,
+        trains=tuple(timetable.trains),
+        links=terminal.read_links(rows.get("links", []), names, problems),
+        operations=terminal.read_operations(rows.get("operations", []), names, problems),
+        loading_points=terminal.read_loading_points(rows.get("loading_points", []), rows.get("consists", []), problems),
+        settings=settings,
+        first_date=timetable.calendar.first_date,
         weekly=timetable.weekly,
         idle_trains=tuple(timetable.idle),
     )
@@ -66,14 +65,12 @@ def assemble(grids: Grids, problems: Problems) -> Scenario:
 
 
 def _check_matrix(scenario: Scenario, consists: list[Row], problems: Problems) -> None:
-    """Without the empties, their balance would fail for a reason that is not the plan's."""
-    is_matrix = consists and any(
-        note.startswith(f"{consists[0].place.file}: read as {MATRIX}") for note in problems.notes
-    )
+    """Refuse a matrix that cannot say which wagons are empty, if their balance is to be checked."""
+    is_matrix = consists and consists[0].place.file in problems.matrices
     if is_matrix and any(p.empties_needed for p in scenario.loading_points) and not any(r["load"] for r in consists):
         cause = f"this is {MATRIX}, which does not say what wagons are empty, and loading_points needs that"
-        mend = "Give a train's empties a row of their own, with columns load and wagon_type, or remove loading_points."
-        problems.add(Place(consists[0].place.file), cause, mend)
+        hint = "Give a train's empties a row of their own, with columns load and wagon_type, or remove loading_points."
+        problems.add(Place(consists[0].place.file), cause, hint)
 
 
 def _read_tables(grids: Grids, problems: Problems) -> dict[str, list[Row]]:

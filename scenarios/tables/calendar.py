@@ -40,8 +40,8 @@ class Calendar:
         return moment.offset is None and bool(self.offsets) and max(self.offsets) - min(self.offsets) > 60
 
 
-def report(row: Row, column: str, cause: str, mend: str, problems: Problems, kind: str | None = None) -> None:
-    problems.add(row.place.at(column), cause, mend, kind)
+def report(row: Row, column: str, cause: str, hint: str, problems: Problems, kind: str | None = None) -> None:
+    problems.add(row.place.at(column), cause, hint, kind)
     row.bad.add(column)
 
 
@@ -81,7 +81,8 @@ def train_times(rows: list[Row], problems: Problems) -> tuple[Calendar, list[flo
 
 
 def _minute(row: Row, moment: Moment, calendar: Calendar, problems: Problems) -> float | None:
-    dated, minute = calendar.first_date is not None, calendar.minute(moment)
+    dated = calendar.first_date is not None
+    minute = calendar.minute(moment)
     check_offset(calendar, row, "time", moment, problems)
     if dated != (moment.day is not None):
         cause = "has no date, but other trains do" if dated else "has a date, but other trains do not"
@@ -96,7 +97,8 @@ def _minute(row: Row, moment: Moment, calendar: Calendar, problems: Problems) ->
 
 def _carry_dates(rows: list[Row], problems: Problems) -> None:
     """A date that stands only on the first of its rows holds for the clock times below it."""
-    above, filled = None, []
+    above = None
+    filled = []
     for row in rows:
         if not row.blank("date"):
             above = row
@@ -111,7 +113,7 @@ def _carry_dates(rows: list[Row], problems: Problems) -> None:
 
 
 def _moment(row: Row, timed_dates: bool, problems: Problems) -> Moment | None:
-    """`timed_dates` means that the date column holds times too. If not, its 00:00:00 is no time."""
+    """Join a train's date and time. Unless `timed_dates`, the date column holds no times, so its 00:00 is none."""
     time: Moment | None = row["time"]
     day = row["date"]
     if row.bad & {"time", "date"}:

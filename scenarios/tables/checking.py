@@ -27,7 +27,7 @@ def as_checked(scenario: Scenario) -> Scenario:
 
 
 def checked(scenario: Scenario) -> Scenario:
-    """Raises what reading its tables would, with the rows that they would have. Each scenario is checked once."""
+    """Return a scenario once it is checked, or raise what reading its tables would. Each is checked only once."""
     if id(scenario) in _CHECKED:
         return scenario
     problems = Problems()
@@ -35,9 +35,11 @@ def checked(scenario: Scenario) -> Scenario:
     problems.raise_any()
     trains = tuple(train if scenario.weekly else replace(train, number=train.name) for train in scenario.trains)
     by_name = replace(scenario, trains=trains, idle_trains=())
-    sheets, grids = tabulate(by_name), Grids()
+    sheets = tabulate(by_name)
+    grids = Grids()
     for table in (table for table in SCENARIO_TABLES if table.name in sheets):
-        header, rows = sheets[table.name].header, []
+        header = sheets[table.name].header
+        rows = []
         columns = [table.column(name) for name in header]
         columns = [replace(c, required=True) if c.kind == "number" and not c.limit else c for c in columns]
         for row in sheets[table.name].rows:
@@ -52,13 +54,13 @@ def checked(scenario: Scenario) -> Scenario:
 
 
 def _setting(name: str, settings: Settings) -> Column:
-    """One that has a default cannot be None."""
+    """Return a setting's column. A setting that has a default cannot be None."""
     column = SETTING_NAMES.column(name)
     return replace(column, required=getattr(Settings, name, None) is not None and settings.is_stated(name))
 
 
 def _cell(value: object, column: Column) -> Cell:
-    """What reading would put right is wrong here, since nothing reads it."""
+    """Turn a value into a cell. What the reader would put right is refused, since the scenario keeps it as it is."""
     if value is None and column.kind not in ("name", "keyword", "time", "days"):
         return Unreadable("None", "Give a number.") if column.required else ""
     if column.kind in ("whole", "number", "share") and not isinstance(value, Real):
@@ -69,8 +71,8 @@ def _cell(value: object, column: Column) -> Cell:
 
 
 def _check_times(scenario: Scenario, problems: Problems) -> None:
-    """Writing would wrap a minute that is out of range round the clock."""
-    days = MAX_PERIOD_DAYS if scenario.dated else 7 if scenario.weekly else 1
+    """Report minutes that are out of range, which writing them would wrap round the clock."""
+    days = MAX_PERIOD_DAYS if scenario.dated else scenario.days
     for row, train in enumerate(scenario.trains, 2):
         if train.minute is not None and not (isinstance(train.minute, Real) and 0 <= train.minute < days * DAY):
             cause = f"train {quote(train.name)} has the minute {train.minute!r}"
@@ -84,7 +86,8 @@ def _check_times(scenario: Scenario, problems: Problems) -> None:
     if any(weekdays) and not (scenario.weekly or scenario.dated):
         problems.add(Place("scenario"), "a repeating day has no weekdays", "Make the week with from_tables.")
     for row, closure in enumerate(scenario.closures, 2):
-        start, end = closure.start_minute, closure.end_minute
+        start = closure.start_minute
+        end = closure.end_minute
         most = DAY if closure.daily else 10**8
         if not (isinstance(start, Real) and isinstance(end, Real) and abs(start) <= most and 0 < end - start <= most):
             cause = f"the closure runs from minute {start!r} to {end!r}"

@@ -22,7 +22,9 @@ def read_consists(rows: list[Row], timetable: Timetable, train_wagons: int, prob
     runs = Runs(timetable.trains, timetable.calendar)
     runs.carry_dates(rows, problems)
     cuts: dict[tuple[str, bool], _Consist] = defaultdict(dict)
-    given, lost_rows, doubtful = 0, False, set()
+    given = 0
+    lost_rows = False
+    doubtful = set()
     for row in rows:
         block = LOCAL if fold(row["block"] or "") in LOCAL_WORDS else row["block"]
         trains, own = runs.find(row, problems, bare_means_every=timetable.weekly)
@@ -39,7 +41,8 @@ def read_consists(rows: list[Row], timetable: Timetable, train_wagons: int, prob
         lost_rows |= not trains
     for i, train in enumerate(timetable.trains):
         consist = cuts[train.name, True] or cuts[train.name, False]
-        timetable.trains[i] = train = replace(train, consist=tuple(consist.values()))
+        train = replace(train, consist=tuple(consist.values()))
+        timetable.trains[i] = train
         if train.name not in timetable.doubtful and (consist or not lost_rows):
             _check_train(train, timetable, train_wagons, problems)
     _set_idle_aside(timetable, problems)
@@ -53,21 +56,22 @@ def _all_if_unnamed(rows: list[Row]) -> set[str]:
 
 
 def _add_cut(row: Row, train: Train, block: str, consist: _Consist, doubtful: bool, problems: Problems) -> None:
-    through, action = train.kind == "through", row["action"]
+    through = train.kind == "through"
+    action = row["action"]
     key = (block, row["load"] or "loaded", row["wagon_type"], action if through else None)
     if row.bad or (doubtful and through):
         return
     if through and action is None:
         cause = f"{quote(train.name)} is a through train, which is not taken apart"
-        mend = "Give the row an action, set_off or pick_up, or remove it and give the train's wagons in trains."
-        report(row, "train", cause, mend, problems)
+        hint = "Give the row an action, set_off or pick_up, or remove it and give the train's wagons in trains."
+        report(row, "train", cause, hint, problems)
     elif action not in (None, _ACTIONS.get(train.kind, action)):
         report(
             row, "action", f"an {train.kind} train cannot {action}", "Make it a through train, or clear this.", problems
         )
     elif row["wagons"] is None and (_ACTIONS.get(train.kind, action) == SET_OFF or block == LOCAL):
-        mend = "Fill it in. Only transit blocks that a train takes may leave it blank."
-        report(row, "wagons", "the count is blank", mend, problems)
+        hint = "Fill it in. Only transit blocks that a train takes may leave it blank."
+        report(row, "wagons", "the count is blank", hint, problems)
     elif key in consist and not doubtful:
         cause = f"block {quote(block)} of this train already stands in row {consist[key].place.row}"
         report(row, "block", cause, "Remove one, or add them up in one row.", problems)
@@ -85,10 +89,17 @@ def _has_no_wagons(train: Train) -> bool:
 
 
 def _check_train(train: Train, timetable: Timetable, train_wagons: int, problems: Problems) -> None:
-    name, place, most = quote(train.name), train.place, train.max_wagons or MAX_TRAIN_WAGONS
+    name = quote(train.name)
+    place = train.place
+    most = train.max_wagons or MAX_TRAIN_WAGONS
     counted = all(cut.wagons is not None for cut in train.consist)
     brought, taken = (sum(cut.wagons or 0 for cut in cuts) for cuts in (train.brings, train.takes))
-    arrives = (train_wagons if train.wagons is None else train.wagons) if train.kind == "through" else brought
+    arrives = brought
+    if train.kind == "through":
+        arrives = train_wagons if train.wagons is None else train.wagons
+    stated_on_arrival = arrives if train.wagons or brought else 0
+    on_leaving = arrives - brought + taken if train.takes else 0
+    wagons = max(stated_on_arrival, on_leaving)
     if _has_no_wagons(train):
         if train.minute is None:
             problems.add(place.at("train"), f"{name} has no wagons in consists", "Add them, or remove it.", "no wagons")
@@ -99,9 +110,7 @@ def _check_train(train: Train, timetable: Timetable, train_wagons: int, problems
     elif brought > arrives:
         cause = f"{name} arrives with {arrives} wagons and sets off {brought}"
         problems.add(place.at("wagons"), cause, "Give its length on arrival here.")
-    elif (
-        wagons := max(arrives if train.wagons or brought else 0, arrives - brought + taken if train.takes else 0)
-    ) > most:
+    elif wagons > most:
         cause = f"{name} has {wagons:,} wagons, over the limit of {most:,}"
         problems.add(place.at("max_wagons"), cause, "Correct the counts.")
     if timetable.calendar.first_date and needs_time(train):
@@ -120,5 +129,6 @@ def _set_idle_aside(timetable: Timetable, problems: Problems) -> None:
         if not problems.found:  # an empty table is no timetable of empty paths
             problems.add(idle[0].place.at("train"), "no train has wagons in consists", "Add them.")
         return
-    timetable.trains, timetable.idle = running, idle
+    timetable.trains = running
+    timetable.idle = idle
     problems.note(f"{idle[0].place.file}: with no wagons, {listed('train', [t.name for t in idle])} will not run")

@@ -19,12 +19,21 @@ class Delays(tuple[float, ...]):
 
 
 def load_delays(path: str | Path) -> tuple[float, ...]:
-    """The delays of a CSV file or a workbook, in minutes. Early trains are negative.
+    """Read observed delays, for `Disturbance(deviation="observed", observed_delays=...)`.
 
-    It has a `delay_minutes` column, or is a running log with `train`, `planned` and `actual`. A disturbance that is
-    given the result of a log keeps its trains and days together.
+    Args:
+        path: A CSV file or a workbook. It has a `delay_minutes` column, or is a running log with `train`, `planned`
+            and `actual`.
+
+    Returns:
+        The delays in minutes, negative for early trains. Those of a log also keep their trains and days, which a
+        disturbance uses.
+
+    Raises:
+        InputError: If the file cannot be read, or has no delays.
     """
-    problems, log = Problems(), None
+    problems = Problems()
+    log = None
     grid = read_file(Path(path), RUNNING_LOG)
     named = (
         {heading.column.name for heading in find_header(grid, RUNNING_LOG).headings if heading} if grid.rows else set()
@@ -40,11 +49,13 @@ def load_delays(path: str | Path) -> tuple[float, ...]:
         rows = read_rows(grid, DELAYS, problems)
         minutes = [row["delay_minutes"] for row in rows or []]
         if rows is None and grid.rows:
-            mend = "Or give a running log, with the columns train, planned and actual."
-            problems.add(Place(grid.label), "no delays can be read", mend)
+            hint = "Or give a running log, with the columns train, planned and actual."
+            problems.add(Place(grid.label), "no delays can be read", hint)
     if not (minutes or problems.found):
-        problems.add(Place(grid.label), "the table has no rows" + " with an arrival" * is_log, "Add one a row.")
+        cause = "the table has no rows with an arrival" if is_log else "the table has no rows"
+        problems.add(Place(grid.label), cause, "Add one a row.")
     problems.raise_any()
     delays = Delays(minutes)
-    delays.origin, delays.log = Origin((Path(path).resolve(),), tuple(problems.notes)), log
+    delays.origin = Origin((Path(path).resolve(),), tuple(problems.notes))
+    delays.log = log
     return delays

@@ -26,7 +26,15 @@ _Rows = dict[tuple[str, int], dict[str, object]]
 
 
 class Difference(NamedTuple):
-    """With no `column`, the whole row is in one scenario only, and its cells are the value."""
+    """A cell in which a scenario differs from the first of a comparison.
+
+    Attributes:
+        table: The table.
+        row: The names that pick its row.
+        column: The column, or None if the whole row is in one scenario only. Its cells are then the value.
+        old: The value in the first scenario, or None.
+        new: The value in this one, or None.
+    """
 
     table: str
     row: str
@@ -36,13 +44,15 @@ class Difference(NamedTuple):
 
 
 def differences(first: Scenario, second: Scenario) -> Iterator[Difference]:
-    one, other = tabulate(first), tabulate(second)
+    one = tabulate(first)
+    other = tabulate(second)
     for table, keys in _KEYS.items():
         old, new = (_rows(sheets.get(table), keys.split()) for sheets in (one, other))
         _drop_equal(old, new)
         for key in old | new:
             if table == "settings" or (key in old and key in new):
-                was, now = old.get(key, {}), new.get(key, {})
+                was = old.get(key, {})
+                now = new.get(key, {})
                 changed = (column for column in was | now if was.get(column) != now.get(column))
                 yield from (Difference(table, key[0], c, was.get(c), now.get(c)) for c in changed)
             else:
@@ -50,11 +60,12 @@ def differences(first: Scenario, second: Scenario) -> Iterator[Difference]:
 
 
 def _rows(sheet: Sheet | None, keys: list[str]) -> _Rows:
-    rows, seen = _Rows(), Counter[str]()
-    for cells in sheet.rows if sheet else ():
-        row = {
-            column: cell for column, cell in zip(sheet.header if sheet else (), cells, strict=True) if cell is not None
-        }
+    rows = _Rows()
+    seen = Counter[str]()
+    if sheet is None:
+        return rows
+    for cells in sheet.rows:
+        row = {column: cell for column, cell in zip(sheet.header, cells, strict=True) if cell is not None}
         name = " ".join(dict.fromkeys(str(row.pop(key)) for key in keys if key in row))
         if name != "format_version":
             rows[name, seen[name]] = row
@@ -63,11 +74,13 @@ def _rows(sheet: Sheet | None, keys: list[str]) -> _Rows:
 
 
 def _drop_equal(old: _Rows, new: _Rows) -> None:
-    """Of rows that share a name, so that one more of them does not shift all the others."""
+    """Drop the rows that both scenarios have, so that one more row of a name does not shift all the others."""
     shared = Counter((name, repr(row)) for (name, _), row in old.items())
     shared &= Counter((name, repr(row)) for (name, _), row in new.items())
     for rows in (old, new):
-        left, seen, kept = shared.copy(), Counter[str](), _Rows()
+        left = shared.copy()
+        seen = Counter[str]()
+        kept = _Rows()
         for (name, _), row in rows.items():
             if left[name, repr(row)]:
                 left[name, repr(row)] -= 1

@@ -7,13 +7,15 @@ from scenarios.scenario import Scenario
 
 
 class Origin(NamedTuple):
+    """The files that some input was read from, and the notes on reading them."""
+
     files: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
     hurried: bool = False  # made by a search that ran out of time, so that the seed does not fix it
 
 
 def origin_of(*inputs: object) -> Origin:
-    """Of any scenarios, plans and delays together. One that was not read from anywhere adds nothing."""
+    """Join the origins of any scenarios, plans and delays. One that was not read from anywhere adds nothing."""
     origins = [
         Origin((given.source,) if given.source else (), given.notes)
         if isinstance(given, Scenario)

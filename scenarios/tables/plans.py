@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from scenarios.errors import InputError, Place, Problems, quote, refusal, suggest
+from scenarios.errors import ADD_OR_CORRECT, InputError, Place, Problems, quote, refusal, suggest
 from scenarios.files.grids import Grid, memory_grid
 from scenarios.files.headings import parse_heading
 from scenarios.files.replacing import write_files
@@ -46,17 +46,29 @@ class TracedPlan(Plan):
 
 
 class _Stored(NamedTuple):
+    """A plan that is kept with a scenario, and how to read it."""
+
     label: str
     file: Path
     read: Callable[[], Grid]
 
 
 def load_plan(scenario: Scenario, plan: PlanLike) -> Plan:
-    """A plan from a path, the name of one kept with the scenario, a DataFrame, or a Series or mapping of train to yard.
+    """Read a plan for a scenario. A train that it leaves out is for the verdict to report.
 
-    Names that the scenario does not know are input errors. A train left out is for the verdict to report.
+    Args:
+        scenario: The scenario whose trains and yards it names.
+        plan: A path, the name of a plan kept with the scenario, a DataFrame with `train` and `yard`, or a Series or
+            mapping of train to yard.
+
+    Returns:
+        A `Plan`.
+
+    Raises:
+        InputError: If the plan cannot be found or read, or names a train or a yard that the scenario lacks.
     """
-    problems, scenario = Problems(), checked(scenario)
+    problems = Problems()
+    scenario = checked(scenario)
     if isinstance(plan, str | Path):
         read = read_plan(scenario, plan, problems)
     elif isinstance(plan, Mapping):
@@ -69,8 +81,20 @@ def load_plan(scenario: Scenario, plan: PlanLike) -> Plan:
     return read
 
 
+def trains_called(scenario: Scenario, name: str, option: str) -> list[str]:
+    """List the trains of a plan that a name in an option means. As in a plan file, a number stands for all its runs."""
+    if name in scenario.runs:
+        return [name]
+    problems = Problems()
+    row = Row(Place("plan"), {"train": name, "yard": scenario.yards[0].name})
+    trains = list(_yards(scenario, [row], problems, unknown_hint="Correct the name."))
+    for problem in problems.found:
+        raise refusal(option, problem.cause, problem.mend)
+    return trains
+
+
 def _frame_grid(plan: Any) -> Grid:
-    """A Series has the trains as its index, and so may a DataFrame."""
+    """Turn a plan in memory into a grid. A Series has the trains as its index, and so may a DataFrame."""
     if not hasattr(plan, "index") or not hasattr(plan, "notna"):
         return memory_grid("plan", [{"train": train, "yard": yard} for train, yard in plan], PLAN)
     frame = plan if hasattr(plan, "columns") else plan.to_frame("yard")
@@ -82,7 +106,8 @@ def _frame_grid(plan: Any) -> Grid:
 
 def _stored_plans(scenario: Scenario) -> dict[str, list[_Stored]]:
     """The plans kept with a scenario: files in its plans/ folder, and sheets named "plan NAME"."""
-    source, plans = scenario.source, defaultdict(list)
+    source = scenario.source
+    plans = defaultdict(list)
     if source is None:
         return {}
     folder = source if source.is_dir() else source.parent
@@ -114,7 +139,8 @@ def _find(scenario: Scenario, source: str | Path) -> tuple[str, _Stored]:
 
 
 def read_plan(scenario: Scenario, source: str | Path, problems: Problems) -> Plan:
-    (name, stored), known = _find(scenario, source), len(problems.notes)
+    name, stored = _find(scenario, source)
+    known = len(problems.notes)
     yards = _yards(scenario, _rows(stored.read(), problems), problems)
     return TracedPlan(yards, name, Origin((stored.file.resolve(),), tuple(problems.notes)[known:]))
 
@@ -128,8 +154,10 @@ def _rows(grid: Grid, problems: Problems) -> list[Row]:
     return rows or []
 
 
-def _yards(scenario: Scenario, rows: list[Row], problems: Problems) -> dict[str, str]:
-    runs = Runs((*scenario.trains, *scenario.idle_trains), Calendar(scenario.first_date))
+def _yards(
+    scenario: Scenario, rows: list[Row], problems: Problems, unknown_hint: str = ADD_OR_CORRECT
+) -> dict[str, str]:
+    runs = Runs((*scenario.trains, *scenario.idle_trains), Calendar(scenario.first_date), unknown_hint)
     # A row with no date is for every run. Where that cannot be meant, the date stands only on the first of its rows.
     if max(Counter(row["train"] for row in rows if row.blank("date")).values(), default=0) > 1:
         runs.carry_dates(rows, problems)
@@ -170,7 +198,18 @@ def check_plan_suffix(path: Path) -> None:
 
 
 def save_plan(plan: PlanTable, path: str | Path) -> None:
-    """Write a plan as CSV, or as a workbook if the name ends in .xlsx. Only a bare plan is ever replaced."""
+    """Write a plan as a table of `train` and `yard`.
+
+    Args:
+        plan: A `Plan`, a mapping or Series of train to yard, or a DataFrame with those two columns.
+        path: A file whose name ends in .csv or .xlsx. If it exists, it must hold nothing but a plan.
+
+    Returns:
+        Nothing.
+
+    Raises:
+        InputError: If the name has another ending, or the file holds something else or cannot be written.
+    """
     path = Path(path)
     data = plan_bytes(plan if isinstance(plan, Mapping) else _by_train(plan), path)
     if path.exists() and not (path.is_file() and (not path.stat().st_size or _is_only_a_plan(path))):
@@ -179,7 +218,8 @@ def save_plan(plan: PlanTable, path: str | Path) -> None:
 
 
 def _by_train(frame: object) -> dict[str, str]:
-    problems, yards = Problems(), dict[str, str]()
+    problems = Problems()
+    yards = dict[str, str]()
     for row in _rows(_frame_grid(frame), problems):
         if row["date"] or row["train"] in yards:
             problems.add(row.place, "this row needs the scenario to be understood", "Pass it through load_plan first.")

@@ -15,18 +15,31 @@ from scenarios.tables.plans import read_plan
 
 
 def load(source: str | Path) -> Scenario:
-    """Read a folder of CSV tables, a workbook, or a bundled example by its name."""
+    """Read a scenario.
+
+    Args:
+        source: A folder of CSV tables, a workbook, or the name of a bundled example: "three-yards",
+            "river-junction" or "moor-cross".
+
+    Returns:
+        A `Scenario`. Its `notes` say what was passed over or converted.
+
+    Raises:
+        InputError: With every problem that was found, each with its file, row and column.
+    """
     return load_with_plans(source, ())[0]
 
 
 def load_with_plans(source: str | Path, plans: Sequence[str | Path]) -> tuple[Scenario, list[Plan]]:
-    """Like `load`, with the problems of the plan files in the same list."""
+    """Read a scenario and some plans, and report the problems of them all in one list."""
     path = locate(source)
     problems = Problems()
     scenario = assemble(grids_at(path, problems), problems)
     scenario = replace(scenario, name=path.resolve().name, source=path.resolve())
     read = []
-    for plan in plans if scenario.trains and scenario.yards else ():
+    if not (scenario.trains and scenario.yards):  # every row of a plan would echo that fault
+        plans = ()
+    for plan in plans:
         try:
             read.append(read_plan(scenario, plan, problems))
         except InputError as error:
@@ -36,7 +49,18 @@ def load_with_plans(source: str | Path, plans: Sequence[str | Path]) -> tuple[Sc
 
 
 def from_tables(tables: Mapping[str, Any], name: str = "scenario") -> Scenario:
-    """Build a scenario from tables in memory, each a DataFrame or a list of dicts, checked like files."""
+    """Build a scenario from tables in memory, which are checked like files.
+
+    Args:
+        tables: A DataFrame or a list of dicts for each table, by its name.
+        name: What results call the scenario.
+
+    Returns:
+        A `Scenario`.
+
+    Raises:
+        InputError: With every problem that was found, each with its table, row and column.
+    """
     problems = Problems()
     scenario = assemble(grids_of(tables, problems), problems)
     problems.raise_any()

@@ -11,7 +11,7 @@ from scenarios.limits import MAX_SHIFTS
 from scenarios.model import DAY, TRANSFER, Shift
 from scenarios.scenario import Scenario
 from scenarios.tables.calendar import Calendar, report
-from scenarios.tables.spells import SpellReader
+from scenarios.tables.intervals import IntervalReader
 
 _WORKS = vocabulary(STAGE_WORDS | {TRANSFER: "transfers 转站 小运转"})
 _KINDS = vocabulary({"crew": "crews 班组 人员", "engine": "engines 机车 调机"})
@@ -20,7 +20,8 @@ _KINDS = vocabulary({"crew": "crews 班组 人员", "engine": "engines 机车 �
 def read_resources(
     rows: Iterable[Row], scenario: Scenario, calendar: Calendar, problems: Problems
 ) -> tuple[Shift, ...]:
-    rows, spells = list(rows), SpellReader("shift", calendar, scenario.days, problems)
+    rows = list(rows)
+    intervals = IntervalReader("shift", calendar, scenario.days, problems)
     if len(rows) > MAX_SHIFTS:
         problems.add(rows[MAX_SHIFTS].place, f"over the limit of {MAX_SHIFTS:,} shifts", "Use running days.")
         return ()
@@ -36,8 +37,10 @@ def read_resources(
         elif row.blank("start") or row.blank("end"):
             report(row, "end", "the shift has only one of start and end", "Give both, or neither.", problems)
         kind = _KINDS.get(fold(row["kind"] or "crew"), (row["kind"] or "").casefold())
-        for spell in [] if row.bad else spells.read(row):
-            shift = Shift(row["resource"], works, row["count"], kind, row["yard"], *spell)
+        if row.bad:
+            continue
+        for interval in intervals.read(row):
+            shift = Shift(row["resource"], works, row["count"], kind, row["yard"], *interval)
             if shifts.setdefault(shift, row) is not row:
                 cause = f"the same shift already stands in row {shifts[shift].place.row}"
                 problems.add(row.place.at("resource"), cause, "Remove one, or add up their counts.")
@@ -51,10 +54,12 @@ def _works(row: Row, scenario: Scenario, problems: Problems) -> tuple[str, ...]:
     works = []
     for typed in row["works"] or ():
         # Commas do too, unless they are part of a step's name.
-        for name in [typed] if typed in steps else filter(None, map(str.strip, typed.replace("、", ",").split(","))):
+        names = [typed] if typed in steps else [part.strip() for part in typed.replace("、", ",").split(",")]
+        for name in filter(None, names):
             works.append(name if name in steps else _WORKS.get(fold(name), name))
             if name not in steps and fold(name) not in _WORKS and "yard" not in row.bad:
                 known = [*STAGE_WORDS, TRANSFER, *sorted(steps)]
-                cause = f"{quote(name)} is not a stage, a step{' of that yard' * bool(row['yard'])} or transfer"
+                a_step = "a step of that yard" if row["yard"] else "a step"
+                cause = f"{quote(name)} is not a stage, {a_step} or transfer"
                 report(row, "works", cause, suggest(name, known) or f"Write some of: {', '.join(known)}.", problems)
     return tuple(dict.fromkeys(works))

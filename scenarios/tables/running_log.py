@@ -30,7 +30,7 @@ class RunningLog:
 
 
 def read_log(grid: Grid, named: Collection[str], problems: Problems) -> RunningLog:
-    """`named` are the columns that its header has."""
+    """Read a running log whose header has the `named` columns."""
     times = ("planned", "actual") if "delay_minutes" not in named or {"planned", "actual"} <= set(named) else ()
     columns = (replace(c, required=True, may_be_blank=True) if c.name in times else c for c in RUNNING_LOG.columns)
     table = replace(RUNNING_LOG, columns=tuple(c for c in columns if not (times and c.name == "delay_minutes")))
@@ -93,7 +93,8 @@ def _arrival(row: Row, problems: Problems) -> tuple[int | None, float, float] | 
     if row["planned"] is None:
         report(row, "planned", "the cell is blank", "Fill it in, or remove the row.", problems)
         return None
-    planned, actual = _shown_or_held(row["planned"]), _shown_or_held(row["actual"])
+    planned = _shown_or_held(row["planned"])
+    actual = _shown_or_held(row["actual"])
     delay = (actual.minute or 0.0) - (planned.minute or 0.0)
     if planned.offset is not None and actual.offset is not None:
         delay -= actual.offset - planned.offset
@@ -112,17 +113,20 @@ def _arrival(row: Row, problems: Problems) -> tuple[int | None, float, float] | 
 
 
 def _days(arrivals: list[tuple[Row, int | None]], problems: Problems) -> list[int]:
-    """With no dates, a day ends where a number comes again. In a log that goes train by train, each row is a day."""
+    """Number each arrival's day. With no dates, a day ends where a number comes again, or each row is one."""
     if any(day for _, day in arrivals):
         for row in (row for row, day in arrivals if day is None):
             report(row, "planned", "the time has no date, but others do", "Give every row a date, or none.", problems)
         return [day or 0 for _, day in arrivals]
     trains = [row["train"] for row, _ in arrivals]
-    days, met, day = [], Counter[str](), 0
+    days = []
+    met = Counter[str]()
+    day = 0
     by_train = len(list(groupby(trains))) == len(set(trains))
     for train in trains:
         if met[train] and not by_train:
-            met, day = Counter(), day + 1
+            met = Counter()
+            day = day + 1
         days.append(met[train] if by_train else day)
         met[train] += 1
     if arrivals:

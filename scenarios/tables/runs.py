@@ -2,21 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date, timedelta
 
-from scenarios.errors import Problems, listed, quote
+from scenarios.errors import ADD_OR_CORRECT, Problems, listed, quote
 from scenarios.files.numbers import CellError
 from scenarios.files.rows import Row
 from scenarios.files.times import Moment, parse_moment, write_moment
 from scenarios.files.values import EVERY
 from scenarios.model import DAY, Train
 from scenarios.tables.calendar import Calendar
+from scenarios.tolerances import MINUTE_TOLERANCE
 
 A_MONDAY = date(2001, 1, 1)  # the runs of a repeating week are written for this one
 
 
 def run_names(runs: Sequence[tuple[str, float | None]], first_date: date | None) -> list[str]:
-    """For each number and minute: the number, with the date if it repeats, and the time if twice in a day."""
+    """Name each number's run at each minute: the number, with the date if it repeats, and the time if twice a day."""
     numbers = Counter(number for number, _ in runs)
     days = Counter((number, minute // DAY) for number, minute in runs if minute is not None)
     names = []
@@ -32,7 +34,8 @@ def run_names(runs: Sequence[tuple[str, float | None]], first_date: date | None)
 class Runs:
     """Finds the trains that a row of consists or of a plan means."""
 
-    def __init__(self, trains: Iterable[Train], calendar: Calendar) -> None:
+    def __init__(self, trains: Iterable[Train], calendar: Calendar, unknown_hint: str = ADD_OR_CORRECT) -> None:
+        self._unknown_hint = unknown_hint
         self._calendar = calendar
         self._by_name: dict[str, Train] = {}
         self._by_number: dict[str, list[Train]] = defaultdict(list)
@@ -42,7 +45,8 @@ class Runs:
 
     def carry_dates(self, rows: Sequence[Row], problems: Problems) -> None:
         """A date that stands only on the first of its rows holds for those below it that need one."""
-        above, filled = None, []
+        above = None
+        filled = []
         for row in rows:
             if not row.blank("date"):
                 above = row
@@ -57,19 +61,20 @@ class Runs:
 
     def find(self, row: Row, problems: Problems, bare_means_every: bool) -> tuple[list[Train], bool]:
         """The trains, and whether the row picked one run itself. A row for every run yields to one that did."""
-        number, when = row["train"], row["date"]
+        number = row["train"]
+        when = row["date"]
         if number is None or row.bad & {"date", "days"}:
             return [], False
         if number not in self._by_number and "@" in number:
             if number in self._by_name:
                 return [self._by_name[number]], True
-            try:
-                number, when = number.rpartition("@")[0], parse_moment(number.rpartition("@")[2], None)
-            except CellError:
-                number = row["train"]
+            before, _, after = number.rpartition("@")
+            with suppress(CellError):  # else the whole text is taken for the number
+                when = parse_moment(after, None)
+                number = before
         runs = self._by_number.get(number, [])
         if not runs:
-            problems.unknown(row.place.at("train"), row["train"], self._by_number, "trains")
+            problems.unknown(row.place.at("train"), row["train"], self._by_number, "trains", self._unknown_hint)
             return [], False
         if row["days"] and when is None:
             return self._on_days(runs, row, problems), True
@@ -81,15 +86,18 @@ class Runs:
         if runs[0].number in problems.doubtful_numbers:
             return [], False
         if found:
-            kind, cause = "several", f"train {quote(number)} has {len(found)} runs that this row could mean"
-            mend = f'Write {quote(found[0].name)}, or give the date in a date column ("every" for all runs).'
+            kind = "several"
+            cause = f"train {quote(number)} has {len(found)} runs that this row could mean"
+            hint = f'Write {quote(found[0].name)}, or give the date in a date column ("every" for all runs).'
         elif self._calendar.first_date is None:
-            kind, cause = "undated", "the row has a date, but the trains do not"
-            mend = "Give the trains dates, or remove these."
+            kind = "undated"
+            cause = "the row has a date, but the trains do not"
+            hint = "Give the trains dates, or remove these."
         else:
-            kind, cause = "no run", f"train {quote(number)} does not run on that date"
-            mend = "Give the date that it has in trains, or leave the date blank."
-        problems.add(row.place.at("date" if row["date"] else "train"), cause, mend, kind)
+            kind = "no run"
+            cause = f"train {quote(number)} does not run on that date"
+            hint = "Give the date that it has in trains, or leave the date blank."
+        problems.add(row.place.at("date" if row["date"] else "train"), cause, hint, kind)
         return [], False
 
     def _on_days(self, runs: list[Train], row: Row, problems: Problems) -> list[Train]:
@@ -110,7 +118,11 @@ class Runs:
         def actual(minute: float) -> date:
             return first + timedelta(minute // DAY)
 
-        exact = [] if when.minute is None else [r for r, m in timed if abs(m - self._calendar.minute(when)) < 1e-6]
+        exact = (
+            []
+            if when.minute is None
+            else [r for r, m in timed if abs(m - self._calendar.minute(when)) < MINUTE_TOLERANCE]
+        )
         if when.minute:
             return exact + untimed
         written = [run for run, minute in timed if (run.written_date or actual(minute)) == when.day]

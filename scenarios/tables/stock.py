@@ -22,7 +22,8 @@ def read_stock(rows: Iterable[Row], scenario: Scenario, calendar: Calendar, prob
             cause = "only a dated period has an opening stock, as a repeating one has no beginning"
             problems.add(Place(rows[0].place.file), cause, "Give the trains dates, or remove the table.")
         return ()
-    stock, filled = [], Counter[str]()
+    stock = []
+    filled = Counter[str]()
     for row in rows:
         since = calendar.minute(row["since"]) if row["since"] else 0.0
         if not -MAX_PERIOD_DAYS * DAY <= since < DAY:

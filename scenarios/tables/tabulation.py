@@ -17,9 +17,11 @@ _AS_THEY_ARE = ("kind", "from_direction", "to_direction", "wagons", "max_wagons"
 
 def tabulate(scenario: Scenario) -> dict[str, Sheet]:
     """Every table with every column, blank where nothing is stated, so that a user sees what can be given."""
-    settings, trains = scenario.settings, (*scenario.trains, *scenario.idle_trains)
+    settings = scenario.settings
+    trains = (*scenario.trains, *scenario.idle_trains)
     stated = {name: value for name, value in vars(settings).items() if settings.is_stated(name)}
-    version = stated["format_version"] = max(format_needed(scenario), 1 + settings.is_stated("hump_order"))
+    version = max([format_needed(scenario), *(column.version for column in SETTING_VALUES if column.name in stated)])
+    stated["format_version"] = version
     first = scenario.first_date
     rows: dict[str, Iterable[Cells]] = {
         "yards": (vars(yard) | {"yard": yard.name} for yard in scenario.yards),
@@ -28,9 +30,9 @@ def tabulate(scenario: Scenario) -> dict[str, Sheet]:
         "trains": _trains(trains, scenario),
         "consists": _consists(trains, scenario.weekly),
         "operations": (vars(step) | {"step": step.name} for step in scenario.operations),
-        "closures": (_spell(closure, scenario) for closure in scenario.closures),
+        "closures": (_interval(closure, scenario) for closure in scenario.closures),
         "loading_points": map(vars, scenario.loading_points),
-        "resources": ({**_spell(shift, scenario), "works": ";".join(shift.works)} for shift in scenario.resources),
+        "resources": ({**_interval(shift, scenario), "works": ";".join(shift.works)} for shift in scenario.resources),
         "stock": (vars(stock) | {"since": write_moment(stock.since, first)} for stock in scenario.stock),
         "settings": ({"setting": c.name, "value": stated.get(c.name)} for c in SETTING_VALUES if c.version <= version),
     }
@@ -46,22 +48,25 @@ def _end(start: float, end: float, scenario: Scenario, daily: bool) -> str:
     """An end on the clock, with hours past 24 where the clock alone would say too little."""
     if not daily:
         return write_moment(end, scenario.first_date)
-    clock, days = write_moment(end, None), int(end // DAY - start // DAY)
+    clock = write_moment(end, None)
+    days = int(end // DAY - start // DAY)
     return f"{int(clock[:2]) + 24 * days}{clock[2:]}" if days and (end % DAY == 0 or end - start >= DAY) else clock
 
 
-def _spell(spell: Closure | Shift, scenario: Scenario) -> Cells:
-    start = write_moment(spell.start_minute, None if spell.daily else scenario.first_date)
-    end = _end(spell.start_minute, spell.end_minute, scenario, spell.daily)
-    return vars(spell) | {"start": start, "end": end, "days": write_days(spell.days)}
+def _interval(interval: Closure | Shift, scenario: Scenario) -> Cells:
+    start = write_moment(interval.start_minute, None if interval.daily else scenario.first_date)
+    end = _end(interval.start_minute, interval.end_minute, scenario, interval.daily)
+    return vars(interval) | {"start": start, "end": end, "days": write_days(interval.days)}
 
 
 def _trains(trains: Iterable[Train], scenario: Scenario) -> Iterator[Cells]:
-    """In a week, the runs of a number that follow each other and differ only in their day share a row."""
+    """Yield the rows of trains. In a week, a number's runs that differ only in their day share a row."""
     rows: list[tuple[dict[str, object], list[int]]] = []
     for train in trains:
         row = {name: getattr(train, name) for name in _AS_THEY_ARE}
-        row["train"], row["time"], row["departure_time"] = train.number, None, None
+        row["train"] = train.number
+        row["time"] = None
+        row["departure_time"] = None
         if train.minute is not None:
             row["time"] = write_moment(train.minute, scenario.first_date)
             if train.departure is not None:

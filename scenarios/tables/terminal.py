@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from scenarios.errors import Problems, listed, quote, suggest
-from scenarios.files.asides import is_prose
 from scenarios.files.grids import Grid
 from scenarios.files.headings import parse_heading
+from scenarios.files.non_data_rows import is_prose
 from scenarios.files.numbers import CellError
 from scenarios.files.rows import Row, check_unit, put_value
 from scenarios.files.schema import FORMAT_VERSION, SETTING_NAMES, fold
@@ -86,15 +86,15 @@ def read_operations(rows: list[Row], yards: YardNames, problems: Problems) -> tu
         if row["stage"]:
             row.values.setdefault("step", row["stage"])
         if row.blank("minutes_per_train") and row.blank("minutes_per_wagon"):
-            mend = "Give minutes_per_train or minutes_per_wagon (0 if it takes no time)."
-            problems.add(row.place.at("minutes_per_train"), "the step has no work time", mend)
+            hint = "Give minutes_per_train or minutes_per_wagon (0 if it takes no time)."
+            problems.add(row.place.at("minutes_per_train"), "the step has no work time", hint)
     steps = []
     seen: dict[str, Row] = {}
     for row in rows:
         same = seen.setdefault(repr(sorted(row.values.items())), row)
         if same is not row and not row.bad:
-            mend = "Remove one, or give the steps different names."
-            problems.add(row.place.at("step"), f"the same step already stands in row {same.place.row}", mend)
+            hint = "Remove one, or give the steps different names."
+            problems.add(row.place.at("step"), f"the same step already stands in row {same.place.row}", hint)
         elif not row.bad:
             steps.append(Step(name=row["step"], **row.given("step")))
     return tuple(steps)
@@ -118,18 +118,20 @@ def read_settings(rows: list[Row], grid: Grid | None, problems: Problems) -> Set
     for row in rows:
         typed = row.values.pop("setting", None)
         if heading := typed and parse_heading(typed, SETTING_NAMES):
-            row.values["setting"], row.unit = heading.column.name, heading.unit or row.unit
+            row.values["setting"] = heading.column.name
+            row.unit = heading.unit or row.unit
         elif typed:
             names = [column.name for column in SETTING_NAMES.columns]
-            mend = suggest(typed, names) or f"The settings are: {', '.join(names)}."
-            problems.add(row.place.at("setting"), f"{quote(typed)} is not a setting", mend)
+            hint = suggest(typed, names) or f"The settings are: {', '.join(names)}."
+            problems.add(row.place.at("setting"), f"{quote(typed)} is not a setting", hint)
     given = [(row, SETTING_NAMES.column(row["setting"])) for row in rows if row["setting"]]
     kept = unique((row for row, column in given if not is_blank(row["value"], column)), ("setting",), problems)
     given = [(row, SETTING_NAMES.column(row["setting"])) for row in kept]
     notation = Notation.of(((row["value"], column) for row, column in given), grid.delimiter if grid else None, None)
     values: dict[str, Any] = {}
     for row, column in given:
-        setting, unit = Row(row.place.at("value")), row.unit if column.unit else ""
+        setting = Row(row.place.at("value"))
+        unit = row.unit if column.unit else ""
         try:
             if not unit or check_unit(unit, column, setting.place, problems):
                 put_value(setting, column, row["value"], notation, unit, problems)
@@ -151,4 +153,5 @@ def check_currencies(stated: str | None, problems: Problems) -> None:
             cause = f"the cost is in {currency.upper()}, and others are in {name.upper()}"
             problems.add(place, cause, "Give all costs in one currency.")
         elif not possible:
-            name, possible = currency, CURRENCIES[currency]
+            name = currency
+            possible = CURRENCIES[currency]

@@ -27,7 +27,7 @@ _TIMES = ("arrival_time", "departure_time")
 
 @dataclass
 class Timetable:
-    """As much as could be read. `doubtful` trains have a fault that is reported, so they are to cause no echoes."""
+    """The trains, as far as they could be read. `doubtful` ones have a reported fault, and are to cause no echoes."""
 
     calendar: Calendar
     weekly: bool
@@ -37,7 +37,7 @@ class Timetable:
 
 
 def read_trains(rows: list[Row], days_elsewhere: bool, problems: Problems) -> Timetable:
-    """`days_elsewhere` means that another table gives running days, which makes a repeating day a week too."""
+    """Read the trains. `days_elsewhere` means that another table has running days, which makes a day a week too."""
     rows = [row for row in rows[: MAX_TRAINS + 1] if row["train"]]
     _limit(rows, [1] * len(rows), problems)
     for above, row in pairwise(rows):
@@ -57,15 +57,16 @@ def read_trains(rows: list[Row], days_elsewhere: bool, problems: Problems) -> Ti
     seen: dict[str, Row] = {}
     for row, name, minute, day in zip(rows, names, minutes, dates, strict=True):
         train = _train(row, name, minute, day, calendar, problems)
-        for run in _week(train, row, calendar) if timetable.weekly else [train]:
+        runs = _week(train, row, calendar) if timetable.weekly else [train]
+        for run in runs:
             if seen.setdefault(run.name, row) is row:
                 timetable.trains.append(run)
             elif not row.bad and not seen[run.name].bad:
                 cause = f"train {quote(run.name)} already stands in row {seen[run.name].place.row}"
-                mend = (
+                hint = (
                     "Remove one. A number may repeat only on other running days, or at other times of a dated period."
                 )
-                report(row, "train", cause, mend, problems, "repeated")
+                report(row, "train", cause, hint, problems, "repeated")
             if row.bad:
                 timetable.doubtful.add(run.name)
                 problems.doubtful_numbers.add(run.number)
@@ -83,7 +84,9 @@ def _pick_time(row: Row, problems: Problems) -> None:
     if row.blank("kind"):
         report(row, "kind", "the cell is blank", "Fill it in, or remove the row.", problems)
     own, other = _TIMES[::-1] if row["kind"] == "outbound" else _TIMES
-    time, unused, file = row.values.pop(own, None), row[other], row.place.file
+    time = row.values.pop(own, None)
+    unused = row[other]
+    file = row.place.file
     if row.bad & set(_TIMES):
         row.bad.add("time")
     elif row["time"] and time and replace(time, day=time.day or row["time"].day) != row["time"]:
@@ -119,7 +122,7 @@ def _train(
 def _departure(
     row: Row, arrives: float | None, day: date | None, calendar: Calendar, problems: Problems
 ) -> float | None:
-    """A through train's. Without a date, it is the first such time at or after the arrival."""
+    """Read a through train's departure. Without a date, that is the first such time at or after its arrival."""
     moment = row["departure_time"]
     if arrives is None or row.bad:
         return None
@@ -143,7 +146,8 @@ def _week(train: Train, row: Row, calendar: Calendar) -> Iterator[Train]:
     for written in row["days"] or ALL_DAYS:
         day = (written + later) % 7
         minute, departure = (None if time is None else time + day * DAY for time in (train.minute, train.departure))
-        name, written_date = f"{train.number}@{WEEKDAYS[day]}", A_MONDAY + timedelta(written)
+        name = f"{train.number}@{WEEKDAYS[day]}"
+        written_date = A_MONDAY + timedelta(written)
         yield replace(train, name=name, minute=minute, departure=departure, weekday=day, written_date=written_date)
 
 

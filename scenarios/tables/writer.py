@@ -15,7 +15,20 @@ from scenarios.tables.tabulation import tabulate
 
 
 def save(scenario: Scenario, path: str | Path, plans: Iterable[Plan] = (), about: str = "") -> None:
-    """Write a folder of CSV tables, or a workbook if the name ends in .xlsx. Nothing is overwritten."""
+    """Write a scenario so that it reads back the same, in the oldest format version that holds it.
+
+    Args:
+        scenario: The scenario.
+        path: A new or empty folder for CSV tables, or a new file whose name ends in .xlsx.
+        plans: Plans to keep with it, each under its name.
+        about: Text for a README, or for a sheet called about.
+
+    Returns:
+        Nothing.
+
+    Raises:
+        InputError: If the scenario cannot be used, or the path is taken or cannot be written.
+    """
     path = Path(path)
     workbook = path.suffix.lower() == ".xlsx"
     if path.is_symlink() or (path.exists() and (workbook or not path.is_dir() or any(path.iterdir()))):

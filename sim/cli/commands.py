@@ -49,7 +49,8 @@ def validate(
     """Replay a plan and give a verdict: pass, at risk or fail."""
     with cli.handling_errors(as_json):
         scenario, plans = cli.load(source, [plan])
-        cli.check_report(out, VALIDATION_TABLES + ADVICE_TABLES * (not quick), scenario, *plans)
+        tables = VALIDATION_TABLES if quick else VALIDATION_TABLES + ADVICE_TABLES
+        cli.check_report(out, tables, scenario, *plans)
         seconds = time_limit if bound else 0
         with showing_progress(scenario):
             result = sim.validate(
@@ -65,10 +66,7 @@ def validate(
                 **trouble.arguments(),
             )
         cli.present(result, as_json, lang, out)
-    if result.partial:
-        raise typer.Exit(cli.INTERRUPTED)
-    if result.verdict == "fail" or (strict and result.verdict == "at_risk"):
-        raise typer.Exit(cli.FAILED)
+    cli.finish(result.partial, failed=result.verdict == "fail" or (strict and result.verdict == "at_risk"))
 
 
 def optimize(
@@ -86,7 +84,7 @@ def optimize(
     as_json: cli.AsJson = False,
 ) -> None:
     """Find a cheap plan that meets every limit on paper."""
-    from sim.report.console import Screen
+    from sim.report.console import Printer
     from sim.report.views import solution_view
 
     with cli.handling_errors(as_json):
@@ -107,10 +105,10 @@ def optimize(
     if as_json:
         cli.print_json(solution.to_dict() | {"notes": scenario.notes})
     else:
-        Screen().show(solution_view(scenario, solution))
+        Printer().show(solution_view(scenario, solution))
         if solution.plan is not None:
             cli.say_where(out)
-    raise typer.Exit(cli.INTERRUPTED if solution.partial else cli.FAILED if solution.plan is None else cli.DONE)
+    cli.finish(solution.partial, failed=solution.plan is None)
 
 
 def init(
@@ -122,8 +120,8 @@ def init(
     """Write an example scenario to edit. Nothing is overwritten."""
     with cli.handling_errors():
         if example not in (names := example_names()):
-            mend = suggest(example, names) or f"Use {' or '.join(names)}."
-            raise refusal("--example", f"{quote(example)} is not a bundled example", mend)
+            hint = suggest(example, names) or f"Use {' or '.join(names)}."
+            raise refusal("--example", f"{quote(example)} is not a bundled example", hint)
         scenario = scenarios.load(EXAMPLES / example)
         plans = [scenarios.load_plan(scenario, file) for file in sorted((EXAMPLES / example).glob("plans/*.csv"))]
         about = (EXAMPLES / example / "README.md").read_text(encoding="utf-8")
@@ -146,11 +144,11 @@ def generate(
     """Write a synthetic terminal that has a feasible plan."""
     with cli.handling_errors():
         scenario = scenarios.generate(yards, trains, seed, timetable=timetable, load=load)
-        options = (
-            f"--yards {yards} --trains {trains} --seed {seed}"
-            + " --timetable" * timetable
-            + f" --load {load}" * bool(load)
-        )
+        options = f"--yards {yards} --trains {trains} --seed {seed}"
+        if timetable:
+            options += " --timetable"
+        if load:
+            options += f" --load {load}"
         about = f"Synthetic data, from: yardcheck generate PATH {options}\n"
         scenarios.save(scenario, path, about=about)
     _announce(scenario, path)

@@ -23,7 +23,12 @@ from sim.trials.replication import WorkerError
 from sim.version import VERSION
 from sim.wording import Phrase
 
-DONE, FAILED, BAD_INPUT, WORKERS_LOST, INTERRUPTED = 0, 1, 2, 3, 130
+# Exit statuses.
+DONE = 0
+FAILED = 1
+BAD_INPUT = 2
+WORKERS_LOST = 3
+INTERRUPTED = 130
 
 
 class Language(StrEnum):
@@ -91,6 +96,13 @@ def handling_errors(as_json: bool = False) -> Iterator[None]:
         _stop("Interrupted before there was a result.", INTERRUPTED, as_json)
 
 
+def finish(interrupted: bool, failed: bool = False) -> NoReturn:
+    """End a command that has a result, with its exit status."""
+    if interrupted:
+        raise typer.Exit(INTERRUPTED)
+    raise typer.Exit(FAILED if failed else DONE)
+
+
 def _stop(message: str, status: int, as_json: bool, problems: Sequence[object] = ()) -> NoReturn:
     print(message, file=sys.stderr)
     if as_json:
@@ -110,7 +122,7 @@ def say_notes(given: object) -> None:
 
 
 def check_report(out: Path | None, tables: Iterable[str], *inputs: object) -> None:
-    """Before any long work."""
+    """Refuse an output folder that a report with these tables could not be written to, before any long work."""
     if out is not None:
         from sim.report.folder import check_folder
 
@@ -118,7 +130,7 @@ def check_report(out: Path | None, tables: Iterable[str], *inputs: object) -> No
 
 
 def plan_writer(out: Path | None, *inputs: object) -> Callable[[Plan], None]:
-    """Checks the path now, before any long work, and again when the plan is written."""
+    """Return a function that writes a plan. The path is checked now, before any long work, and again then."""
     if out is None:
         return lambda _: None
     files = origin_of(*inputs).files
@@ -133,25 +145,31 @@ def print_json(document: Mapping[str, object]) -> None:
 
 def present(result: Result[Any], as_json: bool, lang: str, out: Path | None) -> None:
     """Show a result, and write its report."""
-    from sim.report.console import Screen
+    from sim.report.console import Printer
     from sim.report.views import view_of
 
-    screen = Screen(lang)
+    printer = Printer(lang)
     try:
         if not as_json:
-            screen.show(view_of(result.facts))  # first, because the report takes a while
+            printer.show(view_of(result.facts))  # first, because the report takes a while
     finally:  # even if the output is piped to a program that has stopped reading
         page = None if out is None else result.save(out, lang)
     if as_json:
         print_json(result.to_dict())
     elif page:
-        screen.line(Phrase("summary.report", path=page))
+        printer.line(Phrase("summary.report", path=page))
     if not as_json and getattr(result, "mend", None):
-        screen.line(Phrase("tried.saved", path=page.with_name("mended_plan.csv")) if page else Phrase("tried.unsaved"))
+        printer.line(Phrase("tried.saved", path=page.with_name("mended_plan.csv")) if page else Phrase("tried.unsaved"))
 
 
 def say_where(plan_path: Path | None, lang: str = "en", kept: bool = True) -> None:
-    from sim.report.console import Screen
+    """Say where a plan was written, or why it was not."""
+    from sim.report.console import Printer
 
-    key = "harden.unsaved" if not kept else "optimize.unsaved" if plan_path is None else "summary.saved"
-    Screen(lang).line(Phrase(key, path=plan_path))
+    if not kept:
+        key = "harden.unsaved"
+    elif plan_path is None:
+        key = "optimize.unsaved"
+    else:
+        key = "summary.saved"
+    Printer(lang).line(Phrase(key, path=plan_path))

@@ -33,11 +33,10 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
             given[name] = group(**{field.name: given.pop(field.name) for field in fields(group)})
         command(**given)
 
-    parameters = [
-        parameter.replace(kind=parameter.KEYWORD_ONLY)
-        for name in own
-        for parameter in (inspect.signature(groups[name]).parameters.values() if name in groups else [own[name]])
-    ]
+    parameters = []
+    for name, parameter in own.items():
+        members = inspect.signature(groups[name]).parameters.values() if name in groups else [parameter]
+        parameters += [member.replace(kind=member.KEYWORD_ONLY) for member in members]
     vars(spread)["__signature__"] = inspect.Signature(parameters)
     spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return spread
@@ -57,6 +56,8 @@ def _disturbs(help_text: str, *names: str, **more: Any) -> Any:
 
 @dataclass(frozen=True)
 class Disturbances:
+    """The options that say how days are disturbed."""
+
     scale: Annotated[float, _disturbs("Multiplies the arrival deviations; 0 switches them off.")] = 1.0
     deviation: Annotated[Deviation | None, _disturbs("The distribution of arrival deviations.")] = None
     deviation_minutes: Annotated[
@@ -77,14 +78,15 @@ class Disturbances:
             raise refusal("--deviation-minutes", cause, "Add --deviation normal or uniform, or use --scale.")
         delays = scenarios.load_delays(self.delays) if self.delays else ()
         say_notes(delays)
+        minutes = sim.Disturbance.deviation_minutes if self.deviation_minutes is None else self.deviation_minutes
         return sim.Disturbance(
-            deviation,
-            sim.Disturbance.deviation_minutes if self.deviation_minutes is None else self.deviation_minutes,
-            delays,
-            self.direction_delay,
-            self.cancel_share,
-            self.wagon_variation,
-            self.work_variation,
+            deviation=deviation,
+            deviation_minutes=minutes,
+            observed_delays=delays,
+            direction_delay_minutes=self.direction_delay,
+            cancel_share=self.cancel_share,
+            wagon_variation=self.wagon_variation,
+            work_variation=self.work_variation,
             **trouble.arguments(),
         )
 
@@ -95,6 +97,8 @@ def _known(help_text: str, *names: str, **more: Any) -> Any:
 
 @dataclass(frozen=True)
 class Trouble:
+    """The options that state what is known to go wrong."""
+
     late: Annotated[list[str] | None, _known("This train comes so late.", "--late", metavar="TRAIN=MINUTES")] = None
     cancel: Annotated[list[str] | None, _known("This train does not run.", "--cancel", metavar="TRAIN")] = None
     outages: Annotated[
@@ -126,8 +130,8 @@ def _lateness(text: str) -> tuple[str, float]:
 def _outage(text: str) -> sim.Outage:
     match = _OUTAGE.fullmatch(text)
     if match is None:
-        mend = "Write YARD:STAGE:MINUTES, and @TIME for a fixed start, as in II:breakup:120@08:00."
-        raise refusal("--outage", f"{quote(text)} is not an outage", mend)
+        hint = "Write YARD:STAGE:MINUTES, and @TIME for a fixed start, as in II:breakup:120@08:00."
+        raise refusal("--outage", f"{quote(text)} is not an outage", hint)
     stage = vocabulary(STAGE_WORDS).get(fold(match["stage"]), match["stage"])
     return sim.Outage(match["yard"], stage, float(match["minutes"]), match["start"])
 
@@ -138,6 +142,8 @@ def _limits(help_text: str, *names: str, **more: Any) -> Any:
 
 @dataclass(frozen=True)
 class Changes:
+    """The options that limit what a search may change."""
+
     plan: Annotated[str | None, _limits("The plan to start from.", "--plan", metavar="PLAN")] = None
     max_moves: Annotated[int | None, _limits("Give at most this many trains another yard.", metavar="N")] = None
     pins: Annotated[
@@ -145,18 +151,20 @@ class Changes:
     ] = None
 
     def arguments(self, plans: Sequence[scenarios.Plan]) -> dict[str, Any]:
-        """`plans` holds the plan to start from as it was read, if there is one."""
+        """Return these options as arguments. `plans` holds the plan to start from as it was read, if there is one."""
         return vars(self) | {"plan": plans[0] if plans else None}
 
 
 @dataclass(frozen=True)
 class Machines:
+    """The options that say where replications run."""
+
     workers: Annotated[int | None, typer.Option(help="Worker processes; else one for each core.")] = None
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None
 
     @contextmanager
     def arguments(self) -> Iterator[dict[str, Any]]:
-        """With a progress bar, if somebody is watching."""
+        """Give these options as arguments, with a progress bar if somebody is watching."""
         from rich.console import Console
         from rich.progress import MofNCompleteColumn, Progress
 

@@ -21,7 +21,7 @@ def _stand_in(error: UnicodeError) -> tuple[str, int]:
 
 
 class _Forgiving:
-    """Signs get plain stand-ins. Names and Chinese have none, so for them the stream changes to UTF-8."""
+    """A stream in which signs get plain stand-ins. Names and Chinese have none, so for them it changes to UTF-8."""
 
     def __init__(self, stream: io.TextIOWrapper) -> None:
         self._stream = stream

@@ -43,16 +43,14 @@ def stress(
 ) -> None:
     """Replay a plan on many disturbed days: how often does it hold, and what breaks it?"""
     with cli.handling_errors(as_json):
-        (scenario, plans), disturbance = cli.load(source, [plan]), days.disturbance(trouble)
-        tables = (
-            VALIDATION_TABLES
-            if replay is not None
-            else STRESS_TABLES
-            + ("sweep",) * sweep
-            + ("growth",) * growth
-            + ("delays",) * bool(disturbance.log)
-            + ADVICE_TABLES * (not quick)
-        )
+        scenario, plans = cli.load(source, [plan])
+        disturbance = days.disturbance(trouble)
+        tables = list(VALIDATION_TABLES)
+        if replay is None:
+            asked_for = {"sweep": sweep, "growth": growth, "delays": disturbance.log}
+            tables = [*STRESS_TABLES, *(table for table, is_asked in asked_for.items() if is_asked)]
+            if not quick:
+                tables += ADVICE_TABLES
         cli.check_report(out, tables, scenario, *plans, disturbance.observed_delays)
         with showing_progress(scenario):
             chosen = resolve_plan(scenario, plans[0] if plans else None, seed, plan_seconds)
@@ -60,7 +58,7 @@ def stress(
             job = Job(scenario, [chosen], disturbance, days.scale, seed)
             day = sim.Validation(judge_replication(chosen, job, replay))
             cli.present(day, as_json, lang, out)
-            raise typer.Exit(cli.FAILED if day.verdict == "fail" else cli.DONE)
+            cli.finish(interrupted=False, failed=day.verdict == "fail")
         with machines.arguments() as shared:
             shared |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
             result = sim.stress(
@@ -74,10 +72,7 @@ def stress(
                 **shared,
             )
         cli.present(result, as_json, lang, out)
-    failed = result.undisturbed.verdict == "fail"
-    raise typer.Exit(
-        cli.INTERRUPTED if result.partial or result.facts.advice.partial else cli.FAILED if failed else cli.DONE
-    )
+    cli.finish(result.partial or result.facts.advice.partial, failed=result.undisturbed.verdict == "fail")
 
 
 def compare(
@@ -101,18 +96,21 @@ def compare(
     """Set plans or scenarios side by side on the same disturbed days."""
     with cli.handling_errors(as_json):
         require_between("scenarios", len(sources), 1, MAX_PLANS)
-        names, disturbance = plans or [], days.disturbance(trouble)
-        each = len(names) == len(sources)
-        loaded = [cli.load(source, names[i : i + 1] if each else names * (not i)) for i, source in enumerate(sources)]
-        given, read = [scenario for scenario, _ in loaded], [plan for _, found in loaded for plan in found]
-        cli.check_report(
-            out, COMPARISON_TABLES + ("inputs",) * bool(given[1:]), *given, *read, disturbance.observed_delays
-        )
+        names = plans or []
+        disturbance = days.disturbance(trouble)
+        if len(names) == len(sources):
+            loaded = [cli.load(source, [name]) for source, name in zip(sources, names, strict=True)]
+        else:  # the plans are those of the first scenario
+            loaded = [cli.load(sources[0], names), *map(cli.load, sources[1:])]
+        given = [scenario for scenario, _ in loaded]
+        read = [plan for _, found in loaded for plan in found]
+        tables = (*COMPARISON_TABLES, "inputs") if len(given) > 1 else COMPARISON_TABLES
+        cli.check_report(out, tables, *given, *read, disturbance.observed_delays)
         with machines.arguments() as shared:
             shared |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
             result = sim.compare(given, read, **shared)
         cli.present(result, as_json, lang, out)
-    raise typer.Exit(cli.INTERRUPTED if result.partial else cli.DONE)
+    cli.finish(result.partial)
 
 
 def harden(
@@ -140,11 +138,10 @@ def harden(
     with cli.handling_errors(as_json):
         if keep_best and out is None:
             raise refusal("--keep-best", "there is no file to keep the plan in", "Add --out PLAN.csv.")
-        (scenario, plans), disturbance = cli.load(source, [changes.plan]), days.disturbance(trouble)
-        inputs, folder = (
-            (scenario, *plans, disturbance.observed_delays),
-            out if out and (out.is_dir() or not out.suffix) else None,
-        )
+        scenario, plans = cli.load(source, [changes.plan])
+        disturbance = days.disturbance(trouble)
+        inputs = (scenario, *plans, disturbance.observed_delays)
+        folder = out if out and (out.is_dir() or not out.suffix) else None
         cli.check_report(folder, HARDENING_TABLES + ADVICE_TABLES, *inputs)
         write_plan = cli.plan_writer(None if folder else out, *inputs)
         given = vars(machines) | changes.arguments(plans)
@@ -156,4 +153,4 @@ def harden(
         cli.present(result, as_json, lang, folder)
     if result.plan is not None and not (as_json or folder):
         cli.say_where(out, lang, kept=result.reached or keep_best)
-    raise typer.Exit(cli.INTERRUPTED if result.partial else cli.DONE if result.reached else cli.FAILED)
+    cli.finish(result.partial, failed=not result.reached)

@@ -14,6 +14,8 @@ _LINE_SECONDS = 5.0
 
 
 class _Latest(logging.Handler):
+    """Keeps the library's latest message."""
+
     text = "Preparing"
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -22,12 +24,15 @@ class _Latest(logging.Handler):
 
 @contextmanager
 def showing_progress(scenario: Scenario, always: bool = False) -> Iterator[None]:
-    """On standard error: one line that changes in a console, and a line every few seconds elsewhere."""
+    """Show progress on standard error: one line that changes in a console, and one every few seconds elsewhere."""
     in_console = sys.stderr.isatty()
     if not (in_console or always) and len(scenario.trains) < LARGE_TRAINS:
         yield
         return
-    logger, latest, done, started = logging.getLogger("yardcheck"), _Latest(), Event(), time.monotonic()
+    logger = logging.getLogger("yardcheck")
+    latest = _Latest()
+    done = Event()
+    started = time.monotonic()
     level = logger.level
 
     def show() -> None:

@@ -4,64 +4,85 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from scenarios.hours import OpenHours
 from scenarios.scenario import Scenario
+from scenarios.spaces import BOWL, DEPARTURE_TRACK, RECEIVING_TRACK
+from scenarios.tolerances import MINUTE_TOLERANCE
 from sim.measures.waits import is_held
-from sim.replay.records import BOWL, DEPARTURE_TRACK, NEVER, RECEIVING_TRACK, Records, Run, Wait, Work
+from sim.replay.records import NEVER, Records, Run, Wait, Work
 
-OUTSIDE, HUMP, MAKEUP = "outside", "hump", "makeup"
+OUTSIDE = "outside"
+HUMP = "hump"
+MAKEUP = "makeup"
 PLACES = (OUTSIDE, RECEIVING_TRACK, HUMP, MAKEUP, DEPARTURE_TRACK)
 
 
-class Spell(NamedTuple):
+class Phase(NamedTuple):
+    """An interval in which a run does one thing: "work", "wait" or "blocked"."""
+
     start: float
     end: float
-    doing: str  # work, wait or blocked
+    doing: str
 
 
 class Stay(NamedTuple):
-    """`spells` are all of the run's. A hump is `freed` only after its recovery."""
+    """A run's time at one place. `phases` are all of the run's, and a hump is `freed` only after its recovery."""
 
     run: Run
     place: str
     start: float
     end: float
     freed: float
-    spells: list[Spell]
+    phases: list[Phase]
 
 
 def stays_by_yard(scenario: Scenario, records: Records) -> dict[str, list[Stay]]:
     works: dict[int, list[Work]] = defaultdict(list)
-    waits: dict[int, list[Wait]] = defaultdict(list)
     for work in records.works:
         works[work.run].append(work)
+    waits: dict[int, list[Wait]] = defaultdict(list)
     for wait in records.waits:
         waits[wait.run].append(wait)
-    found: dict[str, list[Stay]] = {yard: [] for yard in scenario.yard}
-    for run in (run for run in records.runs if not run.cancelled):
-        hump = ("breakup", len(scenario.steps[run.yard, "breakup"]) - 1)
-        spells = [spell for work in works[run.id] for spell in _working(work, records.hours[work.yard, work.stage])]
-        spells += [Spell(wait.start, wait.end, "blocked" if wait.cause == BOWL else "wait") for wait in waits[run.id]]
-        spans = [(OUTSIDE, run.appeared, run.entered, run.entered)] * any(is_held(w, run) for w in waits[run.id])
-        spans += [(MAKEUP, run.appeared, run.made_up, run.made_up)] * (run.kind == "outbound")
-        spans += [(run.track, run.entered, run.done, run.done)] if run.track else []
-        for work in (work for work in works[run.id] if (work.stage, work.step) == hump):
-            start = min([work.start, *(wait.start for wait in waits[run.id] if wait.cause == BOWL)])
-            spans.append((HUMP, start, work.end, work.freed))
-        found[run.yard] += [Stay(run, *span, spells) for span in spans if span[3] > span[1] + 1e-6]
-    return found
+    stays: dict[str, list[Stay]] = {yard: [] for yard in scenario.yard}
+    for run in records.runs:
+        if run.cancelled:
+            continue
+        hump_step = len(scenario.steps[run.yard, "breakup"]) - 1
+        for stay in _stays(run, works[run.id], waits[run.id], hump_step, records):
+            if stay.freed > stay.start + MINUTE_TOLERANCE:
+                stays[run.yard].append(stay)
+    return stays
 
 
-def _working(work: Work, hours: OpenHours) -> Iterator[Spell]:
-    if work.start < NEVER:
-        yield from (Spell(*span, "work") for span in hours.open_spans(work.start, work.end))
+def _stays(run: Run, works: list[Work], waits: list[Wait], hump_step: int, records: Records) -> Iterator[Stay]:
+    phases = _phases(works, waits, records)
+    if any(is_held(wait, run) for wait in waits):
+        yield Stay(run, OUTSIDE, run.appeared, run.entered, run.entered, phases)
+    if run.kind == "outbound":
+        yield Stay(run, MAKEUP, run.appeared, run.made_up, run.made_up, phases)
+    if run.track:
+        yield Stay(run, run.track, run.entered, run.done, run.done, phases)
+    for work in works:
+        if (work.stage, work.step) == ("breakup", hump_step):
+            blocked = [wait.start for wait in waits if wait.cause == BOWL]
+            yield Stay(run, HUMP, min([work.start, *blocked]), work.end, work.freed, phases)
+
+
+def _phases(works: list[Work], waits: list[Wait], records: Records) -> list[Phase]:
+    phases = []
+    for work in works:
+        if work.start < NEVER:
+            for start, end in records.hours[work.yard, work.stage].open_spans(work.start, work.end):
+                phases.append(Phase(start, end, "work"))
+    for wait in waits:
+        phases.append(Phase(wait.start, wait.end, "blocked" if wait.cause == BOWL else "wait"))
+    return phases
 
 
 def lanes_of(stays: Iterable[Stay]) -> list[list[Stay]]:
-    """Each stay goes in the first lane that is free, so there are as many lanes as were needed at once."""
+    """Put each stay in the first lane that is free, so that there are as many lanes as were needed at once."""
     lanes: list[list[Stay]] = []
     for stay in sorted(stays, key=lambda stay: stay.start):
-        free = next((lane for lane in lanes if lane[-1].freed <= stay.start + 1e-6), None)
+        free = next((lane for lane in lanes if lane[-1].freed <= stay.start + MINUTE_TOLERANCE), None)
         if free is None:
             lanes.append([stay])
         else:

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from scenarios.model import DAY, Train
 from scenarios.scenario import Scenario
-from sim.measures.service import Journeys
-from sim.replay.records import NEVER
+from sim.measures.journeys import Journeys
+from sim.replay.records import NEVER, Run
+
+_MINUTE_DECIMALS = 7  # of a time of leaving: as many as the tables have, and too few to show a call's grace
 
 
-class Planned(NamedTuple):
-    """In a week, `wagons` and `cost` are of all its runs, and `minute` is of the first."""
+class PlannedTrain(NamedTuple):
+    """One row of the plan. In a week, `wagons` and `cost` are of all the train's runs, and `minute` of the first."""
 
     train: str
     yard: str
@@ -23,7 +25,7 @@ class Planned(NamedTuple):
 
 
 class Departure(NamedTuple):
-    """One that was cancelled or never left has no `minute`."""
+    """How an outbound or through train left. One that was cancelled or never left has no `minute`."""
 
     train: str
     minute: float | None
@@ -37,31 +39,62 @@ class Departure(NamedTuple):
     cost: float | None
 
 
-def planned_trains(scenario: Scenario, plan: Mapping[str, str], costs: Mapping[str, float]) -> list[Planned]:
-    found = []
+def planned_trains(scenario: Scenario, plan: Mapping[str, str], costs: Mapping[str, float]) -> list[PlannedTrain]:
+    """List the plan's trains. `costs` has each run's part of the estimate."""
+    rows = []
     for train, yard in plan.items():
         runs = scenario.runs[train]
-        days = tuple(sorted(scenario.train_day[run.name] for run in runs)) if scenario.weekly else None
         minute = scenario.minutes.get(runs[0].name)
-        minute = minute % DAY if minute is not None and scenario.weekly else minute
-        totals = sum(scenario.wagons[run.name] for run in runs), round(sum(costs[run.name] for run in runs), 6)
-        found.append(Planned(train, yard, runs[0].kind, " → ".join(runs[0].directions), minute, days, *totals))
-    return found
+        days = None
+        if scenario.period.has_running_days:
+            days = tuple(sorted(scenario.train_day[run.name] for run in runs))
+            minute = None if minute is None else minute % DAY
+        row = PlannedTrain(
+            train=train,
+            yard=yard,
+            kind=runs[0].kind,
+            direction=" → ".join(runs[0].directions),
+            minute=minute,
+            days=days,
+            wagons=sum(scenario.wagons[run.name] for run in runs),
+            cost=round(sum(costs[run.name] for run in runs), 6),
+        )
+        rows.append(row)
+    return rows
 
 
 def departures(journeys: Journeys, plan: Mapping[str, str], costs: Mapping[str, float]) -> list[Departure]:
-    """Every outbound and through train, in order of leaving."""
-    scenario = journeys.replayed.scenario
+    """List every outbound and through train, in order of leaving."""
+    scenario = journeys.scenario
     runs = {run.train: run for run in journeys.runs if not (run.is_incoming or run.part)}
     yards = scenario.yards_by_run(plan)
+    rows = [
+        _departure(train, runs.get(train.name), yards.get(train.name), costs.get(train.name))
+        for train in scenario.trains
+        if train.kind != "inbound"
+    ]
+    return sorted(rows, key=lambda row: NEVER if row.minute is None else row.minute)
 
-    def departure(train: Train) -> Departure:
-        run, due = runs.get(train.name), train.minute if train.kind == "outbound" else train.departure
-        left = round(run.done, 7) if run and run.done < NEVER else None
-        status = "left" if left is not None else "cancelled" if run and run.cancelled else "never_left"
-        figures = run.wagons + run.attached if run else None, None if left is None or due is None else left - due
-        where = train.name, left, train.kind, yards.get(train.name)
-        return Departure(*where, *figures, status, train.to_direction, due, costs.get(train.name))
 
-    found = [departure(train) for train in scenario.trains if train.kind != "inbound"]
-    return sorted(found, key=lambda row: (row.minute is None, row.minute or 0))
+def _departure(train: Train, run: Run | None, yard: str | None, cost: float | None) -> Departure:
+    due = train.minute if train.kind == "outbound" else train.departure
+    left = None
+    if run and run.done < NEVER:
+        status = "left"
+        left = round(run.done, _MINUTE_DECIMALS)
+    elif run and run.cancelled:
+        status = "cancelled"
+    else:
+        status = "never_left"
+    return Departure(
+        train=train.name,
+        minute=left,
+        kind=train.kind,
+        yard=yard,
+        wagons=run.wagons + run.attached if run else None,
+        late_minutes=None if left is None or due is None else left - due,
+        status=status,
+        direction=train.to_direction,
+        due_minute=due,
+        cost=cost,
+    )

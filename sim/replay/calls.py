@@ -1,4 +1,4 @@
-"""Calling outbound trains: the wagons that collect for each, when it is called, and what it takes."""
+"""Calling outbound trains: the wagons that gather for each, when it is called, and what it takes."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -6,16 +6,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from simpy import Environment
+from simpy import Environment, Timeout
 
 from scenarios.hours import on_grid
 from scenarios.model import DAY
-from sim.replay.duties import Duty
-from sim.replay.layout import Layout
+from sim.replay.itineraries import Itinerary
 from sim.replay.records import NEVER, Group, Records, Run
-from sim.replay.resources import Activity, Signal
+from sim.replay.resources import Signal
+from sim.replay.schedule import Schedule
 
-# A cut-off is heard this much late, so that wagons humped at that very minute still make the train.
+# A cut-off is heard this much late, so that wagons humped at that very minute still make the train. It is a power
+# of two, which keeps minutes on their grid, and far below any tolerance.
 GRACE_MINUTES = 2**-27
 
 
@@ -23,17 +24,16 @@ GRACE_MINUTES = 2**-27
 class Gathering:
     """The booked wagons of one outbound train on one day, as they collect in the bowl."""
 
-    duty: Duty
+    itinerary: Itinerary
     repeat: int
-    awaited: int
+    awaited: int  # booked groups that are not in the bowl yet
     groups: list[Group]
-    news: Signal | None = None  # wakes a timed train that waits for its call
-    started: bool = False
+    wakeup: Signal | None = None  # set once a timed train has been looked at and must wait for its call
     called: bool = False
     called_at: float = NEVER
 
 
-class Outlook(NamedTuple):
+class ExpectedTimes(NamedTuple):
     """When the train that some wagons can hope for is to be called, and to leave."""
 
     call: float
@@ -41,45 +41,110 @@ class Outlook(NamedTuple):
 
 
 class Calls:
-    """`start` begins a train's process before the dispatcher would: when its wagons are there, or it has grown."""
+    """Decides when each outbound train is called, and which wagons it gets.
+
+    `start_train` is given a train's gathering at its call. Only `review` calls a train.
+    """
 
     def __init__(
-        self, env: Environment, records: Records, layout: Layout, followed: range, start: Callable[[Gathering], object]
+        self, env: Environment, records: Records, schedule: Schedule, start_train: Callable[[Gathering], None]
     ) -> None:
-        self._followed = followed
-        self._env, self._records, self._layout, self._start = env, records, layout, start
-        self._gatherings: dict[tuple[str, int], Gathering] = {}
+        self._env = env
+        self._records = records
+        self._schedule = schedule
+        self._start_train = start_train
+        self._gatherings: dict[tuple[str, int], Gathering] = {}  # by train and day
         self._missed: dict[tuple[str, str], list[Group]] = defaultdict(list)  # by yard and block
 
     def gathering(self, train: str, day: int) -> Gathering:
+        """Return the gathering for a train's run on one day, which is made when it is first needed."""
         gathering = self._gatherings.get((train, day))
         if gathering is None:
-            duty = self._layout.leavers[train]
-            repeat = day - duty.day
-            awaited = bisect_right(duty.awaits, repeat * DAY - self._layout.origin)  # none come from before the start
-            gathering = self._gatherings[train, day] = Gathering(duty, repeat, awaited, [])
-            if self._layout.absent:
-                gathering.called = (train, day) in self._layout.absent
+            schedule = self._schedule
+            itinerary = schedule.leavers[train]
+            repeat = day - itinerary.day
+            # No wagons come from before the replay's start.
+            awaited = bisect_right(itinerary.awaits, repeat * DAY - schedule.start_minute)
+            gathering = Gathering(itinerary, repeat, awaited, [])
+            if schedule.absent:
+                gathering.called = (train, day) in schedule.absent
+            self._gatherings[train, day] = gathering
         return gathering
 
-    def has_left_without(self, group: Group) -> bool:
-        gathering = self._gatherings.get((group.booked_train or "", group.booked_day))
-        return gathering is not None and gathering.called
+    def on_timetable(self, itinerary: Itinerary, repeat: int) -> None:
+        """Look at a train because the timetable's minute for that has come, unless it is in hand already."""
+        gathering = self.gathering(itinerary.train, itinerary.day + repeat)
+        if not (gathering.wakeup or gathering.called):
+            self.review(gathering)
 
-    def called_at(self, group: Group) -> float:
-        return self.gathering(group.booked_train, group.booked_day).called_at if group.booked_train else NEVER
+    def review(self, gathering: Gathering) -> None:
+        """Call a train if its time has come, and otherwise arrange to look at it again."""
+        env = self._env
+        minute = self._call_minute(gathering)
+        if minute <= env.now:
+            gathering.called = True
+            gathering.called_at = env.now
+            self._start_train(gathering)
+            return
+        if gathering.itinerary.timed:
+            gathering.wakeup = gathering.wakeup or Signal(env)
+            reminder = gathering.wakeup.sleep(minute)
+        else:
+            reminder = Timeout(env, minute - env.now)
+        reminder.callbacks.append(lambda _: self.review(gathering))
 
-    def outlook(self, group: Group) -> Outlook:
-        """Of its booked train, or else of the block's next. One with no time goes when its last wagons are due in."""
-        gathering = self.gathering(group.booked_train, group.booked_day) if group.booked_train else None
-        if gathering and gathering.called:
-            gathering = next((g for g in self._coming(group.yard or "", group.block) if not g.called), None)
-        if gathering is None:
-            return Outlook(NEVER, NEVER)
-        duty, midnight = gathering.duty, gathering.repeat * DAY
-        if not duty.timed:
-            return Outlook(midnight - duty.awaits[0], midnight - duty.awaits[0])
-        return Outlook(midnight + self._layout.timing(duty, duty.wagons).call, midnight + duty.minute)
+    def receive(self, groups: list[Group]) -> None:
+        """Take groups that have rolled into the bowl of their booked trains. No train is called until all are in."""
+        reached = []
+        too_late = []
+        for group in groups:
+            key = (group.booked_train or "", group.booked_day)
+            gathering = self._gatherings.get(key) or self.gathering(*key)
+            if gathering.called:
+                self._miss(group)
+                too_late.append(group)
+            else:
+                gathering.groups.append(group)
+                reached.append(gathering)
+        for gathering in reached:
+            self.count_off(gathering)
+        for group in too_late:
+            self._alert_next_train(group.yard or "", group.block)
+
+    def count_off(self, gathering: Gathering) -> None:
+        """Stop waiting for one booked group, which is in the bowl or will never come."""
+        gathering.awaited -= 1
+        if gathering.wakeup:
+            if not gathering.awaited or self._missed:
+                gathering.wakeup.wake()
+        elif not gathering.awaited and not gathering.itinerary.timed and gathering.repeat in self._schedule.repeats:
+            self.review(gathering)
+
+    def load(self, gathering: Gathering, run: Run) -> None:
+        """Give a called train its booked wagons, and then those that missed a train, as far as it has room.
+
+        Afterwards the gathering holds the groups that the train took.
+        """
+        itinerary = gathering.itinerary
+        offered = gathering.groups
+        if self._missed:
+            offered = offered + self._take_missed(itinerary)
+        room = 0 if run.withdrawn else itinerary.max_wagons - run.wagons
+        taken = []
+        for group in offered:
+            if room <= 0:
+                self._miss(group)
+                continue
+            if group.wagons > room:
+                self._miss(self._split(group, int(room)))
+            group.outbound = run.id
+            room -= group.wagons
+            run.transit_wagons += group.wagons
+            taken.append(group)
+        run.wagons += run.transit_wagons
+        gathering.groups = taken
+        if self._missed:
+            self._pass_on(itinerary)
 
     def divide(self, group: Group, wagons: int) -> Group:
         """Cut a group that is on its way down to this many wagons, and return the rest. Its train awaits both."""
@@ -87,85 +152,78 @@ class Calls:
             self.gathering(group.booked_train, group.booked_day).awaited += 1
         return self._split(group, wagons)
 
-    def receive(self, groups: list[Group]) -> None:
-        """Groups that have rolled into the bowl of their booked trains. No train is called until all are in."""
-        reached, late, known = [], [], self._gatherings
-        for group in groups:
-            key = group.booked_train or "", group.booked_day
-            gathering = known[key] if key in known else self.gathering(*key)
-            if gathering.called:
-                self._miss(group)
-                late.append(group)
-            else:
-                gathering.groups.append(group)
-                reached.append(gathering)
-        for gathering in reached:
-            if gathering.awaited > 1 and not self._missed:  # nobody needs telling
-                gathering.awaited -= 1
-            else:
-                self.count_off(gathering)
-        for group in late:
-            self._warn_next_train(group.yard or "", group.block)
+    def has_left_without(self, group: Group) -> bool:
+        """Whether the booked train of a group that no train has taken was called."""
+        gathering = self._gatherings.get((group.booked_train or "", group.booked_day))
+        return gathering is not None and gathering.called
 
-    def count_off(self, gathering: Gathering) -> None:
-        """One more booked group is in the bowl, or will never come."""
-        gathering.awaited -= 1
-        if gathering.news:
-            if not gathering.awaited or self._missed:
-                gathering.news.wake()
-        elif not gathering.awaited and not gathering.duty.timed and gathering.repeat in self._layout.repeats:
-            self._start(gathering)
+    def called_at(self, group: Group) -> float:
+        """Return when a group's booked train was called."""
+        if group.booked_train is None:
+            return NEVER
+        return self.gathering(group.booked_train, group.booked_day).called_at
 
-    def await_call(self, gathering: Gathering) -> Activity:
-        while (minute := self._call_minute(gathering)) > self._env.now:
-            gathering.news = gathering.news or Signal(self._env)
-            yield gathering.news.sleep(minute)
+    def expected_times(self, group: Group) -> ExpectedTimes:
+        """Return the times of a group's booked train or, if that has gone, of its block's next one.
+
+        A train with no time is expected to go when its last wagons are due in.
+        """
+        if group.booked_train is None:
+            return ExpectedTimes(NEVER, NEVER)
+        gathering: Gathering | None = self.gathering(group.booked_train, group.booked_day)
+        if gathering and gathering.called:
+            gathering = self._next_train(group.yard or "", group.block)
+        if gathering is None:
+            return ExpectedTimes(NEVER, NEVER)
+        itinerary = gathering.itinerary
+        midnight = gathering.repeat * DAY
+        if not itinerary.timed:
+            last_arrival = midnight - itinerary.awaits[0]
+            return ExpectedTimes(call=last_arrival, leaves=last_arrival)
+        call = self._schedule.call_times(itinerary, itinerary.wagons).call
+        return ExpectedTimes(call=midnight + call, leaves=midnight + itinerary.minute)
 
     def _call_minute(self, gathering: Gathering) -> float:
-        """When to call a timed train, as things stand. It allows for the missed wagons that it would take."""
-        layout, duty, midnight = self._layout, gathering.duty, gathering.repeat * DAY
-        settings, wagons = layout.scenario.settings, duty.wagons
-        if extra := self._missed and sum(g.wagons for b in duty.blocks for g in self._missed.get((duty.yard, b), ())):
-            present = duty.own_wagons + sum(group.wagons for group in gathering.groups)
-            wagons = max(wagons, int(min(present + extra, duty.max_wagons)))
-        call, cut_off, makeup_minutes = layout.timing(duty, wagons)
+        """Return when to call a train, as things stand."""
+        schedule = self._schedule
+        itinerary = gathering.itinerary
+        midnight = gathering.repeat * DAY
+        if not itinerary.timed:  # its wagons are there, but with running days it also waits for its day
+            return midnight + itinerary.day * DAY if schedule.scenario.period.has_running_days else -NEVER
+        settings = schedule.scenario.settings
+        wagons = self._expected_length(gathering) if self._missed else itinerary.wagons
+        times = schedule.call_times(itinerary, wagons)
         if gathering.awaited:
-            return midnight + cut_off + on_grid(settings.max_hold_minutes) + GRACE_MINUTES
-        minute = max(self._env.now, midnight + call)
-        if layout.is_open_for(duty, minute, makeup_minutes):
+            return midnight + times.cut_off + on_grid(settings.max_hold_minutes) + GRACE_MINUTES
+        minute = max(self._env.now, midnight + times.call)
+        if schedule.is_open_for(itinerary, minute, times.makeup_minutes):
             return minute
         # Too late to be ready before a closure: its wagons wait in the bowl, and not on a track.
-        return midnight + cut_off - on_grid(settings.call_margin_minutes)
+        return midnight + times.cut_off - on_grid(settings.call_margin_minutes)
 
-    def load(self, gathering: Gathering, run: Run, cancelled: bool = False) -> int:
-        """Add the booked wagons, then those that missed a train, as far as there is room.
+    def _expected_length(self, gathering: Gathering) -> int:
+        """Return a train's length as booked, or with the missed wagons that it would take if that is more."""
+        itinerary = gathering.itinerary
+        missed = 0
+        for block in itinerary.blocks:
+            missed += sum(group.wagons for group in self._missed.get((itinerary.yard, block), ()))
+        if not missed:
+            return itinerary.wagons
+        present = itinerary.own_wagons + sum(group.wagons for group in gathering.groups)
+        return max(itinerary.wagons, int(min(present + missed, itinerary.max_wagons)))
 
-        Returns how many of them came on the days that are followed.
-        """
-        duty, gathering.called = gathering.duty, True
-        offered, gathering.called_at, most = gathering.groups, run.appeared, 0 if cancelled else duty.max_wagons
-        if self._missed:
-            earlier = [group for block in duty.blocks for group in self._missed.pop((duty.yard, block), ())]
-            offered = offered + sorted(earlier, key=lambda group: group.inbound)
-        followed, runs = 0, self._records.runs
-        for group in offered:
-            room = most - run.wagons
-            if group.wagons > room:
-                self._miss(self._split(group, int(room)) if room > 0 else group)
-            if room > 0:
-                group.outbound = run.id
-                run.wagons += group.wagons
-                followed += group.wagons * (runs[group.inbound].day in self._followed)
-        run.transit_wagons, gathering.groups = 0 if cancelled else run.wagons - duty.own_wagons, offered
-        if self._missed:
-            self._pass_on(duty)
-        return followed
+    def _take_missed(self, itinerary: Itinerary) -> list[Group]:
+        """Remove the missed groups of a train's blocks from the bowl's list, and return them oldest first."""
+        groups = []
+        for block in itinerary.blocks:
+            groups += self._missed.pop((itinerary.yard, block), [])
+        return sorted(groups, key=lambda group: group.inbound)
 
-    def _pass_on(self, duty: Duty) -> None:
-        """What a full train left behind is for the next."""
-        for block in duty.blocks:
-            if (duty.yard, block) in self._missed:
-                self._warn_next_train(duty.yard, block)
+    def _pass_on(self, itinerary: Itinerary) -> None:
+        """Tell the next train of each block about the wagons that a full train has left behind."""
+        for block in itinerary.blocks:
+            if (itinerary.yard, block) in self._missed:
+                self._alert_next_train(itinerary.yard, block)
 
     def _miss(self, group: Group) -> None:
         group.missed = True
@@ -178,19 +236,29 @@ class Calls:
         self._records.groups.append(rest)
         return rest
 
-    def _warn_next_train(self, yard: str, block: str) -> None:
-        gathering = next((found for found in self._coming(yard, block) if not found.called), None)
-        if gathering and gathering.news:
-            gathering.news.wake()
-        elif gathering and not gathering.started:
-            self._start(gathering)
+    def _alert_next_train(self, yard: str, block: str) -> None:
+        """Look at a block's next train again, since missed wagons make it longer and so bring its call forward."""
+        gathering = self._next_train(yard, block)
+        if gathering is None:
+            return
+        if gathering.wakeup:
+            gathering.wakeup.wake()
+        else:
+            self.review(gathering)
+
+    def _next_train(self, yard: str, block: str) -> Gathering | None:
+        return next((gathering for gathering in self._coming(yard, block) if not gathering.called), None)
 
     def _coming(self, yard: str, block: str) -> Iterator[Gathering]:
-        """The timed trains that are yet to leave with this block, soonest first."""
-        layout, now = self._layout, self._env.now
-        takers = layout.takers.get((yard, block), [])
-        first = 0 if layout.scenario.dated else max(0, int(now // DAY - layout.repeats[0]) // layout.repeats.step)
-        for repeat in layout.repeats[first:] if takers else ():
-            for i in range(bisect_left(takers, (max(now, layout.origin) - repeat * DAY, "", 0)), len(takers)):
-                _, train, day = takers[i]
-                yield self.gathering(train, day + repeat)
+        """Yield the timed trains that are yet to leave with this block, soonest first."""
+        schedule = self._schedule
+        departures = schedule.departures.get((yard, block))
+        if not departures:
+            return
+        now = max(self._env.now, schedule.start_minute)
+        repeats = schedule.repeats
+        for repeat in range(max(repeats.start, schedule.scenario.period.repeat_of(now)), repeats.stop, repeats.step):
+            first = bisect_left(departures, now - repeat * DAY, key=lambda departure: departure.minute)
+            for position in range(first, len(departures)):
+                departure = departures[position]
+                yield self.gathering(departure.train, departure.day + repeat)

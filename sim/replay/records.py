@@ -1,7 +1,7 @@
 """The flat records of a replay, from which every measure is computed.
 
 Times are minutes from 00:00 of the planning day or the first date, and NEVER for what did not happen.
-Records name a run by its position in `Records.runs`.
+Records name a run by its position in `Records.runs`, and NOBODY stands for none.
 """
 
 import math
@@ -10,23 +10,22 @@ from dataclasses import dataclass, field
 
 from scenarios.hours import OpenHours, Span
 from scenarios.model import Site
+from scenarios.spaces import DEPARTURE_TRACK, RECEIVING_TRACK
 
 NEVER = math.inf
 NOBODY = -1
+
+# The kinds of run, besides the three kinds of train.
 TRIP = "trip"
 STOCK = "stock"
 MIXED = "mixed"  # a cut from the mixed track
 
-# What a wait is for.
+# What a wait is for, besides the kinds of space.
 SERVER = "server"
 CLOSURE = "closure"  # before the work or in the middle of it
 OUTAGE = "outage"
-BOWL = "bowl"
-RECEIVING_TRACK = "receiving_track"
-DEPARTURE_TRACK = "departure_track"
 TRANSFER_SERVICE = "transfer_service"
 RESOURCE = "resource"  # a crew or an engine
-BOWL_TRACK = "bowl_track"
 
 
 @dataclass(slots=True)
@@ -42,10 +41,10 @@ class Run:
     kind: str
     day: int
     yard: str
-    wagons: int
-    transit_wagons: int
-    planned: float  # the timetable's minute, or when a trip was due
-    appeared: float  # reached the yard, or was called
+    wagons: int = 0
+    transit_wagons: int = 0
+    planned: float = NEVER  # the timetable's minute, or when a trip was due
+    appeared: float = NEVER  # reached the yard, or was called
     due: float = NEVER  # the departure time that it is judged by
     part: bool = False
     entered: float = NEVER  # took its track
@@ -54,23 +53,26 @@ class Run:
     made_up: float = NEVER
     done: float = NEVER  # was humped, or left; either gives the track back
     cancelled: bool = False
-    origin: str | None = None  # the yard that a trip left,
-    left_origin: float = NEVER  # when it did,
-    service_freed: float = NEVER  # and until when it kept the transfer service busy
+    origin: str | None = None  # the yard that a trip left
+    left_origin: float = NEVER  # when a trip left it
+    service_freed: float = NEVER  # until when a trip kept the transfer service busy
     parent: int = NOBODY  # the through train of a part
     withdrawn: bool = False  # an outbound run that was cancelled whether or not it had wagons
     attached: int = 0  # the wagons that a through train picked up
 
     @property
     def is_incoming(self) -> bool:
-        """Its wagons go into the bowl. Those of any other run leave the terminal."""
+        """Whether this run's wagons go into the bowl. Those of any other run leave the terminal."""
         return self.kind not in ("outbound", "through")
 
     @property
     def track(self) -> str | None:
+        """The kind of track that this run stands on, if it needs one of its own."""
         if self.kind in ("inbound", TRIP):
             return RECEIVING_TRACK
-        return None if self.part or self.is_incoming else DEPARTURE_TRACK
+        if self.part or self.is_incoming:
+            return None
+        return DEPARTURE_TRACK
 
 
 @dataclass(slots=True)
@@ -85,24 +87,30 @@ class Work:
     recovery_minutes: float
     start: float = NEVER
     end: float = NEVER
-    freed: float = NEVER
+    freed: float = NEVER  # the server had recovered
     pauses: tuple[Span, ...] = ()  # of work that needs resources
 
 
 @dataclass(slots=True)
 class Wait:
+    """An unbroken interval in which a run waited at one stage, for one cause."""
+
     run: int
     yard: str | None
     stage: str
     cause: str
     start: float
     end: float = NEVER
-    resource: str | None = None  # the one that is lacking
+    resources: tuple[str, ...] = ()  # those that are lacking, any one of which would do
+
+    @property
+    def site(self) -> Site:
+        return self.yard, self.stage
 
 
 @dataclass(slots=True)
-class Stint:
-    """An unbroken spell for which a run kept one unit of each of these teams of the rota."""
+class Allocation:
+    """An unbroken interval for which a run kept one unit of each of these teams of the roster."""
 
     run: int
     site: Site
@@ -117,28 +125,54 @@ class Group:
 
     block: str
     wagons: int
-    inbound: int
+    inbound: int  # the run that brought them
     booked_train: str | None
     booked_day: int
     yard: str | None  # where the booked train is made up
-    may_stay: bool = False  # it has no train, which the period's end may excuse
-    trip: int = NOBODY
-    outbound: int = NOBODY
+    may_stay: bool = False  # they have no train, which the period's end may excuse
+    trip: int = NOBODY  # the run that took them to another yard
+    outbound: int = NOBODY  # the run that took them away
     missed: bool = False
     rehumps: int = 0
-    mixed_until: float = -NEVER
-    mixed_minutes: float = 0.0  # on a mixed track, while its booked train was still to be called
+    mixed_until: float = -NEVER  # when they last left the mixed track
+    mixed_minutes: float = 0.0  # on the mixed track, while their booked train was still to be called
 
 
 @dataclass(slots=True)
 class Records:
+    """All that happened in one replay."""
+
     runs: list[Run] = field(default_factory=list)
     works: list[Work] = field(default_factory=list)
     waits: list[Wait] = field(default_factory=list)
     groups: list[Group] = field(default_factory=list)
-    stints: list[Stint] = field(default_factory=list)
+    allocations: list[Allocation] = field(default_factory=list)
     repeat_days: int = 1
     end: float = NEVER  # when the replay stopped
     bowl_stock: dict[str, int] = field(default_factory=dict)  # room in use or promised then, by the bowls' own count
     planned_hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)
     hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)  # with the outages too
+
+    def trip_of(self, group: Group) -> Run | None:
+        """Return the trip that took a group to another yard, if one did."""
+        return None if group.trip == NOBODY else self.runs[group.trip]
+
+    def outbound_of(self, group: Group) -> Run | None:
+        """Return the train that was called for a group, if one was."""
+        return None if group.outbound == NOBODY else self.runs[group.outbound]
+
+    def carrier_of(self, group: Group) -> Run:
+        """Return the last run to take a group towards a bowl: its trip, or else its inbound train."""
+        return self.runs[group.inbound if group.trip == NOBODY else group.trip]
+
+    def called_at(self, group: Group) -> float:
+        """Return when the train that took a group was called."""
+        return NEVER if group.outbound == NOBODY else self.runs[group.outbound].appeared
+
+    def made_up_at(self, group: Group) -> float:
+        """Return when a group was pulled out of the bowl for its train."""
+        return NEVER if group.outbound == NOBODY else self.runs[group.outbound].made_up
+
+    def left_at(self, group: Group) -> float:
+        """Return when a group left the terminal."""
+        return NEVER if group.outbound == NOBODY else self.runs[group.outbound].done

@@ -1,10 +1,11 @@
-"""Shared resources on SimPy's clock.
+"""Processes, pools and signals on SimPy's clock.
 
 SimPy's own `Resource` spends two events on every use. These spend one at most, and they record each wait.
 """
 
 from collections import deque
 from collections.abc import Callable, Generator
+from typing import NamedTuple
 
 from simpy import Environment, Event, Timeout
 
@@ -32,44 +33,58 @@ class Process:
             event.callbacks.append(self._resume)
 
 
+class _Request(NamedTuple):
+    """A place in a pool's queue. `granted` is the event at which it gets its units."""
+
+    units: int
+    wait: Wait
+    granted: Event
+
+
 class Pool:
     """Units that are kept for as long as it takes, such as tracks or bowl room. First come, first served."""
 
-    __slots__ = ("_cause", "_env", "_size", "_waits", "_yard", "in_use", "queue", "watcher")
+    __slots__ = ("_cause", "_env", "_queue", "_size", "_waits", "_yard", "in_use", "on_release")
 
     def __init__(self, env: Environment, records: Records, yard: str, cause: str, size: int | None) -> None:
-        self._env, self._waits, self._yard, self._cause = env, records.waits, yard, cause
+        self._env = env
+        self._waits = records.waits
+        self._yard = yard
+        self._cause = cause
         self._size = NEVER if size is None else size
+        self._queue: deque[_Request] = deque()
         self.in_use = 0
-        self.queue: deque[tuple[int, Wait, Event]] = deque()
-        self.watcher: Callable[[], None] | None = None  # is told when units come back
+        self.on_release: Callable[[], None] | None = None
 
     def has(self, units: int) -> bool:
         return self.in_use + units <= self._size
 
-    def take(self, run: Run, stage: str, units: int = 1) -> Event | None:
-        """None if the units are taken at once, or else the event at which they will be."""
-        if self.in_use + units <= self._size and not self.queue:
+    def request(self, run: Run, stage: str, units: int = 1) -> Event | None:
+        """Take units for a run. Return None if it has them at once, or else the event at which it will."""
+        if self.in_use + units <= self._size and not self._queue:
             self.in_use += units
             return None
-        wait, turn = Wait(run.id, self._yard, stage, self._cause, self._env.now), Event(self._env)
+        wait = Wait(run.id, self._yard, stage, self._cause, self._env.now)
         self._waits.append(wait)
-        self.queue.append((units, wait, turn))
-        return turn
+        granted = Event(self._env)
+        self._queue.append(_Request(units, wait, granted))
+        return granted
 
-    def overfill(self, units: int) -> None:
+    def seize(self, units: int) -> None:
+        """Take units at once, even beyond the pool's size."""
         self.in_use += units
 
-    def give_back(self, units: int = 1) -> None:
+    def release(self, units: int = 1) -> None:
+        """Give units back, and grant the requests at the head of the queue that then fit."""
         self.in_use -= units
-        queue = self.queue
-        while queue and self.in_use + queue[0][0] <= self._size:
-            units, wait, turn = queue.popleft()
-            self.in_use += units
-            wait.end = self._env.now
-            turn.succeed()
-        if self.watcher:
-            self.watcher()
+        queue = self._queue
+        while queue and self.has(queue[0].units):
+            request = queue.popleft()
+            self.in_use += request.units
+            request.wait.end = self._env.now
+            request.granted.succeed()
+        if self.on_release:
+            self.on_release()
 
 
 class Signal:
@@ -82,9 +97,11 @@ class Signal:
         self._event: Event | None = None
 
     def sleep(self, deadline: float = NEVER) -> Event:
-        event = self._event = Event(self._env)
+        event = Event(self._env)
+        self._event = event
         if deadline < NEVER:
-            Timeout(self._env, max(0.0, deadline - self._env.now), event).callbacks.append(self._ring)
+            alarm = Timeout(self._env, max(0.0, deadline - self._env.now), value=event)
+            alarm.callbacks.append(self._ring)
         return event
 
     def wake(self) -> None:
@@ -93,5 +110,6 @@ class Signal:
             self._event = None
 
     def _ring(self, alarm: Event) -> None:
+        """End the sleep that an alarm was set for, unless that has ended already."""
         if alarm.value is self._event:
             self.wake()

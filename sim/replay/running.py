@@ -7,68 +7,93 @@ from simpy import Event, Timeout
 
 from scenarios.model import DAY
 from sim.replay.calls import GRACE_MINUTES
-from sim.replay.layout import Layout, Variation
-from sim.replay.records import CLOSURE, MIXED, NEVER, OUTAGE, Records
+from sim.replay.realization import Realization
+from sim.replay.records import CLOSURE, MIXED, NEVER, NOBODY, OUTAGE, Records
 from sim.replay.resources import Activity, Process
+from sim.replay.schedule import Schedule
 from sim.replay.terminal import Terminal
 
 
-def replay(layout: Layout, variation: Variation | None = None, days: range | None = None) -> Records:
-    """Runs until the trains and wagons of these days have left: the planning day's or the period's, unless told."""
+def replay(schedule: Schedule, realization: Realization | None = None, days: range | None = None) -> Records:
+    """Replay a schedule until the trains and wagons of these days have left: the period's own, unless told."""
     # Nearly all that a replay makes is kept in its records, so Python's cycle collector would only go over the same
     # objects again and again. It waits, and then finds the spent terminal in one pass.
-    if collecting := gc.isenabled():
-        gc.disable()
+    was_collecting = gc.isenabled()
+    gc.disable()
     try:
-        return _run(Terminal(layout, variation or Variation(), days or range(layout.scenario.days)))
+        return _run(Terminal(schedule, realization or Realization(), days or range(schedule.scenario.days)))
     finally:
-        if collecting:
+        if was_collecting:
             gc.enable()
 
 
 def _run(terminal: Terminal) -> Records:
     over = Event(terminal.env)
-    Process(_timetable(terminal, over))
+    Process(_run_timetable(terminal, over))
     terminal.env.run(until=over)
-    return _completed(terminal)
-
-
-def _timetable(terminal: Terminal, over: Event) -> Activity:
-    """Start each train at its time, until the followed days are over and their wagons have left."""
-    env, layout = terminal.env, terminal.layout
-    for duty in layout.stock:
-        Process(terminal.stock(duty))
-    begin = {"inbound": terminal.inbound, "outbound": terminal.outbound, "through": terminal.through}
-    starts, width, period_end = terminal.starts.ravel(), terminal.starts.shape[1], terminal.followed.stop * DAY
-    order = np.argsort(starts, kind="stable")[: np.count_nonzero(starts < layout.horizon)]
-    for index, start in zip(order.tolist(), starts[order].tolist(), strict=True):
-        if start > (now := env.now):
-            yield Timeout(env, start - now)
-        if not terminal.unfinished and start >= period_end:
-            break
-        duty = layout.columns[index % width]
-        Process(begin[duty.kind](duty, layout.repeats[index // width]))
-    else:
-        while env.now < layout.horizon - GRACE_MINUTES and terminal.unfinished:
-            yield terminal.all_finished.sleep(layout.horizon)
-        yield Timeout(env, max(0.0, period_end - env.now))
-    over.succeed()
-
-
-def _completed(terminal: Terminal) -> Records:
     records = terminal.records
     records.end = terminal.env.now
     records.bowl_stock = {name: yard.bowl.in_use for name, yard in terminal.yards.items()}
-    humps = {name: len(yard.breakup) - 1 for name, yard in terminal.yards.items()}
-    for work in records.works:  # unless a train waited for room, that is taken as humping starts
-        if work.stage == "breakup" and work.step == humps[work.yard]:
+    _note_room_taken(terminal)
+    _note_misses_on_the_way(terminal)
+    if terminal.realization.outages:
+        _tell_outages_from_closures(records)
+    return records
+
+
+def _run_timetable(terminal: Terminal, over: Event) -> Activity:
+    """Start each train at its time, until the followed days are over and their wagons have left."""
+    env = terminal.env
+    schedule = terminal.schedule
+    for itinerary in schedule.stock:
+        Process(terminal.stock(itinerary))
+
+    period_end = terminal.followed.stop * DAY
+    starts = terminal.start_minutes.ravel()
+    in_order = np.argsort(starts, kind="stable")[: np.count_nonzero(starts < schedule.horizon)]
+    rows, columns = np.divmod(in_order, terminal.start_minutes.shape[1])
+    for start, row, column in zip(starts[in_order].tolist(), rows.tolist(), columns.tolist(), strict=True):
+        now = env.now
+        if start > now:
+            yield Timeout(env, start - now)
+        if not terminal.unfinished and start >= period_end:
+            over.succeed()
+            return
+        itinerary = schedule.columns[column]
+        repeat = schedule.repeats[row]
+        if itinerary.kind == "inbound":
+            Process(terminal.inbound(itinerary, repeat))
+        elif itinerary.kind == "outbound":
+            terminal.calls.on_timetable(itinerary, repeat)
+        else:
+            Process(terminal.through(itinerary, repeat))
+
+    while terminal.unfinished and env.now < schedule.horizon - GRACE_MINUTES:
+        yield terminal.all_finished.sleep(schedule.horizon)
+    yield Timeout(env, max(0.0, period_end - env.now))
+    over.succeed()
+
+
+def _note_room_taken(terminal: Terminal) -> None:
+    """Note that a run took its room in the bowl as its humping began, unless it had taken it before."""
+    records = terminal.records
+    hump_steps = {name: len(yard.breakup) - 1 for name, yard in terminal.yards.items()}
+    for work in records.works:
+        if work.stage == "breakup" and work.step == hump_steps[work.yard]:
             run = records.runs[work.run]
             if run.room_taken == NEVER and run.kind != MIXED:
                 run.room_taken = work.start
-    for group in records.groups:  # those still on their way may have missed their train already
-        if group.outbound < 0 and not group.missed:
+
+
+def _note_misses_on_the_way(terminal: Terminal) -> None:
+    """Mark the groups that have not reached their train's bowl, although that train has been called."""
+    for group in terminal.records.groups:
+        if group.outbound == NOBODY and not group.missed:
             group.missed = terminal.calls.has_left_without(group)
-    for wait in records.waits if terminal.variation.outages else ():
-        if wait.cause == CLOSURE and records.planned_hours[wait.yard, wait.stage].open_spans(wait.start, wait.end):
+
+
+def _tell_outages_from_closures(records: Records) -> None:
+    """Put a wait for a standing stage down to an outage, if the stage was planned to be open during it."""
+    for wait in records.waits:
+        if wait.cause == CLOSURE and records.planned_hours[wait.site].open_spans(wait.start, wait.end):
             wait.cause = OUTAGE
-    return records

@@ -1,276 +1,369 @@
-"""The terminal in a replay, and the process of each kind of run through it."""
+"""The terminal in a replay, and the process of each kind of run through it. Read `inbound` and `_outbound` first."""
 
 from dataclasses import dataclass
 
 from simpy import Environment, Timeout
 
-from scenarios.hours import OpenHours, Span
+from scenarios.hours import OpenHours
 from scenarios.model import DAY, TRANSFER
+from sim.replay.bowl import BowlTracks
 from sim.replay.calls import GRACE_MINUTES, Calls, Gathering
-from sim.replay.crews import Dispatcher
-from sim.replay.duties import Duty
-from sim.replay.layout import Layout, Pace, Variation
+from sim.replay.dispatcher import Dispatcher
+from sim.replay.itineraries import Itinerary
+from sim.replay.realization import Realization, WorkFactors
 from sim.replay.records import NEVER, STOCK, TRANSFER_SERVICE, TRIP, Group, Records, Run, Wait
 from sim.replay.resources import Activity, Process, Signal
-from sim.replay.sorting import Sorting
-from sim.replay.transfers import CrewedTransfers, Pair, TransferService
+from sim.replay.schedule import Schedule
+from sim.replay.transfers import CrewedTransfers, Dispatch, TransferService
 from sim.replay.urgency import Urgency
-from sim.replay.yard import Yard
+from sim.replay.yard import YardResources
 
-_USUAL_PACE = Pace()
+_AS_TIMETABLED = WorkFactors()
 
 
 @dataclass(slots=True)
-class Meeting:
-    """Where a through train waits for the wagons that it picks up, or they for it."""
+class _PickUp:
+    """Where a through train waits for the wagons that it picks up, or they for it. `run` is set when they are ready."""
 
-    news: Signal
-    ready: tuple[Run, Gathering, int] | None = None  # with how many of them are followed
+    wakeup: Signal
+    groups: list[Group]
+    run: Run | None = None
 
 
 class Terminal:
-    def __init__(self, layout: Layout, variation: Variation, followed: range) -> None:
-        scenario = self.scenario = layout.scenario
-        stopped = {s: OpenHours([*layout.hours[s].closures, *spans]) for s, spans in variation.outages.items()}
-        records = self.records = Records(planned_hours=layout.hours, hours=layout.hours | stopped)
-        self.layout, self.variation, self.followed = layout, variation, followed
-        self.first, self.step = layout.repeats[0], layout.repeats.step  # of the repeats that are the arrays' rows
-        records.repeat_days, self.starts = self.step, layout.start_minutes.copy()
-        if variation.delay_minutes is not None:
-            self.starts[:, : len(scenario.trains)] += variation.delay_minutes
-        env = self.env = Environment(min(0.0, float(self.starts.min())))
-        dispatcher = Dispatcher(env, records, layout.rota)
-        self.urgency = Urgency(layout) if scenario.settings.hump_order == "urgency" else None
-        self.yards = {y: Yard(env, records, scenario, y, variation, dispatcher, self.urgency) for y in scenario.yard}
-        service = (env, scenario.settings, scenario.link_km, self.send_trip)
-        crewed = any(TRANSFER in shift.works for shift in scenario.resources)
-        self.transfers = CrewedTransfers(*service, records, dispatcher) if crewed else TransferService(*service)
-        self.calls = Calls(env, records, layout, followed, lambda g: Process(self.outbound(g.duty, g.repeat)))
-        self.sortings = {
-            yard.name: Sorting(env, records, layout, self.yards[yard.name], self.calls, self.collect)
+    """One replay's yards, calls and transfers. The replay is over when the `followed` days' traffic has left."""
+
+    def __init__(self, schedule: Schedule, realization: Realization, followed: range) -> None:
+        scenario = schedule.scenario
+        self.schedule = schedule
+        self.realization = realization
+        self.followed = followed
+
+        hours = dict(schedule.hours)
+        for site, outages in realization.outages.items():
+            hours[site] = OpenHours([*hours[site].closures, *outages])
+        self.records = Records(repeat_days=schedule.repeats.step, planned_hours=schedule.hours, hours=hours)
+
+        self.start_minutes = schedule.start_minutes.copy()
+        if realization.delay_minutes is not None:
+            self.start_minutes[:, : len(scenario.trains)] += realization.delay_minutes
+        self.env = Environment(min(0.0, float(self.start_minutes.min())))
+
+        dispatcher = Dispatcher(self.env, self.records, schedule.roster)
+        self._urgency = Urgency(schedule) if scenario.settings.hump_order == "urgency" else None
+        self.yards = {
+            yard.name: YardResources(
+                self.env,
+                self.records,
+                scenario,
+                yard,
+                dispatcher=dispatcher,
+                urgency=self._urgency,
+                bowl_limit_exempt=realization.bowl_limit_exempt,
+            )
+            for yard in scenario.yards
+        }
+        self._transfers = self._transfer_service(dispatcher)
+        self.calls = Calls(self.env, self.records, schedule, self._start_outbound)
+        self._bowl_tracks = {
+            yard.name: BowlTracks(self.env, self.records, schedule, self.yards[yard.name], self.calls, self._collect)
             for yard in scenario.yards
             if yard.bowl_tracks is not None
         }
-        self.meetings: dict[tuple[str, int], Meeting] = {}
+        self._pick_ups: dict[tuple[str, int], _PickUp] = {}
+
         # The followed days' runs and transit wagons that have not yet left.
-        self.unfinished = sum(layout.runs_by_day[day if scenario.dated else day % self.step] for day in followed)
-        self.all_finished = Signal(env)
+        self.unfinished = sum(schedule.runs_by_day[day % scenario.days] for day in followed)
+        self.all_finished = Signal(self.env)
 
-    def inbound(self, duty: Duty, repeat: int, parent: Run | None = None) -> Activity:
-        """It is on record from now, even if its work is started later."""
-        run = self.arrive(duty, repeat, parent)
-        return self.take_in(duty, repeat, run, self.unload(duty, run, repeat))
+    def _transfer_service(self, dispatcher: Dispatcher) -> TransferService:
+        scenario = self.schedule.scenario
+        settings = scenario.settings
+        if any(TRANSFER in shift.works for shift in scenario.resources):
+            return CrewedTransfers(self.env, settings, scenario.link_km, self._start_trip, self.records, dispatcher)
+        return TransferService(self.env, settings, scenario.link_km, self._start_trip)
 
-    def take_in(self, duty: Duty, repeat: int, run: Run, groups: list[Group]) -> Activity:
-        env, yard = self.env, self.yards[duty.yard]
+    # Towards the bowl
+
+    def inbound(self, itinerary: Itinerary, repeat: int, parent: Run | None = None) -> Activity:
+        """Record an inbound train's arrival, and return its process."""
+        run = self._arrive(itinerary, repeat, parent)
+        groups = self._unload(itinerary, run, repeat)
+        return self._inspect_and_hump(run, groups, self._work_factors(itinerary, repeat))
+
+    def _inspect_and_hump(self, run: Run, groups: list[Group], factors: WorkFactors) -> Activity:
+        env = self.env
+        yard = self.yards[run.yard]
         if run.wagons:
-            pace = self.pace(duty, repeat)
-            if turn := yard.receiving_tracks.take(run, "arrival"):
-                yield turn
+            if track_free := yard.receiving_tracks.request(run, "arrival"):
+                yield track_free
             run.entered = env.now
             for servers in yard.arrival:
-                yield from servers.serve(run, pace.arrival)
+                yield from servers.serve(run, factors.arrival)
             run.inspected = env.now
             for servers in yard.breakup:
-                yield from servers.serve(run, pace.breakup)
-            self.roll_into_bowl(run, groups)
-        self.finish(run)
+                yield from servers.serve(run, factors.breakup)
+            self._roll_into_bowl(run, groups)
+        self._finish(run)
 
-    def stock(self, duty: Duty) -> Activity:
-        """It stands in the bowl from the first, on its own tracks. Wagons for other yards gather from midnight."""
+    def stock(self, itinerary: Itinerary) -> Activity:
+        """Stand a row of opening stock in its bowl. Its wagons for other yards gather for a trip from midnight."""
         env = self.env
-        if duty.minute > 0:
-            yield Timeout(env, duty.minute - env.now)
-        run = self.new_run(duty, 0, 0)
-        groups = self.unload(duty, run, 0)
-        run.appeared = run.inspected = run.done = duty.minute
-        run.room_taken = min(duty.minute, env.now)
-        self.yards[duty.yard].bowl.overfill(run.wagons)
-        if sorting := self.sortings.get(duty.yard):
-            sorting.stand(groups)
-        self.collect(duty.yard, [group for group in groups if group.yard == duty.yard])
+        yard = itinerary.yard
+        if itinerary.minute > 0:
+            yield Timeout(env, itinerary.minute - env.now)
+        run = self._new_run(itinerary, repeat=0)
+        groups = self._unload(itinerary, run, repeat=0)
+        run.appeared = itinerary.minute
+        run.inspected = itinerary.minute
+        run.done = itinerary.minute
+        run.room_taken = min(itinerary.minute, env.now)
+        self.yards[yard].bowl.seize(run.wagons)
+        if yard in self._bowl_tracks:
+            self._bowl_tracks[yard].place(groups)
+        self._collect(yard, [group for group in groups if group.yard == yard])
         yield Timeout(env, max(0.0, -env.now))
-        self.collect(duty.yard, [group for group in groups if group.yard != duty.yard])
-        self.finish(run)
+        self._collect(yard, [group for group in groups if group.yard != yard])
+        self._finish(run)
 
-    def trip(self, run: Run, groups: list[Group], minutes: float) -> Activity:
-        env, yard = self.env, self.yards[run.yard]
-        yield Timeout(env, minutes)
+    def _roll_into_bowl(self, run: Run, groups: list[Group]) -> None:
+        run.done = self.env.now
+        self.yards[run.yard].receiving_tracks.release()
+        if run.yard in self._bowl_tracks:
+            self._bowl_tracks[run.yard].roll_in(groups)
+        elif groups:
+            self._collect(run.yard, groups)
+
+    def _collect(self, yard: str, groups: list[Group], minutes_waited: float = 0.0) -> None:
+        """Hand groups that stand on their own track to their train, or to the transfer service."""
+        leaving_from_here = []
+        for group in groups:
+            if group.yard == yard:
+                leaving_from_here.append(group)
+            elif group.yard:
+                self._transfers.gather((yard, group.yard), group, minutes_waited)
+        if leaving_from_here:
+            self.calls.receive(leaving_from_here)
+
+    # From yard to yard
+
+    def _start_trip(self, dispatch: Dispatch) -> int:
+        """Record a trip that leaves now, start its process, and return its run's id."""
+        records = self.records
+        now = self.env.now
+        origin, target = dispatch.pair
+        groups = dispatch.groups
+        oldest = records.runs[groups[0].inbound]
+        run = Run(len(records.runs), f"{origin}→{target}", TRIP, oldest.day, target)
+        records.runs.append(run)
+        for group in groups:
+            group.trip = run.id
+            run.wagons += group.wagons
+        run.transit_wagons = run.wagons
+        run.planned = dispatch.due
+        run.origin = origin
+        run.left_origin = now
+        run.service_freed = now + dispatch.busy_minutes
+        if dispatch.service_free > dispatch.due + GRACE_MINUTES:
+            records.waits.append(Wait(run.id, None, TRANSFER, TRANSFER_SERVICE, dispatch.due, dispatch.service_free))
+        if self._urgency:
+            self._urgency.register(run, groups)
+        self._leave_bowl(origin, groups, run.wagons)
+        Process(self._trip(run, groups, oldest, self.schedule.travel_minutes[dispatch.pair]))
+        return run.id
+
+    def _trip(self, run: Run, groups: list[Group], oldest: Run, travel_minutes: float) -> Activity:
+        """Run to the other yard and be humped there. The work varies with the train that brought the oldest wagons."""
+        env = self.env
+        yard = self.yards[run.yard]
+        yield Timeout(env, travel_minutes)
         run.appeared = env.now
-        if turn := yard.receiving_tracks.take(run, "breakup"):
-            yield turn
+        if track_free := yard.receiving_tracks.request(run, "breakup"):
+            yield track_free
         run.entered = env.now
-        oldest = self.layout.duties[self.records.runs[groups[0].inbound].train]
+        itinerary = self.schedule.itineraries[oldest.train]
+        factors = self._work_factors(itinerary, oldest.day - itinerary.day)
         for servers in yard.breakup:
-            yield from servers.serve(run, self.pace(oldest, run.day - oldest.day).rebreakup)
-        self.roll_into_bowl(run, groups)
+            yield from servers.serve(run, factors.rebreakup)
+        self._roll_into_bowl(run, groups)
 
-    def outbound(self, duty: Duty, repeat: int) -> Activity:
-        env, yard, gathering = self.env, self.yards[duty.yard], self.calls.gathering(duty.train, duty.day + repeat)
-        if gathering.started:
-            return
-        gathering.started = True
-        if duty.timed:
-            yield from self.calls.await_call(gathering)
-        elif self.step > 1 and (day_begins := (duty.day + repeat) * DAY) > env.now:  # it runs only on its days
-            yield Timeout(env, day_begins - env.now)
-        cancelled = self.variation.cancelled is not None and self.is_cancelled(duty, repeat)
-        run = self.new_run(duty, repeat, 0 if cancelled else duty.own_wagons)
-        run.withdrawn = cancelled
-        followed_wagons = self.calls.load(gathering, run, cancelled)
-        pace = self.pace(duty, repeat)
-        for servers in yard.before_pull_out if run.wagons else ():
-            yield from servers.serve(run, pace.makeup)
-        if duty.part and not cancelled:  # it needs no track of its own, and its train takes over
-            yield from yard.pull_out.serve(run, pace.makeup) if run.wagons else ()
-            meeting = self.meeting(duty, repeat)
-            meeting.ready = run, gathering, followed_wagons
-            meeting.news.wake()
-            return
+    # Out of the bowl
+
+    def _start_outbound(self, gathering: Gathering) -> None:
+        """Record and load a train that is called now, and start its process. Every outbound train starts here."""
+        itinerary = gathering.itinerary
+        run = self._new_run(itinerary, gathering.repeat)
+        if self.realization.cancelled is not None:
+            run.withdrawn = self._is_cancelled(itinerary, gathering.repeat)
+        if not run.withdrawn:
+            run.wagons = itinerary.own_wagons
+        self.calls.load(gathering, run)
+        factors = self._work_factors(itinerary, gathering.repeat)
+        if run.part and not run.withdrawn:
+            Process(self._make_up_pick_up(run, gathering.groups, factors))
+        else:
+            Process(self._outbound(run, gathering.groups, factors))
+
+    def _outbound(self, run: Run, groups: list[Group], factors: WorkFactors) -> Activity:
+        """Make a train up, pull it out to a departure track and send it. With no wagons it is cancelled."""
+        env = self.env
+        yard = self.yards[run.yard]
         if run.wagons:
-            if turn := yard.departure_tracks.take(run, "makeup"):
-                yield turn
+            for servers in yard.before_pull_out:
+                yield from servers.serve(run, factors.makeup)
+            if track_free := yard.departure_tracks.request(run, "makeup"):
+                yield track_free
             run.entered = env.now
-            yield from yard.pull_out.serve(run, pace.makeup)
-            self.leave_bowl(run, gathering)
-            yield from self.depart(run, pace)
-        self.finish(run, followed_wagons)
+            yield from yard.pull_out.serve(run, factors.makeup)
+            run.made_up = env.now
+            self._leave_bowl(run.yard, groups, run.transit_wagons)
+            yield from self._depart(run, factors)
+        self._finish(run, groups)
 
-    def through(self, duty: Duty, repeat: int) -> Activity:
-        run = self.arrive(duty, repeat)
-        runs = not run.cancelled and bool(run.wagons or duty.set_off or duty.pick_up)
-        set_off = duty.set_off and self.inbound(duty.set_off, repeat, run)
-        if runs:
-            if turn := self.yards[duty.yard].departure_tracks.take(run, "departure"):
-                yield turn
+    def _leave_bowl(self, yard: str, groups: list[Group], wagons: int) -> None:
+        self.yards[yard].bowl.release(wagons)
+        if yard in self._bowl_tracks:
+            self._bowl_tracks[yard].pull_out(groups)
+
+    def _depart(self, run: Run, factors: WorkFactors) -> Activity:
+        """Do a train's departure work, wait for its time, and give its track back."""
+        env = self.env
+        yard = self.yards[run.yard]
+        for servers in yard.departure:
+            yield from servers.serve(run, factors.departure)
+        if env.now < run.due < NEVER:
+            yield Timeout(env, run.due - env.now)
+        run.done = env.now
+        yard.departure_tracks.release()
+
+    # Through trains
+
+    def through(self, itinerary: Itinerary, repeat: int) -> Activity:
+        """Take a through train onto a departure track, exchange its wagons, and send it on."""
+        run = self._arrive(itinerary, repeat)
+        is_running = not run.cancelled and bool(run.wagons or itinerary.set_off or itinerary.pick_up)
+        set_off = self.inbound(itinerary.set_off, repeat, run) if itinerary.set_off else None
+        if is_running:
+            if track_free := self.yards[run.yard].departure_tracks.request(run, "departure"):
+                yield track_free
             run.entered = self.env.now
         if set_off:
             Process(set_off)
-        if runs and duty.pick_up:
-            meeting = self.meeting(duty, repeat)
-            while meeting.ready is None:
-                yield meeting.news.sleep()
-            part, gathering, followed_wagons = meeting.ready
-            part.parent, part.entered, run.attached = run.id, self.env.now, part.wagons
-            self.leave_bowl(part, gathering)
-            yield from self.depart(run, self.pace(duty, repeat))
-            part.done = run.done
-            self.finish(part, followed_wagons)
-        elif runs:
-            yield from self.depart(run, self.pace(duty, repeat))
-        self.finish(run)
-        run.cancelled = not runs
+        if is_running:
+            factors = self._work_factors(itinerary, repeat)
+            if itinerary.pick_up:
+                yield from self._pick_up_and_depart(run, factors)
+            else:
+                yield from self._depart(run, factors)
+        self._finish(run)
+        run.cancelled = not is_running
 
-    def meeting(self, duty: Duty, repeat: int) -> Meeting:
-        return self.meetings.setdefault((duty.train, repeat), Meeting(Signal(self.env)))
+    def _make_up_pick_up(self, run: Run, groups: list[Group], factors: WorkFactors) -> Activity:
+        """Make up the wagons that a through train picks up. They need no track, and wait in the bowl for it."""
+        yard = self.yards[run.yard]
+        if run.wagons:
+            for servers in (*yard.before_pull_out, yard.pull_out):
+                yield from servers.serve(run, factors.makeup)
+        pick_up = self._pick_up(run)
+        pick_up.run = run
+        pick_up.groups = groups
+        pick_up.wakeup.wake()
 
-    def leave_bowl(self, run: Run, gathering: Gathering) -> None:
-        run.made_up = self.env.now
-        self.yards[run.yard].bowl.give_back(run.transit_wagons)
-        if run.yard in self.sortings:
-            self.sortings[run.yard].pull_out([group for group in gathering.groups if group.outbound == run.id])
+    def _pick_up_and_depart(self, run: Run, factors: WorkFactors) -> Activity:
+        pick_up = self._pick_up(run)
+        while pick_up.run is None:
+            yield pick_up.wakeup.sleep()
+        part = pick_up.run
+        part.parent = run.id
+        part.entered = self.env.now
+        part.made_up = self.env.now
+        run.attached = part.wagons
+        self._leave_bowl(run.yard, pick_up.groups, part.transit_wagons)
+        yield from self._depart(run, factors)
+        part.done = run.done
+        self._finish(part, pick_up.groups)
 
-    def depart(self, run: Run, pace: Pace) -> Activity:
-        env, yard = self.env, self.yards[run.yard]
-        for servers in yard.departure:
-            yield from servers.serve(run, pace.departure)
-        if run.due < NEVER and run.due > env.now:
-            yield Timeout(env, run.due - env.now)
-        run.done = env.now
-        yard.departure_tracks.give_back()
+    def _pick_up(self, run: Run) -> _PickUp:
+        """Return the meeting place of a through train and its pick-up, given either of them."""
+        return self._pick_ups.setdefault((run.train, run.day), _PickUp(Signal(self.env), []))
 
-    def new_run(self, duty: Duty, repeat: int, wagons: int) -> Run:
-        runs, day, later = self.records.runs, duty.day + repeat, repeat * DAY
-        planned, due = duty.minute + later, duty.due + later
-        run = Run(len(runs), duty.train, duty.kind, day, duty.yard, wagons, 0, planned, self.env.now, due, duty.part)
+    # Records
+
+    def _new_run(self, itinerary: Itinerary, repeat: int) -> Run:
+        """Record a run that appears now, as yet with no wagons."""
+        runs = self.records.runs
+        midnight = repeat * DAY
+        run = Run(len(runs), itinerary.train, itinerary.kind, itinerary.day + repeat, itinerary.yard)
+        run.planned = itinerary.minute + midnight
+        run.due = itinerary.due + midnight
+        run.appeared = self.env.now
+        run.part = itinerary.part
         runs.append(run)
         return run
 
-    def arrive(self, duty: Duty, repeat: int, parent: Run | None = None) -> Run:
-        """A cancelled train comes with no wagons, which tells those who wait for it to stop waiting."""
-        varied, wagons = self.variation.own_wagons, duty.own_wagons
-        if varied is not None and not parent:
-            wagons = int(varied[(repeat - self.first) // self.step, duty.number])
-        run = self.new_run(duty, repeat, wagons)
+    def _arrive(self, itinerary: Itinerary, repeat: int, parent: Run | None = None) -> Run:
+        """Record an arriving run with its own wagons. A cancelled train comes with none, so that nobody waits."""
+        run = self._new_run(itinerary, repeat)
+        varied_wagons = self.realization.own_wagons
+        if self.realization.cancelled is not None and self._is_cancelled(itinerary, repeat):
+            run.cancelled = True
+        elif varied_wagons is not None and parent is None:
+            run.wagons = int(varied_wagons[self._row(repeat), itinerary.number])
+        else:
+            run.wagons = itinerary.own_wagons
         if parent:
             run.parent = parent.id
-        if self.variation.cancelled is not None and self.is_cancelled(duty, repeat):
-            run.cancelled, run.wagons = True, 0
         return run
 
-    def is_cancelled(self, duty: Duty, repeat: int) -> bool:
-        cancelled = self.variation.cancelled
-        return cancelled is not None and bool(cancelled[(repeat - self.first) // self.step, duty.number])
-
-    def unload(self, duty: Duty, run: Run, repeat: int) -> list[Group]:
-        """The groups that an inbound train brings."""
-        groups, absent = [], self.layout.absent
-        varied = None if duty.kind == STOCK else self.variation.booked_wagons
-        for number, block, wagons, train, day, yard, may_stay in duty.brings:
-            if run.cancelled or (absent and run.day < 0 and (train, day + repeat) in absent):
+    def _unload(self, itinerary: Itinerary, run: Run, repeat: int) -> list[Group]:
+        """Record the groups that a run brings. A train stops waiting for a booked group that has no wagons."""
+        absent = self.schedule.absent
+        varied_wagons = None if itinerary.kind == STOCK else self.realization.booked_wagons
+        groups = []
+        for connection, block, wagons, train, day, yard, may_stay in itinerary.brings:
+            day += repeat
+            if run.cancelled or (absent and run.day < 0 and (train, day) in absent):
                 wagons = 0
-            elif varied is not None:
-                wagons = int(varied[(repeat - self.first) // self.step, number])
+            elif varied_wagons is not None:
+                wagons = int(varied_wagons[self._row(repeat), connection])
             if wagons:
-                groups.append(Group(block, wagons, run.id, train, day + repeat, yard, may_stay))
+                groups.append(Group(block, wagons, run.id, train, day, yard, may_stay))
                 run.transit_wagons += wagons
             elif train:
-                self.calls.count_off(self.calls.gathering(train, day + repeat))
+                self.calls.count_off(self.calls.gathering(train, day))
         run.wagons += run.transit_wagons
         self.records.groups += groups
-        if self.urgency:
-            self.urgency.note(run, groups)
+        if self._urgency:
+            self._urgency.register(run, groups)
         if run.day in self.followed:
             self.unfinished += run.transit_wagons
         return groups
 
-    def pace(self, duty: Duty, repeat: int) -> Pace:
-        pace = self.variation.pace
-        if pace is None or duty.kind == STOCK:
-            return _USUAL_PACE
-        return Pace(*pace[:, (repeat - self.first) // self.step, duty.number].tolist())
-
-    def roll_into_bowl(self, run: Run, groups: list[Group]) -> None:
-        run.done = self.env.now
-        self.yards[run.yard].receiving_tracks.give_back()
-        if run.yard in self.sortings:
-            self.sortings[run.yard].roll_in(groups)
-        elif groups:
-            self.collect(run.yard, groups)
-
-    def collect(self, yard: str, groups: list[Group], waited: float = 0.0) -> None:
-        """Wagons that stand on their own track are there for their train, or for a trip to its yard."""
-        here = []
-        for group in groups:
-            if group.yard == yard:
-                here.append(group)
-            elif group.yard:
-                self.transfers.gather((yard, group.yard), group, self.env.now, waited)
-        if here:
-            self.calls.receive(here)
-
-    def send_trip(self, pair: Pair, groups: list[Group], waited: Span, busy_minutes: float) -> int:
-        (origin, target), records, now = pair, self.records, self.env.now
-        oldest, wagons = records.runs[groups[0].inbound], sum([group.wagons for group in groups])
-        name = f"{origin}→{target}"
-        run = Run(len(records.runs), name, TRIP, oldest.day, target, wagons, wagons, waited[0], NEVER)
-        run.origin, run.left_origin, run.service_freed = origin, now, now + busy_minutes
-        records.runs.append(run)
-        if waited[1] > waited[0] + GRACE_MINUTES:
-            records.waits.append(Wait(run.id, None, TRANSFER, TRANSFER_SERVICE, *waited))
-        for group in groups:
-            group.trip = run.id
-        if self.urgency:
-            self.urgency.note(run, groups)
-        self.yards[origin].bowl.give_back(wagons)
-        if sorting := self.sortings.get(origin):
-            sorting.pull_out(groups)
-        Process(self.trip(run, groups, self.layout.travel_minutes[pair]))
-        return run.id
-
-    def finish(self, run: Run, followed_wagons: int = 0) -> None:
+    def _finish(self, run: Run, groups: list[Group] | None = None) -> None:
+        """Count a run, and the groups that it took away, as finished."""
         run.cancelled = not run.wagons
-        if finished := followed_wagons + (run.day in self.followed):
+        followed = self.followed
+        finished = int(run.day in followed)
+        if groups:
+            runs = self.records.runs
+            for group in groups:
+                if runs[group.inbound].day in followed:
+                    finished += group.wagons
+        if finished:
             self.unfinished -= finished
             if not self.unfinished:
                 self.all_finished.wake()
+
+    def _row(self, repeat: int) -> int:
+        """Return a repeat's row in the arrays of the realization."""
+        return self.schedule.repeats.index(repeat)
+
+    def _is_cancelled(self, itinerary: Itinerary, repeat: int) -> bool:
+        cancelled = self.realization.cancelled
+        return cancelled is not None and bool(cancelled[self._row(repeat), itinerary.number])
+
+    def _work_factors(self, itinerary: Itinerary, repeat: int) -> WorkFactors:
+        factors = self.realization.work_factors
+        if factors is None or itinerary.kind == STOCK:
+            return _AS_TIMETABLED
+        return WorkFactors(*factors[:, self._row(repeat), itinerary.number].tolist())

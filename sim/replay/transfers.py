@@ -1,78 +1,117 @@
-"""The terminal-wide transfer service: wagons gather per pair of yards, and trips leave in order of falling due."""
+"""The terminal-wide transfer service: wagons gather for each pair of yards, and trips leave in order of falling due."""
 
 from collections import deque
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 from simpy import Environment, Event, Timeout
 
-from scenarios.hours import Span, on_grid
-from scenarios.model import DAY, TRANSFER, Settings
-from sim.replay.crews import Dispatcher
+from scenarios.hours import on_grid
+from scenarios.model import DAY, HOUR, TRANSFER, Settings
+from scenarios.tolerances import MINUTE_TOLERANCE
+from sim.replay.dispatcher import Dispatcher
 from sim.replay.records import NEVER, RESOURCE, Group, Records, Wait
 from sim.replay.resources import Activity, Process, Signal
-from sim.replay.rota import team_bits
+from sim.replay.roster import team_bits
 
-Pair = tuple[str, str]
-# Sends a trip off, given its pair of yards, its groups, from when until when it waited for the service, and how long
-# it keeps that. Returns its run.
-Send = Callable[[Pair, list[Group], Span, float], int]
+Pair = tuple[str, str]  # the yard that a trip leaves, and the one that it goes to
+
+
+@dataclass(slots=True)
+class Dispatch:
+    """A trip that leaves now."""
+
+    pair: Pair
+    groups: list[Group]
+    due: float
+    service_free: float  # until when it waited for the transfer service
+    busy_minutes: float  # for which it keeps the service
+
+
+# Starts a trip's process, and returns its run's id.
+Send = Callable[[Dispatch], int]
+
+
+@dataclass(slots=True)
+class _WaitingGroup:
+    """A group that waits for a trip, `since` one minute and until the `latest` at most."""
+
+    group: Group
+    since: float
+    latest: float
+
+
+def travel_minutes(settings: Settings, km: float) -> float:
+    return on_grid(HOUR * km / settings.transfer_speed_kmh)
 
 
 class TransferService:
-    """Wagons with no link, or with a capacity of 0, are never collected."""
+    """Sends one trip at a time. Wagons with no link, or with a capacity of 0, are never collected."""
 
     def __init__(self, env: Environment, settings: Settings, links: Mapping[Pair, float], send: Send) -> None:
-        self._env, self._settings, self._links, self._send = env, settings, links, send
-        self._waiting: dict[Pair, deque[tuple[float, Group, float]]] = {}  # since when, and until when at most
-        self._due: dict[Pair, float] = {}
-        self._signal = Signal(env)
-        self._next, self._patience = NEVER, on_grid(settings.transfer_wait_minutes)
+        self._env = env
+        self._settings = settings
+        self._links = links
+        self._send = send
+        self._longest_wait = on_grid(settings.transfer_wait_minutes)
+        self._waiting: dict[Pair, deque[_WaitingGroup]] = {pair: deque() for pair in links}
+        self._due: dict[Pair, float] = {}  # for each pair with wagons, when its next trip falls due
+        self._next_due = NEVER
+        self._wakeup = Signal(env)
         if settings.transfer_capacity != 0:
             Process(self._operate())
 
-    def gather(self, pair: Pair, group: Group, now: float, waited: float = 0.0) -> None:
-        if pair in self._links:
-            latest = now + self._patience - waited if waited < self._patience else now
-            self._waiting.setdefault(pair, deque()).append((now, group, latest))
-            self._due[pair] = self._falls_due(pair)
-            if self._due[pair] < self._next:
-                self._signal.wake()
+    def gather(self, pair: Pair, group: Group, minutes_waited: float = 0.0) -> None:
+        """Add a group to those that wait for a trip. It has been in the bowl for some minutes already."""
+        if pair not in self._links:
+            return
+        now = self._env.now
+        latest = now + max(0.0, self._longest_wait - minutes_waited)
+        self._waiting[pair].append(_WaitingGroup(group, now, latest))
+        due = self._falls_due(pair)
+        self._due[pair] = due
+        if due < self._next_due:
+            self._wakeup.wake()
 
     def _falls_due(self, pair: Pair) -> float:
-        """When a full load had gathered, or else when the oldest group will have waited long enough."""
-        wagons, latest = 0, NEVER
-        for since, group, until in self._waiting[pair]:
-            wagons += group.wagons
-            latest = until if until < latest else latest
+        """Return when a full load had gathered, or else when the oldest group will have waited long enough."""
+        wagons = 0
+        latest = NEVER
+        for waiting in self._waiting[pair]:
+            wagons += waiting.group.wagons
+            if waiting.latest < latest:
+                latest = waiting.latest
             if wagons >= self._settings.train_wagons:
-                return min(since, latest)
+                return min(waiting.since, latest)
         return latest
 
     def _operate(self) -> Activity:
-        env, due = self._env, self._due
+        env = self._env
         while True:
-            pair = min(due, key=due.__getitem__, default=None)
-            self._next = NEVER if pair is None else due[pair]
-            if pair is None or self._next > env.now + 1e-8:
-                yield self._signal.sleep(self._next)
+            pair = min(self._due, key=self._due.__getitem__, default=None)
+            self._next_due = NEVER if pair is None else self._due[pair]
+            if pair is None or self._next_due > env.now + MINUTE_TOLERANCE:
+                yield self._wakeup.sleep(self._next_due)
                 continue
             groups = self._load(pair)
             busy_minutes = self._busy_minutes(groups)
-            self._send(pair, groups, (self._next, env.now), busy_minutes)
+            self._send(Dispatch(pair, groups, self._next_due, env.now, busy_minutes))
             if busy_minutes:
                 yield Timeout(env, busy_minutes)
 
     def _busy_minutes(self, groups: list[Group]) -> float:
         capacity = self._settings.transfer_capacity
-        return on_grid(sum(group.wagons for group in groups) * DAY / capacity) if capacity else 0.0
+        if not capacity:
+            return 0.0
+        return on_grid(sum(group.wagons for group in groups) * DAY / capacity)
 
     def _load(self, pair: Pair) -> list[Group]:
-        """Whole groups, oldest first, up to a full load. A larger group goes alone."""
+        """Take whole groups for a trip, oldest first, up to a full load. A larger group goes alone."""
         waiting = self._waiting[pair]
-        groups = [waiting.popleft()[1]]
+        groups = [waiting.popleft().group]
         room = self._settings.train_wagons - groups[0].wagons
-        while waiting and waiting[0][1].wagons <= room:
-            groups.append(waiting.popleft()[1])
+        while waiting and waiting[0].group.wagons <= room:
+            groups.append(waiting.popleft().group)
             room -= groups[-1].wagons
         if waiting:
             self._due[pair] = self._falls_due(pair)
@@ -81,14 +120,10 @@ class TransferService:
         return groups
 
 
-def travel_minutes(settings: Settings, km: float) -> float:
-    return on_grid(60 * km / settings.transfer_speed_kmh)
-
-
 class CrewedTransfers(TransferService):
-    """A trip takes units at the yard that it leaves, and keeps them out and back, even beyond their shift.
+    """A transfer service whose trips need crews or engines. Of the trips that are due, the first that can go does.
 
-    Of the trips that are due, the first that can have its units goes.
+    A trip takes units at the yard that it leaves, and keeps them out and back, even beyond their shift.
     """
 
     def __init__(
@@ -100,50 +135,62 @@ class CrewedTransfers(TransferService):
         records: Records,
         dispatcher: Dispatcher,
     ) -> None:
-        self._waits, self._dispatcher = records.waits, dispatcher
+        self._waits = records.waits
+        self._dispatcher = dispatcher
         self._free_at = -NEVER
-        self.teams = team_bits([kind for yard, _ in links for kind in dispatcher.rota.needs(yard, TRANSFER)])
-        self._lacking: dict[Pair, tuple[float, str]] = {}  # since when, and what
+        self._lacking: dict[Pair, tuple[float, tuple[str, ...]]] = {}  # since when a due trip has lacked what
+        needs = [candidates for origin, _ in links for candidates in dispatcher.roster.needs(origin, TRANSFER)]
+        self.teams = team_bits(needs)
         super().__init__(env, settings, links, send)
 
     def _operate(self) -> Activity:
+        """Join the dispatcher's queues whenever a trip is due and the service is free."""
         while True:
-            now = self._env.now
-            times = [max(due, self._free_at) for due in self._due.values()]
-            if any(time <= now + 1e-8 for time in times):
-                self._dispatcher.claims[self] = None
-                self._dispatcher.ask()
-            self._next = min((time for time in times if time > now + 1e-8), default=NEVER)
-            yield self._signal.sleep(self._next)
+            now = self._env.now + MINUTE_TOLERANCE
+            could_leave = [max(due, self._free_at) for due in self._due.values()]
+            if any(minute <= now for minute in could_leave):
+                self._dispatcher.queues[self] = None
+                self._dispatcher.request_decision()
+            self._next_due = min((minute for minute in could_leave if minute > now), default=NEVER)
+            yield self._wakeup.sleep(self._next_due)
 
-    def since(self) -> float:
+    def waiting_since(self) -> float:
         return min(self._due.values())
 
-    def start(self) -> bool:
-        now, dispatcher = self._env.now, self._dispatcher
-        for pair, due in sorted(self._due.items(), key=lambda found: found[1]):
-            if due > now + 1e-8:
+    def start_next(self) -> bool:
+        now = self._env.now
+        dispatcher = self._dispatcher
+        for pair in sorted(self._due, key=self._due.__getitem__):
+            if self._due[pair] > now + MINUTE_TOLERANCE:
                 break
-            needs = dispatcher.rota.needs(pair[0], TRANSFER)
-            if (teams := dispatcher.pick(needs)) is not None:
-                self._leave(pair, due, teams)
+            origin, _ = pair
+            needs = dispatcher.roster.needs(origin, TRANSFER)
+            teams = dispatcher.pick(needs)
+            if teams is not None:
+                self._leave(pair, teams)
                 return True
             self._lacking.setdefault(pair, (now, dispatcher.lacking(needs)))
         return False
 
-    def _leave(self, pair: Pair, due: float, teams: list[int]) -> None:
-        now, dispatcher, groups = self._env.now, self._dispatcher, self._load(pair)
+    def _leave(self, pair: Pair, teams: list[int]) -> None:
+        now = self._env.now
+        dispatcher = self._dispatcher
+        due = self._due[pair]
+        groups = self._load(pair)
         self._free_at = now + self._busy_minutes(groups)
-        if self._free_at > now or min(self._due.values(), default=NEVER) > now + 1e-8:
-            del dispatcher.claims[self]
-        self._signal.wake()
-        since, resource = self._lacking.pop(pair, (now, ""))
-        run = self._send(pair, groups, (due, since), self._free_at - now)
-        if since < now:
-            self._waits.append(Wait(run, None, TRANSFER, RESOURCE, since, now, resource))
-        stint = dispatcher.hire(run, (None, TRANSFER), teams, now)
+        another_is_due = min(self._due.values(), default=NEVER) <= now + MINUTE_TOLERANCE
+        if self._free_at > now or not another_is_due:
+            del dispatcher.queues[self]
+        self._wakeup.wake()
 
-        def back(_event: Event) -> None:
-            dispatcher.dismiss(stint, self._env.now, self)
+        lacking_since, resources = self._lacking.pop(pair, (now, ()))
+        run = self._send(Dispatch(pair, groups, due, lacking_since, self._free_at - now))
+        if lacking_since < now:
+            self._waits.append(Wait(run, None, TRANSFER, RESOURCE, lacking_since, now, resources=resources))
+        allocation = dispatcher.allocate(run, (None, TRANSFER), teams, now)
 
-        Timeout(self._env, 2 * travel_minutes(self._settings, self._links[pair])).callbacks.append(back)
+        def come_back(_event: Event) -> None:
+            dispatcher.release(allocation, self._env.now, self)
+
+        round_trip = 2 * travel_minutes(self._settings, self._links[pair])
+        Timeout(self._env, round_trip).callbacks.append(come_back)

@@ -3,44 +3,57 @@
 from collections.abc import Iterable, Sequence
 
 from scenarios.hours import on_grid
-from scenarios.model import DAY
-from sim.replay.duties import work_minutes
-from sim.replay.layout import Layout
-from sim.replay.posts import Order
+from scenarios.model import DAY, HOUR
+from scenarios.tolerances import MINUTE_TOLERANCE
+from sim.replay.dispatched import QueueDiscipline
+from sim.replay.itineraries import work_minutes
 from sim.replay.records import NEVER, Group, Run
+from sim.replay.schedule import Schedule
 
 
 class Urgency:
-    def __init__(self, layout: Layout) -> None:
-        self._layout, self._scenario = layout, layout.scenario
+    """The deadlines of the runs that wait for breakup, and the earliest-deadline-first discipline that uses them."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self._schedule = schedule
+        self._scenario = schedule.scenario
         self._groups: dict[int, Iterable[Group]] = {}
         self._deadlines: dict[int, list[float]] = {}
 
-    def note(self, run: Run, groups: Iterable[Group]) -> None:
+    def register(self, run: Run, groups: Iterable[Group]) -> None:
+        """Note the groups that a run brings. Their deadlines are worked out only if it has to queue."""
         self._groups[run.id] = groups
 
-    def order(self, step: int) -> Order:
-        """For one step of breakup. Trains with no such cut-off go last, in order of coming."""
-
-        def earliest(run: Run, now: float) -> float:
-            if run.id not in self._deadlines:
-                self._deadlines[run.id] = sorted(self._deadline(run, group) for group in self._groups.pop(run.id, ()))
-            humped = now + work_minutes(self._scenario, run.yard, "breakup", run.wagons, step)
-            return next((minute for minute in self._deadlines[run.id] if minute >= humped - 1e-6), NEVER)
+    def discipline(self, step: int) -> QueueDiscipline:
+        """Return the discipline for one step of breakup. Trains with no deadline left go last, in order of coming."""
 
         def choose(runs: Sequence[Run], now: float) -> int:
-            minutes = [earliest(run, now) for run in runs]
-            return minutes.index(min(minutes))
+            deadlines = [self._next_deadline(run, step, now) for run in runs]
+            return deadlines.index(min(deadlines))
 
         return choose
 
+    def _next_deadline(self, run: Run, step: int, now: float) -> float:
+        """Return the earliest deadline that a run would meet if it began this step now."""
+        if run.id not in self._deadlines:
+            groups = self._groups.pop(run.id, ())
+            self._deadlines[run.id] = sorted(self._deadline(run, group) for group in groups)
+        humped = now + work_minutes(self._scenario, run.yard, "breakup", run.wagons, step)
+        for deadline in self._deadlines[run.id]:
+            if deadline >= humped - MINUTE_TOLERANCE:
+                return deadline
+        return NEVER
+
     def _deadline(self, run: Run, group: Group) -> float:
-        """By when it must be over this hump. For wagons that change yards, that is earlier by the trip."""
-        scenario, duty = self._scenario, self._layout.leavers.get(group.booked_train or "")
-        if not (duty and duty.timed):
+        """Return by when a group must be over this hump. If it changes yards, that is earlier by the trip."""
+        scenario = self._scenario
+        outbound = self._schedule.leavers.get(group.booked_train or "")
+        if outbound is None or not outbound.timed:
             return NEVER
-        minute = (group.booked_day - duty.day) * DAY + self._layout.timing(duty, duty.wagons).cut_off
-        if duty.yard != run.yard:
-            minute -= 60 * scenario.link_km.get((run.yard, duty.yard), NEVER) / scenario.settings.transfer_speed_kmh
-            minute -= work_minutes(scenario, duty.yard, "breakup", group.wagons)
-        return minute + on_grid(scenario.settings.max_hold_minutes)
+        midnight = (group.booked_day - outbound.day) * DAY
+        deadline = midnight + self._schedule.call_times(outbound, outbound.wagons).cut_off
+        if outbound.yard != run.yard:
+            km = scenario.link_km.get((run.yard, outbound.yard), NEVER)
+            deadline -= HOUR * km / scenario.settings.transfer_speed_kmh
+            deadline -= work_minutes(scenario, outbound.yard, "breakup", group.wagons)
+        return deadline + on_grid(scenario.settings.max_hold_minutes)

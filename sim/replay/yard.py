@@ -1,47 +1,87 @@
-"""A yard in the replay: the servers of its steps, its tracks and its bowl."""
+"""A yard in the replay: the servers of its steps, its tracks and its room in the bowl."""
+
+from collections.abc import Collection
 
 from simpy import Environment
 
+from scenarios.model import Yard
 from scenarios.scenario import Scenario
-from sim.replay.crews import Dispatcher
-from sim.replay.layout import Variation
-from sim.replay.posts import Post
-from sim.replay.records import BOWL, DEPARTURE_TRACK, RECEIVING_TRACK, Records
+from scenarios.spaces import BOWL, DEPARTURE_TRACK, RECEIVING_TRACK, SPACES
+from sim.replay.dispatched import DispatchedServers
+from sim.replay.dispatcher import Dispatcher
+from sim.replay.records import Records
 from sim.replay.resources import Pool
-from sim.replay.servers import HeldServers, Servers
+from sim.replay.servers import BlockingServers, FifoServers, Servers
 from sim.replay.urgency import Urgency
 
 
-class Yard:
-    """The hump is the last step of breakup. The last step of makeup pulls the train out to its track."""
+class YardResources:
+    """What trains queue for at one yard.
+
+    The hump is the last step of breakup. The last step of makeup pulls the train out to its departure track.
+    """
 
     def __init__(
         self,
         env: Environment,
         records: Records,
         scenario: Scenario,
-        name: str,
-        variation: Variation,
+        yard: Yard,
+        *,
         dispatcher: Dispatcher,
         urgency: Urgency | None,
+        bowl_limit_exempt: Collection[tuple[str, int]],
     ) -> None:
-        self.name, given = name, scenario.yard[name]
-        self.receiving_tracks = Pool(env, records, name, RECEIVING_TRACK, given.receiving_tracks)
-        self.departure_tracks = Pool(env, records, name, DEPARTURE_TRACK, given.departure_tracks)
-        self.bowl = Pool(env, records, name, BOWL, given.bowl_wagons)
-        hump = ("breakup", len(scenario.steps[name, "breakup"]) - 1)
+        self.name = yard.name
+        self._env = env
+        self._records = records
+        self._scenario = scenario
+        self._yard = yard
+        self._dispatcher = dispatcher
+        self._urgency = urgency
+        self._bowl_limit_exempt = bowl_limit_exempt
 
-        def servers(stage: str, number: int) -> Servers:
-            step, is_hump = scenario.steps[name, stage][number], (stage, number) == hump
-            parts = (env, records, step, number, records.hours[name, stage])
-            bowl = self.bowl if is_hump and given.bowl_wagons is not None else None
-            order = urgency.order(number) if urgency and stage == "breakup" else None
-            if order or (is_hump and given.bowl_tracks is not None) or dispatcher.rota.needs(name, stage, step.name):
-                return Post(*parts, dispatcher, order, bowl, variation.waved_through)
-            return HeldServers(*parts, bowl, variation.waved_through) if bowl else Servers(*parts)
+        self.receiving_tracks = self._pool(RECEIVING_TRACK)
+        self.departure_tracks = self._pool(DEPARTURE_TRACK)
+        self.bowl = self._pool(BOWL)
+        self.arrival = self._steps("arrival")
+        self.breakup = self._steps("breakup")
+        self.departure = self._steps("departure")
+        *self.before_pull_out, self.pull_out = self._steps("makeup")
 
-        def chain(stage: str) -> list[Servers]:
-            return [servers(stage, number) for number in range(len(scenario.steps[name, stage]))]
+    def _pool(self, space: str) -> Pool:
+        return Pool(self._env, self._records, self.name, space, SPACES[space].limit(self._yard))
 
-        self.arrival, self.breakup, self.departure = chain("arrival"), chain("breakup"), chain("departure")
-        *self.before_pull_out, self.pull_out = chain("makeup")
+    def _steps(self, stage: str) -> list[Servers]:
+        count = len(self._scenario.steps[self.name, stage])
+        return [self._servers(stage, number) for number in range(count)]
+
+    def _servers(self, stage: str, number: int) -> Servers:
+        """Make the simplest kind of servers that can follow a step's rules."""
+        env = self._env
+        records = self._records
+        steps = self._scenario.steps[self.name, stage]
+        step = steps[number]
+        hours = records.hours[self.name, stage]
+        is_hump = stage == "breakup" and number == len(steps) - 1
+        bowl = self.bowl if is_hump and self._yard.bowl_wagons is not None else None
+        discipline = self._urgency.discipline(number) if self._urgency and stage == "breakup" else None
+        takes_mixed_cuts = is_hump and self._yard.bowl_tracks is not None
+        needs_resources = self._dispatcher.roster.needs(self.name, stage, step.name)
+        if discipline or takes_mixed_cuts or needs_resources:
+            return DispatchedServers(
+                env,
+                records,
+                step,
+                number,
+                hours,
+                self._dispatcher,
+                discipline=discipline,
+                bowl=bowl,
+                bowl_limit_exempt=self._bowl_limit_exempt,
+            )
+        if bowl:
+            return BlockingServers(
+                env, records, step, number, hours, bowl=bowl, bowl_limit_exempt=self._bowl_limit_exempt
+            )
+        return FifoServers(env, records, step, number, hours)

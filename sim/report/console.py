@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from rich.console import Console
-from rich.table import Table as Grid
+from rich.table import Table
 from rich.text import Text
 
 from scenarios.errors import printable
-from sim.report.views.parts import Table, View, say
+from sim.report.views.parts import DisplayTable, View, say
 from sim.verdict.finding import Finding
 from sim.wording import Phrase
 
@@ -15,7 +15,9 @@ BRIEF_FINDINGS = 5
 _COLOURS = {"pass": "green", "at_risk": "yellow", "warning": "yellow", "fail": "red"}
 
 
-class Screen:
+class Printer:
+    """Prints views and single lines in one language."""
+
     def __init__(self, lang: str = "en") -> None:
         self._lang = lang
         self._console = Console(highlight=False, emoji=False, markup=False)
@@ -49,7 +51,7 @@ class Screen:
             self._paragraph([Phrase("section.assumed"), *view.assumptions], "dim")
 
     def line(self, phrase: Phrase) -> None:
-        """Unwrapped, so that a path in it can be copied."""
+        """Print one line unwrapped, so that a path in it can be copied."""
         self._console.print(Text(self._say(phrase)), soft_wrap=True)
 
     def _say(self, text: Phrase | str) -> str:
@@ -60,7 +62,7 @@ class Screen:
             self._console.print(Text(self._say(Phrase("word.space")).join(map(self._say, sentences)), style))
 
     def _findings(self, findings: Sequence[Finding]) -> None:
-        grid = Grid.grid(padding=(0, 1))
+        grid = Table.grid(padding=(0, 1))
         grid.add_column(no_wrap=True)
         grid.add_column(overflow="fold")
         for finding in findings[:BRIEF_FINDINGS]:
@@ -73,8 +75,8 @@ class Screen:
         if findings[BRIEF_FINDINGS:]:
             self._paragraph([Phrase("summary.more_findings", count=len(findings) - BRIEF_FINDINGS)])
 
-    def _table(self, table: Table) -> None:
-        grid = Grid(box=None, pad_edge=False, padding=(0, 1), collapse_padding=self._console.width < 100)
+    def _table(self, table: DisplayTable) -> None:
+        grid = Table(box=None, pad_edge=False, padding=(0, 1), collapse_padding=self._console.width < 100)
         for i, title in enumerate(table.header):
             grid.add_column(Text(self._say(title)), justify="left" if i < table.labels else "right", overflow="fold")
         for i, row in enumerate(table.rows):

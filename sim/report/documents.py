@@ -63,7 +63,8 @@ def document_of(facts: Facts) -> Document:
 
 
 def _judgement(day: Judgement, rows: _RowsOf) -> Document:
-    best, advice = day.optimum, advice_of(day)
+    best = day.optimum
+    advice = advice_of(day)
     return {
         "verdict": day.verdict,
         "hold_probability": advice.hold_probability and advice.hold_probability._asdict(),

@@ -7,8 +7,8 @@ from scenarios.errors import printable, refusal
 from scenarios.files.replacing import Ledger
 from scenarios.files.writing import Sheet, csv_bytes, workbook_bytes
 from sim.report.facts import Facts
+from sim.report.legacy_report import legacy_files
 from sim.report.sheets import sheets_of
-from sim.report.unrecorded import unrecorded_files
 from sim.report.views import View, view_of
 from sim.report.views.parts import say
 from sim.wording import Phrase, catalogue
@@ -17,7 +17,7 @@ MAX_SHEET_ROWS = 100_000  # a longer table is written as CSV only
 _FIRST = ("plan", "departures", "advice")
 _UNPRINTED = ("events", "hourly", "connections", "replications", "constraints")  # too long for paper
 _PART = "report"
-_SHARES = "utilization peak_utilization on_time_share share hold_probability break_chance strain"
+_SHARES = ("utilization", "peak_utilization", "on_time_share", "share", "hold_probability", "break_chance", "strain")
 
 
 def check_folder(folder: Path, tables: Iterable[str], inputs: Collection[Path]) -> Ledger:
@@ -26,7 +26,7 @@ def check_folder(folder: Path, tables: Iterable[str], inputs: Collection[Path]) 
         raise refusal(folder, "this is the scenario's own folder", "Choose another, to keep input and output apart.")
     ledger = Ledger(folder, inputs)
     if not ledger.has(_PART):
-        ledger.adopt(_PART, unrecorded_files(folder))
+        ledger.adopt(_PART, legacy_files(folder))
     ledger.check(["report.html", "report.xlsx", *(f"{name}.csv" for name in tables)])
     return ledger
 
@@ -42,7 +42,7 @@ def write_report(result: Facts, folder: Path, lang: str) -> Path:
     fitting = {name: sheet for name, sheet in sheets.items() if len(sheet.rows) <= MAX_SHEET_ROWS}
     summary = _summary(view, [f"{name}.csv" for name in sheets if name not in fitting], lang)
     order = sorted(fitting, key=lambda name: name not in _FIRST)
-    formats = dict.fromkeys(_SHARES.split(), "0.0%")
+    formats = dict.fromkeys(_SHARES, "0.0%")
     files["report.xlsx"] = workbook_bytes(
         {"summary": summary} | {name: fitting[name] for name in order}, formats, _UNPRINTED
     )

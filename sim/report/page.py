@@ -61,11 +61,12 @@ def _render(template: str, view: View, lang: str, **more: Any) -> str:
 
 def _drawings(section: Section, lang: str) -> tuple[list[Markup], Phrase | None]:
     """A section's figures, with their text escaped, and a word on any left out."""
-    source, left_out = section.source, None
+    source = section.source
+    left_out = None
     if source is None or section.name == "playback":
         return [], None
     if section.name == "day" and isinstance(source, Judgement):
-        yard_days = source.measured.busiest_yard_days
+        yard_days = source.measures.busiest_yard_days
         shown = sorted(yard_days[:MAX_DAY_CHARTS])
         sketches = [charts.day_chart(source, source.scenario.yards[yard].name, day, lang) for yard, day in shown]
         if len(shown) < len(yard_days):

@@ -1,13 +1,14 @@
 """What the page's script needs to play the day back: where each run is from when to when, and the bowls' stock."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 from typing import Any
 
 from scenarios.model import DAY
+from scenarios.period import DatedPeriod, RepeatingWeek
+from scenarios.spaces import BOWL, SPACES
 from sim.measures.levels import bowl_levels
-from sim.measures.stays import OUTSIDE, PLACES, Stay, lanes_of
-from sim.replay.records import BOWL, MIXED, TRIP
+from sim.measures.stays import PLACES, Stay, lanes_of
+from sim.replay.records import MIXED, TRIP
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, weekday
@@ -16,24 +17,27 @@ _DOING = {"wait": 1, "blocked": 2}
 
 
 def moment_of(result: Judgement, finding: Finding) -> float | None:
-    """Its own, or else when its stage had the longest queue, or else was busiest."""
-    measured, site = result.measured, (finding.yard, finding.stage or "")
+    """Return a finding's own minute, or else when its stage had the longest queue, or else was busiest."""
+    measures = result.measures
+    site = (finding.yard, finding.stage or "")
     if finding.minute is not None:
-        first = min(run.appeared for run in measured.records.runs)
-        return round(finding.minute, 2) if first <= finding.minute <= measured.records.end else None
-    if site in measured.queues and (queue := measured.queues[site]).peak:
+        first = min(run.appeared for run in measures.records.runs)
+        return round(finding.minute, 2) if first <= finding.minute <= measures.records.end else None
+    if site in measures.queues and (queue := measures.queues[site]).peak:
         at = queue.values.index(queue.peak)
         return round((queue.minutes[at] + [*queue.minutes, queue.end][at + 1]) / 2, 2)
-    shares = [share or 0.0 for share in measured.hourly.get(site, ())]
-    return measured.span[0] + 60 * shares.index(max(shares)) + 30 if any(shares) else None
+    shares = [share or 0.0 for share in measures.hourly.get(site, ())]
+    return measures.span[0] + 60 * shares.index(max(shares)) + 30 if any(shares) else None
 
 
 def playback_data(result: Judgement, lang: str) -> dict[str, Any]:
     """A stay is [name, yard, place, lane, start, end, wagons, waits], a trip [from, to, due, left, end, wagons]."""
-    measured, scenario, yards = result.measured, result.scenario, list(result.scenario.yard)
+    measures = result.measures
+    scenario = result.scenario
+    yards = list(result.scenario.yard)
     moments = [minute for finding in result.findings if (minute := moment_of(result, finding)) is not None]
-    first = min([measured.span[0], *(minute // DAY * DAY for minute in moments)])
-    last = max([measured.span[1], *(minute // DAY * DAY + DAY for minute in moments if minute > measured.span[1])])
+    first = min([measures.span[0], *(minute // DAY * DAY for minute in moments)])
+    last = max([measures.span[1], *(minute // DAY * DAY + DAY for minute in moments if minute > measures.span[1])])
 
     def clipped(minute: float) -> float:
         return round(min(max(minute, first - DAY), last + DAY), 3)
@@ -43,19 +47,21 @@ def playback_data(result: Judgement, lang: str) -> dict[str, Any]:
         name = Phrase("chart.mixed").say(lang) if run.kind == MIXED else run.train
         waits = [
             [clipped(a), clipped(b), _DOING[doing]]
-            for a, b, doing in stay.spells
+            for a, b, doing in stay.phases
             if doing in _DOING and a < stay.end and b > stay.start
         ]
         return [name, yard, PLACES.index(stay.place), lane, clipped(stay.start), clipped(stay.end), run.wagons, waits]
 
-    stays, described, bowls = [], [], bowl_levels(measured.records, scenario, (first, last + 1))
+    stays = []
+    described = []
+    bowls = bowl_levels(measures.records, scenario, (first, last + 1))
     for number, yard in enumerate(yards):
-        shown = [stay for stay in measured.stays[yard] if stay.start <= last and stay.end > first]
+        shown = [stay for stay in measures.stays[yard] if stay.start <= last and stay.end > first]
         lanes = [lanes_of(stay for stay in shown if stay.place == place) for place in PLACES]
         stays += [row(stay, number, i) for of_place in lanes for i, lane in enumerate(of_place) for stay in lane]
-        limits = [None if place == OUTSIDE else getattr(scenario.yard[yard], f"{place}s", None) for place in PLACES]
+        limits = [measures.space_limit(yard, place) if place in SPACES else None for place in PLACES]
         bowl = {"minutes": [round(m, 3) for m in bowls[yard].minutes], "wagons": bowls[yard].values}
-        room = {"bowl": bowl, "room": measured.space_limit(yard, BOWL)}
+        room = {"bowl": bowl, "room": measures.space_limit(yard, BOWL)}
         described.append({"name": yard, "lanes": list(map(len, lanes)), "limits": limits} | room)
     trips = [
         [
@@ -64,14 +70,14 @@ def playback_data(result: Judgement, lang: str) -> dict[str, Any]:
             *map(clipped, (run.planned, run.left_origin, run.appeared)),
             run.wagons,
         ]
-        for run in measured.records.runs
+        for run in measures.records.runs
         if run.kind == TRIP and run.origin and run.planned <= last and run.appeared > first
     ]
     days = list(_day_names(result, range(int(first // DAY), int(last // DAY) + 1), lang))
     return {
         "first": first,
         "last": last,
-        "start": measured.span[0],
+        "start": measures.span[0],
         "days": days,
         "yards": described,
         "stays": stays,
@@ -80,11 +86,11 @@ def playback_data(result: Judgement, lang: str) -> dict[str, Any]:
 
 
 def _day_names(result: Judgement, days: range, lang: str) -> Iterator[str]:
-    scenario = result.scenario
+    period = result.scenario.period
     for day in days:
-        if scenario.first_date:
-            yield str(scenario.first_date + timedelta(day))
-        elif scenario.weekly and 0 <= day < 7:
+        if isinstance(period, DatedPeriod):
+            yield str(period.date_of(day))
+        elif isinstance(period, RepeatingWeek) and day in range(period.days):
             yield weekday(day).say(lang)
         else:
             yield Phrase("playback.day", day=day).say(lang) if day else ""

@@ -26,26 +26,29 @@ def _is_no_lost_task(record: logging.LogRecord) -> bool:
 
 
 class Cluster:
-    """Dask's scheduler runs a dead worker's tasks again by itself. It would also wait for ever with none."""
+    """A Dask cluster. Its scheduler runs a dead worker's tasks again by itself, but would wait for ever with none."""
 
     def __init__(self, address: str) -> None:
         try:
             import distributed
         except ImportError:
-            mend = 'Install the extra from the project\'s folder: pip install ".[cluster]".'
-            raise refusal("scheduler", "Dask distributed is not installed", mend) from None
+            hint = 'Install the extra from the project\'s folder: pip install ".[cluster]".'
+            raise refusal("scheduler", "Dask distributed is not installed", hint) from None
         for name in list(logging.root.manager.loggerDict):  # each has a level of its own, and logs tracebacks
             if name.split(".")[0] == "distributed":
                 logging.getLogger(name).setLevel(logging.CRITICAL)
         logging.getLogger("tornado.application").addFilter(_is_no_lost_task)
-        self._address, ours, theirs = address, version("distributed"), dask_version_at(address, _CONNECT_SECONDS)
+        self._address = address
+        ours = version("distributed")
+        theirs = dask_version_at(address, _CONNECT_SECONDS)
         if theirs is None:
-            mend = "Check that it is running, and give its address as tcp://HOST:PORT."
-            raise refusal("scheduler", f"no Dask scheduler answers at {quote(address)}", mend)
+            hint = "Check that it is running, and give its address as tcp://HOST:PORT."
+            raise refusal("scheduler", f"no Dask scheduler answers at {quote(address)}", hint)
         self._mismatch = f"the scheduler runs Dask {theirs}, and this machine {ours}" if theirs != ours else None
         self._client = self._connect(distributed)
         self._executor = self._client.get_executor(pure=False)
-        self._last_manned, self._checked = time.monotonic(), set[str]()
+        self._last_manned = time.monotonic()
+        self._checked = set[str]()
 
     def _connect(self, distributed: Any) -> Any:
         client = distributed.Client.__new__(distributed.Client)
@@ -76,13 +79,13 @@ class Cluster:
         return max(1, int(threads))
 
     def _check_versions(self, workers: list[str]) -> None:
-        """Before any task is sent, because a worker that cannot unpickle one shuts itself down."""
+        """Check new workers' versions before they get a task, as one that cannot unpickle it shuts itself down."""
+        if not workers:
+            return
         self._checked.update(workers)
-        ask = {"workers": workers, "on_error": "return"}
         with suppress(OSError, CancelledError):
-            for found in (
-                self._client.run(pkgutil.resolve_name, "sim.version:VERSION", **ask).values() if workers else ()
-            ):
+            versions = self._client.run(pkgutil.resolve_name, "sim.version:VERSION", workers=workers, on_error="return")
+            for found in versions.values():
                 if isinstance(found, ImportError | str) and found != VERSION:
                     has = f"yardcheck {found}" if isinstance(found, str) else "no yardcheck"
                     raise WorkerError(f"A Dask worker has {has}, and this machine {VERSION}. Install that on each.")
@@ -105,8 +108,8 @@ class Cluster:
         if self._mismatch:
             raise WorkerError(f"A Dask task failed ({said}): {self._mismatch}. Install one version everywhere.")
         unloadable = isinstance(error, ImportError | AttributeError) or "deserializ" in said
-        mend = f"The scheduler and each worker need yardcheck {VERSION}." if unloadable else "See the worker's log."
-        raise WorkerError(f"A Dask task failed: {said}. {mend}")
+        hint = f"The scheduler and each worker need yardcheck {VERSION}." if unloadable else "See the worker's log."
+        raise WorkerError(f"A Dask task failed: {said}. {hint}")
 
     def close(self) -> None:
         with suppress(OSError, CancelledError):
@@ -114,7 +117,7 @@ class Cluster:
 
 
 def dask_version_at(address: str, seconds: float) -> str | None:
-    """None if nothing answers. Every version understands this question, as it does not a client's first."""
+    """Ask a scheduler for its Dask version, which every version can answer. Return None if nothing does."""
     from distributed.core import rpc
     from distributed.security import Security
 

@@ -8,8 +8,9 @@ from scenarios.scenario import Scenario
 from scenarios.tables.differences import differences
 from scenarios.tables.origins import origin_of
 from scenarios.tables.plans import TracedPlan
-from sim.trials.intervals import Estimate, mean_estimate, paired_shares
-from sim.trials.replication import MEASURES, Job, Outcome, Rows
+from sim.trials.estimates import Estimate, mean_estimate, paired_shares
+from sim.trials.outcomes import MEASURES, Outcome
+from sim.trials.replication import Job, Rows
 from sim.trials.stress import Stressed
 from sim.trials.trial import Trial
 from sim.trials.workers import Interrupted
@@ -26,7 +27,7 @@ class Moved(NamedTuple):
 
 
 class Compared:
-    """`tests` holds each plan's stress test. `differences[plan][measure]` is that plan less the first.
+    """What a comparison came to: each plan's stress test, and `differences[plan][measure]` from the first.
 
     Where scenarios are compared, each plan has its scenario's name, and `inputs` says how that differs from the first.
     """
@@ -35,9 +36,12 @@ class Compared:
         columns = [list(column) for column in zip(*rows, strict=True)]
         self.tests = tuple(Stressed(plan, job, columns[i], partial, column=i) for i, plan in enumerate(plans))
         first = self.tests[0]
-        self.scenario, self.seed, self.assumptions = first.scenario, first.seed, first.assumptions
+        self.scenario = first.scenario
+        self.seed = first.seed
+        self.assumptions = first.assumptions
         self.origin = origin_of(*self.tests)
-        self.replications, self.partial = len(rows), partial
+        self.replications = len(rows)
+        self.partial = partial
         self.differences = {test.plan.name: _differences(first.outcomes, test.outcomes) for test in self.tests[1:]}
         self.moved = [
             Moved(plan.name, train, self.scenario.runs[train][0].kind, first.plan[train], yard)

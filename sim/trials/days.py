@@ -8,119 +8,161 @@ from typing import NamedTuple
 from scenarios.limits import MAX_WARMUP_DAYS
 from scenarios.model import DAY
 from scenarios.scenario import Scenario
+from sim.measures.backlogs import growing_queues
 from sim.measures.gridlocks import gridlocks
-from sim.measures.growth import builds
-from sim.measures.service import Journeys, Replayed
-from sim.replay import Layout, Variation, replay
-from sim.replay.layout import follow_days
+from sim.measures.journeys import Journeys, ReplayResult
+from sim.replay import Realization, Schedule, replay
 from sim.replay.records import Run
+from sim.replay.schedule import follow_days
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.verdict import jams
 from sim.verdict.finding import Finding
-from sim.verdict.on_ground import Outlook, day_findings, joined, outlook_of, period_findings
+from sim.verdict.in_replay import LongRun, day_findings, joined, long_run_of, period_findings
 from sim.wording import Phrase
 
-MOST_GRIDLOCKS_CLEARED = 32  # in one replication; the days after the next are charged with it
+MOST_GRIDLOCKS_CLEARED = 32  # in one replication, each for a replay; the days after the next are charged with it
 
 
-class Day(NamedTuple):
+class JudgedDay(NamedTuple):
+    """One day's trains and wagons, and what was found wrong with them."""
+
     journeys: Journeys
     findings: list[Finding]
 
-
-class Damage(NamedTuple):
-    """Another day that an outage or known trouble broke, as it went with that and without."""
-
-    day: Day
-    spared: Journeys
+    @property
+    def number(self) -> int:
+        return self.journeys.days[0]
 
 
-class Disturbed(NamedTuple):
-    """`shown` is the planning day, week or period. `days` are those that the chance is of, each with its findings."""
+class KnockOn(NamedTuple):
+    """Another day that an outage or known trouble broke, as it went with that and, in the `baseline`, without."""
 
-    shown: Journeys
-    days: list[Day]
-    damage: list[Damage]
+    day: JudgedDay
+    baseline: Journeys
+
+
+class Replication(NamedTuple):
+    """One disturbed replay of a plan."""
+
+    shown: Journeys  # the planning day, week or period
+    days: list[JudgedDay]  # those that the chance of holding is of
+    knock_ons: list[KnockOn]
     cleared: int = 0  # gridlocks of other days that were cleared for `shown`
 
     def findings(self, lasting: list[Finding]) -> list[Finding]:
-        """Those that last, those of the days that are shown, and those of the other days that were broken."""
+        """List the findings that last, those of the days that are shown, and those of other days that were broken."""
         findings = joined(lasting, period_findings(self.shown))
-        for (journeys, its_findings), _ in self.damage:
-            key = "finding.later_day" if journeys.days[0] > 0 else "finding.earlier_day"
-            findings += [replace(finding, reason=Phrase(key, reason=finding.reason)) for finding in its_findings]
+        for knock_on in self.knock_ons:
+            key = "finding.later_day" if knock_on.day.number > 0 else "finding.earlier_day"
+            for finding in knock_on.day.findings:
+                findings.append(replace(finding, reason=Phrase(key, reason=finding.reason)))
         return findings
 
 
-class Prepared:
+class PreparedPlan:
     """A plan, ready for any number of disturbed replays.
 
     Its warm-up is the one that it needs to settle, and not the stated one, so that the chance depends on the terminal.
     """
 
     def __init__(
-        self, scenario: Scenario, plan: Mapping[str, str], disturbance: Disturbance, outlook: Outlook | None = None
+        self, scenario: Scenario, plan: Mapping[str, str], disturbance: Disturbance, long_run: LongRun | None = None
     ) -> None:
-        self.outlook = course, self.lasting = outlook or outlook_of(scenario, plan)
-        lengths = [outage.minutes for outage in disturbance.outages] + [abs(m) + 1 for m in disturbance.late.values()]
-        trouble_days = math.ceil(max(lengths, default=bool(disturbance.cancel)) / DAY)
-        after = follow_days(scenario) + (trouble_days + 1 if trouble_days else 0)
-        self.layout = Layout(scenario, plan, min(course.warmup_days, MAX_WARMUP_DAYS), after)
         self.scenario = scenario
+        self.long_run = long_run or long_run_of(scenario, plan)
+        self.lasting = self.long_run.lasting
+        warmup_days = min(self.long_run.steady_state.warmup_days, MAX_WARMUP_DAYS)
+        self.schedule = Schedule(scenario, plan, warmup_days, follow_days(scenario) + _trouble_days(disturbance))
 
-    def meet(self, variation: Variation) -> Disturbed:
-        """A gridlock breaks its own day. The other days are judged as if it had been cleared at once."""
-        own, days = range(self.scenario.days), self._followed(variation)
-        replayed = self._replay(variation, days)
-        shown, jammed, cleared = replayed.journeys(), dict[int, Day](), 0
-        for _ in range(0 if self.lasting else MOST_GRIDLOCKS_CLEARED):
-            if not (blocked := self._to_clear(replayed, days)):
+    def run_replication(self, realization: Realization) -> Replication:
+        """Replay one realization. A gridlock breaks its own day, and the others are judged as if it were cleared."""
+        own_days = range(self.scenario.days)
+        followed = self._followed_days(realization)
+        replayed = self._replay(realization, followed)
+        shown = replayed.journeys()
+        locked_days: dict[int, JudgedDay] = {}
+        cleared = 0
+        for _ in range(MOST_GRIDLOCKS_CLEARED):
+            blocked = self._gridlocks_to_clear(replayed, followed)
+            if not blocked:
                 break
-            for day in {run.day for run in blocked if run.day in own} - set(jammed):
-                journeys = replayed.journeys(range(day, day + 1))
-                jammed[day] = Day(journeys, day_findings(journeys))
-            variation = replace(variation, waved_through=variation.waved_through | {(r.train, r.day) for r in blocked})
-            replayed = self._replay(variation, days)
-            if not jammed:
-                shown, cleared = replayed.journeys(), len(variation.waved_through)
-        damage = self._damage(variation, replayed, [day for day in days if day not in own])
-        piling = [(build.days, finding) for build in builds(replayed) for finding in jams.built_up(replayed, [build])]
-        judged = []
-        for journeys in (replayed.journeys() if jammed else shown).each_day:
+            for run in blocked:
+                if run.day in own_days and run.day not in locked_days:
+                    locked_days[run.day] = _judged(replayed, run.day)
+            exempt = realization.bowl_limit_exempt | {(run.train, run.day) for run in blocked}
+            realization = replace(realization, bowl_limit_exempt=exempt)
+            replayed = self._replay(realization, followed)
+            if not locked_days:
+                shown = replayed.journeys()
+                cleared = len(exempt)
+
+        days = self._judge_days(replayed.journeys() if locked_days else shown, locked_days)
+        knock_ons = self._knock_ons(realization, replayed, [day for day in followed if day not in own_days])
+        for knock_on in knock_ons:  # charged to the same weekday, or else to the nearest day that has trains
+            weekday = knock_on.day.number % len(own_days)
+            nearest = min(days, key=lambda day: abs(day.number - weekday))
+            nearest.findings.extend(knock_on.day.findings)
+        return Replication(shown, days, knock_ons, cleared)
+
+    def _judge_days(self, period: Journeys, locked_days: Mapping[int, JudgedDay]) -> list[JudgedDay]:
+        replayed = period.replayed
+        backlogs = [(queue.days, jams.growing_queue(replayed, queue)) for queue in growing_queues(replayed)]
+        days = []
+        for journeys in period.each_day:
             number = journeys.days[0]
-            backlog = [finding for span, finding in piling if number in span]
-            judged.append(jammed.get(number) or Day(journeys, joined(self.lasting, backlog + day_findings(journeys))))
-        for found in damage:  # charged to the same weekday, or else to the nearest day that has trains
-            weekday = found.day.journeys.days[0] % len(own)
-            min(judged, key=lambda day: abs(day.journeys.days[0] - weekday)).findings.extend(found.day.findings)
-        return Disturbed(shown, judged, damage, cleared)
+            if number in locked_days:
+                days.append(locked_days[number])
+                continue
+            findings = [finding for during, finding in backlogs if number in during] + day_findings(journeys)
+            days.append(JudgedDay(journeys, joined(self.lasting, findings)))
+        return days
 
-    def _followed(self, variation: Variation) -> range:
-        """In a repeating timetable, an outage or known trouble also reaches the trains of the days round it."""
-        days, end = self.scenario.days, math.ceil(variation.trouble_ends / DAY) + 1
-        return range(-1, max(days, end)) if variation.spared and not self.scenario.dated else range(days)
+    def _followed_days(self, realization: Realization) -> range:
+        """Return the days to follow. In a repeating timetable, trouble also reaches the trains of the days round it."""
+        period = self.scenario.period
+        if realization.baseline is None or not period.repeats:
+            return range(period.days)
+        return range(-1, max(period.days, math.ceil(realization.trouble_ends / DAY) + 1))
 
-    def _replay(self, variation: Variation, days: range) -> Replayed:
-        return Replayed(self.scenario, replay(self.layout, variation, days))
+    def _replay(self, realization: Realization, days: range) -> ReplayResult:
+        return ReplayResult(self.scenario, replay(self.schedule, realization, days))
 
-    def _to_clear(self, replayed: Replayed, days: range) -> list[Run]:
-        """The trains at which gridlocks began: those of the days that are not judged, or else the earliest."""
-        found, scenario = gridlocks(replayed.records), self.scenario
-        if not (found and (scenario.dated or replayed.journeys(days).is_stranded)):
+    def _gridlocks_to_clear(self, replayed: ReplayResult, followed: range) -> list[Run]:
+        """List the trains at which gridlocks began: those of the days that are not judged, or else the earliest."""
+        period = self.scenario.period
+        if self.lasting:
             return []
-        others = [jam.blocked for jam in found if not 0 <= jam.blocked.day < scenario.days]
-        return (
-            others if others or not (scenario.dated or scenario.weekly) else [min(found, key=lambda j: j.since).blocked]
-        )
-
-    def _damage(self, variation: Variation, replayed: Replayed, others: list[int]) -> list[Damage]:
-        struck = [replayed.journeys(range(day, day + 1)) for day in others if not self.lasting]
-        broken = [Day(journeys, findings) for journeys in struck if (findings := day_findings(journeys))]
-        if not (broken and variation.spared):
+        locks = gridlocks(replayed.records)
+        if not locks or (period.repeats and not replayed.journeys(followed).is_stranded):
             return []
-        # Or was it their own late trains?
-        spared = self._replay(
-            replace(variation.spared, waved_through=variation.waved_through), self._followed(variation)
-        )
-        both = (Damage(day, spared.journeys(day.journeys.days)) for day in broken)
-        return [found for found in both if not day_findings(found.spared)]
+        of_other_days = [lock.blocked for lock in locks if not 0 <= lock.blocked.day < period.days]
+        if of_other_days or not period.has_named_days:
+            return of_other_days
+        return [min(locks, key=lambda lock: lock.since).blocked]
+
+    def _knock_ons(self, realization: Realization, replayed: ReplayResult, other_days: list[int]) -> list[KnockOn]:
+        """List the other days that break with the trouble and hold without it."""
+        if self.lasting or realization.baseline is None:
+            return []
+        judged = [_judged(replayed, day) for day in other_days]
+        broken = [day for day in judged if day.findings]
+        if not broken:
+            return []
+        without_trouble = replace(realization.baseline, bowl_limit_exempt=realization.bowl_limit_exempt)
+        baseline = self._replay(without_trouble, self._followed_days(realization))
+        knock_ons = [KnockOn(day, baseline.journeys(day.journeys.days)) for day in broken]
+        return [knock_on for knock_on in knock_ons if not day_findings(knock_on.baseline)]
+
+
+def _judged(replayed: ReplayResult, day: int) -> JudgedDay:
+    journeys = replayed.journeys(range(day, day + 1))
+    return JudgedDay(journeys, day_findings(journeys))
+
+
+def _trouble_days(disturbance: Disturbance) -> int:
+    """Return the further days to replay so that the longest outage or stated delay is over, with the day after it."""
+    if not (disturbance.outages or disturbance.late or disturbance.cancel):
+        return 0
+    minutes = [outage.minutes for outage in disturbance.outages]
+    minutes += [abs(late) + 1 for late in disturbance.late.values()]
+    return math.ceil(max(minutes, default=1) / DAY) + 1

@@ -6,24 +6,34 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scenarios.errors import InputError, Problems
-from scenarios.growth import grown
 from scenarios.model import Plan
+from scenarios.scaling import scale_wagons
 from scenarios.scenario import Scenario
 from scenarios.tables.checking import as_checked
 from sim.trials import sample
-from sim.trials.intervals import Estimate
-from sim.trials.replication import Job, Outcome
+from sim.trials.estimates import Estimate
+from sim.trials.outcomes import Outcome
+from sim.trials.replication import Job
 from sim.trials.trial import Trial
 from sim.verdict.finding import Verdict
 from sim.wording import Phrase, where
 
 # In hundredths, which is how finely the factor is found.
-_UP, _DOWN = (110, 125, 150, 200, 300, 500, 1_000), (90, 75, 50, 25, 10)
+_UP = (110, 125, 150, 200, 300, 500, 1_000)
+_DOWN = (90, 75, 50, 25, 10)
 FULL_TRAIN = "full_train"
 
 
 class Limit(NamedTuple):
-    """What gives way: a finding's code, or `full_train`."""
+    """What gives way first as the wagons grow.
+
+    Attributes:
+        code: A finding's code, "full_train", or "booking" if the wagons cannot be booked.
+        reason: Why, as a phrase: `reason.say()` gives the sentence.
+        yard: Where, or None.
+        stage: At which stage, or None.
+        train: The train concerned, or None.
+    """
 
     code: str
     reason: Phrase
@@ -33,7 +43,7 @@ class Limit(NamedTuple):
 
 
 class Point(NamedTuple):
-    """`chance` is None where the wagons cannot be booked, and `limit` where the plan takes this growth."""
+    """A factor that was tried. It has no `chance` if the wagons cannot be booked, and no `limit` if it is taken."""
 
     factor: float
     verdict: Verdict
@@ -42,7 +52,15 @@ class Point(NamedTuple):
 
 
 class Growth(NamedTuple):
-    """The plan takes `factor`, and not `breaks_at`. Either is None if it lies beyond the factors that are tried."""
+    """How far the wagons can grow.
+
+    Attributes:
+        target: The chance of holding that a factor must reach.
+        factor: The largest factor that the plan takes, or None if it takes none that was tried.
+        breaks_at: The smallest that it does not take, or None if it takes all.
+        limit: What gives way at `breaks_at`, or None.
+        points: Each factor that was tried, with its `factor`, `verdict`, `chance` and `limit`.
+    """
 
     target: float
     factor: float | None
@@ -68,21 +86,28 @@ def find_growth(trial: Trial, plan: Plan, job: Job, outcomes: Sequence[Outcome],
         )
 
     def takes(hundredths: int) -> bool:
-        scenario, factor = grown(trial.scenario, hundredths / 100), hundredths / 100
+        scenario = scale_wagons(trial.scenario, hundredths / 100)
+        factor = hundredths / 100
         overfull = _full_train(scenario, for_certain=True)
         points[hundredths] = Point(factor, "fail", None, overfull) if overfull else measured(scenario, factor)
         return points[hundredths].limit is None
 
     rising = points[100].limit is None
-    next((step for step in (_UP if rising else _DOWN) if takes(step) != rising), None)
+    steps = _UP if rising else _DOWN
+    for step in steps:
+        if takes(step) != rising:
+            break
     high = min((step for step, point in points.items() if point.limit), default=None)
     low = max((step for step, point in points.items() if not point.limit), default=None)
     while low and high and high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if takes(middle) else (low, middle)
+        if takes(middle):
+            low = middle
+        else:
+            high = middle
     limit = points[high].limit if high else None
     if high and limit and limit.code != FULL_TRAIN:
-        scenario = grown(trial.scenario, high / 100)
+        scenario = scale_wagons(trial.scenario, high / 100)
         if (full := _full_train(scenario, for_certain=False)) and not measured(_unlimited(scenario), high / 100).limit:
             limit = full
     found = tuple(point for _, point in sorted(points.items()))
@@ -90,7 +115,9 @@ def find_growth(trial: Trial, plan: Plan, job: Job, outcomes: Sequence[Outcome],
 
 
 def _point(factor: float, job: Job, plan: Plan, outcomes: Sequence[Outcome], target: float) -> Point:
-    judgement, chance, limit = job.judge_undisturbed(plan, amounts=False), sample.hold_probability(outcomes), None
+    judgement = job.judge_undisturbed(plan, amounts=False)
+    chance = sample.hold_probability(outcomes)
+    limit = None
     if judgement.verdict == "fail":
         first = judgement.findings[0]
         limit = Limit(first.code, first.reason, first.yard, first.stage, first.train)
@@ -111,7 +138,8 @@ def _full_train(scenario: Scenario, for_certain: bool) -> Limit | None:
     limited = [train for train in scenario.trains if train.max_wagons]
     if not limited:
         return None
-    booked, needed = _lengths(scenario), _lengths(_unlimited(scenario))
+    booked = _lengths(scenario)
+    needed = _lengths(_unlimited(scenario))
     if for_certain and booked and all(booked[train.name] <= (train.max_wagons or 0) for train in limited):
         return None
     if needed is None:  # untimed trains that share a block by their lengths alone
@@ -127,7 +155,7 @@ def _full_train(scenario: Scenario, for_certain: bool) -> Limit | None:
 
 
 def _lengths(scenario: Scenario) -> dict[str, int] | None:
-    """As each train leaves. None if the wagons cannot be booked."""
+    """Return each train's wagons as it leaves, or None if the wagons cannot be booked."""
     try:
         return {name: handling.staying + handling.made_up for name, handling in scenario.handling.items()}
     except InputError:

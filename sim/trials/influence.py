@@ -8,16 +8,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.replay.layout import longest_booking_days
-from sim.trials.days import Prepared
+from scenarios.model import HOUR
+from scenarios.tolerances import EPSILON, SPREAD_TOLERANCE
+from sim.replay.schedule import longest_booking_days
+from sim.trials.days import PreparedPlan
 from sim.trials.disturbances.draws import Draws
-from sim.trials.intervals import Z
-from sim.trials.replication import Outcome, outcome_of
+from sim.trials.estimates import TAIL, Z
+from sim.trials.outcomes import Outcome, outcome_of
 
-FEWEST_REPLICATIONS = 30
-_MOST_SUSPECTS = 12
+Floats = NDArray[np.float64]
+
+FEWEST_REPLICATIONS = 30  # below which the slope's normal interval cannot be trusted
+_MOST_SUSPECTS = 12  # each costs some replays, and a report names only a few
 _DAYS_TRIED = 4  # for each suspect: those that do most to make it one
 _SHARE_EXPLAINED = 0.1  # of those days' strain above the mean, which must go with its lateness
+_LEAST_VARIANCE = 1e-10  # of a strain that varies: outcomes keep it in single precision
 
 
 class Influence(NamedTuple):
@@ -36,86 +41,145 @@ class Influence(NamedTuple):
     day: int
 
 
-class _Runs:
+class _Suspect(NamedTuple):
+    """A run whose lateness may matter: its repeat's row among those looked at, and its train's position."""
+
+    row: int
+    train: int
+
+
+class _Exposure:
     """The runs that can affect a judged day, and the days on which each one's effect is looked for."""
 
-    def __init__(self, plan: Prepared, draws: Draws) -> None:
-        self._draws, scenario, repeats = draws, plan.layout.scenario, plan.layout.repeats
-        once = scenario.dated or scenario.weekly
-        near = range(1) if once else range(max(repeats[0], -longest_booking_days(scenario) - 1), 2)
-        self.repeats, self.rows = near, slice(repeats.index(near[0]), repeats.index(near[-1]) + 1)
-        reach = dict(scenario.train_day)  # the last day on which its wagons are to leave
-        for c in scenario.connections:
-            reach[c.inbound] = max(reach[c.inbound], scenario.train_day[c.outbound or c.inbound])
-        self._first = np.array([scenario.train_day[train] for train in scenario.train])
-        self._last = np.minimum([reach[train] + 2 for train in scenario.train], scenario.days)
+    def __init__(self, plan: PreparedPlan, draws: Draws) -> None:
+        scenario = plan.scenario
+        repeats = plan.schedule.repeats
+        self._draws = draws
+        self.repeats = range(1)
+        if not scenario.period.has_named_days:  # from the earliest day whose wagons reach it, to the day after
+            self.repeats = range(max(repeats[0], -longest_booking_days(scenario) - 1), 2)
+        self.rows = slice(repeats.index(self.repeats[0]), repeats.index(self.repeats[-1]) + 1)
+        last_leaves = dict(scenario.train_day)  # the last day on which each train's wagons are to leave
+        for connection in scenario.connections:
+            leaves = scenario.train_day[connection.outbound or connection.inbound]
+            last_leaves[connection.inbound] = max(last_leaves[connection.inbound], leaves)
+        self._first_day = np.array([scenario.train_day[train] for train in scenario.train])
+        self._end_day = np.minimum([last_leaves[train] + 2 for train in scenario.train], scenario.days)
 
-    def hours_late(self, replication: int) -> NDArray[np.float64]:
-        return np.maximum(self._draws.delay_minutes(replication)[self.rows], 0) / 60
+    def hours_late(self, replication: int) -> Floats:
+        return np.maximum(self._draws.delay_minutes(replication)[self.rows], 0) / HOUR
 
-    def effects(self, outcome: Outcome) -> NDArray[np.float64]:
-        """For each train: the strain, and the days that broke, among the days that it can reach."""
-        by_day = np.array(outcome.by_day, dtype=np.float64).reshape(2, -1)
-        totals = np.cumsum(np.c_[np.zeros(2), by_day], axis=1)
-        return np.asarray(totals[:, self._last] - totals[:, self._first])
+    def strain(self, outcome: Outcome) -> Floats:
+        """Sum, for each train, the strain of the days that it can reach."""
+        return self._within_reach(outcome.strain_by_day)
+
+    def broken_days(self, outcome: Outcome) -> Floats:
+        """Count, for each train, the days that broke among those that it can reach."""
+        return self._within_reach(outcome.broken_by_day)
+
+    def _within_reach(self, by_day: Sequence[float]) -> Floats:
+        totals = np.append(0.0, np.cumsum(by_day, dtype=np.float64))
+        return np.asarray(totals[self._end_day] - totals[self._first_day])
 
 
-def influences(plan: Prepared, draws: Draws, outcomes: Sequence[Outcome]) -> list[Influence]:
-    """Those with the surest effect first. Empty if there are too few replications, or nothing varies."""
-    runs, count, scenario = _Runs(plan, draws), len(outcomes), plan.layout.scenario
-    if count < FEWEST_REPLICATIONS:
+class _Regression:
+    """The least-squares lines of each train's strain and broken days on the hours by which each run is late."""
+
+    def __init__(self, exposure: _Exposure, outcomes: Sequence[Outcome]) -> None:
+        self._count = len(outcomes)
+        self.mean_strain = sum(map(exposure.strain, outcomes), np.zeros(1)) / self._count
+        mean_broken = sum(map(exposure.broken_days, outcomes), np.zeros(1)) / self._count
+        shape = (len(exposure.repeats), len(self.mean_strain))
+        hours_sum = np.zeros(shape)
+        hours_squares = np.zeros(shape)
+        self._strain_products = np.zeros(shape)
+        self._broken_products = np.zeros(shape)
+        self._strain_squares = np.zeros(len(self.mean_strain))
+        for outcome in outcomes:
+            hours = exposure.hours_late(outcome.replication)
+            strain = exposure.strain(outcome) - self.mean_strain
+            hours_sum += hours
+            hours_squares += hours**2
+            self._strain_squares += strain**2
+            self._strain_products += strain * hours
+            self._broken_products += (exposure.broken_days(outcome) - mean_broken) * hours
+        self._hours_spread = hours_squares - hours_sum**2 / self._count
+
+    def varied(self) -> list[_Suspect]:
+        """List the runs whose lateness varies, and whose days' strain does."""
+        varies = (self._hours_spread > EPSILON) & (self._strain_squares > _LEAST_VARIANCE * self._count)
+        return [_Suspect(row, train) for row, train in np.argwhere(varies).tolist()]
+
+    def strain_slope(self, run: _Suspect) -> float:
+        return float(self._strain_products[run] / self._hours_spread[run])
+
+    def broken_slope(self, run: _Suspect) -> float:
+        return float(self._broken_products[run] / self._hours_spread[run])
+
+    def standard_error(self, run: _Suspect) -> float:
+        """Return the standard error of a run's slope of strain."""
+        explained = self.strain_slope(run) ** 2 * self._hours_spread[run]
+        residual = max(0.0, self._strain_squares[run.train] - explained)
+        return float(np.sqrt(residual / (self._count - 2) / self._hours_spread[run]))
+
+
+def influences(plan: PreparedPlan, draws: Draws, outcomes: Sequence[Outcome]) -> list[Influence]:
+    """List the trains' influences, the surest first. Empty if there are too few replications, or nothing varies."""
+    if len(outcomes) < FEWEST_REPLICATIONS:
         return []
-    means = sum(map(runs.effects, outcomes), np.zeros(1)) / count
-    late, late_squared, *products = np.zeros((4, len(runs.repeats), len(scenario.trains)))
-    total = np.zeros(len(scenario.trains))
-    for outcome in outcomes:
-        hours, effects = runs.hours_late(outcome.replication), runs.effects(outcome) - means
-        late += hours
-        late_squared += hours**2
-        total += effects[0] ** 2
-        for product, effect in zip(products, effects, strict=True):
-            product += effect * hours
-    spread = late_squared - late**2 / count
-    varied = np.argwhere((spread > 1e-9) & (total > 1e-10 * count)).tolist()
-    surely = NormalDist().inv_cdf(1 - 0.025 / max(1, len(varied)))
-    best: dict[int, tuple[Influence, int]] = {}
-    for row, i in varied:
-        slope, chance = (float(product[row, i] / spread[row, i]) for product in products)
-        error = float(np.sqrt(max(0.0, total[i] - slope**2 * spread[row, i]) / (count - 2) / spread[row, i]))
-        name, low, high = scenario.trains[i].name, slope - Z * error, slope + Z * error
-        day = scenario.train_day[name] + runs.repeats[row]
-        if i not in best or low > best[i][0].low:
-            best[i] = Influence(name, slope, low, high, chance, slope > surely * error, day), row
-    ranked = sorted(best, key=lambda i: -best[i][0].low)
-    suspects = [(best[i][1], i) for i in ranked if best[i][0].clear][:_MOST_SUSPECTS]
-    guilty = _confirmed(plan, draws, runs, outcomes, suspects, means[0])
-    return [best[i][0]._replace(clear=i in guilty) for i in ranked]
+    scenario = plan.scenario
+    exposure = _Exposure(plan, draws)
+    regression = _Regression(exposure, outcomes)
+    varied = regression.varied()
+    bonferroni_z = NormalDist().inv_cdf(1 - TAIL / max(1, len(varied)))
+    surest: dict[int, tuple[_Suspect, Influence]] = {}  # of each train's runs
+    for run in varied:
+        name = scenario.trains[run.train].name
+        slope = regression.strain_slope(run)
+        error = regression.standard_error(run)
+        influence = Influence(
+            train=name,
+            strain=slope,
+            low=slope - Z * error,
+            high=slope + Z * error,
+            break_chance=regression.broken_slope(run),
+            clear=slope > bonferroni_z * error,
+            day=scenario.train_day[name] + exposure.repeats[run.row],
+        )
+        if run.train not in surest or influence.low > surest[run.train][1].low:
+            surest[run.train] = run, influence
+    ranked = sorted(surest.values(), key=lambda pair: -pair[1].low)
+    suspects = [run for run, influence in ranked if influence.clear][:_MOST_SUSPECTS]
+    confirmed = _confirmed(plan, draws, exposure, outcomes, suspects, regression.mean_strain)
+    return [influence._replace(clear=run in confirmed) for run, influence in ranked]
 
 
 def _confirmed(
-    plan: Prepared,
+    plan: PreparedPlan,
     draws: Draws,
-    runs: _Runs,
+    exposure: _Exposure,
     outcomes: Sequence[Outcome],
-    suspects: Sequence[tuple[int, int]],
-    mean_strains: NDArray[np.float64],
-) -> set[int]:
-    """A train that was late on the worst days by chance leaves them just as bad when it is on time."""
+    suspects: Sequence[_Suspect],
+    mean_strain: Floats,
+) -> set[_Suspect]:
+    """Replay each suspect's worst days with it on time. One that was late by chance leaves them just as bad."""
     if not suspects:
         return set()
     rows, trains = np.array(suspects).T
-    excess = np.array([runs.effects(outcome)[0, trains] for outcome in outcomes]) - mean_strains[trains]
-    weights = excess * np.array([runs.hours_late(outcome.replication)[rows, trains] for outcome in outcomes])
-    guilty = set()
-    for column, (row, train) in enumerate(suspects):
-        worst = np.argsort(-weights[:, column], kind="stable")[:_DAYS_TRIED]
-        to_explain = _SHARE_EXPLAINED * max(1e-6, float(excess[worst, column].sum()))
-        for outcome in (outcomes[i] for i in worst):
+    excess = np.array([exposure.strain(outcome)[trains] for outcome in outcomes]) - mean_strain[trains]
+    hours = np.array([exposure.hours_late(outcome.replication)[rows, trains] for outcome in outcomes])
+    confirmed = set()
+    for column, suspect in enumerate(suspects):
+        worst = np.argsort(-excess[:, column] * hours[:, column], kind="stable")[:_DAYS_TRIED]
+        to_explain = _SHARE_EXPLAINED * max(SPREAD_TOLERANCE, float(excess[worst, column].sum()))
+        for position in worst:
+            outcome = outcomes[position]
             delays = draws.delay_minutes(outcome.replication)
-            delays[runs.rows][row, train] = 0
-            punctual = replace(draws.variation(outcome.replication), delay_minutes=delays)
-            relief = runs.effects(outcome) - runs.effects(outcome_of(plan, punctual, outcome.replication))
-            if (to_explain := to_explain - relief[0, train]) <= 0:
-                guilty.add(train)
+            delays[exposure.rows][suspect] = 0
+            realization = replace(draws.realization(outcome.replication), delay_minutes=delays)
+            on_time = outcome_of(plan.run_replication(realization), outcome.replication)
+            to_explain -= (exposure.strain(outcome) - exposure.strain(on_time))[suspect.train]
+            if to_explain <= 0:
+                confirmed.add(suspect)
                 break
-    return guilty
+    return confirmed

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.measures.waits import Cause
-from sim.trials.intervals import Estimate, mean_estimate, share_of_days, wilson
-from sim.trials.replication import Outcome
+from sim.measures.stoppages import Cause
+from sim.trials.estimates import Estimate, mean_estimate, share_of_days, wilson
+from sim.trials.outcomes import Outcome
 
 PERCENTILES = (5, 50, 95, 99)
 

@@ -9,16 +9,17 @@ from scenarios.tables.origins import origin_of
 from sim.trials import sample
 from sim.trials.advice.tried import Advice
 from sim.trials.disturbances.logged import LogAndDraws, days_of, matched_trains
+from sim.trials.estimates import Estimate
 from sim.trials.growth import Growth, find_growth
 from sim.trials.influence import Influence, influences
-from sim.trials.intervals import Estimate
-from sim.trials.replication import MAX_REPLICATIONS, MEASURES, Job, Outcome
+from sim.trials.outcomes import MEASURES, Outcome
+from sim.trials.replication import MAX_REPLICATIONS, Job
 from sim.trials.sweep import Sweep, find_breaking_scale
 from sim.trials.today import recovery
 from sim.trials.trial import TARGET, Trial
 from sim.trials.workers import Interrupted
+from sim.verdict.in_replay import SimulatedDay
 from sim.verdict.judgement import Judgement, judge
-from sim.verdict.on_ground import Ground
 from sim.wording import Phrase
 
 _DRAWS_SHOWN = 2_000  # replications whose delays are set beside a log
@@ -34,25 +35,35 @@ class Stressed:
         job: Job,
         outcomes: list[Outcome],
         partial: bool,
+        *,
         target: float = TARGET,
         sweep: Sweep | None = None,
         precision: float | None = None,
         column: int = 0,
         growth: Growth | None = None,
     ) -> None:
-        """`column` is the plan's position in the job."""
-        self.scenario, self.plan, self.seed = job.plans[column].scenario, plan, job.seed
-        self.job, self.column, self.outcomes = job, column, outcomes
-        self.replications, self.partial, self.sweep, self.target = len(outcomes), partial, sweep, target
+        """Sum up the outcomes of the plan whose position in the job is `column`."""
+        self.scenario = job.plans[column].scenario
+        self.plan = plan
+        self.seed = job.seed
+        self.job = job
+        self.column = column
+        self.outcomes = outcomes
+        self.replications = len(outcomes)
+        self.partial = partial
+        self.sweep = sweep
+        self.target = target
         self.precision_reached = None if precision is None else _precise(outcomes, precision)
         self.hold_probability = sample.hold_probability(outcomes)
-        is_period = self.scenario.dated or self.scenario.weekly
+        is_period = self.scenario.period.has_named_days
         self.period_hold_probability = sample.period_hold_probability(outcomes) if is_period else None
         self.worst_replication = max(outcomes, key=lambda o: (o.days - o.days_held, o.strain)).replication
         self.undisturbed = job.judge_undisturbed(plan, column)
         self.origin = self.undisturbed.origin
-        self.breaks, self.chief_cause = sample.break_causes(outcomes), sample.chief_cause(outcomes)
-        self.advice, self.growth = Advice(), growth
+        self.breaks = sample.break_causes(outcomes)
+        self.chief_cause = sample.chief_cause(outcomes)
+        self.advice = Advice()
+        self.growth = growth
         self.recovery = recovery(self.undisturbed, job.disturbance)
         self.assumptions = (*job.disturbance.describe(job.scale, self.scenario), *self.undisturbed.assumptions)
 
@@ -80,11 +91,14 @@ class Stressed:
 
 
 def run_stress(
-    trial: Trial, plan: Plan, wanted: int, precision: float | None, sweep: bool, target: float, growth: bool = False
+    trial: Trial, plan: Plan, wanted: int, *, precision: float | None, sweep: bool, target: float, growth: bool
 ) -> Stressed:
     job = trial.job([plan])
     outcomes: list[Outcome] = []
-    swept, grown, partial, sampling = None, None, False, True
+    swept = None
+    grown = None
+    partial = False
+    sampling = True
 
     def hold_probability(scale: float) -> Estimate:
         if scale == trial.scale:
@@ -105,7 +119,7 @@ def run_stress(
         if not outcomes:
             raise
         partial = True
-    return Stressed(plan, job, outcomes, partial, target, swept, precision, growth=grown)
+    return Stressed(plan, job, outcomes, partial, target=target, sweep=swept, precision=precision, growth=grown)
 
 
 def _precise(outcomes: Sequence[Outcome], precision: float | None) -> bool:
@@ -115,14 +129,24 @@ def _precise(outcomes: Sequence[Outcome], precision: float | None) -> bool:
     return ((high or 0) - (low or 0)) / 2 <= precision
 
 
-def judge_replication(plan: Plan, job: Job, replication: int, column: int = 0) -> Judgement:
-    require_between("replication", replication, 0, MAX_REPLICATIONS - 1)
-    prepared, scenario = job.plans[column], job.plans[column].scenario
-    conditions = (Phrase("disturbance.replication", number=replication), *job.disturbance.describe(job.scale, scenario))
-    met = prepared.meet(job.draws[column].variation(replication))
-    findings = met.findings(prepared.lasting)
-    remarks = [Phrase("summary.cleared", count=met.cleared)] * bool(met.cleared)
-    remarks += [Phrase("summary.outage_days")] * bool(met.damage)
-    ground = Ground(met.shown, met.shown, findings, prepared.layout.days_before, remarks)
+def judge_replication(plan: Plan, job: Job, number: int, column: int = 0) -> Judgement:
+    """Judge one replication in full, as a validation of that day."""
+    require_between("replication", number, 0, MAX_REPLICATIONS - 1)
+    prepared = job.plans[column]
+    scenario = prepared.scenario
+    replication = prepared.run_replication(job.draws[column].realization(number))
+    remarks = []
+    if replication.cleared:
+        remarks.append(Phrase("summary.cleared", count=replication.cleared))
+    if replication.knock_ons:
+        remarks.append(Phrase("summary.outage_days"))
+    simulated = SimulatedDay(
+        shown=replication.shown,
+        judged=replication.shown,
+        findings=replication.findings(prepared.lasting),
+        warmup_days=prepared.schedule.days_before,
+        remarks=remarks,
+    )
+    conditions = (Phrase("disturbance.replication", number=number), *job.disturbance.describe(job.scale, scenario))
     origin = origin_of(scenario, plan, job.disturbance.observed_delays)
-    return judge(scenario, plan, job.seed, ground=ground, conditions=conditions, origin=origin, amounts=False)
+    return judge(scenario, plan, job.seed, simulated=simulated, conditions=conditions, origin=origin, amounts=False)

@@ -3,16 +3,21 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from sim.trials.intervals import Estimate
+from sim.trials.estimates import Estimate
 
-LARGEST_SCALE = 8.0
-_HALVINGS = 4
+LARGEST_SCALE = 8.0  # at which the median late train is four hours late
+_FIRST_SCALE = 0.5
+_HALVINGS = 4  # which find the scale to a sixteenth, finer than the sample can tell
 
 
 class Sweep(NamedTuple):
-    """The chance of holding reaches the target at `holds_to`, and is below it at `breaks_at`.
+    """The scale of the arrival deviations at which a plan stops holding.
 
-    `holds_to` is None if it is below even with no deviation, and `breaks_at` if it never is.
+    Attributes:
+        target: The chance of holding that is wanted.
+        holds_to: The largest scale that reaches it, or None if even a scale of 0 does not.
+        breaks_at: The smallest scale that misses it, or None if none up to 8 does.
+        points: Each scale that was tried, with its chance.
     """
 
     target: float
@@ -29,11 +34,16 @@ def find_breaking_scale(hold_probability: Callable[[float], Estimate], target: f
         points[scale] = hold_probability(scale)
         return points[scale].mean >= target
 
-    low, high = None, 0.0
+    low = None
+    high = 0.0
     while high <= LARGEST_SCALE and holds(high):
-        low, high = high, max(0.5, 2 * high)
+        low = high
+        high = max(_FIRST_SCALE, 2 * high)
     for _ in range(_HALVINGS):
         if low is not None and high <= LARGEST_SCALE:
             middle = (low + high) / 2
-            low, high = (middle, high) if holds(middle) else (low, middle)
+            if holds(middle):
+                low = middle
+            else:
+                high = middle
     return Sweep(target, low, high if high <= LARGEST_SCALE else None, tuple(sorted(points.items())))

@@ -14,6 +14,8 @@ TARGET = 0.95
 
 @dataclass(frozen=True)
 class Trial:
+    """A scenario, the disturbed days that its plans are to meet, and the workers that replay them."""
+
     scenario: Scenario
     disturbance: Disturbance
     scale: float
@@ -21,4 +23,4 @@ class Trial:
     workers: Workers
 
     def job(self, plans: Sequence[Mapping[str, str]], watch_misses: bool = False) -> Job:
-        return Job(self.scenario, plans, self.disturbance, self.scale, self.seed, watch_misses)
+        return Job(self.scenario, plans, self.disturbance, self.scale, self.seed, watch_misses=watch_misses)

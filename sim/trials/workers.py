@@ -34,7 +34,9 @@ class Workers:
     def __init__(self, count: int | None, scheduler: str | None, progress: OnProgress | None) -> None:
         if count is not None:
             require_between("workers", count, 1, 1024)
-        self._count, self._scheduler, self._progress = count, scheduler, progress
+        self._count = count
+        self._scheduler = scheduler
+        self._progress = progress
         self._pool: _Cores | Cluster | None = None
 
     def __enter__(self) -> Self:

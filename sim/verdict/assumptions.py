@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
-from scenarios.model import STAGES, WORKED_STAGES, Site
+from scenarios.model import STAGES, WORKED_STAGES, Site, Train
 from scenarios.scenario import Scenario
+from scenarios.spaces import BOWL_TRACK, SPACES
 from sim.wording import Phrase, some, where
 
 _TARGETS = ("max_utilization", "max_wait_minutes", "min_on_time_share", "min_connection_share")
+_MOST_SITES = 8  # that are named in one sentence
 
 
 def assumptions(scenario: Scenario, warmup_days: int) -> Iterator[Phrase]:
+    """Yield a sentence for each kind of input that was assumed."""
     if scenario.generated_minutes:
         yield Phrase("assumed.times", count=len(scenario.generated_minutes))
     if untimed := len(scenario.trains) - len(scenario.minutes):
@@ -20,44 +23,57 @@ def assumptions(scenario: Scenario, warmup_days: int) -> Iterator[Phrase]:
     sites: list[Site] = [(yard, stage) for yard in scenario.yard for stage in STAGES]
     if unlimited := [site for site in sites if scenario.capacity(site) is None]:
         yield Phrase("assumed.capacity", sites=_sites(scenario, unlimited, STAGES))
-    spaces = []
-    for column in ("receiving_tracks", "bowl_wagons", "departure_tracks"):
-        if yards := [yard.name for yard in scenario.yards if getattr(yard, column) is None]:
-            space = Phrase(f"column.{column}_space")
-            everywhere = len(yards) == len(scenario.yards)
-            spaces.append(space if everywhere else Phrase("assumed.at_yards", what=space, yards=some(yards)))
-    if spaces:
+    if spaces := list(_unlimited_spaces(scenario)):
         yield Phrase("assumed.space", spaces=spaces)
-    for key, names in (("assumed.settings", _settings_in_use(scenario)), ("assumed.targets", _TARGETS)):
-        if defaults := [
-            _setting(scenario, name, warmup_days) for name in names if not scenario.settings.is_stated(name)
-        ]:
-            yield Phrase(key, settings=defaults)
+    if settings := _defaults(scenario, _settings_in_use(scenario), warmup_days):
+        yield Phrase("assumed.settings", settings=settings)
+    if targets := _defaults(scenario, _TARGETS, warmup_days):
+        yield Phrase("assumed.targets", settings=targets)
 
 
 def _sites(scenario: Scenario, sites: Sequence[Site], stages: Sequence[str]) -> list[object]:
     if len(sites) == len(scenario.yards) * len(stages):
         return [Phrase("assumed.everywhere")]
-    return some([where(site) for site in sites], 8)
+    return some([where(site) for site in sites], _MOST_SITES)
+
+
+def _unlimited_spaces(scenario: Scenario) -> Iterator[Phrase]:
+    for space in SPACES.values():
+        yards = [yard.name for yard in scenario.yards if space.limit(yard) is None]
+        if not yards or space.name == BOWL_TRACK:  # the room in the bowl stands for both
+            continue
+        what = Phrase(f"column.{space.column}_space")
+        if len(yards) == len(scenario.yards):
+            yield what
+        else:
+            yield Phrase("assumed.at_yards", what=what, yards=some(yards))
 
 
 def _settings_in_use(scenario: Scenario) -> list[str]:
     names = ["train_wagons", "wagon_km_cost"]
-    if not scenario.dated:
+    if scenario.period.repeats:
         names.append("warmup_days")
     if scenario.links:
         names += ["transfer_capacity", "transfer_wait_minutes", "transfer_speed_kmh"]
-    if any(
-        (t.kind == "outbound" and t.minute is not None) or (t.kind == "through" and t.takes) for t in scenario.trains
-    ):
+    if any(map(_is_called_by_the_clock, scenario.trains)):
         names += ["min_connection_minutes", "call_margin_minutes", "max_hold_minutes"]
     return names
 
 
-def _setting(scenario: Scenario, name: str, warmup_days: int) -> Phrase:
-    derived = {
-        "min_connection_minutes": scenario.min_connection_minutes,
-        "warmup_days": warmup_days,
-    }
-    value = derived.get(name, getattr(scenario.settings, name))
-    return Phrase("assumed.setting", name=name, value=Phrase("word.unlimited") if value is None else f"{value:g}")
+def _is_called_by_the_clock(train: Train) -> bool:
+    if train.kind == "through":
+        return bool(train.takes)
+    return train.kind == "outbound" and train.minute is not None
+
+
+def _defaults(scenario: Scenario, names: Sequence[str], warmup_days: int) -> list[Phrase]:
+    """Name those of some settings that were not stated, each with the value that was used."""
+    derived = {"min_connection_minutes": scenario.min_connection_minutes, "warmup_days": warmup_days}
+    defaults = []
+    for name in names:
+        if scenario.settings.is_stated(name):
+            continue
+        value = derived.get(name, getattr(scenario.settings, name))
+        shown = Phrase("word.unlimited") if value is None else f"{value:g}"
+        defaults.append(Phrase("assumed.setting", name=name, value=shown))
+    return defaults

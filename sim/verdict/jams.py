@@ -1,52 +1,33 @@
-"""Findings about traffic that does not get through: gridlock, backlog and stranded wagons."""
+"""Findings about traffic that does not get through: gridlock and backlog."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from scenarios.model import DAY, TRANSFER, Site
 from scenarios.scenario import Scenario
+from scenarios.spaces import BOWL, BOWL_TRACK, SPACES, TRAIN_TRACKS
 from sim.measures import overloads
+from sim.measures.backlogs import Backlog, GrowingQueue
 from sim.measures.gridlocks import Gridlock
-from sim.measures.growth import Build, Pile
-from sim.measures.service import Journeys, Replayed
-from sim.measures.waits import SHUT, Cause
-from sim.replay.records import (
-    BOWL,
-    BOWL_TRACK,
-    DEPARTURE_TRACK,
-    MIXED,
-    NEVER,
-    RECEIVING_TRACK,
-    RESOURCE,
-    SERVER,
-    TRANSFER_SERVICE,
-    Group,
-    Records,
-    Run,
-)
+from sim.measures.journeys import Journeys, ReplayResult
+from sim.measures.overloads import Overload
+from sim.measures.stoppages import SHUT, Cause
+from sim.replay.records import RESOURCE, SERVER, TRANSFER_SERVICE, Records
 from sim.verdict import causes
 from sim.verdict.finding import Finding
-from sim.wording import Phrase, apart, some, when, where, which_day
+from sim.verdict.naming import a_few, blocks_of, run_name
+from sim.wording import Phrase, apart, when, where, which_day
 
-_MANY_WAGONS = 100  # as grave as a target that is passed twice over
-_WAITS_LOOKED_AT = 50  # for the cause of stranding, which all that stand in one queue share
+MANY_WAGONS = 100  # that make a jam as grave as a target that is passed twice over
+_DAILY_WAGONS = 0.67  # from which a rise is told in wagons a day. Below it, one wagon takes two days or more.
+_SOLE_CAUSE = 0.9  # of a wait: a cause with more than this is named whatever else is short
 
 
-def gridlock(scenario: Scenario, records: Records, jams: Iterable[Gridlock]) -> Iterator[Finding]:
-    runs = records.runs
-    for jam in jams:
-        run, room = jam.blocked, scenario.yard[jam.blocked.yard].bowl_wagons or 0
-        if run.transit_wagons > room:
-            cycle = Phrase("finding.gridlock_too_long")
-        elif jam.awaited:
-            cycle = Phrase(
-                "finding.gridlock_cycle",
-                outbound=some(list(dict.fromkeys(group.booked_train for group in jam.awaited)), 3),
-                inbound=some(list(dict.fromkeys(runs[group.inbound].train for group in jam.awaited)), 3),
-            )
-        else:
-            cycle = Phrase("finding.gridlock_uncollected", blocks=blocks_of(jam.holding))
+def gridlock(scenario: Scenario, records: Records, gridlocks: Iterable[Gridlock]) -> Iterator[Finding]:
+    for jam in gridlocks:
+        run = jam.blocked
+        room = SPACES[BOWL].limit(scenario.yard[run.yard]) or 0
         reason = Phrase(
             "finding.gridlock",
             yard=run.yard,
@@ -55,183 +36,161 @@ def gridlock(scenario: Scenario, records: Records, jams: Iterable[Gridlock]) -> 
             wagons=run.transit_wagons,
             stock=jam.stock,
             room=room,
-            cycle=cycle,
+            cycle=_why_locked(jam, room, records),
         )
-        cause = Cause(run.yard, "breakup", BOWL)
         yield Finding(
-            "gridlock", "fail", reason, Phrase("mend.gridlock"), run.yard, "breakup", run.train, cause, minute=jam.since
+            code="gridlock",
+            severity="fail",
+            reason=reason,
+            mend=Phrase("advice.gridlock"),
+            yard=run.yard,
+            stage="breakup",
+            train=run.train,
+            cause=Cause(run.yard, "breakup", BOWL),
+            minute=jam.since,
         )
 
 
-def backlog(replayed: Replayed, piles: Iterable[Pile]) -> Iterator[Finding]:
-    """Where one day's minutes show why a yard's wagons pile up, those are given. Else it is told as it was seen."""
-    scenario, day = replayed.scenario, replayed.journeys()
-    by_yard: dict[str | None, list[Pile]] = {}
-    for pile in piles:
-        by_yard.setdefault(pile.site[0], []).append(pile)
-    servers = sorted(overloads.of_servers(day), key=lambda over: over.open_minutes - over.needed_minutes)
-    for over in servers:
-        finding = _overload(scenario, over)
-        if overloads.rehumping_minutes(day, over) >= over.needed_minutes - over.open_minutes:
-            cause = Cause(*over.site, BOWL_TRACK)
-            reason = Phrase("word.sentences", first=finding.reason, second=causes.sentence(cause))
-            finding = replace(finding, reason=reason, mend=causes.mend(cause), cause=cause)
-        yield finding
-    tracks = list(overloads.of_tracks(day))
-    for yard, found in by_yard.items():
-        # Wagons that miss their trains behind a growing queue are that queue's doing.
-        queues = [pile for pile in found if pile.site[1] != "accumulation"]
-        if any(overload.site[0] == yard for overload in servers):
-            continue
-        pile = (queues or found)[0]
-        cause = _cause_of(replayed, pile.site)
-        if cause.name == BOWL and (None, TRANSFER) in (overload.site for overload in servers):
-            continue
-        if short := [over for over in tracks if (over.site[0], over.resource) == (yard, cause.name)]:
-            yield _overload(scenario, short[0])
-            continue
-        days = round((replayed.records.end - replayed.records.runs[0].appeared) / DAY)
-        rate = pile.wagons_a_day
-        wagons = (
-            Phrase("finding.a_day", count=round(rate))
-            if rate >= 0.67
-            else Phrase("finding.now_and_then", days=round(1 / rate))
-        )
-        reason = Phrase("finding.piles", site=where(pile.site), wagons=wagons, days=days, why=causes.sentence(cause))
-        site = (cause.yard, cause.stage) if cause.stage else pile.site
-        yield Finding(
-            "backlog", "fail", reason, causes.mend(cause), *site, None, cause, pile.wagons_a_day / _MANY_WAGONS
-        )
+def _why_locked(jam: Gridlock, room: int, records: Records) -> Phrase:
+    if jam.blocked.transit_wagons > room:
+        return Phrase("finding.gridlock_too_long")
+    if not jam.awaited:
+        return Phrase("finding.gridlock_uncollected", blocks=blocks_of(jam.holding))
+    outbound = a_few(group.booked_train for group in jam.awaited)
+    inbound = a_few(records.runs[group.inbound].train for group in jam.awaited)
+    return Phrase("finding.gridlock_cycle", outbound=outbound, inbound=inbound)
 
 
-def _overload(scenario: Scenario, over: overloads.Overload) -> Finding:
-    place, cause = where(over.site), SERVER if over.site[0] else TRANSFER_SERVICE
-    if isinstance(over.resource, str):
-        place, cause = Phrase(f"site.{over.resource}", yard=over.site[0]), over.resource
-    elif len(steps := scenario.steps.get(over.site, ())) > 1:
-        place = Phrase("site.step", site=place, step=steps[over.resource].name)
-    minutes = apart(over.needed_minutes, round(over.open_minutes, 1))
-    reason = Phrase("finding.backlog", site=place, excess=over.needed_minutes - over.open_minutes, **minutes)
-    excess = over.needed_minutes / max(1, over.open_minutes) - 1
+def backlog(replayed: ReplayResult, backlogs: Iterable[Backlog]) -> Iterator[Finding]:
+    """Explain each yard's backlog by one day's minutes where those show why, and otherwise tell it as it was seen."""
+    day = replayed.journeys()
+    servers = sorted(overloads.of_servers(day), key=lambda overload: -overload.excess_minutes)
+    for overload in servers:
+        yield _overloaded_servers(day, overload)
+
+    explained_yards = {overload.yard for overload in servers}
+    tracks = {(overload.yard, overload.track): overload for overload in overloads.of_tracks(day)}
+    for yard, chief in _chief_backlogs(backlogs).items():
+        if yard in explained_yards:
+            continue
+        cause = cause_of_backlog(replayed, chief.site)
+        if cause.name == BOWL and None in explained_yards:
+            continue  # the bowl is full of wagons that wait for the overloaded transfer service
+        if (yard, cause.name) in tracks:
+            yield _overloaded(replayed.scenario, tracks[yard, cause.name])
+        else:
+            yield _as_seen(replayed, chief, cause)
+
+
+def _chief_backlogs(backlogs: Iterable[Backlog]) -> dict[str | None, Backlog]:
+    """Pick each yard's steepest queue. Wagons that miss their trains behind a growing queue are that queue's doing."""
+    by_yard = defaultdict(list)
+    for found in backlogs:
+        yard, _ = found.site
+        by_yard[yard].append(found)
+    return {yard: min(found, key=lambda one: one.site == (yard, "accumulation")) for yard, found in by_yard.items()}
+
+
+def _overloaded_servers(day: Journeys, overload: Overload) -> Finding:
+    """Report overloaded servers. A hump that would cope but for its mixed track lacks bowl tracks."""
+    finding = _overloaded(day.scenario, overload)
+    if overloads.rehumping_minutes(day, overload) < overload.excess_minutes:
+        return finding
+    cause = Cause(*overload.site, BOWL_TRACK)
+    reason = Phrase("word.sentences", first=finding.reason, second=causes.sentence(cause))
+    return replace(finding, reason=reason, mend=causes.advice(cause), cause=cause)
+
+
+def _overloaded(scenario: Scenario, overload: Overload) -> Finding:
+    yard, stage = overload.site
+    place = where(overload.site)
+    steps = scenario.steps.get(overload.site, ())
+    if overload.track:
+        place = Phrase(f"site.{overload.track}", yard=yard)
+    elif len(steps) > 1:
+        place = Phrase("site.step", site=place, step=steps[overload.step].name)
+    cause = Cause(yard, stage, overload.track or (SERVER if yard else TRANSFER_SERVICE))
+    minutes = apart(overload.needed_minutes, round(overload.open_minutes, 1))
     return Finding(
-        "backlog", "fail", reason, Phrase(f"mend.{cause}"), *over.site, None, Cause(*over.site, cause), excess
+        code="backlog",
+        severity="fail",
+        reason=Phrase("finding.backlog", site=place, excess=overload.excess_minutes, **minutes),
+        mend=causes.advice(cause),
+        yard=yard,
+        stage=stage,
+        cause=cause,
+        excess=overload.needed_minutes / max(1, overload.open_minutes) - 1,
     )
 
 
-def _cause_of(replayed: Replayed, site: Site) -> Cause:
-    """Why wagons pile up here. In a queue that never clears everything is to blame, so take what holds its head."""
+def _as_seen(replayed: ReplayResult, seen: Backlog, cause: Cause) -> Finding:
     records = replayed.records
-    if site[1] == "accumulation":
-        return Cause(None, None, "no_room")
-    if site[0] is None:
-        if replayed.stoppages.is_shut(site):
-            return Cause(*site, SHUT)
-        if _unlinked(replayed, records.groups):
-            return Cause(*site, "unlinked")
-        crews = " / ".join(dict.fromkeys(s.resource for s in replayed.scenario.resources if TRANSFER in s.works))
-        if crews and not any(overload.site == site for overload in overloads.of_servers(replayed.journeys())):
-            return Cause(*site, RESOURCE, crews)
-        return Cause(*site, TRANSFER_SERVICE)
-    waits = [wait for wait in records.waits if (wait.yard, wait.stage) == site and wait.start <= records.end < wait.end]
-    blame = causes.of_waits(replayed, waits[:1] or [w for w in records.waits if (w.yard, w.stage) == site][-1:])
-    first = causes.chief(blame)
-    if first.name == SHUT or 10 * blame[first] > 9 * blame.total():
-        return first
-    spaces = (BOWL, RECEIVING_TRACK, DEPARTURE_TRACK)
-    lacking = [cause for cause, _ in blame.most_common() if cause.name in (*spaces, RESOURCE, BOWL_TRACK)]
-    if lacking and lacking[0].name not in spaces:
-        return lacking[0]
-    return next((cause for name in spaces for cause in blame if cause.name == name), first)
-
-
-def _unlinked(replayed: Replayed, groups: Iterable[Group]) -> bool:
-    runs, links = replayed.records.runs, replayed.scenario.link_km
-    ways = ((runs[group.inbound].yard, group.yard) for group in groups if group.yard)
-    return any(way[0] != way[1] and way not in links for way in ways)
-
-
-def built_up(replayed: Replayed, builds: Iterable[Build]) -> Iterator[Finding]:
-    for build in builds:
-        cause = causes.chief(causes.of_waits(replayed, [build.longest]))
-        first, last = (which_day(replayed.scenario, day) for day in (build.days[0], build.days[-1]))
-        days = {"first": first, "last": last, "count": build.trains}
-        reason = Phrase("finding.builds", site=where(build.site), why=causes.sentence(cause), **days)
-        yield Finding("backlog", "fail", reason, causes.mend(cause), *build.site, cause=cause)
-
-
-def stranded(journeys: Journeys) -> Iterator[Finding]:
-    replayed, runs = journeys.replayed, journeys.records.runs
-    unbooked: list[Group] = []
-    stuck: list[Group] = []
-    for group in journeys.stranded_groups:
-        (unbooked if group.booked_train is None and replayed.is_in_last_bowl(group) else stuck).append(group)
-    if unbooked:
-        first = runs[unbooked[0].inbound]
-        reason = Phrase(
-            "finding.unbooked",
-            wagons=sum(group.wagons for group in unbooked),
-            blocks=blocks_of(unbooked),
-            train=first.train,
-            time=when(replayed.scenario, first.appeared),
-        )
-        yield Finding(
-            "stranded",
-            "fail",
-            reason,
-            Phrase("mend.unbooked"),
-            first.yard,
-            "accumulation",
-            first.train,
-            minute=first.appeared,
-        )
-    if stuck or journeys.stranded_runs:
-        yield _stuck(journeys, stuck)
-
-
-def _stuck(journeys: Journeys, groups: list[Group]) -> Finding:
-    replayed, records, runs = journeys.replayed, journeys.records, journeys.records.runs
-    unended = {wait.run: wait for wait in records.waits if wait.start <= records.end < wait.end}
-    at: dict[int, Site] = {w.run: (w.yard, w.stage) for w in records.works if w.end > records.end}
-    at |= {run: (wait.yard, wait.stage) for run, wait in unended.items()}
-    at = {run.id: at[run.parent] for run in runs if run.parent in at and run.entered == NEVER} | at
-    places, carriers = Counter[Site](), {run.id for run in journeys.stranded_runs}
-    for run in journeys.stranded_runs:
-        places[at.get(run.id, (run.yard, "departure"))] += run.wagons - run.transit_wagons
-    for group in groups:
-        carrier = runs[next(run for run in (group.outbound, group.trip, group.inbound) if run >= 0)]
-        carriers.add(carrier.id)
-        standing = (carrier.yard, "accumulation") if carrier.yard == group.yard else (None, TRANSFER)
-        places[at.get(carrier.id, standing)] += group.wagons
-    site = places.most_common(1)[0][0]
-    if site[0] is None:
-        cause: Cause | None = _cause_of(replayed, site)
-    elif not journeys.stranded_runs and all(group.missed and replayed.is_in_last_bowl(group) for group in groups):
-        cause = Cause(None, None, "no_room")
-    else:  # wagons in the bowl may be waiting for others, which are stuck
-        waits = [unended[run] for run in sorted(carriers) if run in unended] or list(unended.values())
-        cause = causes.chief(causes.of_waits(replayed, waits[:_WAITS_LOOKED_AT])) if waits else None
-    reason = Phrase(
-        "finding.stranded",
-        wagons=places.total(),
-        time=when(replayed.scenario, records.end),
-        places=some([Phrase("finding.stranded_at", wagons=n, site=where(s)) for s, n in places.most_common()], 3),
-    )
-    first = runs[groups[0].inbound] if groups else journeys.stranded_runs[0]
-    if cause is None:
-        return Finding(
-            "stranded", "fail", reason, Phrase("mend.stranded"), *site, first.train, None, places.total() / _MANY_WAGONS
-        )
-    reason = Phrase("word.sentences", first=reason, second=causes.sentence(cause))
+    days = round((records.end - records.runs[0].appeared) / DAY)
+    if seen.wagons_a_day >= _DAILY_WAGONS:
+        rate = Phrase("finding.a_day", count=round(seen.wagons_a_day))
+    else:
+        rate = Phrase("finding.now_and_then", days=round(1 / seen.wagons_a_day))
+    yard, stage = (cause.yard, cause.stage) if cause.stage else seen.site
     return Finding(
-        "stranded", "fail", reason, causes.mend(cause), *site, first.train, cause, places.total() / _MANY_WAGONS
+        code="backlog",
+        severity="fail",
+        reason=Phrase("finding.piles", site=where(seen.site), wagons=rate, days=days, why=causes.sentence(cause)),
+        mend=causes.advice(cause),
+        yard=yard,
+        stage=stage,
+        cause=cause,
+        excess=seen.wagons_a_day / MANY_WAGONS,
     )
 
 
-def run_name(run: Run) -> Phrase | str:
-    if run.kind == MIXED:
-        return Phrase("word.mixed_cut")
-    return Phrase("word.trip", name=run.train) if run.origin else run.train
+def cause_of_backlog(replayed: ReplayResult, site: Site) -> Cause:
+    """Find why wagons pile up at a stage. In a queue that never clears all is to blame, so take what holds its head."""
+    yard, stage = site
+    if stage == "accumulation":
+        return causes.NO_ROOM
+    if yard is None:
+        return _cause_of_transfer_backlog(replayed)
+    records = replayed.records
+    waits = [wait for wait in records.waits if wait.site == site]
+    unended = [wait for wait in waits if wait.start <= records.end < wait.end]
+    blame = causes.blame_for(replayed, unended[:1] or waits[-1:])
+    chief = causes.chief(blame)
+    if chief.name == SHUT or blame[chief] > _SOLE_CAUSE * blame.total():
+        return chief
+    # A full bowl fills the tracks, so of the spaces that trains wait for it is named first.
+    waited_for = (BOWL, *TRAIN_TRACKS)
+    lacking = [cause for cause, _ in blame.most_common() if cause.name in (*SPACES, RESOURCE)]
+    if lacking and lacking[0].name not in waited_for:
+        return lacking[0]
+    return next((cause for space in waited_for for cause in blame if cause.name == space), chief)
 
 
-def blocks_of(groups: Iterable[Group]) -> list[object]:
-    return some(list(dict.fromkeys(group.block for group in groups)), 3)
+def _cause_of_transfer_backlog(replayed: ReplayResult) -> Cause:
+    scenario = replayed.scenario
+    site = (None, TRANSFER)
+    if replayed.stoppages.is_shut(site):
+        return Cause(*site, SHUT)
+    for group in replayed.records.groups:
+        origin = replayed.records.runs[group.inbound].yard
+        if group.yard not in (None, origin) and (origin, group.yard) not in scenario.link_km:
+            return Cause(*site, "unlinked")
+    crews = tuple(dict.fromkeys(shift.resource for shift in scenario.resources if TRANSFER in shift.works))
+    if crews and not any(overload.site == site for overload in overloads.of_servers(replayed.journeys())):
+        return Cause(*site, RESOURCE, crews)
+    return Cause(*site, TRANSFER_SERVICE)
+
+
+def growing_queue(replayed: ReplayResult, queue: GrowingQueue) -> Finding:
+    """Report the backlog of a dated period."""
+    scenario = replayed.scenario
+    yard, stage = queue.site
+    cause = causes.chief(causes.blame_for(replayed, [queue.longest]))
+    reason = Phrase(
+        "finding.builds",
+        site=where(queue.site),
+        first=which_day(scenario, queue.days[0]),
+        last=which_day(scenario, queue.days[-1]),
+        count=queue.trains,
+        why=causes.sentence(cause),
+    )
+    return Finding("backlog", "fail", reason, causes.advice(cause), yard=yard, stage=stage, cause=cause)

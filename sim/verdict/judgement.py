@@ -9,31 +9,32 @@ from optimizer.solution import Solution
 from scenarios.model import Plan, Site
 from scenarios.scenario import Scenario
 from scenarios.tables.origins import Origin, origin_of
-from sim.measures.measured import Measured
+from sim.measures.journeys import Journeys
+from sim.measures.measures import Measures
 from sim.measures.metering import cost_to_come, metered_cost
 from sim.measures.service import Service
 from sim.measures.staffing import Staffing
-from sim.measures.trains import Departure, Planned, departures, planned_trains
-from sim.verdict import on_paper
-from sim.verdict.amounts import Relief, is_jammed, with_bowl_room
+from sim.measures.trains import Departure, PlannedTrain, departures, planned_trains
+from sim.verdict import loads, on_paper
+from sim.verdict.amounts import Relief, with_bowl_room
 from sim.verdict.assumptions import assumptions
-from sim.verdict.finding import Finding, Verdict, verdict_of
-from sim.verdict.on_ground import Ground, Outlook, undisturbed
-from sim.verdict.targets import remarks
+from sim.verdict.finding import Finding, Verdict, is_jammed, verdict_of
+from sim.verdict.in_replay import LongRun, SimulatedDay, undisturbed
+from sim.verdict.remarks import remarks
 from sim.verdict.tracing import Trace, traces
 from sim.wording import Phrase
 
 
 @dataclass(frozen=True, repr=False)
 class Judgement:
-    """Everything that is known of one plan on one day or period. The gravest findings come first."""
+    """Everything that is known of one plan on one day or period. Failures come first among the findings."""
 
     scenario: Scenario
     plan: Plan
     seed: int
     optimum: Solution | None
     assessment: Assessment
-    measured: Measured
+    measures: Measures
     service: Service
     simulated_cost: Cost
     findings: tuple[Finding, ...]
@@ -41,7 +42,7 @@ class Judgement:
     assumptions: tuple[Phrase, ...]
     origin: Origin
     runs_replayed: int
-    outlook: Outlook | None  # so that further replays need not settle the plan again
+    long_run: LongRun | None  # so that further replays need not settle the plan again
 
     @property
     def verdict(self) -> Verdict:
@@ -53,32 +54,35 @@ class Judgement:
 
     @cached_property
     def traces(self) -> list[Trace]:
-        return list(traces(self.measured.journeys, self.plan))
+        return list(traces(self.measures.journeys, self.plan))
 
     @cached_property
     def _run_costs(self) -> dict[str, float]:
         return run_costs(self.scenario, self.plan)
 
     @cached_property
-    def planned_trains(self) -> list[Planned]:
+    def planned_trains(self) -> list[PlannedTrain]:
         return planned_trains(self.scenario, self.plan, self._run_costs)
 
     @cached_property
     def departures(self) -> list[Departure]:
-        return departures(self.measured.journeys, self.plan, self._run_costs)
+        return departures(self.measures.journeys, self.plan, self._run_costs)
 
     @property
     def bottleneck(self) -> Site | None:
         """Where work piles up, or else where the gravest findings are furthest out, or else the busiest stage."""
-        located = [f for f in self.findings if f.stage]
-        if jams := [f for f in located if is_jammed([f])]:
-            return jams[0].yard, jams[0].stage or ""
-        weights: dict[Site, float] = defaultdict(float)
-        for finding in (f for f in located if f.severity == located[0].severity):
-            weights[finding.yard, finding.stage or ""] += finding.excess
-        if weights:
-            return max(weights, key=weights.__getitem__)
-        busiest = max(self.measured.stages, key=lambda stage: stage.peak_utilization or 0)
+        located = [((finding.yard, finding.stage), finding) for finding in self.findings if finding.stage]
+        for site, finding in located:
+            if is_jammed([finding]):
+                return site
+        if located:
+            _, gravest = located[0]
+            excess: dict[Site, float] = defaultdict(float)
+            for site, finding in located:
+                if finding.severity == gravest.severity:
+                    excess[site] += finding.excess
+            return max(excess, key=excess.__getitem__)
+        busiest = max(self.measures.stages, key=lambda stage: stage.peak_utilization or 0)
         return busiest.site if busiest.peak_utilization else None
 
     @property
@@ -91,63 +95,79 @@ class Judgement:
     @property
     def time_cost(self) -> float | None:
         """What the estimate leaves out: wagon-hours and transfer trips. None if neither has a rate."""
-        settings, service = self.scenario.settings, self.service
+        settings = self.scenario.settings
         if not (settings.wagon_hour_cost or settings.transfer_trip_cost):
             return None
-        return service.wagon_hours * settings.wagon_hour_cost + service.transfer_trips * settings.transfer_trip_cost
+        standing = self.service.wagon_hours * settings.wagon_hour_cost
+        return standing + self.service.transfer_trips * settings.transfer_trip_cost
 
 
 def judge(
     scenario: Scenario,
     plan: Plan,
     seed: int,
+    *,
     claimed_cost: float | None = None,
     optimum: Solution | None = None,
-    ground: Ground | None = None,
+    simulated: SimulatedDay | None = None,
     conditions: tuple[Phrase, ...] = (),
     origin: Origin | None = None,
     amounts: bool = True,
 ) -> Judgement:
-    """Of the undisturbed day, unless `ground` is given. `conditions` say how that differs from the timetable.
+    """Judge a plan on the undisturbed day, or on the `simulated` one, which differs from it by the `conditions`.
 
     `amounts` works out the figures of the advice, which a search has no use for.
     """
-    assessment, ground = assess(scenario, plan), ground or undisturbed(scenario, plan)
+    assessment = assess(scenario, plan)
+    simulated = simulated or undisturbed(scenario, plan)
     origin = origin or origin_of(scenario, plan)
-    measured, judged = Measured(ground.shown, assessment), ground.judged
+    measures = Measures(simulated.shown, assessment)
+    judged = simulated.judged
     repeats = len(judged.days) // scenario.days
-    metered = metered_cost(scenario, judged.records, repeats).total / repeats
-    staffing = Staffing(scenario, judged.records, len(judged.days))
-    rehumped = round(judged.service.rehumped_wagons / repeats)
-    stages = measured.stages_over(judged)
+    stages = measures.stages_over(judged)
     findings = [
         *on_paper.assignment(scenario, plan, assessment),
         *on_paper.capacity(scenario, assessment),
         *on_paper.empty_balance(assessment.empties),
         *on_paper.claimed_cost(claimed_cost, assessment.cost),
-        *ground.findings,
+        *simulated.findings,
         *on_paper.unread_input(origin.notes),
-        *on_paper.stage_limits(scenario, stages, repeats),
-        *on_paper.busy_teams(scenario, staffing.peaks(scenario.dated or scenario.weekly), repeats),
-        *on_paper.cost_gap(assessment.cost, metered, cost_to_come(scenario, judged.closing_stock), rehumped),
+        *loads.unattainable_capacities(stages),
+        *loads.busy_stages(scenario, stages, repeats),
+        *loads.busy_teams(scenario, Staffing(scenario, judged.records, len(judged.days)), repeats),
+        *_cost_gap(assessment, judged, repeats),
     ]
     if amounts:
         relief = Relief(plan, assessment, judged, is_jammed(findings))
         findings = [relief.added_to(finding, stages) for finding in findings]
-        findings = findings if ground.told else with_bowl_room(scenario, plan, findings)
+        if not simulated.has_known_trouble:
+            findings = with_bowl_room(scenario, plan, findings)
+    assumed = list(conditions)
+    if origin.hurried:
+        assumed.append(Phrase("assumed.hurried"))
+    assumed += assumptions(scenario, simulated.warmup_days)
+    remarked = simulated.shown if simulated.has_known_trouble else judged
     return Judgement(
-        scenario,
-        plan,
-        seed,
-        optimum,
-        assessment,
-        measured,
-        ground.shown.service,
-        metered_cost(scenario, measured.records),
-        tuple(sorted(findings, key=lambda finding: finding.severity != "fail")),
-        (*remarks(ground.told or judged), *ground.remarks),
-        (*conditions, *[Phrase("assumed.hurried")] * origin.hurried, *assumptions(scenario, ground.warmup_days)),
-        origin,
-        ground.runs,
-        ground.outlook,
+        scenario=scenario,
+        plan=plan,
+        seed=seed,
+        optimum=optimum,
+        assessment=assessment,
+        measures=measures,
+        service=simulated.shown.service,
+        simulated_cost=metered_cost(scenario, measures.records),
+        findings=tuple(sorted(findings, key=lambda finding: finding.severity != "fail")),
+        remarks=(*remarks(remarked), *simulated.remarks),
+        assumptions=tuple(assumed),
+        origin=origin,
+        runs_replayed=simulated.runs,
+        long_run=simulated.long_run,
     )
+
+
+def _cost_gap(assessment: Assessment, judged: Journeys, repeats: int) -> list[Finding]:
+    """Set the estimate against the mean metered cost of the judged repeats."""
+    metered = metered_cost(judged.scenario, judged.records, repeats).total / repeats
+    to_come = cost_to_come(judged.scenario, judged.closing_stock)
+    rehumped_wagons = round(judged.service.rehumped_wagons / repeats)
+    return list(on_paper.cost_gap(assessment.cost, metered, to_come, rehumped_wagons))

@@ -1,177 +1,184 @@
-"""Findings about the wait, punctuality and connection targets, and remarks on what stayed within them."""
+"""Findings about the wait, punctuality and connection targets."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
-from sim.measures.service import ON_TIME_MINUTES, Journeys
-from sim.measures.waits import SHUT, TOLERANCE, Cause, Visit
-from sim.replay.records import MIXED, NEVER, Group, Run
+from scenarios.spaces import BOWL_TRACK, TRAIN_TRACKS
+from scenarios.tolerances import MINUTE_TOLERANCE, SHARE_TOLERANCE
+from sim.measures.journeys import ON_TIME_MINUTES, Journeys
+from sim.measures.stoppages import SHUT, Cause
+from sim.measures.waits import Visit
+from sim.replay.records import NEVER, Group, Run
 from sim.verdict import causes
 from sim.verdict.finding import Finding, share_excess, target_severity
-from sim.verdict.jams import blocks_of, run_name
-from sim.wording import Phrase, apart, some, when, where, which_day
+from sim.verdict.naming import run_name
+from sim.wording import Phrase, apart, when, where, which_day
+
+WORTH_TELLING_MINUTES = 0.5  # less would be written as "0 minutes"
+
+
+class WorstCase(NamedTuple):
+    """The latest train or the largest miss: the train, its moment, the chief cause of all such, and a sentence."""
+
+    train: str | None
+    minute: float | None
+    cause: Cause
+    detail: Phrase
 
 
 def waits(journeys: Journeys) -> Iterator[Finding]:
-    """One finding a stage. A wait that never ended is left to `stranded`."""
-    target = journeys.replayed.scenario.settings.max_wait_minutes
-    long = defaultdict(list)
+    """Report each stage's longest wait over the target, longest first. One that never ended is left to `stranded`."""
+    target = journeys.scenario.settings.max_wait_minutes
+    too_long = defaultdict(list)
     for visit, minutes in journeys.judged_waits:
-        unended = visit.spells[-1].end > journeys.records.end and journeys.is_stranded
-        if minutes > target + TOLERANCE and not unended:
-            long[visit.site].append((visit, minutes))
-    worst = [(*max(visits, key=lambda judged: judged[1]), len(visits)) for visits in long.values()]
-    for visit, minutes, count in sorted(worst, key=lambda found: -found[1]):
-        yield _wait(journeys, visit, minutes, count - 1)
+        is_unended = visit.waits[-1].end > journeys.records.end and journeys.is_stranded
+        if minutes > target + MINUTE_TOLERANCE and not is_unended:
+            too_long[visit.site].append((visit, minutes))
+    longest = []
+    for visits in too_long.values():
+        visit, minutes = max(visits, key=lambda judged: judged[1])
+        longest.append((minutes, _long_wait(journeys, visit, minutes, others=len(visits) - 1)))
+    longest.sort(key=lambda pair: -pair[0])
+    for _, finding in longest:
+        yield finding
 
 
-def _wait(journeys: Journeys, visit: Visit, minutes: float, others: int) -> Finding:
-    scenario = journeys.replayed.scenario
+def _long_wait(journeys: Journeys, visit: Visit, minutes: float, others: int) -> Finding:
+    scenario = journeys.scenario
+    target = scenario.settings.max_wait_minutes
+    yard, stage = visit.site
     severity = target_severity(scenario.settings, "max_wait_minutes")
-    cause, pushed = causes.of_visit(journeys.replayed, visit, closures_count=severity == "fail")
-    owing = causes.name(cause)
-    if cause.stage and (cause.stage != visit.site[1] or cause.name == SHUT) and not cause.name.endswith("track"):
-        owing = Phrase("cause.at", cause=owing, stage=Phrase(f"stage.{cause.stage}"))
-    for_track, closed = visit.stood_minutes - visit.minutes, visit.stood_minutes - minutes
+    cause, was_pushed = causes.of_visit(journeys.replayed, visit, closures_count=severity == "fail")
+    owing_to = causes.name(cause)
+    is_a_track = cause.name in (*TRAIN_TRACKS, BOWL_TRACK)
+    if cause.stage and (cause.stage != stage or cause.name == SHUT) and not is_a_track:
+        owing_to = Phrase("cause.at", cause=owing_to, stage=Phrase(f"stage.{cause.stage}"))
+    if was_pushed:
+        owing_to = Phrase("cause.into_closure", cause=owing_to)
+    for_track = visit.stood_minutes - visit.minutes
+    closed = visit.stood_minutes - minutes
     reason = Phrase(
         "finding.wait",
         train=run_name(visit.run),
-        **apart(minutes, scenario.settings.max_wait_minutes),
+        **apart(minutes, target),
         site=where(visit.site),
-        time=when(scenario, visit.spells[0].start),
-        cause=Phrase("cause.into_closure", cause=owing) if pushed else owing,
-        track=Phrase("finding.wait_track", minutes=for_track) if for_track >= 0.5 else "",
-        closed=Phrase("finding.wait_closed", minutes=closed) if closed >= 0.5 else "",
+        time=when(scenario, visit.waits[0].start),
+        cause=owing_to,
+        track=Phrase("finding.wait_track", minutes=for_track) if for_track >= WORTH_TELLING_MINUTES else "",
+        closed=Phrase("finding.wait_closed", minutes=closed) if closed >= WORTH_TELLING_MINUTES else "",
         others=Phrase("finding.wait_others", count=others) if others else "",
     )
+    last = visit.waits[-1]
     return Finding(
-        "wait",
-        severity,
-        reason,
-        causes.mend(cause),
-        *visit.site,
-        visit.run.train,
-        cause,
-        minutes / max(1, scenario.settings.max_wait_minutes) - 1,
-        (visit.spells[-1].start + min(visit.spells[-1].end, journeys.records.end)) / 2,
+        code="wait",
+        severity=severity,
+        reason=reason,
+        mend=causes.advice(cause),
+        yard=yard,
+        stage=stage,
+        train=visit.run.train,
+        cause=cause,
+        excess=minutes / max(1, target) - 1,
+        minute=(last.start + min(last.end, journeys.records.end)) / 2,
     )
 
 
 def punctuality(journeys: Journeys) -> Finding | None:
-    settings = journeys.replayed.scenario.settings
-    share, target = journeys.service.on_time_share, settings.min_on_time_share
-    if share is None or share >= target - 1e-9:
+    share = journeys.service.on_time_share
+    if share is None or _meets(journeys, share, "min_on_time_share"):
         return None
-    worst, cause, detail = _worst_lateness(journeys)
-    counts = {"on_time": len(journeys.timed) - len(journeys.late), "count": len(journeys.timed)}
-    reason = Phrase("finding.punctuality", **apart(share, target, percent=True), detail=detail, **counts)
-    severity = target_severity(settings, "min_on_time_share")
-    return Finding(
-        "punctuality",
-        severity,
-        reason,
-        causes.mend(cause),
-        cause.yard,
-        cause.stage,
-        worst.train,
-        cause,
-        share_excess(share, target),
-        worst.due,
-    )
+    count = len(journeys.timed)
+    figures = {"on_time": count - len(journeys.late), "count": count}
+    return _missed_share(journeys, "punctuality", share, "min_on_time_share", worst_lateness(journeys), figures)
 
 
 def connections(journeys: Journeys) -> Finding | None:
-    settings, service = journeys.replayed.scenario.settings, journeys.service
-    share, target = service.connection_share, settings.min_connection_share
-    if share is None or share >= target - 1e-9:
+    service = journeys.service
+    share = service.connection_share
+    if share is None or _meets(journeys, share, "min_connection_share"):
         return None
-    worst, cause, detail = _worst_miss(journeys)
-    counts = {"missed": service.missed_wagons, "wagons": service.transit_wagons}
-    reason = Phrase("finding.connections", **apart(share, target, percent=True), detail=detail, **counts)
-    severity = target_severity(settings, "min_connection_share")
+    figures = {"missed": service.missed_wagons, "wagons": service.transit_wagons}
+    return _missed_share(journeys, "connections", share, "min_connection_share", worst_miss(journeys), figures)
+
+
+def _meets(journeys: Journeys, share: float, setting: str) -> bool:
+    target: float = getattr(journeys.scenario.settings, setting)
+    return share >= target - SHARE_TOLERANCE
+
+
+def _missed_share(
+    journeys: Journeys, code: str, share: float, setting: str, worst: WorstCase, figures: dict[str, int]
+) -> Finding:
+    settings = journeys.scenario.settings
+    target = getattr(settings, setting)
     return Finding(
-        "connections",
-        severity,
-        reason,
-        causes.mend(cause),
-        cause.yard,
-        cause.stage,
-        worst.booked_train,
-        cause,
-        share_excess(share, target),
-        _missed_at(journeys, worst),
+        code=code,
+        severity=target_severity(settings, setting),
+        reason=Phrase(f"finding.{code}", **apart(share, target, percent=True), detail=worst.detail, **figures),
+        mend=causes.advice(worst.cause),
+        yard=worst.cause.yard,
+        stage=worst.cause.stage,
+        train=worst.train,
+        cause=worst.cause,
+        excess=share_excess(share, target),
+        minute=worst.minute,
     )
 
 
+def shares(journeys: Journeys) -> Iterator[Finding]:
+    """Judge each share over all the days. Where it is met, the worst day that misses it still gets a warning."""
+    for check in (punctuality, connections):
+        if finding := check(journeys) or _worst_day(journeys, check):
+            yield finding
+
+
+def _worst_day(journeys: Journeys, check: Callable[[Journeys], Finding | None]) -> Finding | None:
+    by_day = {day.days[0]: finding for day in journeys.each_day if (finding := check(day))}
+    if not by_day:
+        return None
+    day = max(by_day, key=lambda day: by_day[day].excess)
+    if journeys.scenario.period.has_named_days:
+        which = which_day(journeys.scenario, day)
+    else:
+        which = Phrase("time.in_cycle", days=len(journeys.days))
+    others = Phrase("finding.other_days", count=len(by_day) - 1) if len(by_day) > 1 else ""
+    reason = Phrase("finding.one_day", day=which, reason=by_day[day].reason, others=others)
+    return replace(by_day[day], severity="warning", reason=reason)
+
+
+def worst_lateness(journeys: Journeys) -> WorstCase:
+    latest = max(journeys.late, key=lambda run: run.done - run.due)
+    cause = causes.of_lateness(journeys)
+    time = when(journeys.scenario, latest.due)
+    detail = Phrase("finding.worst_late", train=latest.train, time=time, fate=_fate(latest), why=causes.sentence(cause))
+    return WorstCase(latest.train, latest.due, cause, detail)
+
+
+def _fate(late: Run) -> Phrase:
+    if late.done == NEVER:
+        return Phrase("finding.cancelled" if late.cancelled else "finding.never_left")
+    minutes = max(late.done - late.due, ON_TIME_MINUTES + 1)  # rounding must not make it read as on time
+    return Phrase("finding.left_late", minutes=minutes)
+
+
+def worst_miss(journeys: Journeys) -> WorstCase:
+    largest = max(journeys.missed, key=lambda group: group.wagons)
+    inbound = journeys.records.runs[largest.inbound]
+    cause = causes.of_delay(journeys.replayed, journeys.missed)
+    detail = Phrase(
+        "finding.worst_miss",
+        most=largest.wagons,
+        inbound=inbound.train,
+        outbound=largest.booked_train,
+        time=when(journeys.scenario, inbound.appeared),
+        why=causes.sentence(cause),
+    )
+    return WorstCase(largest.booked_train, _missed_at(journeys, largest), cause, detail)
+
+
 def _missed_at(journeys: Journeys, group: Group) -> float | None:
-    """When its train was called without it."""
+    """Return when a group's booked train was called without it."""
     runs = journeys.replayed.runs[group.booked_day]
     return next((run.appeared for run in runs if run.train == group.booked_train and run.kind == "outbound"), None)
-
-
-def shares(journeys: Journeys) -> Iterator[Finding]:
-    """A share is judged over all the days. Where it is met, the worst day that misses it still gets a warning."""
-    checks: dict[str, Callable[[Journeys], Finding | None]] = {
-        "on_time_share": punctuality,
-        "connection_share": connections,
-    }
-    for measure, check in checks.items():
-        if finding := check(journeys):
-            yield finding
-        elif bad := [(getattr(d.service, measure), d.days[0], f) for d in journeys.each_day if (f := check(d))]:
-            _, day, worst = min(bad, key=lambda found: found[:2])
-            scenario = journeys.replayed.scenario
-            reason = Phrase(
-                "finding.one_day",
-                day=which_day(scenario, day)
-                if scenario.dated or scenario.weekly
-                else Phrase("time.in_cycle", days=len(journeys.days)),
-                reason=worst.reason,
-                others=Phrase("finding.other_days", count=len(bad) - 1) if bad[1:] else "",
-            )
-            yield replace(worst, severity="warning", reason=reason)
-
-
-def remarks(journeys: Journeys) -> Iterator[Phrase]:
-    """What is too little for a finding, or is excused, but what a planner would ask about."""
-    service, scenario = journeys.service, journeys.replayed.scenario
-    if journeys.missed and not connections(journeys):
-        yield Phrase("summary.some_missed", count=service.missed_wagons, detail=_worst_miss(journeys)[2])
-    if journeys.late and not punctuality(journeys):
-        yield Phrase("summary.some_late", count=len(journeys.late), detail=_worst_lateness(journeys)[2])
-    if service.rehumped_wagons:
-        yards = some(list(dict.fromkeys(run.yard for run in journeys.runs if run.kind == MIXED)))
-        yield Phrase("summary.rehumped", wagons=service.rehumped_wagons, yards=yards)
-    if stock := journeys.closing_stock:
-        since = when(scenario, min(journeys.records.runs[group.inbound].appeared for group in stock))
-        yield Phrase("summary.closing_stock", wagons=service.closing_stock_wagons, blocks=blocks_of(stock), time=since)
-    excused = [(visit, visit.stood_minutes - minutes) for visit, minutes in journeys.judged_waits]
-    if excused := [(visit, closed) for visit, closed in excused if closed >= 0.5]:
-        visit, closed = max(excused, key=lambda found: found[0].stood_minutes)
-        yield Phrase(
-            "summary.closed_waits",
-            count=len({visit.run.id for visit, _ in excused}),
-            train=run_name(visit.run),
-            site=where(visit.site),
-            minutes=visit.stood_minutes,
-            closed=closed,
-        )
-
-
-def _worst_lateness(journeys: Journeys) -> tuple[Run, Cause, Phrase]:
-    worst, cause = max(journeys.late, key=lambda run: run.done - run.due), causes.of_lateness(journeys)
-    if worst.done < NEVER:
-        fate = Phrase("finding.left_late", minutes=max(worst.done - worst.due, ON_TIME_MINUTES + 1))
-    else:
-        fate = Phrase("finding.cancelled" if worst.cancelled else "finding.never_left")
-    time, why = when(journeys.replayed.scenario, worst.due), causes.sentence(cause)
-    return worst, cause, Phrase("finding.worst_late", train=worst.train, time=time, fate=fate, why=why)
-
-
-def _worst_miss(journeys: Journeys) -> tuple[Group, Cause, Phrase]:
-    worst = max(journeys.missed, key=lambda group: group.wagons)
-    inbound, cause = journeys.records.runs[worst.inbound], causes.of_delay(journeys.replayed, journeys.missed)
-    time = when(journeys.replayed.scenario, inbound.appeared)
-    trains = {"inbound": inbound.train, "outbound": worst.booked_train, "time": time}
-    return worst, cause, Phrase("finding.worst_miss", most=worst.wagons, why=causes.sentence(cause), **trains)

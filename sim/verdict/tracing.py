@@ -3,18 +3,21 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from scenarios.model import DAY
-from sim.measures.service import Journeys
-from sim.replay import NEVER, Layout
+from scenarios.model import DAY, HOUR
+from sim.measures.journeys import Journeys
+from sim.replay import NEVER, Schedule
 from sim.replay.records import Group, Run
 from sim.verdict import causes
 from sim.wording import Phrase
 
-MADE, MISSED, STRANDED, CLOSING_STOCK = "made", "missed", "stranded", "closing_stock"
+MADE = "made"
+MISSED = "missed"
+STRANDED = "stranded"
+CLOSING_STOCK = "closing_stock"
 
 
 class Trace(NamedTuple):
-    """Wagons that missed their train are `missed`, whatever became of them then.
+    """One group's way through the terminal. Wagons that missed their train are `missed`, whatever became of them.
 
     `spare_minutes` is how long before its booked train's cut-off a group was in the bowl, and below 0 if after it.
     """
@@ -35,39 +38,55 @@ class Trace(NamedTuple):
 
 
 def traces(journeys: Journeys, plan: Mapping[str, str]) -> Iterator[Trace]:
-    replayed, runs = journeys.replayed, journeys.records.runs
-    called = {(run.train, run.day): run for run in runs if run.kind == "outbound"}
-    layout = Layout(replayed.scenario, plan, 0)
+    records = journeys.records
+    called = {(run.train, run.day): run for run in records.runs if run.kind == "outbound"}
+    schedule = Schedule(journeys.scenario, plan, days_before=0)
     for group in journeys.groups:
-        inbound, left = runs[group.inbound], journeys.left(group)
+        inbound = records.runs[group.inbound]
         booked = called.get((group.booked_train or "", group.booked_day))
-        carrier = runs[group.trip] if group.trip >= 0 else inbound
+        carrier = records.carrier_of(group)
         in_bowl = max(carrier.done, group.mixed_until) if carrier.yard == group.yard else NEVER
-        spare = _cut_off(layout, booked, group) - in_bowl if booked and booked.planned < NEVER else NEVER
-        status = MISSED if group.missed else MADE if left < NEVER else STRANDED
-        status = CLOSING_STOCK if status == STRANDED and replayed.is_closing_stock(group) else status
-        yield Trace(
-            inbound.train,
-            group.block,
-            group.wagons,
-            inbound.yard,
-            group.yard,
-            group.booked_train,
-            runs[group.outbound].train if left < NEVER else None,
-            status,
-            spare if abs(spare) < NEVER else None,
-            (left - inbound.appeared) / 60 if left < NEVER else None,
-            None if status == MADE else _cause(journeys, group, booked, in_bowl),
-            inbound.appeared,
-            left if left < NEVER else None,
+        status = _status(journeys, group)
+        trace = Trace(
+            inbound_train=inbound.train,
+            block=group.block,
+            wagons=group.wagons,
+            from_yard=inbound.yard,
+            to_yard=group.yard,
+            booked_train=group.booked_train,
+            actual_train=None,
+            status=status,
+            spare_minutes=_spare_minutes(schedule, group, booked, in_bowl),
+            dwell_hours=None,
+            cause=None if status == MADE else _cause(journeys, group, booked, in_bowl),
+            arrival_minute=inbound.appeared,
+            departure_minute=None,
         )
+        outbound = records.outbound_of(group)
+        if outbound and outbound.done < NEVER:
+            dwell_hours = (outbound.done - inbound.appeared) / HOUR
+            trace = trace._replace(actual_train=outbound.train, dwell_hours=dwell_hours, departure_minute=outbound.done)
+        yield trace
 
 
-def _cut_off(layout: Layout, run: Run, group: Group) -> float:
-    """For wagons that missed it, the minute at which the train stopped waiting."""
-    duty = layout.leavers[run.train]
-    planned = layout.timing(duty, max(duty.wagons, run.wagons)).cut_off + (run.day - duty.day) * DAY
-    return run.appeared if group.missed else max(run.appeared, planned + layout.scenario.settings.max_hold_minutes)
+def _status(journeys: Journeys, group: Group) -> str:
+    if group.missed:
+        return MISSED
+    if journeys.records.left_at(group) < NEVER:
+        return MADE
+    return CLOSING_STOCK if journeys.replayed.is_closing_stock(group) else STRANDED
+
+
+def _spare_minutes(schedule: Schedule, group: Group, booked: Run | None, in_bowl: float) -> float | None:
+    """Return how long before the cut-off a group was in. For one that missed, that is when the train was called."""
+    if booked is None or NEVER in (booked.planned, in_bowl):
+        return None
+    if group.missed:
+        return booked.appeared - in_bowl
+    itinerary = schedule.leavers[booked.train]
+    times = schedule.call_times(itinerary, max(itinerary.wagons, booked.wagons))
+    cut_off = times.cut_off + (booked.day - itinerary.day) * DAY
+    return max(booked.appeared, cut_off + schedule.scenario.settings.max_hold_minutes) - in_bowl
 
 
 def _cause(journeys: Journeys, group: Group, booked: Run | None, in_bowl: float) -> Phrase:
@@ -76,4 +95,6 @@ def _cause(journeys: Journeys, group: Group, booked: Run | None, in_bowl: float)
     if group.missed and booked and in_bowl <= booked.appeared and not booked.withdrawn:
         return Phrase("cause.full")
     cause = causes.of_delay(journeys.replayed, [group])
-    return Phrase("cause.stuck") if cause == causes.TIGHT and not group.missed else causes.placed(cause)
+    if cause == causes.TIGHT and not group.missed:
+        return Phrase("cause.stuck")
+    return causes.placed(cause)

@@ -9,7 +9,8 @@ from typing import Any
 
 from scenarios.errors import quote, refusal
 from scenarios.files.times import write_moment
-from scenarios.model import DAY, WEEKDAYS, Site
+from scenarios.model import DAY, WEEK_DAYS, WEEKDAYS, Site
+from scenarios.period import DatedPeriod, RepeatingWeek
 from scenarios.scenario import Scenario
 
 LANGUAGES = ("en", "zh")
@@ -21,7 +22,8 @@ class Phrase:
     __slots__ = ("key", "values")
 
     def __init__(self, key: str, /, **values: object) -> None:
-        self.key, self.values = key, values
+        self.key = key
+        self.values = values
 
     def say(self, lang: str = "en") -> str:
         return _Formatter(lang).format(catalogue(lang)[self.key], **self.values)
@@ -74,28 +76,46 @@ def where(site: Site) -> Phrase:
 
 
 def weekday(day: int) -> Phrase:
-    return Phrase(f"weekday.{WEEKDAYS[day % 7]}")
+    return Phrase(f"weekday.{WEEKDAYS[day % WEEK_DAYS]}")
+
+
+def long_weekday(day: int) -> Phrase:
+    return Phrase(f"weekday.long_{WEEKDAYS[day % WEEK_DAYS]}")
 
 
 def when(scenario: Scenario, minute: float) -> Phrase:
+    """Say a minute as a time, with its date, its weekday, or its day if that is not the planning day."""
     minute = round(minute)
-    text, day = write_moment(minute, scenario.first_date), minute // DAY
-    if scenario.weekly:
-        key = "time.other_week" if day // 7 else "time.weekday"
-        return Phrase(key, time=text, day=weekday(day), week=day // 7)
-    return Phrase("time.plain" if scenario.dated or not day else "time.other_day", time=text, day=day)
+    time = write_moment(minute, scenario.first_date)
+    day = minute // DAY
+    match scenario.period:
+        case RepeatingWeek():
+            week = day // WEEK_DAYS
+            return Phrase("time.other_week" if week else "time.weekday", time=time, day=weekday(day), week=week)
+        case DatedPeriod():
+            return Phrase("time.plain", time=time)
+        case _:
+            return Phrase("time.other_day" if day else "time.plain", time=time, day=day)
 
 
 def which_day(scenario: Scenario, day: int) -> Phrase:
-    if scenario.weekly:
-        return Phrase("time.on_weekday", day=Phrase(f"weekday.long_{WEEKDAYS[day % 7]}"))
-    if not scenario.dated:
-        return Phrase("time.each_day")
-    return Phrase("time.on_date", date=write_moment(day * DAY, scenario.first_date)[:10])
+    """Say "on Monday", "on 2026-03-02" or, of a repeating day, "a day"."""
+    match scenario.period:
+        case RepeatingWeek():
+            return Phrase("time.on_weekday", day=long_weekday(day))
+        case DatedPeriod() as period:
+            return Phrase("time.on_date", date=period.date_of(day).isoformat())
+        case _:
+            return Phrase("time.each_day")
+
+
+def on_each_day(scenario: Scenario) -> Phrase:
+    """Say on which days a piece of advice is to be followed."""
+    return Phrase("advice.on_such_days" if scenario.days > 1 else "advice.each_day")
 
 
 def time_of(scenario: Scenario, minute: float | None) -> str | None:
-    """As the trains table has it."""
+    """Write a minute as the trains table has it."""
     return None if minute is None else write_moment(round(minute), scenario.first_date)
 
 

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from scenarios.model import DAY
+from scenarios.period import RepeatingWeek
 from scenarios.scenario import Scenario
+from scenarios.tolerances import EPSILON
 from sim.report.charts.sketch import Axis, Sketch
 from sim.report.views.parts import site_label
 from sim.wording import Phrase, weekday
@@ -17,7 +19,7 @@ def word(key: str, lang: str, **values: object) -> str:
 
 
 def text_width(text: str) -> int:
-    """In Latin letters. A Chinese character is as wide as two."""
+    """Return a text's width in Latin letters. A Chinese character is as wide as two."""
     return len(text) if text.isascii() else sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
 
 
@@ -38,7 +40,7 @@ def nothing(lang: str) -> Sketch:
 
 
 def rows(names: Sequence[str], title: str = "") -> Axis:
-    """One for each name, from the top down."""
+    """Make an axis with a row for each name, from the top down."""
     return Axis(len(names) - 0.5, -0.5, list(enumerate(names)), title, names=True)
 
 
@@ -51,27 +53,29 @@ def numbers(
     share: bool = False,
     grid: bool = False,
 ) -> Axis:
-    """With at most `most` steps of a round size."""
-    if high - low < 1e-9:
-        low, high = low - 0.5, high + 0.5
+    """Make an axis of numbers, with at most `most` steps of a round size."""
+    if high - low < EPSILON:
+        low = low - 0.5
+        high = high + 0.5
     power = 10.0 ** math.floor(math.log10((high - low) / most))
     step = max(next(n * power for n in (1, 2, 5, 10) if n * power * most >= (high - low) * 0.999), float(whole))
-    values = [n * step + 0.0 for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
-    digits = max(0, -math.floor(math.log10(step * (100 if share else 1)) + 1e-9))
+    values = [n * step + 0.0 for n in range(math.ceil(low / step - EPSILON), math.floor(high / step + EPSILON) + 1)]
+    digits = max(0, -math.floor(math.log10(step * (100 if share else 1)) + EPSILON))
     texts = (format(value, f".{digits}%" if share else f",.{digits}f").replace("-", "−") for value in values)
     return Axis(low, high, list(zip(values, texts, strict=True)), title, grid)
 
 
 def spanning(values: Sequence[float], title: str = "", share: bool = False, grid: bool = False) -> Axis:
-    """Round these values, with a little room on either side."""
+    """Make an axis that spans some values, with a little room on either side."""
     room = (max(values) - min(values)) * 0.06 or abs(values[0]) * 0.01 or 0.01
     return numbers(min(values) - room, max(values) + room, title, 5, share=share, grid=grid)
 
 
 def times(scenario: Scenario, span: tuple[float, float], most: int, lang: str, grid: bool = False) -> Axis:
     """Hours for one day, and weekdays or dates for more, with at most `most` steps."""
-    start, end = round(span[0]), round(span[1])
-    if end - start > DAY and scenario.weekly:
+    start = round(span[0])
+    end = round(span[1])
+    if end - start > DAY and isinstance(scenario.period, RepeatingWeek):
         days = [((day + 0.5) * DAY, weekday(day).say(lang)) for day in range(start // DAY, end // DAY)]
         return Axis(start, end, days, names=True)
     if end - start <= DAY or scenario.first_date is None:

@@ -5,7 +5,8 @@ from collections import defaultdict
 from sim.report.charts.axes import text_width
 from sim.report.charts.sketch import Axis, Label, Panel
 
-LETTER, SMALL_LETTER = 7.2, 5.9  # pixels, for the widest of the usual fonts
+LETTER = 7.2
+SMALL_LETTER = 5.9  # pixels, for the widest of the usual fonts
 _GAP = 5
 
 
@@ -19,7 +20,7 @@ def share(axis: Axis, value: float) -> float:
 
 
 def room_for_labels(panel: Panel, pixels: float) -> float:
-    """To the right of the plot, out of these pixels, so that each figure beside a bar has its place."""
+    """Return how many of these pixels to leave to the right of a plot, for the figures beside its bars."""
     needs = (
         pixels - (pixels - pixels_of(mark.text, mark.small) - _GAP) / at
         for mark in panel.marks
@@ -30,7 +31,8 @@ def room_for_labels(panel: Panel, pixels: float) -> float:
 
 def fitted(panel: Panel, pixels: float) -> list[Label]:
     """The labels that are shown at this width of the plot. Optional ones give way to those on their left."""
-    shown, free_from = [], defaultdict[float, float](float)
+    shown = []
+    free_from = defaultdict[float, float](float)
     for label in sorted((mark for mark in panel.marks if isinstance(mark, Label)), key=lambda label: label.x):
         width = pixels_of(label.text, label.small)
         left = share(panel.x, label.x) * pixels - width / 2 * label.centred

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from scenarios.model import TRANSFER, WORKED_STAGES
+from scenarios.spaces import BOWL, BOWL_TRACK, DEPARTURE_TRACK, RECEIVING_TRACK
 from sim.measures.levels import Level
-from sim.replay.records import BOWL, BOWL_TRACK, DEPARTURE_TRACK, RECEIVING_TRACK
 from sim.report.charts.axes import clip, nothing, numbers, rows, site_name, times, word
 from sim.report.charts.sketch import (
     BLUE,
@@ -32,8 +32,10 @@ from sim.verdict.judgement import Judgement
 
 MOST_TEAMS = 24
 _BINS = 84  # two hours each, in a week
-_MOST_HOURS, _MOST_STEPS = 366, 1_500  # that are drawn across a chart; more are joined
-_ON_DUTY, _TAKEN = Fill("#D5DEE7"), Fill("#B8C7D6", INK)
+_MOST_HOURS = 366
+_MOST_STEPS = 1_500  # that are drawn across a chart; more are joined
+_ON_DUTY = Fill("#D5DEE7")
+_TAKEN = Fill("#B8C7D6", INK)
 _QUEUES = {"arrival": SKY, "breakup": ORANGE, "makeup": GREEN, "departure": BLUE, TRANSFER: PURPLE}
 # ColorBrewer's YlGnBu, from idle to busy.
 _HEAT = ("#ffffd9", "#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494", "#081d58")
@@ -41,8 +43,8 @@ _HEAT = ("#ffffd9", "#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225
 
 def hourly_utilization(result: Judgement, lang: str = "en") -> Sketch:
     """A heat map with a row for each stage that has a limited number of servers."""
-    measured = result.measured
-    found = {site: shares for site, shares in measured.hourly.items() if any(s is not None for s in shares)}
+    measures = result.measures
+    found = {site: shares for site, shares in measures.hourly.items() if any(s is not None for s in shares)}
     if not found:
         return nothing(lang)
     cells: dict[str, list[Box]] = defaultdict(list)
@@ -51,28 +53,32 @@ def hourly_utilization(result: Judgement, lang: str = "en") -> Sketch:
         for first in range(0, len(shares), hours):
             known = [share for share in shares[first : first + hours] if share is not None]
             colour = _HEAT[round(sum(known) / len(known) * (len(_HEAT) - 1))] if known else GREY
-            start = measured.span[0] + 60 * first
+            start = measures.span[0] + 60 * first
             cells[colour].append((start, start + 60 * hours, row - 0.47, row + 0.47))
     panel = Panel(
-        times(result.scenario, measured.span, 12, lang), rows([site_name(s, lang) for s in found]), 23 * len(found)
+        times(result.scenario, measures.span, 12, lang), rows([site_name(s, lang) for s in found]), 23 * len(found)
     )
     panel.add(*(Boxes(boxes, Fill(colour)) for colour, boxes in cells.items()))
     scale = [(Fill(colour), f"{i / (len(_HEAT) - 1):.0%}") for i, colour in enumerate(_HEAT) if i % 2 == 0]
-    return Sketch([panel], legend=scale + [(Fill(GREY), word("chart.closure", lang))] * (GREY in cells))
+    if GREY in cells:
+        scale.append((Fill(GREY), word("chart.closure", lang)))
+    return Sketch([panel], legend=scale)
 
 
 def queues(result: Judgement, lang: str = "en") -> Sketch:
     """Trains waiting for each stage, beside the bowl's stock, per yard."""
-    measured, waiting, panels = result.measured, word("chart.trains_waiting", lang), []
+    measures = result.measures
+    waiting = word("chart.trains_waiting", lang)
+    panels = []
     for yard in result.scenario.yard:
-        levels = {stage: measured.queues[yard, stage] for stage in WORKED_STAGES}
+        levels = {stage: measures.queues[yard, stage] for stage in WORKED_STAGES}
         panels += [
             _stack(result, levels, f"{_yard(yard, lang)} · {waiting}", lang),
             _space(result, yard, BOWL, 6, lang),
         ]
-    if (service := measured.queues[None, TRANSFER]).peak:
+    if (service := measures.queues[None, TRANSFER]).peak:
         panels.append(_stack(result, {TRANSFER: service}, f"{word('chart.terminal', lang)} · {waiting}", lang))
-    stages = [*WORKED_STAGES, *[TRANSFER] * bool(service.peak)]
+    stages = (*WORKED_STAGES, TRANSFER) if service.peak else WORKED_STAGES
     keys = [(Fill(_QUEUES[stage]), word(f"stage.{stage}", lang)) for stage in stages]
     return Sketch(panels, 2, [*keys, *_limit_key(result, (BOWL,), lang)])
 
@@ -86,14 +92,20 @@ def tracks(result: Judgement, lang: str = "en") -> Sketch:
 
 def resources(result: Judgement, lang: str = "en") -> Sketch:
     """Each crew's and engine's units at work, against those on duty. Of many, the busiest."""
-    staffing, panels = result.measured.staffing, []
+    staffing = result.measures.staffing
+    panels = []
     busiest = sorted(range(len(staffing.teams)), key=lambda i: -staffing.busy[i].mean / (staffing.on_duty[i].mean or 1))
     for number in sorted(busiest[:MOST_TEAMS]):
-        busy, on_duty, shift = staffing.busy[number], staffing.on_duty[number], staffing.teams[number].shifts[0]
-        values, edges = np.array(busy.values), np.array([*busy.minutes, busy.end])
+        busy = staffing.busy[number]
+        on_duty = staffing.on_duty[number]
+        shift = staffing.teams[number].shifts[0]
+        values = np.array(busy.values)
+        edges = np.array([*busy.minutes, busy.end])
         if result.scenario.days > 1:  # single jobs would be too thin to see
-            totals, bins = np.append(0, np.cumsum(values * np.diff(edges))), np.linspace(0, busy.end, _BINS + 1)
-            values, edges = np.diff(np.interp(bins, edges, totals)) / np.diff(bins), bins
+            totals = np.append(0, np.cumsum(values * np.diff(edges)))
+            bins = np.linspace(0, busy.end, _BINS + 1)
+            values = np.diff(np.interp(bins, edges, totals)) / np.diff(bins)
+            edges = bins
         title = (
             f"{_yard(shift.yard, lang) if shift.yard else word('chart.terminal', lang)} · {clip(shift.resource, 30)}"
         )
@@ -119,15 +131,17 @@ def _area(edges: Sequence[float], values: Sequence[float], fill: Fill) -> Area:
 def _stack(result: Judgement, levels: Mapping[str, Level], title: str, lang: str) -> Panel:
     minutes = sorted({minute for level in levels.values() for minute in level.minutes})
     each = (np.array(level.values)[np.searchsorted(level.minutes, minutes, "right") - 1] for level in levels.values())
-    tops, edges = np.cumsum(list(each), axis=0), [*minutes, result.measured.span[1]]
+    tops = np.cumsum(list(each), axis=0)
+    edges = [*minutes, result.measures.span[1]]
     areas = [_area(edges, top.tolist(), Fill(_QUEUES[stage])) for stage, top in zip(levels, tops, strict=True)]
-    return _panel(result, result.measured.span, int(tops.max()), title, 6, lang).add(*reversed(areas))
+    return _panel(result, result.measures.span, int(tops.max()), title, 6, lang).add(*reversed(areas))
 
 
 def _space(result: Judgement, yard: str, space: str, ticks: int, lang: str) -> Panel:
-    level, limit = result.measured.spaces[yard, space], result.measured.space_limit(yard, space)
+    level = result.measures.spaces[yard, space]
+    limit = result.measures.space_limit(yard, space)
     title = f"{_yard(yard, lang)} · {word(f'column.{space}', lang)}"
-    panel = _panel(result, result.measured.span, level.peak, title, ticks, lang, limit)
+    panel = _panel(result, result.measures.span, level.peak, title, ticks, lang, limit=limit)
     panel.add(_area([*level.minutes, level.end], level.values, _TAKEN))
     return panel if limit is None else panel.across(limit, TARGET)
 
@@ -141,5 +155,5 @@ def _panel(
 
 
 def _limit_key(result: Judgement, spaces: tuple[str, ...], lang: str) -> list[tuple[Stroke, str]]:
-    limits = (result.measured.space_limit(yard, space) for yard in result.scenario.yard for space in spaces)
+    limits = (result.measures.space_limit(yard, space) for yard in result.scenario.yard for space in spaces)
     return [(TARGET, word("column.limit", lang))] if any(limit is not None for limit in limits) else []

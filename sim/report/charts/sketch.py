@@ -4,22 +4,31 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-BLUE, SKY, ORANGE, VERMILION = "#0072B2", "#56B4E9", "#E69F00", "#D55E00"
-GREEN, PURPLE, GREY, INK = "#009E73", "#CC79A7", "#C9CED4", "#1C2733"
-AXIS, GRID = "#8A939C", "#E4E7EA"
+BLUE = "#0072B2"
+SKY = "#56B4E9"
+ORANGE = "#E69F00"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
+GREY = "#C9CED4"
+INK = "#1C2733"
+AXIS = "#8A939C"
+GRID = "#E4E7EA"
 
 Box = tuple[float, float, float, float]  # from x, to x, from y, to y
 Marker = Literal["o", "X", "D", "*"]
 
 
 class Fill(NamedTuple):
+    """How an area is painted."""
+
     colour: str | None
     edge: str | None = None
     hatched: bool = False
 
 
 class Stroke(NamedTuple):
-    """A `width` of 0 leaves only the markers."""
+    """How a line is drawn. A `width` of 0 leaves only the markers."""
 
     colour: str
     width: float = 1.5
@@ -38,7 +47,7 @@ class Bars(NamedTuple):
 
 
 class Boxes(NamedTuple):
-    """Any number of them. `trains` names the train of each, so that the page can light it up."""
+    """Any number of boxes. `trains` names the train of each, so that the page can light it up."""
 
     boxes: Sequence[Box]
     fill: Fill
@@ -46,6 +55,8 @@ class Boxes(NamedTuple):
 
 
 class Line(NamedTuple):
+    """A line through some points."""
+
     xs: Sequence[float]
     ys: Sequence[float]
     stroke: Stroke
@@ -60,7 +71,7 @@ class Area(NamedTuple):
 
 
 class Label(NamedTuple):
-    """Of `optional` labels at one height, those are left out for which there is no room."""
+    """A text in a panel. Of `optional` labels at one height, those are left out for which there is no room."""
 
     x: float
     y: float
@@ -76,7 +87,7 @@ Mark = Bars | Boxes | Line | Area | Label
 
 
 class Axis(NamedTuple):
-    """From `low` at the left or the bottom. An axis of `names` has rows or columns, and no lines at its ticks."""
+    """An axis, with `low` at the left or the bottom. One of `names` has rows or columns, and no lines at its ticks."""
 
     low: float
     high: float
@@ -88,7 +99,7 @@ class Axis(NamedTuple):
 
 @dataclass
 class Panel:
-    """`height` is that of its plot, in pixels. Marks are drawn in their order."""
+    """One plot, `height` pixels high. Its marks are drawn in their order."""
 
     x: Axis
     y: Axis
@@ -108,7 +119,7 @@ class Panel:
 
 
 class Sketch(NamedTuple):
-    """Panels fill the `columns` row by row. With none, `note` is all that it shows."""
+    """A chart, whose panels fill the `columns` row by row. With none, `note` is all that it shows."""
 
     panels: Sequence[Panel]
     columns: int = 1

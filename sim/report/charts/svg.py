@@ -9,7 +9,9 @@ from sim.report.charts.sketch import AXIS, GRID, Area, Bars, Box, Boxes, Fill, L
 
 # The least width of a figure in each of page.css's three layouts. A phone has one column.
 _WIDTHS = {"wide": 940, "middle": 640, "narrow": 330}
-_GUTTER, _STRETCH = 12, 2_000  # pixels between columns, and the units across a plot
+_GUTTER = 12
+_STRETCH = 2_000  # pixels between columns, and the units across a plot
+_TITLE_PIXELS = 18  # that the title of an axis takes
 _MARKERS = {
     "o": "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
     "D": "M0-6L6 0L0 6L-6 0z",
@@ -34,7 +36,7 @@ def figure_html(sketch: Sketch, name: str) -> str:
     ticks = (pixels_of(panel.x.ticks[-1][1]) / 2 for panel in sketch.panels if panel.x.ticks and not panel.x.names)
     right = max([10.0, *ticks, *(room_for_labels(panel, min(widths.values()) - left) for panel in sketch.panels)])
     plots = {key: max(40.0, width - left - right) for key, width in widths.items()}
-    panels = "".join(_Panel(panel, _Margins(left, right), plots).html() for panel in sketch.panels)
+    panels = "".join(_PanelWriter(panel, _Margins(left, right), plots).html() for panel in sketch.panels)
     keys = "".join(f"<span>{_key(look)}{escape(text)}</span>" for look, text in sketch.legend)
     caption = f"<figcaption>{keys}</figcaption>" if keys else ""
     return f'<figure style="--columns:{columns}" role="img" aria-label="{escape(name)}">{panels}{caption}</figure>'
@@ -42,7 +44,7 @@ def figure_html(sketch: Sketch, name: str) -> str:
 
 def _left_margin(panel: Panel) -> float:
     widest = max((pixels_of(line) for _, text in panel.y.ticks for line in text.split("\n")), default=0.0)
-    return max(20.0, widest + 8) + 18 * bool(panel.y.title)
+    return max(20.0, widest + 8) + (_TITLE_PIXELS if panel.y.title else 0)
 
 
 def _key(look: Fill | Stroke) -> str:
@@ -63,16 +65,18 @@ def _filled(fill: Fill) -> str:
 
 
 def _stroked(stroke: Stroke) -> str:
-    return (
-        f'fill="none" stroke="{stroke.colour}" stroke-width="{stroke.width}"'
-        + ' stroke-dasharray="5 3"' * stroke.dashed
-    )
+    dashes = ' stroke-dasharray="5 3"' if stroke.dashed else ""
+    return f'fill="none" stroke="{stroke.colour}" stroke-width="{stroke.width}"{dashes}'
 
 
-class _Panel:
+class _PanelWriter:
+    """Writes one panel as SVG."""
+
     def __init__(self, panel: Panel, margins: _Margins, plots: dict[str, float]) -> None:
-        """`plots` has the least width of the plot in each layout."""
-        self._panel, self._margins, self._plots = panel, margins, plots
+        """Take a panel, its margins, and in `plots` the least width of its plot in each layout."""
+        self._panel = panel
+        self._margins = margins
+        self._plots = plots
         self._turned = panel.x.names and len(panel.x.ticks) > 7
 
     def _x(self, value: float) -> float:
@@ -85,9 +89,11 @@ class _Panel:
         return round((1 - share(self._panel.y, value)) * self._panel.height, 1)
 
     def html(self) -> str:
-        panel, (left, right) = self._panel, self._margins
+        panel = self._panel
+        left, right = self._margins
         below = max(pixels_of(text) for _, text in panel.x.ticks) + 12 if self._turned else 22
-        top, bottom = 28 if panel.title else 10, below + 18 * bool(panel.x.title)
+        top = 28 if panel.title else 10
+        bottom = below + (_TITLE_PIXELS if panel.x.title else 0)
         room = f"height:{top + panel.height + bottom:.0f}px;padding:{top}px {right:.0f}px {bottom:.0f}px {left:.0f}px"
         parts = (*self._grid(), *self._marks(), *self._axes(below), *self._labels(), *self._titles())
         return f'<svg style="{room}">{"".join(parts)}</svg>'
@@ -121,12 +127,13 @@ class _Panel:
                     points = list(zip(xs, ys, strict=True))
                     path_of_line = "M" + "L".join(f"{self._x(x)} {self._y(y)}" for x, y in points)
                     yield self._stretched(path_of_line if stroke.width and points else "", _stroked(stroke))
-                    for x, y in points if stroke.marker else ():
-                        shape = f'<path d="{_MARKERS[stroke.marker or "o"]}" fill="{stroke.colour}"/>'
-                        yield f'<svg x="{self._percent(x)}" y="{self._y(y)}">{shape}</svg>'
+                    if stroke.marker:
+                        shape = f'<path d="{_MARKERS[stroke.marker]}" fill="{stroke.colour}"/>'
+                        for x, y in points:
+                            yield f'<svg x="{self._percent(x)}" y="{self._y(y)}">{shape}</svg>'
 
     def _rectangles(self, boxes: Sequence[Box], fill: Fill, trains: Sequence[str]) -> str:
-        """One by one, since a hatching must not be stretched, and a train must be found."""
+        """Write boxes one by one, since a hatching must not be stretched, and a train must be found."""
         found = []
         for i, (left, right, one, other) in enumerate(boxes):
             top, bottom = sorted((self._y(one), self._y(other)))
@@ -138,7 +145,8 @@ class _Panel:
         return f"<g {_filled(fill)}>{''.join(found)}</g>"
 
     def _axes(self, below: float) -> Iterator[str]:
-        panel, height = self._panel, self._panel.height
+        panel = self._panel
+        height = self._panel.height
         marks = "".join(f"M{self._x(at)} {height:.1f}v4" for at, _ in panel.x.ticks if not panel.x.names)
         yield self._stretched(f"M0 0V{height:.1f}H{_STRETCH}{marks}", _stroked(Stroke(AXIS, 1)))
         steps = {key: every_nth_tick(panel.x, pixels) for key, pixels in self._plots.items()}
@@ -169,17 +177,23 @@ class _Panel:
         for label in (mark for mark in self._panel.marks if isinstance(mark, Label)):
             absent = [key for key, labels in shown.items() if label not in labels]
             if len(absent) < len(shown):
-                place = ' text-anchor="middle"' if label.centred else "" if label.optional else ' dx="4"'
+                place = "" if label.optional else ' dx="4"'
+                if label.centred:
+                    place = ' text-anchor="middle"'
                 train = f' data-train="{escape(label.train)}"' if label.train else ""
-                look = f'fill="{label.colour}"{place}{train}{_hidden(absent, "small" * label.small)}'
+                size = "small" if label.small else ""
+                look = f'fill="{label.colour}"{place}{train}{_hidden(absent, size)}'
                 yield f'<text x="{self._percent(label.x)}" y="{self._y(label.y)}" {look}>{escape(label.text)}</text>'
 
     def _titles(self) -> Iterator[str]:
-        """Squeezed in a layout that is too narrow for it."""
-        title, (left, right) = self._panel.title, self._margins
+        """Write the panel's title, squeezed in any layout that is too narrow for it."""
+        title = self._panel.title
+        left, right = self._margins
         rooms = {key: round(pixels + left + right) for key, pixels in self._plots.items()}
         rooms = {key: room if room < 1.15 * pixels_of(title) else 0 for key, room in rooms.items()}
-        for room in sorted(set(rooms.values())) if title else ():
+        if not title:
+            return
+        for room in sorted(set(rooms.values())):
             squeezed = f' style="font-size:{13 * room / 1.2 / pixels_of(title):.1f}px"' if room else ""
             look = _hidden([key for key in rooms if rooms[key] != room], "title") + squeezed
             yield f'<text x="{-left:.0f}" y="-17"{look}>{escape(title)}</text>'

@@ -22,9 +22,10 @@ from sim.report.charts.sketch import (
     Stroke,
 )
 from sim.verdict.judgement import Judgement
-from sim.verdict.on_paper import CAPACITY_TOLERANCE
+from sim.verdict.loads import is_unattainable
 
-_CAPACITY, _ATTAINABLE = Fill("#F1F3F5", INK), Stroke(VERMILION, 0, marker="D")
+_CAPACITY = Fill("#F1F3F5", INK)
+_ATTAINABLE = Stroke(VERMILION, 0, marker="D")
 _BLUES = ("#f7fbff", "#deebf7", "#c6dbef", "#9ecae1", "#6baed6", "#2171b5", "#08519c")  # ColorBrewer's
 
 
@@ -39,15 +40,13 @@ def _paired_bars(on_paper: Sequence[float], simulated: Sequence[float]) -> tuple
 def stage_loads(result: Judgement, lang: str = "en") -> Sketch:
     """Planned against simulated against the capacity after closures, per yard and stage."""
     by_yard: dict[str | None, list[StageFigures]] = {}
-    for stage in result.measured.stages:
+    for stage in result.measures.stages:
         if stage.yard is not None or len(result.scenario.yards) > 1:
             by_yard.setdefault(stage.yard, []).append(stage)
     stages = [stage for yard in by_yard.values() for stage in yard]
-    enough = 1 - CAPACITY_TOLERANCE
-    short = [
-        s for s in stages if s.open_capacity and s.attainable is not None and s.attainable < enough * s.open_capacity
-    ]
-    widest, panels = max(max(stage.day_limit or 0, stage.planned, stage.simulated, 1) for stage in stages), []
+
+    widest = max(max(stage.day_limit or 0, stage.planned, stage.simulated, 1) for stage in stages)
+    panels = []
     for yard, figures in by_yard.items():
         x = numbers(0, widest * 1.02, word("chart.wagons_a_day", lang), whole=True)
         title = word("chart.yard", lang, yard=clip(yard)) if yard else word("chart.terminal", lang)
@@ -58,26 +57,34 @@ def stage_loads(result: Judgement, lang: str = "en") -> Sketch:
         for row, stage in enumerate(figures):
             text = f"{stage.simulated:,.0f}" + ("" if stage.day_limit is None else f" / {stage.day_limit:,}")
             panel.add(Label(max(stage.day_limit or 0, stage.planned, stage.simulated), row, text, small=True))
-            panel.add(*[Line([stage.attainable or 0], [row], _ATTAINABLE)] * (stage in short))
+            if is_unattainable(stage):
+                panel.add(Line([stage.attainable or 0], [row], _ATTAINABLE))
         panels.append(panel)
     keys: list[tuple[Fill | Stroke, str]] = [(Fill(SKY), "planned"), (Fill(BLUE), "simulated")]
-    keys += [(_CAPACITY, "capacity")] * any(stage.capacity is not None for stage in stages)
-    keys += [(_ATTAINABLE, "attainable")] * bool(short)
+    if any(stage.capacity is not None for stage in stages):
+        keys.append((_CAPACITY, "capacity"))
+    if any(map(is_unattainable, stages)):
+        keys.append((_ATTAINABLE, "attainable"))
     return Sketch(panels, 2, [(look, word(f"column.{name}", lang)) for look, name in keys])
 
 
 def transfers(result: Judgement, lang: str = "en") -> Sketch:
     """Wagons and trips from yard to yard."""
-    flows, yards = result.measured.flows, list(result.scenario.yard)
+    flows = result.measures.flows
+    yards = list(result.scenario.yard)
     if not flows:
         return nothing(lang)
-    names, most = [clip(yard, 14) for yard in yards], max(wagons for wagons, _ in flows.values())
+    names = [clip(yard, 14) for yard in yards]
+    most = max(wagons for wagons, _ in flows.values())
     x = Axis(-0.5, len(yards) - 0.5, list(enumerate(names)), word("chart.to_yard", lang), names=True)
     panel = Panel(x, rows(names, word("chart.from_yard", lang)), (44 if len(yards) <= 12 else 20) * len(yards))
     for (origin, target), (wagons, trips) in flows.items():
-        column, row, shade = yards.index(target), yards.index(origin), math.ceil(wagons / most * (len(_BLUES) - 1))
+        column = yards.index(target)
+        row = yards.index(origin)
+        shade = math.ceil(wagons / most * (len(_BLUES) - 1))
         panel.add(Boxes([(column - 0.5, column + 0.5, row - 0.5, row + 0.5)], Fill(_BLUES[shade], "white")))
-        colour, lines = "white" if shade > 4 else INK, word("chart.flow", lang, wagons=wagons, trips=trips).split("\n")
+        colour = "white" if shade > 4 else INK
+        lines = word("chart.flow", lang, wagons=wagons, trips=trips).split("\n")
         for text, shift in zip(lines, (-0.17, 0.17) if len(yards) <= 12 else (0.0,), strict=False):
             panel.add(
                 Label(column, row + shift, text, centred=True, small=len(yards) > 5, optional=True, colour=colour)
@@ -87,7 +94,7 @@ def transfers(result: Judgement, lang: str = "en") -> Sketch:
 
 def dwell(result: Judgement, lang: str = "en") -> Sketch:
     """The average transit wagon's dwell, split by stage into work and waiting."""
-    shares = [s for s in result.measured.dwell if s.stage != "transfer" or len(result.scenario.yards) > 1]
+    shares = [s for s in result.measures.dwell if s.stage != "transfer" or len(result.scenario.yards) > 1]
     if not shares:
         return nothing(lang)
     totals = [share.work_minutes + share.wait_minutes for share in shares]
@@ -106,7 +113,7 @@ def dwell(result: Judgement, lang: str = "en") -> Sketch:
 def cost(result: Judgement, lang: str = "en") -> Sketch:
     """Estimated against simulated cost, beside the wagon-hours that the estimate leaves out."""
     estimated, simulated = (list(vars(found).values()) for found in (result.estimated_cost, result.simulated_cost))
-    hours = result.measured.wagon_hours_by_stage(result.service)
+    hours = result.measures.wagon_hours_by_stage(result.service)
     names = rows([word(f"stage.{name}" if name else "chart.other_wagons", lang) for name in hours])
     left_out = Panel(
         numbers(0, 1.02 * max(1, *hours.values()), whole=True), names, 34 * len(hours), word("chart.left_out", lang)

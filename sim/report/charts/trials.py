@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from scenarios.tolerances import SPREAD_TOLERANCE, WAGON_TOLERANCE
 from sim.report.charts.axes import clip, nothing, numbers, rows, site_name, spanning, word
 from sim.report.charts.sketch import (
     BLUE,
@@ -23,8 +24,8 @@ from sim.report.charts.sketch import (
 )
 from sim.trials.comparison import Compared
 from sim.trials.disturbances.logged import LATE_MINUTES
+from sim.trials.estimates import Estimate
 from sim.trials.hardening import Hardened
-from sim.trials.intervals import Estimate
 from sim.trials.stress import Stressed
 
 _SHOWN = (
@@ -64,17 +65,21 @@ def distributions(result: Stressed, lang: str = "en") -> Sketch:
     judged = result.values("judged_wait_minutes")
     titles = {"max_wait_minutes": "open_wait_minutes"} if judged != values["max_wait_minutes"] else {}
     values["max_wait_minutes"] = judged
-    shown = [name for name in _SHOWN if values[name] and np.ptp(values[name]) > 1e-6][:6] or [_SHOWN[0]]
-    settings, transit = result.scenario.settings, result.undisturbed.service.transit_wagons
+    shown = [name for name in _SHOWN if values[name] and np.ptp(values[name]) > SPREAD_TOLERANCE][:6] or [_SHOWN[0]]
+    settings = result.scenario.settings
+    transit = result.undisturbed.service.transit_wagons
     targets = {"max_wait_minutes": settings.max_wait_minutes, "on_time_share": settings.min_on_time_share}
-    targets["missed_wagons"] = int((1 - settings.min_connection_share) * transit + 1e-6)
-    counted, panels = word("chart.periods" if result.scenario.days > 1 else "chart.days", lang), []
+    targets["missed_wagons"] = int((1 - settings.min_connection_share) * transit + WAGON_TOLERANCE)
+    counted = word("chart.periods" if result.scenario.days > 1 else "chart.days", lang)
+    panels = []
     for name in shown:
-        found, share = np.round(values[name], 6), name.endswith("share")
+        found = np.round(values[name], 6)
+        share = name.endswith("share")
         reach = (found.min() - 0.5, found.max() + 0.5) if np.ptp(found) == 0 else None
         counts, edges = (part.tolist() for part in np.histogram(found, min(24, 2 * len(set(found)) + 1), reach))
         x = spanning([edges[0], edges[-1], targets.get(name, edges[0])], share=share)
-        top, title = 1.18 * max(counts), word(f"measure.{titles.get(name, name)}", lang)
+        top = 1.18 * max(counts)
+        title = word(f"measure.{titles.get(name, name)}", lang)
         panel = Panel(x, numbers(0, top, counted, whole=True), 140, title)
         panel.add(Bars([(edges[i], edges[i + 1], 0, count) for i, count in enumerate(counts)], Fill(BLUE, "white")))
         if name in targets:
@@ -114,11 +119,12 @@ def growth(result: Stressed, lang: str = "en") -> Sketch:
     points = [(point.factor, point.chance) for point in found.points if point.chance]
     panel = _chances(points, [point.factor for point in found.points], word("column.factor", lang), found.target, lang)
     failing = [(p.factor, p.chance or Estimate(0.0, None, None)) for p in found.points if p.verdict == "fail"]
-    cross, largest = Stroke(VERMILION, 0, marker="X"), Stroke(INK, 1)
+    cross = Stroke(VERMILION, 0, marker="X")
+    largest = Stroke(INK, 1)
     if found.factor:
         panel.upright(found.factor, largest)
-    keys = [(cross, "fails")] * bool(failing) + [(largest, "largest")] * bool(found.factor) + [(TARGET, "target")]
-    legend = [(look, word(f"chart.{name}", lang)) for look, name in keys]
+    keys = [(cross, "fails", failing), (largest, "largest", found.factor), (TARGET, "target", True)]
+    legend = [(look, word(f"chart.{name}", lang)) for look, name, is_drawn in keys if is_drawn]
     return Sketch([panel.add(_curve(points), _curve(failing, cross))], legend=legend)
 
 
@@ -126,8 +132,10 @@ def delays(result: Stressed, lang: str = "en") -> Sketch:
     """A running log beside what was drawn from it: single trains, and whole days."""
     if result.delays is None:
         return nothing(lang)
-    shares, both = np.linspace(0.005, 0.995, 199), (result.delays.logged, result.delays.drawn)
-    looks, panels = (Stroke(SKY, 3.5), Stroke(INK, 1.2)), []
+    shares = np.linspace(0.005, 0.995, 199)
+    both = (result.delays.logged, result.delays.drawn)
+    looks = (Stroke(SKY, 3.5), Stroke(INK, 1.2))
+    panels = []
     for title, axis, values in (
         ("trains_up_to", "column.delay_minutes", [np.concatenate(days) for days in both]),
         ("days_up_to", "chart.late_share", [np.array([(day > LATE_MINUTES).mean() for day in days]) for days in both]),
@@ -141,7 +149,8 @@ def delays(result: Stressed, lang: str = "en") -> Sketch:
 
 def differences(result: Compared, lang: str = "en") -> Sketch:
     """Each plan less the first, with paired 95% intervals."""
-    plans, panels = result.differences, []
+    plans = result.differences
+    panels = []
     names = [n for n in ("hold_probability", *_SHOWN) if all(n in found for found in plans.values())]
     for name in [name for name in names if any(any(found[name]) for found in plans.values())][:6]:
         estimates = [found[name] for found in plans.values()]

@@ -1,5 +1,6 @@
 """Drawing a sketch with Matplotlib."""
 
+import inspect
 import io
 import math
 import warnings
@@ -19,7 +20,8 @@ from sim.report.charts.layout import fitted, room_for_labels
 from sim.report.charts.sketch import AXIS, GRID, INK, Area, Bars, Boxes, Fill, Label, Line, Mark, Panel, Sketch, Stroke
 from sim.report.facts import Carrier
 
-_WIDTH, _PIXELS = 10.5, 96  # inches, and pixels in one
+_WIDTH = 10.5
+_PIXELS = 96  # inches, and pixels in one
 _CHINESE_FONTS = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -30,6 +32,12 @@ _CHINESE_FONTS = (
     "SimHei",
     "WenQuanYi Zen Hei",
 )
+_RESULTS = {"Judgement": "Validation", "Stressed": "StressTest", "Compared": "Comparison", "Hardened": "Hardening"}
+_PARAMETERS = {
+    "yard": "The yard. None means the first.",
+    "day": "The day, counted from 0.",
+    "lang": '"en" or "zh".',
+}
 P = ParamSpec("P")
 Shown = TypeVar("Shown", contravariant=True)
 
@@ -84,14 +92,35 @@ class Drawing(Protocol[Shown, P]):
 
 
 def as_figure(sketch: Callable[Concatenate[Shown, P], Sketch]) -> Drawing[Shown, P]:
-    """Draws in the shared style, from plain data or from the public result that carries it."""
+    """Make a chart's public call, which draws it in the shared style from a result or its plain data."""
 
     @wraps(sketch)
     def wrapper(result: Any, *args: P.args, **kwargs: P.kwargs) -> Chart:
         with mpl.rc_context(_settings()):
             return _drawn(sketch(getattr(result, "facts", result), *args, **kwargs))
 
+    wrapper.__doc__ = _documented(sketch)
     return cast("Drawing[Shown, P]", wrapper)
+
+
+def _documented(sketch: Callable[..., Sketch]) -> str:
+    """Complete a chart's one line of description into the docstring of its public call."""
+    result, *others = inspect.signature(sketch).parameters.values()
+    arguments = [f"    result: A `{_RESULTS[result.annotation.__name__]}`."]
+    arguments += [f"    {parameter.name}: {_PARAMETERS[parameter.name]}" for parameter in others]
+    lines = [
+        sketch.__doc__ or "",
+        "",
+        "Args:",
+        *arguments,
+        "",
+        "Returns:",
+        "    A Matplotlib figure, which displays itself in Jupyter.",
+        "",
+        "Raises:",
+        "    InputError: If a name or the language is not known.",
+    ]
+    return "\n".join(lines)
 
 
 def _drawn(sketch: Sketch) -> Chart:
@@ -100,7 +129,8 @@ def _drawn(sketch: Sketch) -> Chart:
         chart.text(0.5, 0.5, sketch.note, ha="center", va="center")
         return chart
     columns = min(sketch.columns, len(sketch.panels))
-    rows, height = math.ceil(len(sketch.panels) / columns), max(panel.height for panel in sketch.panels)
+    rows = math.ceil(len(sketch.panels) / columns)
+    height = max(panel.height for panel in sketch.panels)
     chart = Chart(figsize=(_WIDTH, rows * (height / _PIXELS + 0.7) + 0.45), layout="constrained")
     for number, panel in enumerate(sketch.panels, 1):
         _draw_panel(chart.add_subplot(rows, columns, number), panel, _WIDTH * _PIXELS / columns - 130, height)
@@ -155,12 +185,14 @@ def _filled(fill: Fill) -> dict[str, Any]:
         "facecolor": fill.colour or "none",
         "edgecolor": fill.edge,
         "linewidth": width,
-        "hatch": "////" * fill.hatched,
+        "hatch": "////" if fill.hatched else "",
     }
 
 
 def _stroked(stroke: Stroke) -> dict[str, Any]:
-    style = "" if not stroke.width else "--" if stroke.dashed else "-"
+    style = "--" if stroke.dashed else "-"
+    if not stroke.width:
+        style = ""
     size = {"*": 16, "X": 9}.get(stroke.marker or "", 6)
     return {
         "color": stroke.colour,

@@ -23,12 +23,14 @@ def tidy(value: Any) -> Any:
 
 
 def sheet(header: str | Sequence[str], rows: Iterable[Any]) -> Sheet:
-    """A table from mappings or objects with these fields, or from plain rows."""
+    """Make a table. A mapping, a named tuple or another object gives its cells by name, and a plain tuple in order."""
     names = header.split() if isinstance(header, str) else list(header)
 
     def cells(row: Any) -> Any:
-        if isinstance(row, list | tuple):
+        if isinstance(row, Mapping):
+            return [row[name] for name in names]
+        if type(row) in (list, tuple):
             return row
-        return [row[name] if isinstance(row, Mapping) else getattr(row, name) for name in names]
+        return [getattr(row, name) for name in names]
 
     return Sheet(names, [list(map(tidy, cells(row))) for row in rows])

@@ -12,7 +12,7 @@ from sim.trials.disturbances.logged import Spread, spread_of
 from sim.trials.growth import Growth
 from sim.trials.hardening import Hardened
 from sim.trials.influence import Influence
-from sim.trials.replication import COLUMNS
+from sim.trials.outcomes import MEASURES
 from sim.trials.stress import Stressed
 
 STACKED = ("measures", "breaks", "findings", "stages", "replications")  # of each plan of a comparison
@@ -63,7 +63,7 @@ def _replications(test: Stressed) -> Sheet:
         outcome._asdict() | {"breaks": "; ".join(" ".join(filter(None, parts)) for parts in outcome.breaks)}
         for outcome in test.outcomes
     )
-    return sheet(COLUMNS, rows)
+    return sheet(["replication", "holds", "strain", *MEASURES, "breaks", "days", "days_held"], rows)
 
 
 def of_comparison(compared: Compared) -> Sheets:

@@ -10,29 +10,30 @@ from scenarios.model import DAY
 from scenarios.scenario import Scenario
 from scenarios.tables.plans import REPORTED_COLUMNS, plan_sheet
 from sim.measures.dwell import DwellShare
-from sim.measures.events import Event, event_log
+from sim.measures.events import event_log
 from sim.measures.staffing import shift_times
 from sim.measures.stages import StageFigures
 from sim.report.sheets.making import Sheets, sheet
 from sim.trials.advice.tried import Advice
 from sim.verdict.judgement import Judgement
-from sim.verdict.tracing import Trace
 from sim.wording import time_of, when
 
 
 def of_judgement(day: Judgement) -> Sheets:
-    measured, assessment = day.measured, day.assessment
-    estimated, simulated = day.estimated_cost.to_dict(), day.simulated_cost.to_dict()
+    measures = day.measures
+    assessment = day.assessment
+    estimated = day.estimated_cost.to_dict()
+    simulated = day.simulated_cost.to_dict()
     return {
         "findings": lambda: sheet("code severity message yard stage train", day.findings),
         "plan": partial(_plan, day),
         "departures": partial(_departures, day),
         "connections": partial(_connections, day),
-        "stages": lambda: sheet([field.name for field in fields(StageFigures)], measured.stages),
+        "stages": lambda: sheet([field.name for field in fields(StageFigures)], measures.stages),
         "space": partial(_space, day),
         "resources": partial(_resources, day),
-        "dwell": lambda: sheet(DwellShare._fields, measured.dwell),
-        "transfers": lambda: sheet("from_yard to_yard wagons trips", (p + f for p, f in measured.flows.items())),
+        "dwell": lambda: sheet(DwellShare._fields, measures.dwell),
+        "transfers": partial(_transfers, day),
         "empties": lambda: sheet("wagon_type arriving leaving implied_need needed", assessment.empties),
         "cost": lambda: sheet("cost estimated simulated", ((k, estimated[k], simulated[k]) for k in estimated)),
         "service": lambda: sheet("measure value", asdict(day.service).items()),
@@ -56,26 +57,33 @@ def of_advice(advice: Advice) -> Sheets:
 
 def _space(day: Judgement) -> Sheet:
     rows = (
-        (yard, space, day.measured.space_limit(yard or "", space), level.peak, level.mean)
-        for (yard, space), level in day.measured.spaces.items()
+        (yard, space, day.measures.space_limit(yard or "", space), level.peak, level.mean)
+        for (yard, space), level in day.measures.spaces.items()
     )
     return sheet("yard space limit peak mean", rows)
 
 
+def _transfers(day: Judgement) -> Sheet:
+    rows = ((origin, target, flow.wagons, flow.trips) for (origin, target), flow in day.measures.flows.items())
+    return sheet("from_yard to_yard wagons trips", rows)
+
+
 def _resources(day: Judgement) -> Sheet:
     rows = []
-    for use in day.measured.staffing.shifts:
+    for use in day.measures.staffing.shifts:
         shift = use.shift
-        who = (shift.resource, shift.kind, shift.yard, ";".join(shift.works), shift.count)
-        rows.append((*who, *shift_times(day.scenario, shift), write_days(shift.days), *use[1:], use.utilization))
+        start, end = shift_times(day.scenario, shift)
+        written = {"works": ";".join(shift.works), "start": start, "end": end, "days": write_days(shift.days)}
+        rows.append(vars(shift) | written | use._asdict() | {"utilization": use.utilization})
     return sheet("resource kind yard works count start end days duty_hours busy_hours utilization", rows)
 
 
 def _hourly(day: Judgement) -> Sheet:
-    time, first = _clock(day.scenario), day.measured.span[0]
+    time = _clock(day.scenario)
+    first = day.measures.span[0]
     rows = (
         (*site, (first + 60 * hour) // DAY, hour % 24, time(first + 60 * hour), share)
-        for site, shares in day.measured.hourly.items()
+        for site, shares in day.measures.hourly.items()
         for hour, share in enumerate(shares)
     )
     return sheet("yard stage day hour time utilization", rows)
@@ -87,26 +95,41 @@ def _clock(scenario: Scenario) -> Callable[[float | None], str | None]:
 
 
 def _plan(day: Judgement) -> Sheet:
-    rows = ((*row[:4], time_of(day.scenario, row.minute), write_days(row.days), *row[6:]) for row in day.planned_trains)
+    rows = (
+        train._asdict() | {"time": time_of(day.scenario, train.minute), "days": write_days(train.days)}
+        for train in day.planned_trains
+    )
     return sheet(REPORTED_COLUMNS, rows)
 
 
 def _departures(day: Judgement) -> Sheet:
     time = _clock(day.scenario)
-    rows = ((*row[:2], time(row.minute), *row[2:9], time(row.due_minute), row.cost) for row in day.departures)
+    rows = (row._asdict() | {"time": time(row.minute), "due_time": time(row.due_minute)} for row in day.departures)
     return sheet("train minute time kind yard wagons late_minutes status direction due_minute due_time cost", rows)
 
 
 def _connections(day: Judgement) -> Sheet:
     time = _clock(day.scenario)
-    rows = (
-        (*row[:10], row.cause and row.cause.say(), came, time(came), left, time(left))
-        for row in day.traces
-        for came, left in [row[11:]]
+    rows = []
+    for trace in day.traces:
+        in_words = {
+            "cause": trace.cause and trace.cause.say(),
+            "arrival_time": time(trace.arrival_minute),
+            "departure_time": time(trace.departure_minute),
+        }
+        rows.append(trace._asdict() | in_words)
+    header = (
+        "inbound_train block wagons from_yard to_yard booked_train actual_train status spare_minutes dwell_hours cause"
+        " arrival_minute arrival_time departure_minute departure_time"
     )
-    return sheet([*Trace._fields[:12], "arrival_time", "departure_minute", "departure_time"], rows)
+    return sheet(header, rows)
 
 
 def _events(day: Judgement) -> Sheet:
-    time, log = _clock(day.scenario), event_log(day.scenario, day.measured.records)
-    return Sheet(["minute", "time", *Event._fields[1:]], [(event[0], time(event[0]), *event[1:]) for event in log])
+    """Make the event log's table directly, since it is long and its cells are tidy already."""
+    time = _clock(day.scenario)
+    rows = [
+        (e.minute, time(e.minute), e.train, e.train_day, e.yard, e.event, e.stage, e.detail, e.wagons)
+        for e in event_log(day.scenario, day.measures.records)
+    ]
+    return Sheet(["minute", "time", "train", "train_day", "yard", "event", "stage", "detail", "wagons"], rows)

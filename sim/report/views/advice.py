@@ -3,16 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from optimizer.leeway import Move
+from optimizer.move_limits import Move
 from scenarios.scenario import Scenario
-from sim.measures.waits import Cause
+from scenarios.tolerances import HALF_CENT
+from sim.measures.stoppages import Cause
 from sim.report.views.parts import rounded_down, sample_of, shift_hours
 from sim.trials.advice.tried import Advice, Change, Tried
 from sim.verdict import causes
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, some, where
 
-_MOST_CHANGES = 6
+_MOST_CHANGES = 6  # that one sentence lists
+_LONGER_DWELL_HOURS = 0.1  # from which a remedy's longer dwell is told: it is written to one decimal
 
 
 def tried_advice(advice: Advice, own: Judgement, fresh: bool = False) -> Iterator[Phrase]:
@@ -24,17 +26,17 @@ def tried_advice(advice: Advice, own: Judgement, fresh: bool = False) -> Iterato
         key = "tried.or_remedy" if number or mend else "tried.remedy"
         yield Phrase(key, changes=changes, effect=_effect(remedy, advice, own, fresh))
     if advice.in_vain:
-        things = [Phrase(f"lever.{name}") for name in advice.in_vain]
+        things = [Phrase(f"parameter.{name}") for name in advice.in_vain]
         yield Phrase("tried.in_vain", things=things)
     if advice.too_large or advice.partial:
         yield Phrase("tried.too_large" if advice.too_large else "tried.interrupted")
 
 
 def untried_advice(advice: Advice, cause: Cause | None) -> list[Phrase]:
-    """Where nothing that was tried has helped, what breaks the days is all that can be said."""
+    """Say what breaks the days, if nothing that was tried has helped."""
     if cause is None or advice.mend or advice.remedies or not advice.for_odds:
         return []
-    return [causes.sentence(cause), Phrase("tried.not_tried", mend=causes.mend(cause))]
+    return [causes.sentence(cause), Phrase("tried.not_tried", mend=causes.advice(cause))]
 
 
 def how_to_apply(advice: Advice) -> Iterator[Phrase]:
@@ -49,7 +51,7 @@ def moved(moves: Sequence[Move]) -> Phrase:
 
 
 def _moves_to(moves: Sequence[Move], most: int = 12) -> object:
-    """Such as "F2 and F5 to yard I"."""
+    """List moves by their yard, as in "F2 and F5 to yard I"."""
     trains = defaultdict(list)
     for move in moves:
         trains[move.to_yard].append(move.train)
@@ -63,9 +65,14 @@ def _joined(items: Sequence[object], key: str = "word.and") -> object:
 
 def _change(scenario: Scenario, change: Change) -> Phrase:
     old, new = (
-        Phrase(f"lever.{value}") if isinstance(value, str) else f"{value:,.10g}" for value in (change.old, change.new)
+        Phrase(f"parameter.{value}") if isinstance(value, str) else f"{value:,.10g}"
+        for value in (change.old, change.new)
     )
-    values: dict[str, object] = {"column": Phrase(f"lever.{change.column}"), "yard": change.yard, "name": change.name}
+    values: dict[str, object] = {
+        "column": Phrase(f"parameter.{change.column}"),
+        "yard": change.yard,
+        "name": change.name,
+    }
     if change.table == "operations":
         site = (change.yard, change.stage or "")
         step = Phrase("site.step", site=where(site), step=change.name)
@@ -85,7 +92,7 @@ def _effect(tried: Tried, advice: Advice, own: Judgement, fresh: bool) -> Phrase
     codes = dict.fromkeys(f.code for f in tried.findings if f.severity == "fail" or not failing)
     left = {"count": failing or len(tried.findings), "codes": [Phrase(f"code.{code}") for code in codes]}
     effect = Phrase(f"tried.{tried.verdict}", **left)
-    if abs(more := tried.cost - own.estimated_cost.total) >= 0.005:
+    if abs(more := tried.cost - own.estimated_cost.total) >= HALF_CENT:
         effect = Phrase("tried.dearer" if more > 0 else "tried.cheaper", effect=effect, amount=abs(more))
     sentences = [Phrase("word.sentence", text=effect)]
     if (
@@ -99,8 +106,9 @@ def _effect(tried: Tried, advice: Advice, own: Judgement, fresh: bool) -> Phrase
         days = sample_of(own.scenario, advice.replications, fresh)
         shares = {"share": rounded_down(tried.hold_probability.mean), "own": rounded_down(advice.hold_probability.mean)}
         sentences.append(Phrase("tried.holds", days=days, **shares))
-    was, hours = own.service.transit_dwell_hours, tried.transit_dwell_hours
-    if tried.changes and was and hours and hours - was >= 0.1:
+    was = own.service.transit_dwell_hours
+    hours = tried.transit_dwell_hours
+    if tried.changes and was and hours and hours - was >= _LONGER_DWELL_HOURS:
         sentences.append(Phrase("tried.dwell", was=was, hours=hours))
     while sentences[1:]:
         sentences[:2] = [Phrase("word.sentences", first=sentences[0], second=sentences[1])]

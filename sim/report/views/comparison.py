@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from scenarios.tables.differences import written
 from sim.report.views.parts import (
     NOTHING,
+    DisplayTable,
     Section,
-    Table,
     Text,
     View,
     back_to_normal,
@@ -21,86 +21,91 @@ from sim.report.views.parts import (
 )
 from sim.report.views.validation import undisturbed_sections
 from sim.trials.comparison import Compared
-from sim.trials.replication import MEASURES
+from sim.trials.estimates import Estimate
+from sim.trials.outcomes import MEASURES
 from sim.wording import Phrase, some
 
-_BRIEF_INPUTS = 8
+_BRIEF_ROWS = 8  # of changed cells or moved trains, in a console
+_MOST_MOVES = 200  # on the page
+_SPANS = {"day": "time.each_day", "week": "compare.a_week", "dated": "compare.a_period"}
 _BRIEF = ("hold_probability", "transit_dwell_hours", "max_wait_minutes", "on_time_share", "missed_wagons")
 
 
 def comparison_view(result: Compared) -> View:
-    tests, target = result.tests, result.tests[0].target
-    surest = max(tests, key=lambda test: test.hold_probability.mean)
-    tie = all(test.hold_probability.mean == surest.hold_probability.mean for test in tests)
-    by_cost = sorted(tests, key=lambda test: test.undisturbed.estimated_cost.total)
-    sound = [t for t in by_cost if t.hold_probability.mean >= target and t.undisturbed.verdict != "fail"]
-    sentences = [Phrase("stress.partial")] * result.partial
+    tests = result.tests
+    target = tests[0].target
     what = Phrase("compare.a_scenario" if result.inputs else "compare.a_plan")
-    for plan, differences in result.differences.items():
-        mean, low, high = differences["hold_probability"]
-        key = "more" if (low or 0) > 0 else "less" if (high or 0) < 0 else "same"
-        sentences.append(
-            Phrase(f"compare.{key}", what=what, plan=plan, first=tests[0].plan.name, difference=abs(mean) * 100)
-        )
-    cost, dearest = (test.undisturbed.estimated_cost.total for test in (by_cost[0], by_cost[-1]))
-    if cost and (dearest > cost or not result.inputs):
-        sentences.append(Phrase("compare.cheapest", what=what, plan=by_cost[0].plan.name, cost=cost))
-    sentences += _worth(result)
+    surest = max(tests, key=lambda test: test.hold_probability.mean)
+    is_tie = all(test.hold_probability.mean == surest.hold_probability.mean for test in tests)
+    by_cost = sorted(tests, key=lambda test: test.undisturbed.estimated_cost.total)
+    sound = [test for test in by_cost if test.hold_probability.mean >= target and test.undisturbed.verdict != "fail"]
+
+    brief = [_plans(result), _differences(result, (*_BRIEF, "wagon_hours") if result.inputs else _BRIEF)]
+    sections = [_plans(result), _differences(result, ("hold_probability", "period_hold_probability", *MEASURES))]
+    sources = provenance(result, [test.plan for test in tests], result.replications)
+    if result.inputs:
+        brief.append(_inputs(result, _BRIEF_ROWS))
+        sections.append(_inputs(result))
+        for test in tests[1:]:
+            digest = Phrase("word.digest", digest=test.scenario.digest, plan=test.plan.name)
+            sources.append((Phrase("column.input_digest"), digest))
+    if result.moved or not result.inputs:
+        brief.append(Section("moved", notes=list(_moves(result, _BRIEF_ROWS))))
+        sections.append(Section("moved", notes=list(_moves(result, _MOST_MOVES))))
+    appendices = []
     for test in tests:
-        said = back_to_normal(test.scenario, test.recovery, alone=True)
-        sentences += [Phrase("compare.named", plan=test.plan.name, said=one) for one in said]
-    inputs = [_inputs(result)] if result.inputs else []
-    moved = not result.inputs or bool(result.moved)
+        verdict = Phrase(f"verdict.{test.undisturbed.verdict}")
+        title = Phrase("compare.plan", what=what, plan=test.plan.name, verdict=verdict)
+        appendices.append((title, undisturbed_sections(test.undisturbed, played=False)))
+
     return View(
-        "pass" if sound else "at_risk",
-        Phrase("compare.label"),
-        Phrase(
-            "compare.tie" if tie else "compare.headline",
+        tone="pass" if sound else "at_risk",
+        label=Phrase("compare.label"),
+        headline=Phrase(
+            "compare.tie" if is_tie else "compare.headline",
             what=what,
             plan=surest.plan.name,
             share=surest.hold_probability.mean,
             days=sample_of(result.scenario, result.replications),
         ),
-        Phrase(
+        subject=Phrase(
             "summary.subject_scenarios" if result.inputs else "summary.subject_plans",
             count=len(tests),
             scenario=result.scenario.name,
             period=period(result.scenario),
         ),
-        sentences,
-        _advice(result, [test.plan.name for test in sound], target),
-        brief=[
-            _plans(result),
-            _differences(result, _BRIEF + ("wagon_hours",) * bool(inputs)),
-            *([_inputs(result, _BRIEF_INPUTS)] if inputs else []),
-            *[Section("moved", notes=list(_moves(result, 8)))] * moved,
-        ],
-        sections=[
-            _plans(result),
-            _differences(result, ("hold_probability", "period_hold_probability", *MEASURES)),
-            *inputs,
-            *[Section("moved", notes=list(_moves(result, 200)))] * moved,
-        ],
-        appendices=[
-            (
-                Phrase(
-                    "compare.plan",
-                    what=what,
-                    plan=test.plan.name,
-                    verdict=Phrase(f"verdict.{test.undisturbed.verdict}"),
-                ),
-                undisturbed_sections(test.undisturbed, played=False),
-            )
-            for test in tests
-        ],
+        sentences=list(_sentences(result, what)),
+        advice=_advice(result, [test.plan.name for test in sound], target),
+        brief=brief,
+        sections=sections,
+        appendices=appendices,
         assumptions=result.assumptions,
-        provenance=provenance(result, [test.plan for test in tests], result.replications)
-        + [
-            (Phrase("column.input_digest"), Phrase("word.digest", digest=t.scenario.digest, plan=t.plan.name))
-            for t in tests[1:]
-            if inputs
-        ],
+        provenance=sources,
     )
+
+
+def _sentences(result: Compared, what: Phrase) -> Iterator[Phrase]:
+    if result.partial:
+        yield Phrase("stress.partial")
+    first = result.tests[0].plan.name
+    for plan, differences in result.differences.items():
+        gain = differences["hold_probability"]
+        yield Phrase(f"compare.{_direction(gain)}", what=what, plan=plan, first=first, difference=abs(gain.mean) * 100)
+    costs = {test.plan.name: test.undisturbed.estimated_cost.total for test in result.tests}
+    cheapest = min(costs, key=costs.__getitem__)
+    if costs[cheapest] and (max(costs.values()) > costs[cheapest] or not result.inputs):
+        yield Phrase("compare.cheapest", what=what, plan=cheapest, cost=costs[cheapest])
+    yield from _worth(result)
+    for test in result.tests:
+        for said in back_to_normal(test.scenario, test.recovery, alone=True):
+            yield Phrase("compare.named", plan=test.plan.name, said=said)
+
+
+def _direction(difference: Estimate) -> str:
+    """Say whether a difference is surely "more" or "less" than 0, or may be the "same"."""
+    if (difference.low or 0) > 0:
+        return "more"
+    return "less" if (difference.high or 0) < 0 else "same"
 
 
 def _advice(result: Compared, sound: list[str], target: float) -> Phrase:
@@ -112,18 +117,17 @@ def _advice(result: Compared, sound: list[str], target: float) -> Phrase:
 
 
 def _worth(result: Compared) -> Iterator[Phrase]:
-    """What a scenario saves in wagon-hours, to set against its price."""
+    """Say what each scenario saves in wagon-hours, to set against its price."""
     rate = result.scenario.settings.wagon_hour_cost
-    span = Phrase(
-        "compare.a_week" if result.scenario.weekly else "compare.a_period" if result.scenario.dated else "time.each_day"
-    )
+    span = Phrase(_SPANS[result.scenario.period.kind])
     for name in result.inputs:
-        mean, low, high = result.differences[name]["wagon_hours"]
-        if (low or 0) > 0 or (high or 0) < 0:
-            worth = Phrase("compare.at_rate", amount=money(result.scenario, abs(mean) * rate)) if rate else ""
-            yield Phrase(
-                "compare.saves" if mean < 0 else "compare.adds", plan=name, hours=abs(mean), span=span, money=worth
-            )
+        difference = result.differences[name]["wagon_hours"]
+        if _direction(difference) == "same":
+            continue
+        hours = abs(difference.mean)
+        worth = Phrase("compare.at_rate", amount=money(result.scenario, hours * rate)) if rate else ""
+        key = "compare.saves" if difference.mean < 0 else "compare.adds"
+        yield Phrase(key, plan=name, hours=hours, span=span, money=worth)
 
 
 def _inputs(result: Compared, most: int = 500) -> Section:
@@ -134,7 +138,7 @@ def _inputs(result: Compared, most: int = 500) -> Section:
     ]
     notes = [Phrase("compare.more_inputs", plan=n, count=len(f) - most) for n, f in result.inputs.items() if f[most:]]
     notes += [Phrase("compare.same_inputs", plan=name) for name, found in result.inputs.items() if not found]
-    table = Table(columns("scenario table row column first own"), rows, labels=6) if rows else None
+    table = DisplayTable(columns("scenario table row column first own"), rows, labels=6) if rows else None
     return Section("inputs", table=table, notes=notes)
 
 
@@ -152,7 +156,7 @@ def _plans(result: Compared) -> Section:
             ]
         )
     header = [*columns(f"{_named(result)} verdict cost holds interval"), Phrase("measure.transit_dwell_hours")]
-    return Section("plans", table=Table(header, rows, labels=2))
+    return Section("plans", table=DisplayTable(header, rows, labels=2))
 
 
 def _differences(result: Compared, measures: tuple[str, ...]) -> Section:
@@ -165,7 +169,7 @@ def _differences(result: Compared, measures: tuple[str, ...]) -> Section:
     if not rows:
         return Section("differences", notes=[Phrase("compare.no_difference")])
     return Section(
-        "differences", result, Table(columns(f"{_named(result)} measure difference interval"), rows, labels=2)
+        "differences", result, DisplayTable(columns(f"{_named(result)} measure difference interval"), rows, labels=2)
     )
 
 

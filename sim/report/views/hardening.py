@@ -1,9 +1,12 @@
 """What a hardening has to say."""
 
+from collections.abc import Iterator
+
+from scenarios.tolerances import HALF_CENT
 from sim.report.views.advice import how_to_apply, moved, tried_advice, untried_advice
 from sim.report.views.parts import (
+    DisplayTable,
     Section,
-    Table,
     Text,
     View,
     back_to_normal,
@@ -16,73 +19,103 @@ from sim.report.views.parts import (
     with_interval,
 )
 from sim.report.views.validation import tiles, undisturbed_sections
-from sim.trials.hardening import Hardened
+from sim.trials.hardening import FrontierPoint, Hardened
 from sim.wording import Phrase, where
 
 
 def hardening_view(result: Hardened) -> View:
-    headline, sentences, sections = Phrase("harden.no_plan"), [Phrase("stress.partial")] * result.partial, []
-    if result.hold_probability and result.cost is not None:
-        days = sample_of(result.scenario, result.replications, fresh=result.fresh)
-        figures = {"cost": result.cost, "days": days, "target": result.target}
-        key = "harden.headline" if result.reached else "harden.headline_missed"
-        headline = Phrase(key, **figures, **chance_values(result.hold_probability))
-        if (cheapest := result.optimum.cost) and result.cost > cheapest + 0.005:
-            sentences.append(
-                Phrase(
-                    "harden.premium_within" if result.leeway.binds else "harden.premium",
-                    share=result.cost / cheapest - 1,
-                    cost=cheapest,
-                )
-            )
-        sentences += back_to_normal(result.scenario, result.recovery, alone=True)
-        if result.moves is not None:
-            sentences.append(moved(result.moves))
-        if result.undisturbed and result.undisturbed.findings:
-            verdict, first = Phrase(f"verdict.{result.undisturbed.verdict}"), result.undisturbed.findings[0]
-            sentences += [Phrase("stress.undisturbed", verdict=verdict), first.reason]
-        if caps := [Phrase("harden.cap", site=where(site), wagons=cap) for site, cap in result.caps.items()]:
-            sentences.append(Phrase("harden.caps", caps=caps))
-        rows: list[list[Text]] = [
-            [
-                number(point.cost, ",.2f"),
-                *with_interval(point.chance),
-                Phrase("harden.fresh" if point.fresh else "harden.search", count=point.replications),
-                Phrase("harden.chosen") if point.chosen else Phrase("harden.frontier") if point.on_frontier else "",
-            ]
-            for point in result.frontier
-        ]
-        table = Table(columns("cost holds interval sample note"), rows, labels=0)
-        notes = [Phrase("harden.work", plans=result.plans_tried, replays=result.replayed)]
-        notes += [Phrase("harden.not_shown")] * (result.plans_tried > len(rows))
-        sections = [Section("frontier", result, table, notes)]
-    tried = list(tried_advice(result.advice, result.undisturbed, fresh=True)) if result.undisturbed else []
-    if chances := [remedy.hold_probability for remedy in result.advice.remedies if remedy.hold_probability]:
-        sure = sum((chance.low or 0) >= result.target for chance in chances)
-        tried.append(
-            Phrase("harden.all_reach" if sure == len(chances) else "harden.some_reach" if sure else "harden.none_reach")
-        )
-    sentences += untried_advice(result.advice, result.chief_cause)
-    if result.optimum.plan is None and result.leeway.binds:
-        sentences.append(Phrase("optimize.leeway"))
-    how, plain = list(how_to_apply(result.advice)), result.undisturbed
+    undisturbed = result.undisturbed
+    how = list(how_to_apply(result.advice))
+    frontier = [_frontier(result)] if result.plan else []
+    sections = [Section("how", notes=how), *frontier] if how else list(frontier)
+    figures = {}
+    if undisturbed and result.hold_probability:
+        sections += undisturbed_sections(undisturbed)
+        figures = {"hold_probability": number(result.hold_probability.mean, ".1%")} | tiles(undisturbed)
+    advice = None
+    if result.plan and not (result.reached or result.partial):
+        advice = Phrase("harden.next_freer" if result.move_limits.binds else "harden.next")
     return View(
-        "pass" if result.reached else "fail",
-        Phrase("harden.reached" if result.reached else "stress.interrupted" if result.partial else "harden.missed"),
-        headline,
-        subject(result.scenario, "hardened"),
-        sentences,
-        Phrase("harden.next_freer" if result.leeway.binds else "harden.next")
-        if sections and not (result.reached or result.partial)
-        else None,
-        brief=sections,
-        sections=[*[Section("how", notes=how)] * bool(how), *sections, *(undisturbed_sections(plain) if plain else ())],
-        tiles={"hold_probability": number(result.hold_probability.mean, ".1%")} | tiles(plain)
-        if plain and result.hold_probability
-        else {},
-        tile_note=Phrase("harden.tiles") if plain else None,
+        tone="pass" if result.reached else "fail",
+        label=_label(result),
+        headline=_headline(result),
+        subject=subject(result.scenario, "hardened"),
+        sentences=list(_sentences(result)),
+        advice=advice,
+        brief=frontier,
+        sections=sections,
+        tiles=figures,
+        tile_note=Phrase("harden.tiles") if undisturbed else None,
         how=how,
         assumptions=result.assumptions,
         provenance=provenance(result, [result.plan] if result.plan else []),
-        tried=tried,
+        tried=list(_tried(result)),
     )
+
+
+def _label(result: Hardened) -> Phrase:
+    if result.reached:
+        return Phrase("harden.reached")
+    return Phrase("stress.interrupted" if result.partial else "harden.missed")
+
+
+def _headline(result: Hardened) -> Phrase:
+    if result.hold_probability is None:
+        return Phrase("harden.no_plan")
+    key = "harden.headline" if result.reached else "harden.headline_missed"
+    days = sample_of(result.scenario, result.replications, fresh=result.fresh)
+    return Phrase(key, cost=result.cost, days=days, target=result.target, **chance_values(result.hold_probability))
+
+
+def _sentences(result: Hardened) -> Iterator[Phrase]:
+    if result.partial:
+        yield Phrase("stress.partial")
+    cheapest = result.optimum.cost
+    if cheapest and result.cost is not None and result.cost > cheapest + HALF_CENT:
+        key = "harden.premium_within" if result.move_limits.binds else "harden.premium"
+        yield Phrase(key, share=result.cost / cheapest - 1, cost=cheapest)
+    yield from back_to_normal(result.scenario, result.recovery, alone=True)
+    if result.moves is not None:
+        yield moved(result.moves)
+    if result.undisturbed and result.undisturbed.findings:
+        yield Phrase("stress.undisturbed", verdict=Phrase(f"verdict.{result.undisturbed.verdict}"))
+        yield result.undisturbed.findings[0].reason
+    if caps := [Phrase("harden.cap", site=where(site), wagons=cap) for site, cap in result.caps.items()]:
+        yield Phrase("harden.caps", caps=caps)
+    yield from untried_advice(result.advice, result.chief_cause)
+    if result.optimum.plan is None and result.move_limits.binds:
+        yield Phrase("optimize.leeway")
+
+
+def _tried(result: Hardened) -> Iterator[Phrase]:
+    """Say what each remedy does, and whether they reach the target."""
+    if result.undisturbed:
+        yield from tried_advice(result.advice, result.undisturbed, fresh=True)
+    chances = [remedy.hold_probability for remedy in result.advice.remedies if remedy.hold_probability]
+    reach = [(chance.low or 0) >= result.target for chance in chances]
+    if any(reach):
+        yield Phrase("harden.all_reach" if all(reach) else "harden.some_reach")
+    elif reach:
+        yield Phrase("harden.none_reach")
+
+
+def _frontier(result: Hardened) -> Section:
+    rows: list[list[Text]] = [
+        [
+            number(point.cost, ",.2f"),
+            *with_interval(point.chance),
+            Phrase("harden.fresh" if point.fresh else "harden.search", count=point.replications),
+            _note(point),
+        ]
+        for point in result.frontier
+    ]
+    notes = [Phrase("harden.work", plans=result.plans_tried, replays=result.replayed)]
+    if result.plans_tried > len(rows):
+        notes.append(Phrase("harden.not_shown"))
+    return Section("frontier", result, DisplayTable(columns("cost holds interval sample note"), rows, labels=0), notes)
+
+
+def _note(point: FrontierPoint) -> Text:
+    if point.chosen:
+        return Phrase("harden.chosen")
+    return Phrase("harden.frontier") if point.on_frontier else ""

@@ -6,35 +6,44 @@ from optimizer.paper import Constraint, assess
 from optimizer.solution import Diagnosis, Solution
 from scenarios.scenario import Scenario
 from sim.report.views.advice import moved
-from sim.report.views.parts import Section, Table, Text, View, columns, number, site_label
+from sim.report.views.parts import DisplayTable, Section, Text, View, columns, number, site_label
 from sim.report.views.validation import BRIEF_STAGES, cost_table
 from sim.verdict.on_paper import empty_balance
 from sim.wording import Phrase, some, where, which_day
 
 
 def solution_view(scenario: Scenario, solution: Solution) -> View:
-    status, sections = solution.status, []
-    sentences = [Phrase("stress.partial")] * solution.partial
-    sentences += [Phrase("optimize.try_exact")] * (status in ("feasible", "not_found"))
-    if solution.plan is not None:
+    status = solution.status
+    sections = []
+    if solution.diagnosis:
+        sections = [Section("findings", findings=list(empty_balance(solution.diagnosis.empties)))]
+    elif solution.plan is not None:
         assessment = assess(scenario, solution.plan)
         transfers = Phrase("optimize.transfers", wagons=assessment.transfer_wagons)
         costs = cost_table({"estimated": assessment.cost}, scenario.settings.currency)
         sections = [_loads(assessment.constraints), Section("cost", table=costs, notes=[transfers])]
-    if diagnosis := solution.diagnosis:
-        sentences = list(_reasons(scenario, diagnosis))
-        sections = [Section("findings", findings=list(empty_balance(diagnosis.empties)))]
-    if solution.moves is not None:
-        sentences.insert(0, moved(solution.moves))
-    sentences = [Phrase("optimize.leeway")] * solution.leeway.binds + sentences
     return View(
-        "fail" if solution.plan is None else "pass",
-        Phrase(f"optimize.{status}"),
-        Phrase(f"optimize.headline_{status}", cost=solution.cost, bound=solution.bound),
-        Phrase("optimize.subject", method=solution.method, scenario=scenario.name, seconds=solution.seconds),
-        sentences,
+        tone="fail" if solution.plan is None else "pass",
+        label=Phrase(f"optimize.{status}"),
+        headline=Phrase(f"optimize.headline_{status}", cost=solution.cost, bound=solution.bound),
+        subject=Phrase("optimize.subject", method=solution.method, scenario=scenario.name, seconds=solution.seconds),
+        sentences=list(_sentences(scenario, solution)),
         brief=sections,
     )
+
+
+def _sentences(scenario: Scenario, solution: Solution) -> Iterator[Phrase]:
+    if solution.leeway.binds:
+        yield Phrase("optimize.leeway")
+    if solution.moves is not None:
+        yield moved(solution.moves)
+    if solution.diagnosis:
+        yield from _reasons(scenario, solution.diagnosis)
+        return
+    if solution.partial:
+        yield Phrase("stress.partial")
+    if solution.status in ("feasible", "not_found"):
+        yield Phrase("optimize.try_exact")
 
 
 def _loads(constraints: tuple[Constraint, ...]) -> Section:
@@ -48,7 +57,7 @@ def _loads(constraints: tuple[Constraint, ...]) -> Section:
         for c in constraints
         if c in shown
     ]
-    return Section("loads", table=Table(columns("stage planned limit slack"), rows))
+    return Section("loads", table=DisplayTable(columns("stage planned limit slack"), rows))
 
 
 def _reasons(scenario: Scenario, diagnosis: Diagnosis) -> Iterator[Phrase]:

@@ -8,9 +8,10 @@ from optimizer.planning import ONLY_PLAN
 from optimizer.solution import NEAREST_PLAN
 from scenarios.model import Plan, Shift
 from scenarios.scenario import Scenario
+from scenarios.tolerances import SHARE_TOLERANCE
 from sim.measures.staffing import shift_times
 from sim.report.facts import Facts
-from sim.trials.intervals import Estimate
+from sim.trials.estimates import Estimate
 from sim.trials.today import RECOVERY_DAYS, Recovery
 from sim.verdict.finding import Finding
 from sim.version import VERSION
@@ -22,8 +23,8 @@ FIRST_REMARKS = 3  # that stand on the first page
 
 
 @dataclass(frozen=True)
-class Table:
-    """The first `labels` columns are text and the others figures. `marked` rows are those with a finding."""
+class DisplayTable:
+    """A table to show. The first `labels` columns are text and the others figures. `marked` rows have a finding."""
 
     header: Sequence[Text]
     rows: Sequence[Sequence[Text]]
@@ -33,18 +34,18 @@ class Table:
 
 @dataclass(frozen=True)
 class Section:
-    """`name` picks the title, the introduction and the figures, which are drawn from `source`."""
+    """A part of a view. `name` picks its title, its introduction and its charts, which are drawn from `source`."""
 
     name: str
     source: Facts | None = None
-    table: Table | None = None
+    table: DisplayTable | None = None
     notes: Sequence[Phrase] = ()
     findings: Sequence[Finding] = ()
 
 
 @dataclass(frozen=True)
 class View:
-    """`brief` is what fits a console, and `sections` what the page holds."""
+    """All that a result has to say. `brief` is what fits a console, and `sections` what the page holds."""
 
     tone: str  # pass, at_risk or fail
     label: Phrase
@@ -109,8 +110,8 @@ def chance_values(estimate: Estimate) -> dict[str, float | None]:
 
 
 def rounded_down(share: float) -> float:
-    """To a whole percent, so that 100% means every day."""
-    return int(share * 100 + 1e-9) / 100
+    """Round a share down to a whole percent, so that 100% means every day."""
+    return int(share * 100 + SHARE_TOLERANCE) / 100
 
 
 def site_label(site: tuple[str | None, str | None]) -> Phrase:
@@ -134,17 +135,15 @@ def shift_hours(scenario: Scenario, shift: Shift) -> Phrase:
 
 
 def period(scenario: Scenario) -> Phrase:
-    if scenario.first_date is None:
-        return Phrase("summary.weekly" if scenario.weekly else "summary.repeating")
-    return Phrase("summary.dated", days=scenario.days, date=scenario.first_date.isoformat())
+    return Phrase(f"summary.period_{scenario.period.kind}", days=scenario.days, date=scenario.first_date)
 
 
 def back_to_normal(scenario: Scenario, recovery: Recovery | None, alone: bool = False) -> list[Phrase]:
-    """`alone` is for a result about days on which more goes wrong."""
+    """Say when all is back to normal. `alone` is for a result about days on which more goes wrong."""
     if recovery is None:
         return []
     if recovery.minute is None:
-        said = Phrase("known.never_dated" if scenario.dated else "known.never", days=RECOVERY_DAYS)
+        said = Phrase("known.never" if scenario.period.repeats else "known.never_dated", days=RECOVERY_DAYS)
     else:
         key = "known.normal" if recovery.trains else "known.harmless"
         said = Phrase(key, time=when(scenario, recovery.minute), count=recovery.trains)
@@ -158,7 +157,8 @@ def money(scenario: Scenario, amount: float) -> str:
 def sample_of(scenario: Scenario, replications: int, fresh: bool = False) -> Phrase:
     """The days that a chance was measured on."""
     key = "sample.fresh" if fresh else "sample.disturbed"
-    return Phrase(key + ("_weeks" if scenario.weekly else "_periods" * (scenario.days > 1)), count=replications)
+    kind = scenario.period.kind if scenario.days > 1 else "day"
+    return Phrase(f"{key}_{kind}", count=replications)
 
 
 def _plan_name(name: str) -> Text:

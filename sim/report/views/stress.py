@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from sim.report.views.advice import how_to_apply, tried_advice, untried_advice
 from sim.report.views.parts import (
     NOTHING,
+    DisplayTable,
     Section,
-    Table,
     Text,
     View,
     back_to_normal,
@@ -24,10 +24,10 @@ from sim.report.views.parts import (
 )
 from sim.report.views.validation import undisturbed_sections
 from sim.trials.disturbances.logged import spread_of
+from sim.trials.estimates import Estimate
 from sim.trials.growth import Growth
 from sim.trials.influence import Influence
-from sim.trials.intervals import Estimate
-from sim.trials.replication import MEASURES
+from sim.trials.outcomes import MEASURES
 from sim.trials.stress import Stressed
 from sim.wording import Phrase, some, where
 
@@ -36,38 +36,47 @@ _WHOLE = ("missed_wagons", "max_wait_minutes")
 
 
 def stress_view(result: Stressed) -> View:
-    chance, plain = result.hold_probability, result.undisturbed
-    failures = [finding for finding in plain.findings if finding.severity == "fail"]
-    means = {"hold_probability": chance} | {name: result.estimate(name) for name in _TILES}
+    chance = result.hold_probability
+    undisturbed = result.undisturbed
+    failures = [finding for finding in undisturbed.findings if finding.severity == "fail"]
+    if failures:
+        tone = "fail"
+        advice: Phrase | None = Phrase("summary.reason_and_next", reason=failures[0].reason, mend=failures[0].mend)
+    else:
+        tone = "pass" if chance.mean >= result.target else "at_risk"
+        advice = _stress_advice(result)
     own = [_measures(result), *_breaks(result), *_sweep(result), *_growth(result), *_delays(result)]
-    how = list(how_to_apply(result.advice))
+    sections = [*own, _late_trains(result), *undisturbed_sections(undisturbed)]
+    if how := list(how_to_apply(result.advice)):
+        sections.insert(0, Section("how", notes=how))
+    days = sample_of(result.scenario, result.replications)
     return View(
-        "fail" if failures else "pass" if chance.mean >= result.target else "at_risk",
-        Phrase("stress.label", share=rounded_down(chance.mean)),
-        Phrase("stress.headline", days=sample_of(result.scenario, result.replications), **chance_values(chance)),
-        subject(result.scenario, result.plan.name),
-        list(_stress_sentences(result)),
-        Phrase("summary.reason_and_next", reason=failures[0].reason, mend=failures[0].mend)
-        if failures
-        else _stress_advice(result),
-        {
-            name: number(mean.mean, ",.0f" if name in _WHOLE else measure_style(name))
-            for name, mean in means.items()
-            if mean
-        }
-        | ({"estimated_cost": money(result.scenario, cost)} if (cost := plain.estimated_cost.total) else {}),
+        tone=tone,
+        label=Phrase("stress.label", share=rounded_down(chance.mean)),
+        headline=Phrase("stress.headline", days=days, **chance_values(chance)),
+        subject=subject(result.scenario, result.plan.name),
+        sentences=list(_stress_sentences(result)),
+        advice=advice,
+        tiles=_tiles(result),
         tile_note=Phrase("stress.period_means" if result.scenario.days > 1 else "stress.means"),
-        brief=[
-            Section("undisturbed", findings=failures),
-            *own,
-            Section("late_trains", notes=_lateness(result)),
-        ],
-        sections=[*[Section("how", notes=how)] * bool(how), *own, _late_trains(result), *undisturbed_sections(plain)],
+        brief=[Section("undisturbed", findings=failures), *own, Section("late_trains", notes=_lateness(result))],
+        sections=sections,
         assumptions=result.assumptions,
         provenance=provenance(result, [result.plan], result.replications),
         how=how,
-        tried=list(tried_advice(result.advice, plain)),
+        tried=list(tried_advice(result.advice, undisturbed)),
     )
+
+
+def _tiles(result: Stressed) -> dict[str, str]:
+    means = {"hold_probability": result.hold_probability} | {name: result.estimate(name) for name in _TILES}
+    tiles = {}
+    for name, estimate in means.items():
+        if estimate:
+            tiles[name] = number(estimate.mean, ",.0f" if name in _WHOLE else measure_style(name))
+    if cost := result.undisturbed.estimated_cost.total:
+        tiles["estimated_cost"] = money(result.scenario, cost)
+    return tiles
 
 
 def _stress_sentences(result: Stressed) -> Iterator[Phrase]:
@@ -76,10 +85,7 @@ def _stress_sentences(result: Stressed) -> Iterator[Phrase]:
     elif result.precision_reached is False:
         yield Phrase("stress.imprecise")
     if result.period_hold_probability and result.scenario.days > 1:
-        yield Phrase(
-            "stress.week" if result.scenario.weekly else "stress.period",
-            **chance_values(result.period_hold_probability),
-        )
+        yield Phrase(f"stress.whole_{result.scenario.period.kind}", **chance_values(result.period_hold_probability))
     yield from back_to_normal(result.scenario, result.recovery, alone=True)
     if result.growth:
         yield from _growth_sentences(result.growth)
@@ -94,22 +100,29 @@ def _stress_sentences(result: Stressed) -> Iterator[Phrase]:
 
 
 def _stress_advice(result: Stressed) -> Phrase | None:
-    chance, mend = result.hold_probability, result.advice.mend
+    chance = result.hold_probability
+    mend = result.advice.mend
     if mend and mend.hold_probability and mend.hold_probability.mean >= result.target:
         return None
-    key = "harden" if chance.mean < result.target else "holds" if (chance.low or 0) >= result.target else "unsure"
+    if chance.mean < result.target:
+        key = "harden"
+    elif (chance.low or 0) >= result.target:
+        key = "holds"
+    else:
+        key = "unsure"
     return Phrase(f"stress.next_{key}", target=result.target)
 
 
 def _measures(result: Stressed) -> Section:
     rows: list[list[Text]] = []
     for measure in MEASURES:
-        estimate, style = result.estimate(measure), measure_style(measure)
+        estimate = result.estimate(measure)
+        style = measure_style(measure)
         if estimate and (estimate.mean or measure in _TILES):
             figures = result.summaries[measure]
             percentiles = [number(figures[name], style) for name in ("p5", "p50", "p95")]
             rows.append([Phrase(f"measure.{measure}"), *with_interval(estimate, style), *percentiles])
-    return Section("measures", result, Table(columns("measure mean interval p5 p50 p95"), rows))
+    return Section("measures", result, DisplayTable(columns("measure mean interval p5 p50 p95"), rows))
 
 
 def _breaks(result: Stressed) -> Iterator[Section]:
@@ -122,15 +135,20 @@ def _breaks(result: Stressed) -> Iterator[Section]:
         for cause in result.breaks[:10]
     ]
     if rows:
-        yield Section("breaks", result, Table(columns("stage findings days interval"), rows, labels=2))
+        yield Section("breaks", result, DisplayTable(columns("stage findings days interval"), rows, labels=2))
 
 
 def _sweep(result: Stressed) -> Iterator[Section]:
     if sweep := result.sweep:
-        key = "sweep_never" if sweep.holds_to is None else "sweep_always" if sweep.breaks_at is None else "sweep"
+        if sweep.holds_to is None:
+            key = "sweep_never"
+        elif sweep.breaks_at is None:
+            key = "sweep_always"
+        else:
+            key = "sweep"
         note = Phrase(f"stress.{key}", target=sweep.target, holds_to=sweep.holds_to, breaks_at=sweep.breaks_at)
         rows = [[f"{scale:.3g}", *with_interval(chance)] for scale, chance in sweep.points]
-        yield Section("sweep", result, Table(columns("scale holds interval"), rows), [note])
+        yield Section("sweep", result, DisplayTable(columns("scale holds interval"), rows), [note])
 
 
 def _growth_sentences(growth: Growth) -> Iterator[Phrase]:
@@ -156,7 +174,9 @@ def _growth(result: Stressed) -> Iterator[Section]:
             for p in growth.points
         ]
         marked = [i for i, point in enumerate(growth.points) if point.factor == growth.factor]
-        yield Section("growth", result, Table(columns("factor verdict holds interval"), rows, labels=2, marked=marked))
+        yield Section(
+            "growth", result, DisplayTable(columns("factor verdict holds interval"), rows, labels=2, marked=marked)
+        )
 
 
 def _delays(result: Stressed) -> Iterator[Section]:
@@ -164,15 +184,17 @@ def _delays(result: Stressed) -> Iterator[Section]:
         rows: list[list[Text]] = []
         for name, days in (("logged", delays.logged), ("drawn", delays.drawn)):
             spread = spread_of(days)
-            rows.append([Phrase(f"column.{name}"), *map(number, spread[:4]), *(number(s, ".1%") for s in spread[4:])])
+            minutes = map(number, (spread.p5, spread.p50, spread.p95, spread.p99))
+            shares = (number(share, ".1%") for share in (spread.early_share, spread.late_share, spread.bad_day_share))
+            rows.append([Phrase(f"column.{name}"), *minutes, *shares])
         note = Phrase("stress.matched", matched=delays.matched, trains=delays.trains)
         yield Section(
-            "delays", result, Table(columns("delay_minutes p5 p50 p95 p99 early late bad_days"), rows), [note]
+            "delays", result, DisplayTable(columns("delay_minutes p5 p50 p95 p99 early late bad_days"), rows), [note]
         )
 
 
 def _run(result: Stressed, influence: Influence) -> Text:
-    if result.scenario.dated or result.scenario.weekly or not influence.day:
+    if result.scenario.period.has_named_days or not influence.day:
         return influence.train
     return Phrase(
         "stress.day_before" if influence.day == -1 else "stress.other_day", train=influence.train, day=influence.day
@@ -198,5 +220,5 @@ def _late_trains(result: Stressed) -> Section:
         ]
         for influence in result.influences[:8]
     ]
-    table = Table(columns("train strain interval break_chance clear"), rows) if rows else None
+    table = DisplayTable(columns("train strain interval break_chance clear"), rows) if rows else None
     return Section("late_trains", table=table, notes=_lateness(result))

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from sim.measures.service import ON_TIME_MINUTES
-from sim.report.views.parts import NOTHING, Section, Table, Text, columns, number, weekdays
+from sim.measures.journeys import ON_TIME_MINUTES
+from sim.report.views.parts import NOTHING, DisplayTable, Section, Text, columns, number, weekdays
 from sim.verdict.judgement import Judgement
 from sim.verdict.tracing import MADE, MISSED, Trace
 from sim.wording import Phrase, time_of, when
@@ -13,11 +13,17 @@ TIGHTEST = 10
 
 
 def train_sections(result: Judgement) -> list[Section]:
-    return [*_connections(result), _plan(result), *[_departures(result)] * bool(result.departures)]
+    sections = [*_connections(result), _plan(result)]
+    if result.departures:
+        sections.append(_departures(result))
+    return sections
 
 
 def _rest(rows: Sequence[object], file: str) -> list[Phrase]:
-    return [Phrase("summary.rows_left_out", count=len(rows) - MOST_ROWS, file=file)] * (len(rows) > MOST_ROWS)
+    """Say where the rows are that the page has no room for, if there are any."""
+    if len(rows) <= MOST_ROWS:
+        return []
+    return [Phrase("summary.rows_left_out", count=len(rows) - MOST_ROWS, file=file)]
 
 
 def _time(result: Judgement, minute: float | None) -> Text:
@@ -30,7 +36,8 @@ def _cost_title(result: Judgement) -> Text:
 
 
 def _plan(result: Judgement) -> Section:
-    scenario, rows = result.scenario, list[list[Text]]()
+    scenario = result.scenario
+    rows = list[list[Text]]()
     for row in result.planned_trains[:MOST_ROWS]:
         time: Text = time_of(scenario, row.minute) or NOTHING
         if row.days and len(row.days) < 7:
@@ -46,13 +53,15 @@ def _plan(result: Judgement) -> Section:
                 number(row.cost, ",.2f"),
             ]
         )
-    table = Table([*columns("train kind direction time yard wagons"), _cost_title(result)], rows, labels=5)
-    notes = [Phrase("summary.week_totals")] * scenario.weekly + _rest(result.planned_trains, "plan.csv")
+    table = DisplayTable([*columns("train kind direction time yard wagons"), _cost_title(result)], rows, labels=5)
+    notes = _rest(result.planned_trains, "plan.csv")
+    if scenario.period.has_running_days:
+        notes.insert(0, Phrase("summary.week_totals"))
     return Section("plan", table=table, notes=notes)
 
 
 def _departures(result: Judgement) -> Section:
-    """Of too many, those that are late or did not leave are kept."""
+    """List the departures. Of too many, those that are late or did not leave are kept."""
     found = result.departures
     troubled = {row.train for row in found if row.minute is None or (row.late_minutes or 0) > ON_TIME_MINUTES}
     kept = {row.train for row in sorted(found, key=lambda row: row.train not in troubled)[:MOST_ROWS]}
@@ -72,11 +81,11 @@ def _departures(result: Judgement) -> Section:
     ]
     header = [*columns("train kind direction yard due left late_minutes wagons"), _cost_title(result)]
     marked = [i for i, row in enumerate(shown) if row.train in troubled]
-    return Section("departures", table=Table(header, rows, 6, marked), notes=_rest(found, "departures.csv"))
+    return Section("departures", table=DisplayTable(header, rows, 6, marked), notes=_rest(found, "departures.csv"))
 
 
 def _connections(result: Judgement) -> list[Section]:
-    def table(traces: Sequence[Trace], last: str) -> Table:
+    def table(traces: Sequence[Trace], last: str) -> DisplayTable:
         rows: list[list[Text]] = [
             [
                 t.inbound_train,
@@ -90,13 +99,13 @@ def _connections(result: Judgement) -> list[Section]:
             ]
             for t in traces
         ]
-        return Table(columns(f"inbound block yards booked {last} wagons spare dwell"), rows, 6 if last else 4)
+        return DisplayTable(columns(f"inbound block yards booked {last} wagons spare dwell"), rows, 6 if last else 4)
 
     sections = []
     lost = sorted((t for t in result.traces if t.status != MADE), key=lambda t: (t.status != MISSED, -t.wagons))
     if lost:
         missed = [trace.wagons for trace in lost if trace.status == MISSED]
-        notes = [Phrase("summary.missed_groups", wagons=sum(missed), count=len(missed))] * bool(missed)
+        notes = [Phrase("summary.missed_groups", wagons=sum(missed), count=len(missed))] if missed else []
         sections.append(
             Section(
                 "misses", table=table(lost[:MOST_ROWS], "actual cause"), notes=notes + _rest(lost, "connections.csv")

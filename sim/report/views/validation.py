@@ -4,16 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from optimizer.paper import Cost
 from optimizer.solution import NEAREST_PLAN
-from sim.measures.levels import SPACES
+from scenarios.spaces import BOWL_TRACK, SPACES
+from scenarios.tolerances import SHARE_TOLERANCE
 from sim.measures.staffing import ShiftUse
 from sim.measures.stages import StageFigures
-from sim.replay.records import BOWL_TRACK
 from sim.report.views.advice import how_to_apply, tried_advice
 from sim.report.views.parts import (
     FIRST_REMARKS,
     NOTHING,
+    DisplayTable,
     Section,
-    Table,
     Text,
     View,
     back_to_normal,
@@ -43,22 +43,27 @@ MOST_SHIFTS = 200
 
 
 def validation_view(result: Judgement) -> View:
-    advice, headline = advice_of(result), _headline(result)
+    advice = advice_of(result)
     trouble = result.trouble if isinstance(result, Advised) else ()
+    headline = _headline(result)
     if chance := advice.hold_probability:
         shares = chance_values(chance._replace(mean=rounded_down(chance.mean)))
         odds = Phrase("summary.odds", days=sample_of(result.scenario, advice.replications), **shares)
         headline = Phrase("word.sentences", first=headline, second=odds)
+    sentences = [*trouble, *back_to_normal(result.scenario, recovery_of(result)), _bottleneck(result)]
+    if result.plan.name == NEAREST_PLAN:
+        sentences.insert(0, Phrase("summary.least_overload"))
     how = list(how_to_apply(advice))
     notes = [*how, *result.remarks[FIRST_REMARKS:]]
-    findings = [Section("findings", findings=result.findings, notes=notes)] * bool(result.findings or notes)
+    sections = [Section("playback", result), *validation_sections(result)]
+    if result.findings or notes:
+        sections.insert(0, Section("findings", findings=result.findings, notes=notes))
     return View(
-        result.verdict,
-        Phrase(f"verdict.{result.verdict}"),
-        headline,
-        subject(result.scenario, result.plan.name),
-        sentences=[Phrase("summary.least_overload")] * (result.plan.name == NEAREST_PLAN)
-        + [*trouble, *back_to_normal(result.scenario, recovery_of(result)), _bottleneck(result)],
+        tone=result.verdict,
+        label=Phrase(f"verdict.{result.verdict}"),
+        headline=headline,
+        subject=subject(result.scenario, result.plan.name),
+        sentences=sentences,
         advice=_advice(result, advice),
         tiles=tiles(result),
         brief=[
@@ -67,7 +72,7 @@ def validation_view(result: Judgement) -> View:
             *_brief_shifts(result),
             _cost(result),
         ],
-        sections=[*findings, Section("playback", result), *validation_sections(result)],
+        sections=sections,
         assumptions=result.assumptions[len(trouble) :],
         provenance=provenance(result, [result.plan]),
         tried=list(tried_advice(advice, result)),
@@ -78,7 +83,8 @@ def validation_view(result: Judgement) -> View:
 
 
 def tiles(result: Judgement) -> dict[str, str]:
-    service, cost = result.service, result.estimated_cost.total
+    service = result.service
+    cost = result.estimated_cost.total
     found = {
         "missed_wagons": number(service.missed_wagons),
         "stranded_wagons": number(service.stranded_wagons),
@@ -91,11 +97,16 @@ def tiles(result: Judgement) -> dict[str, str]:
 
 
 def gravest(findings: Sequence[Finding]) -> list[Phrase]:
-    """Failures first, and then missed wagons and late trains before the rest."""
-    warnings = sorted((f for f in findings if f.severity != "fail"), key=lambda f: (_HARMS.get(f.code, 2), -f.excess))
-    ranked = [finding for finding in findings if finding.severity == "fail"] + warnings
-    more = [Phrase("summary.further_findings", count=len(ranked) - FIRST_FINDINGS)] * (len(ranked) > FIRST_FINDINGS)
-    return [finding.reason for finding in ranked[:FIRST_FINDINGS]] + more
+    """Give the reasons for page one: failures first, and then missed wagons and late trains before the rest."""
+    failures = [finding for finding in findings if finding.severity == "fail"]
+    warnings = [finding for finding in findings if finding.severity != "fail"]
+    warnings.sort(key=lambda finding: (_HARMS.get(finding.code, len(_HARMS)), -finding.excess))
+    reasons = [finding.reason for finding in failures + warnings]
+    return reasons[:FIRST_FINDINGS] + _left_out("summary.further_findings", len(reasons) - FIRST_FINDINGS)
+
+
+def _left_out(key: str, count: int) -> list[Phrase]:
+    return [Phrase(key, count=count)] if count > 0 else []
 
 
 def _advice(result: Judgement, advice: Advice) -> Phrase | None:
@@ -117,7 +128,8 @@ def _advice(result: Judgement, advice: Advice) -> Phrase | None:
 def undisturbed_sections(result: Judgement, played: bool = True) -> list[Section]:
     """A validation as part of another report."""
     verdict = Section("undisturbed", notes=[_headline(result), *result.remarks], findings=result.findings)
-    return [verdict, *[Section("playback", result)] * played, *validation_sections(result)]
+    playback = [Section("playback", result)] if played else []
+    return [verdict, *playback, *validation_sections(result)]
 
 
 def _headline(result: Judgement) -> Phrase:
@@ -126,23 +138,23 @@ def _headline(result: Judgement) -> Phrase:
 
 
 def validation_sections(result: Judgement) -> list[Section]:
-    measured = result.measured
-    has_servers = any(share is not None for shares in measured.hourly.values() for share in shares)
+    measures = result.measures
+    has_servers = any(share is not None for shares in measures.hourly.values() for share in shares)
     sections = [
         *train_sections(result),
-        Section("stages", result, _stage_table(result, measured.stages), list(_service(result))),
+        Section("stages", result, _stage_table(result, measures.stages), list(_service(result))),
         Section("hourly", result) if has_servers else Section("hourly", notes=[Phrase("summary.no_servers")]),
         Section("day", result),
         Section("queues", result),
         Section("tracks", result, _space_table(result)),
     ]
     if result.scenario.resources:
-        sections.append(Section("resources", result, _shift_table(result, measured.staffing.shifts[:MOST_SHIFTS])))
+        sections.append(Section("resources", result, _shift_table(result, measures.staffing.shifts[:MOST_SHIFTS])))
     if len(result.scenario.yards) > 1:
         none = Section("transfers", notes=[Phrase("summary.no_transfers")])
-        sections.append(Section("transfers", result) if measured.flows else none)
+        sections.append(Section("transfers", result) if measures.flows else none)
     sections.append(
-        Section("dwell", result) if measured.dwell else Section("dwell", notes=[Phrase("summary.none_left")])
+        Section("dwell", result) if measures.dwell else Section("dwell", notes=[Phrase("summary.none_left")])
     )
     return [*sections, _cost(result)]
 
@@ -153,7 +165,7 @@ def _bottleneck(result: Judgement) -> Phrase:
         return Phrase("summary.no_bottleneck")
     if any(finding.stage for finding in result.findings):
         return Phrase("summary.bottleneck", site=where(site))
-    stage = next(stage for stage in result.measured.stages if stage.site == site)
+    stage = next(stage for stage in result.measures.stages if stage.site == site)
     figures = {"site": where(site), "share": stage.peak_utilization}
     if result.scenario.days > 1:
         return Phrase("summary.busiest_on", day=which_day(result.scenario, stage.peak_day), **figures)
@@ -161,21 +173,21 @@ def _bottleneck(result: Judgement) -> Phrase:
 
 
 def _brief_stages(result: Judgement) -> Section:
-    stages = result.measured.stages
+    stages = result.measures.stages
     troubled = {(finding.yard, finding.stage) for finding in result.findings}
     ranked = sorted(stages, key=lambda stage: (stage.site not in troubled, -(stage.peak_utilization or 0)))
     shown = [stage for stage in stages if stage in ranked[:BRIEF_STAGES]]
-    more = [Phrase("summary.more_rows", count=len(stages) - len(shown))] * (len(shown) < len(stages))
+    more = _left_out("summary.more_rows", len(stages) - len(shown))
     return Section("stages", table=_stage_table(result, shown), notes=[*more, *_service(result)])
 
 
 def _brief_shifts(result: Judgement) -> Iterator[Section]:
-    if shifts := sorted(result.measured.staffing.shifts, key=lambda use: -(use.utilization or 0)):
-        more = [Phrase("summary.more_shifts", count=len(shifts) - BRIEF_SHIFTS)] * (len(shifts) > BRIEF_SHIFTS)
+    if shifts := sorted(result.measures.staffing.shifts, key=lambda use: -(use.utilization or 0)):
+        more = _left_out("summary.more_shifts", len(shifts) - BRIEF_SHIFTS)
         yield Section("resources", table=_shift_table(result, shifts[:BRIEF_SHIFTS]), notes=more)
 
 
-def _shift_table(result: Judgement, shifts: Sequence[ShiftUse]) -> Table:
+def _shift_table(result: Judgement, shifts: Sequence[ShiftUse]) -> DisplayTable:
     rows: list[list[Text]] = [
         [
             use.shift.resource,
@@ -187,10 +199,10 @@ def _shift_table(result: Judgement, shifts: Sequence[ShiftUse]) -> Table:
         ]
         for use in shifts
     ]
-    return Table(columns("resource yard shift count busy_hours utilization"), rows, labels=3)
+    return DisplayTable(columns("resource yard shift count busy_hours utilization"), rows, labels=3)
 
 
-def _stage_table(result: Judgement, stages: Sequence[StageFigures]) -> Table:
+def _stage_table(result: Judgement, stages: Sequence[StageFigures]) -> DisplayTable:
     stages = [stage for stage in stages if stage.yard is not None or len(result.scenario.yards) > 1]
     troubled = {(finding.yard, finding.stage) for finding in result.findings}
     rows: list[list[Text]] = [
@@ -203,13 +215,14 @@ def _stage_table(result: Judgement, stages: Sequence[StageFigures]) -> Table:
         for stage in stages
     ]
     header = columns("stage capacity planned simulated attainable utilization mean_wait max_wait")
-    return Table(header, rows, marked=[i for i, stage in enumerate(stages) if stage.site in troubled])
+    return DisplayTable(header, rows, marked=[i for i, stage in enumerate(stages) if stage.site in troubled])
 
 
 def _service(result: Judgement) -> Iterator[Phrase]:
-    service, journeys = result.service, result.measured.journeys
-    if result.scenario.dated or result.scenario.weekly:
-        yield Phrase("summary.dated_means" if result.scenario.dated else "summary.weekly_means")
+    service = result.service
+    journeys = result.measures.journeys
+    if result.scenario.period.has_named_days:
+        yield Phrase(f"summary.means_{result.scenario.period.kind}")
     yield Phrase(
         "summary.transit",
         wagons=service.transit_wagons,
@@ -223,7 +236,7 @@ def _service(result: Judgement) -> Iterator[Phrase]:
         yield Phrase("summary.on_time", on_time=len(journeys.timed) - len(journeys.late), count=len(journeys.timed))
     yield Phrase("summary.held", minutes=service.held_minutes)
     for yard in (yard for yard in result.scenario.yards if yard.bowl_tracks is not None):
-        peak = result.measured.spaces[yard.name, BOWL_TRACK].peak
+        peak = result.measures.spaces[yard.name, BOWL_TRACK].peak
         yield Phrase("summary.bowl_tracks", yard=yard.name, peak=peak, limit=yard.bowl_tracks)
     for balance in result.assessment.empties:
         if balance.needed is None and balance.implied_need:
@@ -234,22 +247,23 @@ def _service(result: Judgement) -> Iterator[Phrase]:
             )
 
 
-def _space_table(result: Judgement) -> Table:
+def _space_table(result: Judgement) -> DisplayTable:
     def peak(yard: str, space: str) -> Text:
-        needed, limit = result.measured.spaces[yard, space].peak, result.measured.space_limit(yard, space)
+        needed = result.measures.spaces[yard, space].peak
+        limit = result.measures.space_limit(yard, space)
         return number(needed) if limit is None else Phrase("column.peak_of", peak=needed, limit=limit)
 
     rows = [[yard, *(peak(yard, space) for space in SPACES)] for yard in result.scenario.yard]
-    return Table(columns("yard " + " ".join(SPACES)), rows)
+    return DisplayTable(columns("yard " + " ".join(SPACES)), rows)
 
 
-def cost_table(costs: Mapping[str, Cost], currency: str | None) -> Table:
+def cost_table(costs: Mapping[str, Cost], currency: str | None) -> DisplayTable:
     rows: list[list[Text]] = [
         [Phrase(f"column.{name}"), *(number(value, ",.2f") for value in cost.to_dict().values())]
         for name, cost in costs.items()
     ]
     first = Phrase("column.cost_in", currency=currency) if currency else Phrase("column.cost")
-    return Table([first, *columns(" ".join(Cost().to_dict()))], rows)
+    return DisplayTable([first, *columns(" ".join(Cost().to_dict()))], rows)
 
 
 def _cost(result: Judgement) -> Section:
@@ -259,7 +273,12 @@ def _cost(result: Judgement) -> Section:
     if not (result.estimated_cost.total or result.simulated_cost.total):
         return Section("cost", result, notes=[Phrase("summary.no_costs"), *notes])
     if result.optimum and (gap := result.optimality_gap) is not None:
-        key = "bound" if result.optimum.status != "optimal" else "optimum" if gap > 1e-9 else "is_optimum"
+        if result.optimum.status != "optimal":
+            key = "bound"
+        elif gap > SHARE_TOLERANCE:
+            key = "optimum"
+        else:
+            key = "is_optimum"
         notes.append(Phrase(f"summary.{key}", bound=result.optimum.bound, gap=gap))
     costs = {"estimated": result.estimated_cost, "simulated": result.simulated_cost}
     return Section("cost", result, cost_table(costs, result.scenario.settings.currency), notes)

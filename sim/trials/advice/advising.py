@@ -4,122 +4,150 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from optimizer.leeway import moves_between
-from sim.replay import Layout
+from optimizer.move_limits import moves_between
+from sim.replay import Schedule
 from sim.trials import sample
-from sim.trials.advice.gauges import FAILURE, Effect, Gauge, OddsGauge, VerdictGauge
+from sim.trials.advice.evaluators import FAILURE, Effect, Evaluator, OddsEvaluator, VerdictEvaluator
 from sim.trials.advice.mending import can_move, find_moves
 from sim.trials.advice.remedies import Remedies
 from sim.trials.advice.tried import Advice, tried
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
-from sim.trials.intervals import Estimate
-from sim.trials.replication import Job, Outcome, replicate
+from sim.trials.estimates import Estimate
+from sim.trials.outcomes import Outcome
+from sim.trials.replication import Job, replicate
 from sim.trials.trial import REPLICATIONS, Trial
 from sim.trials.workers import Workers
 from sim.verdict.judgement import Judgement
 
-# Budgets, in trains replayed.
+# Budgets, in trains replayed. They keep the advice for 100 trains to some seconds, and for a stress test to a minute.
 _VERDICT_BUDGET = 5_000  # for the moves, and again for the remedies
 _ODDS_BUDGET = 32_000  # the same, for a stress test
-_ODDS_MEASUREMENT, _ODDS_IN_FULL = 3_200, 12_000
+_ODDS_MEASUREMENT = 3_200  # so that the budget has ten
+_ODDS_IN_FULL = 12_000
 _QUICK_ODDS = 9_000
 _WORTH_SHARING = 5_000  # fewer are done before the workers have started
-_FEWEST_MEASUREMENTS, _LARGEST_OVERRUN = 6, 4  # a large terminal gets that many, if its budget stretches so far
-QUICK_REPLICATIONS = (5, 100)
+_FEWEST_MEASUREMENTS = 6  # that a large terminal gets, as fewer would find nothing,
+_LARGEST_OVERRUN = 4  # if they take no more than this many budgets
+_FEWEST_REPLICATIONS = 5
+_MOST_QUICK_REPLICATIONS = 100  # which give the chance to about ten points
 _CLEARLY_WORSE = 0.1  # a mend that holds so much less often than the plan gives way to a dearer one
+
+ChanceOf = Callable[[Effect], Estimate | None]
 
 
 def advise_on_verdict(
     judgement: Judgement, trouble: Disturbance, claimed_cost: float | None, mend: bool, odds: Workers | None
 ) -> Advice:
-    """With workers for the `odds`, the plan and its mend also meet some days under the default deviation."""
-    scenario, advice = judgement.scenario, Advice()
-    fewest, most = QUICK_REPLICATIONS
-    days = range(min(max(_QUICK_ODDS // len(scenario.trains) // 10 * 10, fewest), most))
+    """Advise on a validation. With workers for the `odds`, the plan and its mend also meet some disturbed days."""
+    scenario = judgement.scenario
+    replications = _affordable(_QUICK_ODDS, len(scenario.trains), _MOST_QUICK_REPLICATIONS) if odds else 0
 
-    def chance_of(judged: Judgement) -> Estimate | None:
-        plan = judged.plan
-        if odds is None or any(train not in plan for train in scenario.runs):
-            return None
-        logging.getLogger("yardcheck").info("Replaying %d disturbed days", len(days))
-        job = Job(scenario, [plan], trouble, 1.0, judgement.seed, outlook=judged.outlook)
-        if job.plans[0].lasting:  # a plan under which work piles up holds on no day
-            return sample.hold_probability([replicate(job, [0])[0][0]] * len(days))
-        run = odds.run if len(days) * len(scenario.trains) > _WORTH_SHARING else replicate
-        return sample.hold_probability([row[0] for row in run(job, days)])
+    def chance_of(effect: Effect) -> Estimate | None:
+        return _quick_chance(effect.judgement, trouble, replications, odds)
 
+    advice = Advice()
     try:
-        advice = Advice(hold_probability=chance_of(judgement), replications=len(days) if odds else 0)
-        if mend and (gauge := VerdictGauge(judgement, trouble, claimed_cost)).base.badness:
-            draws = Draws(Layout(scenario, judgement.plan), trouble, 1.0, judgement.seed)
-            return _advise(advice, gauge, _VERDICT_BUDGET, draws, lambda effect: chance_of(effect.judgement))
+        chance = _quick_chance(judgement, trouble, replications, odds)
+        advice = Advice(hold_probability=chance, replications=replications)
+        if not mend:
+            return advice
+        evaluator = VerdictEvaluator(judgement, trouble, claimed_cost)
+        if not evaluator.base.badness:
+            return advice
+        draws = Draws(Schedule(scenario, judgement.plan), trouble, 1.0, judgement.seed)
+        return _advise(advice, evaluator, _VERDICT_BUDGET, draws, chance_of)
     except KeyboardInterrupt:
         return replace(advice, partial=True)
-    return advice
+
+
+def _quick_chance(
+    judgement: Judgement, trouble: Disturbance, replications: int, workers: Workers | None
+) -> Estimate | None:
+    """Estimate a plan's chance of holding under the default deviation, if there are workers and the plan is whole."""
+    scenario = judgement.scenario
+    if workers is None or any(train not in judgement.plan for train in scenario.runs):
+        return None
+    logging.getLogger("yardcheck").info("Replaying %d disturbed days", replications)
+    job = Job(scenario, [judgement.plan], trouble, 1.0, judgement.seed, long_run=judgement.long_run)
+    if job.plans[0].lasting:  # a plan under which work piles up holds on no day
+        [(outcome,)] = replicate(job, [0])
+        return sample.hold_probability([outcome for _ in range(replications)])
+    run = workers.run if replications * len(scenario.trains) > _WORTH_SHARING else replicate
+    return sample.hold_probability([outcome for (outcome,) in run(job, range(replications))])
+
+
+def _affordable(budget: int, trains: int, most: int) -> int:
+    """Return the replications that a budget pays for, in round tens."""
+    tens = budget // trains // 10
+    return min(max(10 * tens, _FEWEST_REPLICATIONS), most)
 
 
 def remedies_for_verdict(judgement: Judgement) -> Advice:
-    gauge = VerdictGauge(judgement, Disturbance())
-    gauge.budget = max(_VERDICT_BUDGET, _FEWEST_MEASUREMENTS * gauge.price)
-    return with_remedies(Advice(), gauge)
+    evaluator = VerdictEvaluator(judgement, Disturbance())
+    evaluator.budget = max(_VERDICT_BUDGET, _FEWEST_MEASUREMENTS * evaluator.price)
+    return with_remedies(Advice(), evaluator)
 
 
 def advise_on_odds(trial: Trial, judgement: Judgement, outcomes: Sequence[Outcome], target: float) -> Advice:
-    """A plan that fails with every train on time is mended for that first."""
-    if judgement.verdict == "fail" and VerdictGauge(judgement, Disturbance()).base.badness >= FAILURE:
+    """Advise on a stress test. A plan that fails with every train on time is mended for that first."""
+    if judgement.verdict == "fail":
+        if VerdictEvaluator(judgement, Disturbance()).base.badness < FAILURE:  # no plan would be rid of its failures
+            return Advice()
         return advise_on_verdict(judgement, Disturbance(now=trial.disturbance.now), None, mend=True, odds=None)
-    if judgement.verdict == "fail" or sample.hold_probability(outcomes).mean >= target:
+    if sample.hold_probability(outcomes).mean >= target:
         return Advice()
-    days = outcomes[: min(REPLICATIONS, max(5, _ODDS_IN_FULL // len(trial.scenario.trains) // 10 * 10))]
-    gauge = OddsGauge(trial, judgement, days, target, _ODDS_MEASUREMENT)
-    advice = Advice(hold_probability=gauge.base.hold_probability, replications=len(days), for_odds=True)
-    draws = Draws(Layout(trial.scenario, judgement.plan), trial.disturbance, trial.scale, trial.seed)
+    days = outcomes[: _affordable(_ODDS_IN_FULL, len(trial.scenario.trains), REPLICATIONS)]
+    evaluator = OddsEvaluator(trial, judgement, days, target, _ODDS_MEASUREMENT)
+    if not evaluator.base.badness:
+        return Advice()
+    advice = Advice(hold_probability=evaluator.base.hold_probability, replications=len(days), for_odds=True)
+    draws = Draws(Schedule(trial.scenario, judgement.plan), trial.disturbance, trial.scale, trial.seed)
     try:
-        return _advise(advice, gauge, _ODDS_BUDGET, draws, None) if gauge.base.badness else Advice()
+        return _advise(advice, evaluator, _ODDS_BUDGET, draws, None)
     except KeyboardInterrupt:
         return replace(advice, partial=True)
 
 
-def _advise(
-    advice: Advice,
-    gauge: Gauge,
-    budget: float,
-    draws: Draws,
-    chance_of: Callable[[Effect], Estimate | None] | None,
-) -> Advice:
-    if _FEWEST_MEASUREMENTS * gauge.price > _LARGEST_OVERRUN * budget:
+def _advise(advice: Advice, evaluator: Evaluator, budget: float, draws: Draws, chance_of: ChanceOf | None) -> Advice:
+    """Add a mend to some advice, and remedies unless that works. `chance_of` gives odds that the evaluator lacks."""
+    least_budget = _FEWEST_MEASUREMENTS * evaluator.price
+    if least_budget > _LARGEST_OVERRUN * budget:
         return replace(advice, too_large=True)
-    budget = gauge.budget = max(budget, _FEWEST_MEASUREMENTS * gauge.price)
-    if can_move(gauge.base):
-        found = [gauge.in_full(effect) for effect in find_moves(gauge, draws)[: 2 if chance_of else 1]]
-        if found and gauge.helps(found[0], gauge.base):
-            effect, chance = _safest(found, advice.hold_probability, chance_of or (lambda e: e.hold_probability))
-            moves = tuple(moves_between(gauge.base.judgement.plan, effect.judgement.plan))
+    budget = max(budget, least_budget)
+    if can_move(evaluator.base):
+        evaluator.budget = budget
+        compared = 2 if chance_of else 1
+        mends = [evaluator.in_full(effect) for effect in find_moves(evaluator, draws)[:compared]]
+        if mends and evaluator.helps(mends[0], evaluator.base):
+            effect, chance = _safest(mends, advice.hold_probability, chance_of)
+            moves = tuple(moves_between(evaluator.base.judgement.plan, effect.judgement.plan))
             advice = replace(advice, mend=tried(effect.judgement, chance, moves=moves))
             if not effect.badness:
                 return advice
         else:
             advice = replace(advice, in_vain=("moves",))
-    gauge.budget = budget
-    return with_remedies(advice, gauge)
+    evaluator.budget = budget
+    return with_remedies(advice, evaluator)
 
 
-def _safest(
-    effects: list[Effect], own: Estimate | None, chance_of: Callable[[Effect], Estimate | None]
-) -> tuple[Effect, Estimate | None]:
-    found = []
-    for effect in effects:
-        chance = chance_of(effect)
-        if not (own and chance) or chance.mean > own.mean - _CLEARLY_WORSE:
+def _safest(mends: list[Effect], own: Estimate | None, chance_of: ChanceOf | None) -> tuple[Effect, Estimate | None]:
+    """Pick the first mend that does not clearly lower the plan's own odds, or else the one that lowers them least."""
+    worse = []
+    for effect in mends:
+        chance = chance_of(effect) if chance_of else effect.hold_probability
+        if own is None or chance is None or chance.mean > own.mean - _CLEARLY_WORSE:
             return effect, chance
-        found.append((effect, chance))
-    return max(found, key=lambda pair: pair[1].mean)
+        worse.append((effect, chance))
+    return max(worse, key=lambda pair: pair[1].mean)
 
 
-def with_remedies(advice: Advice, gauge: Gauge) -> Advice:
-    if gauge.trouble.now:  # a change to the scenario would change the hours that are past too
+def with_remedies(advice: Advice, evaluator: Evaluator) -> Advice:
+    if evaluator.trouble.now:  # a change to the scenario would change the hours that are past too
         return advice
-    search = Remedies(gauge)
-    remedies = tuple(tried(effect.judgement, effect.hold_probability, changes=cells) for cells, effect in search.found)
+    search = Remedies(evaluator)
+    remedies = tuple(
+        tried(remedy.effect.judgement, remedy.effect.hold_probability, changes=remedy.changes)
+        for remedy in search.found
+    )
     return replace(advice, remedies=remedies, in_vain=advice.in_vain + search.in_vain)

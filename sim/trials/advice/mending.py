@@ -1,4 +1,7 @@
-"""The fewest moves of trains that mend a plan, or that help it most. Risk ranks them, and a gauge judges them."""
+"""The fewest moves of trains that mend a plan, or that help it most: a beam search.
+
+The surrogate model's risk ranks the plans, and an evaluator judges those that rank best.
+"""
 
 import logging
 import math
@@ -7,129 +10,191 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from optimizer.leeway import Leeway, moves_between
-from optimizer.problem import Problem
-from sim.trials.advice.gauges import Effect, Gauge
+from optimizer.move_limits import MoveLimits, moves_between
+from optimizer.problem import NO_YARD, AssignmentProblem
+from scenarios.tolerances import HALF_CENT
+from sim.trials.advice.evaluators import Effect, Evaluator
 from sim.trials.disturbances.draws import Draws
 from sim.trials.search.neighbours import Neighbourhood, Yards
 from sim.trials.search.risk import Risk
 from sim.trials.today import under_way
 
-MAX_MOVES = 5
-_MOST_FREE = 150  # trains that are considered for a move
-_PRICED_MOVES = 1_200  # that are ranked for each further move
+MAX_MOVES = 5  # more would be a new plan, which is what `harden` is for
+_MOST_FREE = 150  # trains that are considered for a move, so that ranking takes no longer than replaying
+_PRICED_MOVES = 1_200  # that are ranked for each further move, for the same reason
+_NARROWEST_BEAM = 3
+_BEST_FOLLOWED = 2  # of the plans that did best in the replay, whatever their rank
+_ENOUGH_WORKING = 2  # plans, after which only cheaper ones are replayed: the second may have the better odds
+# The present count of moves gets this many shares of the budget, and each later count one: few moves are best.
+_PRESENT_SHARES = 1.4
+
 _ON_PAPER = ("assignment", "capacity", "utilization")
-_LIMIT_PRICE, _TARGET_PRICE, _TROUBLE_PRICE, _USUAL_PRICE = 1_000, 100, 20, 0.02  # in stakes, for each unit of risk
+# The price of a unit of risk, in penalty scales. A limit outweighs a target, and that outweighs any other trouble.
+_LIMIT_PRICE = 1_000
+_TARGET_PRICE = 100
+_TROUBLE_PRICE = 20
+_TIE_PRICE = 0.02  # with no trouble in the replay, risk only settles ties
+_TRUSTED_DAYS = 200  # that the base plan's misses count as, so that they outweigh the surrogate's guess
+_TROUBLED_WEIGHT = 3.0  # on the work of a stage with a finding
+_TROUBLED_CAP = 0.6  # of such a stage's load, so that any move off it ranks well
+_NAMED_TRAIN_RISK = 0.25  # of the wagons of a train that a finding names, for leaving it where it is
 
 
 def can_move(effect: Effect) -> bool:
-    scenario, plan = effect.judgement.scenario, effect.judgement.plan
+    scenario = effect.judgement.scenario
+    plan = effect.judgement.plan
     return any(scenario.allowed_yards(train) != [plan.get(train)] for train in scenario.runs)
 
 
-def find_moves(gauge: Gauge, draws: Draws) -> list[Effect]:
-    """The plans that work with the fewest moves, cheapest first. Otherwise the one that helps most, if any does."""
-    base, start = gauge.base, gauge.base.judgement.plan
+def find_moves(evaluator: Evaluator, draws: Draws) -> list[Effect]:
+    """Find the plans that work with the fewest moves, cheapest first, or else the one that helps most, if any."""
+    base = evaluator.base
+    start = base.judgement.plan
     scenario = base.judgement.scenario
     placed = {train: yard for train, yard in start.items() if train not in base.judgement.assessment.misassigned}
-    begun = under_way(scenario, placed, gauge.trouble)
-    problem = Problem(scenario, leeway=Leeway(pins=_left_alone(base, placed, begun) | begun))
+    begun = under_way(scenario, placed, evaluator.trouble)
+    problem = AssignmentProblem(scenario, move_limits=MoveLimits(pins=_left_alone(base, placed, begun) | begun))
     first: Yards = tuple(problem.vector(start).tolist())
     forced = len(moves_between(start, problem.plan(np.array(first), "")))  # trains with no yard, or a wrong one
     if forced > MAX_MOVES:
         return []
-    neighbourhood = _neighbourhood(base, problem, first, draws)
-    homes = [problem.yards.index(start[t]) if t in start else -1 for t in problem.trains] + list(
-        first[len(problem.trains) :]
-    )
-    ranks: dict[int, dict[Yards, float]] = defaultdict(dict, {forced: {first: 0.0}})  # by the number of moves
+    return _BeamSearch(evaluator, problem, _neighbourhood(base, problem, first, draws), first).run(forced)
 
-    def expand(parent: Yards, rank: float, partners: bool) -> None:
-        moves = [*neighbourhood.singles(parent), *(neighbourhood.with_partners(parent) if partners else ())]
-        for yards, cost, risk in neighbourhood.price(parent, moves):
-            ranks[sum(yard != home for yard, home in zip(yards, homes, strict=True))].setdefault(
-                yards, rank + cost + risk
-            )
 
-    best, widest = base, max(3, _PRICED_MOVES // max(1, len(neighbourhood.singles(first))))
-    if forced:
-        expand(first, 0.0, partners=False)  # those trains could as well go elsewhere
-    for count in range(forced, MAX_MOVES + 1):
-        logging.getLogger("yardcheck").info("Trying %d moves of trains", count)
-        ranked, effects = sorted(ranks[count], key=ranks[count].__getitem__), dict[Yards, Effect]()
-        spare = gauge.budget * (1 - 1.4 / (MAX_MOVES + 1.4 - count))  # for the searches with more moves
-        for yards in ranked if count else ():
-            costs = [_cost(effect) for effect in effects.values() if not effect.badness]
-            if gauge.budget <= (spare if effects else 0):
+class _BeamSearch:
+    """Goes through the plans with one move, then two and so on, following up the most promising."""
+
+    def __init__(
+        self, evaluator: Evaluator, problem: AssignmentProblem, neighbourhood: Neighbourhood, first: Yards
+    ) -> None:
+        start = evaluator.base.judgement.plan
+        self._evaluator = evaluator
+        self._problem = problem
+        self._neighbourhood = neighbourhood
+        self._first = first
+        self._homes = [problem.yards.index(start[train]) if train in start else NO_YARD for train in problem.trains]
+        self._homes += first[len(problem.trains) :]  # the opening stock
+        self._beam_width = max(_NARROWEST_BEAM, _PRICED_MOVES // max(1, len(neighbourhood.singles(first))))
+        self._scores: dict[int, dict[Yards, float]] = defaultdict(dict)  # cost and risk, by the number of moves
+
+    def run(self, forced: int) -> list[Effect]:
+        evaluator = self._evaluator
+        self._scores[forced][self._first] = 0.0
+        if forced:
+            self._expand(self._first, 0.0, with_partners=False)  # those trains could as well go elsewhere
+        best = evaluator.base
+        for count in range(forced, MAX_MOVES + 1):
+            logging.getLogger("yardcheck").info("Trying %d moves of trains", count)
+            ranked = sorted(self._scores[count], key=self._scores[count].__getitem__)
+            effects = self._measure(ranked, count) if count else {}
+            measured = sorted(effects, key=lambda yards: (effects[yards].badness, effects[yards].cost))
+            if working := [effects[yards] for yards in measured if not effects[yards].badness]:
+                return working
+            if measured and evaluator.helps(effects[measured[0]], best):
+                best = effects[measured[0]]
+            if count == MAX_MOVES or evaluator.budget <= 0:
                 break
-            if len(costs) < 2 or problem.costs(np.array([yards]))[0] < min(costs) - 0.005:
-                effects[yards] = gauge.measure(scenario, problem.plan(np.array(yards), "mended"))
-        found = sorted(effects, key=lambda yards: (effects[yards].badness, _cost(effects[yards])))
-        if working := [effects[yards] for yards in found if not effects[yards].badness]:
-            return working
-        if found and gauge.helps(effects[found[0]], best):
-            best = effects[found[0]]
-        if count == MAX_MOVES or gauge.budget <= 0:
-            break
-        # The best in the replay is followed up first, whatever its rank.
-        head = ranks[count][ranked[0]] if ranked else 0.0
-        for place, parent in enumerate(list(dict.fromkeys([*found[:2], *ranked]))[:widest]):
-            expand(parent, ranks[count][parent] if place else head, partners=not place)
-    return [] if best is base else [best]
+            self._follow_up(measured, ranked, count)
+        return [] if best is evaluator.base else [best]
 
+    def _measure(self, ranked: list[Yards], count: int) -> dict[Yards, Effect]:
+        """Replay plans of this many moves in order of rank, until their share of the budget is spent."""
+        evaluator = self._evaluator
+        later_counts = MAX_MOVES - count
+        kept_for_later = evaluator.budget * later_counts / (later_counts + _PRESENT_SHARES)
+        effects: dict[Yards, Effect] = {}
+        for yards in ranked:
+            if evaluator.budget <= (kept_for_later if effects else 0):
+                break
+            working = [effect.cost for effect in effects.values() if not effect.badness]
+            if (
+                len(working) >= _ENOUGH_WORKING
+                and self._problem.costs(np.array([yards]))[0] >= min(working) - HALF_CENT
+            ):
+                continue
+            plan = self._problem.plan(np.array(yards), "mended")
+            effects[yards] = evaluator.measure(self._problem.scenario, plan)
+        return effects
 
-def _cost(effect: Effect) -> float:
-    return effect.judgement.estimated_cost.total
+    def _follow_up(self, measured: list[Yards], ranked: list[Yards], count: int) -> None:
+        """Score the plans that are one move further. The best in the replay goes first, as if it ranked best."""
+        scores = self._scores[count]
+        parents = list(dict.fromkeys([*measured[:_BEST_FOLLOWED], *ranked]))[: self._beam_width]
+        if not parents:
+            return
+        self._expand(parents[0], scores[ranked[0]], with_partners=True)
+        for parent in parents[1:]:
+            self._expand(parent, scores[parent], with_partners=False)
+
+    def _expand(self, parent: Yards, score: float, with_partners: bool) -> None:
+        moves = self._neighbourhood.singles(parent)
+        if with_partners:
+            moves += self._neighbourhood.with_partners(parent)
+        for neighbour in self._neighbourhood.price(parent, moves):
+            count = sum(yard != home for yard, home in zip(neighbour.yards, self._homes, strict=True))
+            self._scores[count].setdefault(neighbour.yards, score + neighbour.cost + neighbour.risk)
 
 
 def _left_alone(base: Effect, placed: Mapping[str, str], begun: Mapping[str, str]) -> dict[str, str]:
-    """On a large terminal, all trains but those that the trouble points to."""
+    """Pin, on a large terminal, all trains but those that the trouble points to."""
     if len(placed) <= _MOST_FREE:
         return {}
-    free = list(dict.fromkeys(train for train in _suspects(base) if train in placed and train not in begun))[
-        :_MOST_FREE
-    ]
+    movable = dict.fromkeys(train for train in _suspects(base) if train in placed and train not in begun)
+    free = set(list(movable)[:_MOST_FREE])
     return {train: yard for train, yard in placed.items() if train not in free}
 
 
 def _suspects(base: Effect) -> Iterator[str]:
-    judgement, scenario = base.judgement, base.judgement.scenario
-    owner = {run.name: train for train, runs in scenario.runs.items() for run in runs}
-    yield from (owner[f.train] for f in judgement.findings if f.train in owner)
-    worst = sorted(base.misses, key=lambda miss: -miss[2])[: _MOST_FREE // 4]
-    yield from (owner[run] for miss in worst for run in miss[:2] if run in owner)
-    bad_days = {stage.site: stage.peak_day for stage in judgement.measured.stages}
-    each = []
-    for yard, stage in dict.fromkeys((cause.yard, cause.stage) for _, cause in base.troubles):
-        incoming, day = stage in ("arrival", "breakup"), bad_days.get((yard, stage or ""), 0)
-        there = [
-            run
-            for run in scenario.trains
-            if yard is None or (judgement.plan.get(owner[run.name]) == yard and (run.kind == "inbound") == incoming)
-        ]
-        there = [run for run in there if scenario.train_day[run.name] == day] or there
-        each.append([owner[run.name] for run in there[:: math.ceil(len(there) / _MOST_FREE) or 1]])
-    yield from (trains[i] for i in range(_MOST_FREE) for trains in each if i < len(trains))
+    """Yield the trains that findings name, then those of the largest misses, then some at each troubled stage."""
+    judgement = base.judgement
+    train_of = {run.name: train for train, runs in judgement.scenario.runs.items() for run in runs}
+    named = [finding.train for finding in judgement.findings]
+    for miss in sorted(base.misses, key=lambda miss: -miss.wagons)[: _MOST_FREE // 4]:
+        named += [miss.inbound, miss.outbound]
+    yield from (train_of[run] for run in named if run in train_of)
+    sites = dict.fromkeys((cause.yard, cause.stage) for _, cause in base.troubles)
+    by_site = [_sample_at(base, yard, stage, train_of) for yard, stage in sites]
+    for position in range(_MOST_FREE):
+        yield from (trains[position] for trains in by_site if position < len(trains))
 
 
-def _neighbourhood(base: Effect, problem: Problem, first: Yards, draws: Draws) -> Neighbourhood:
-    """What is wrong with the plan is priced high, and its other risks just enough to settle a tie."""
-    risk, judgement = Risk(problem, draws), base.judgement
+def _sample_at(base: Effect, yard: str | None, stage: str | None, train_of: Mapping[str, str]) -> list[str]:
+    """Take an even sample of the trains that pass a stage, on its busiest day if any do."""
+    judgement = base.judgement
+    scenario = judgement.scenario
+    runs = list(scenario.trains)
+    if yard is not None:
+        is_incoming = stage in ("arrival", "breakup")
+        runs = [run for run in runs if judgement.plan.get(train_of[run.name]) == yard]
+        runs = [run for run in runs if (run.kind == "inbound") == is_incoming]
+    peak_day = next((found.peak_day for found in judgement.measures.stages if found.site == (yard, stage)), 0)
+    runs = [run for run in runs if scenario.train_day[run.name] == peak_day] or runs
+    stride = max(1, math.ceil(len(runs) / _MOST_FREE))
+    return [train_of[run.name] for run in runs[::stride]]
+
+
+def _neighbourhood(base: Effect, problem: AssignmentProblem, first: Yards, draws: Draws) -> Neighbourhood:
+    """Price what is wrong with a plan high, and its other risks just enough to settle a tie."""
+    judgement = base.judgement
+    risk = Risk(problem, draws)
     model = risk.model
-    risk.learn(np.array(first), base.misses, base.replays, max(1.0, 200 / base.replays))
-    on_ground = [(code, cause) for code, cause in base.troubles if code not in _ON_PAPER]
-    loads = judgement.measured.peak_loads
-    for code, cause in on_ground:
-        if (site := (cause.yard, cause.stage or "")) in loads:
-            risk.weights[site] = 3.0
+    risk.learn(np.array(first), base.misses, base.replays, max(1.0, _TRUSTED_DAYS / base.replays))
+    in_replay = [(code, cause) for code, cause in base.troubles if code not in _ON_PAPER]
+    loads = judgement.measures.peak_loads
+    for code, cause in in_replay:
+        site = (cause.yard, cause.stage or "")
+        if site in loads:
+            risk.weights[site] = _TROUBLED_WEIGHT
             if code != "connections":
-                risk.caps[site] = 0.6 * loads[site]
-    price = risk.stake * (_TROUBLE_PRICE if on_ground else _USUAL_PRICE)
+                risk.caps[site] = _TROUBLED_CAP * loads[site]
+    price = risk.penalty_scale * (_TROUBLE_PRICE if in_replay else _TIE_PRICE)
     prices = price * risk.misses()
     for finding in judgement.findings:
-        if (train := problem.index.get(finding.train or "")) is not None:
-            prices[model.chosen[train][first[train]]] += price * problem.wagons[train] / 4
-    shares = {stage.site: stage.peak_utilization for stage in judgement.measured.stages}
-    rows = model.limits(price=risk.stake * _LIMIT_PRICE)
-    rows += risk.utilization_rows(risk.stake * _TARGET_PRICE, np.array(first), shares)
-    return Neighbourhood(model, prices, rows + risk.rows(price))
+        train = problem.index.get(finding.train or "")
+        if train is not None:
+            prices[model.chosen[train][first[train]]] += price * problem.wagons[train] * _NAMED_TRAIN_RISK
+    utilization = {stage.site: stage.peak_utilization for stage in judgement.measures.stages}
+    constraints = model.limits(price=risk.penalty_scale * _LIMIT_PRICE)
+    constraints += risk.utilization_rows(risk.penalty_scale * _TARGET_PRICE, np.array(first), utilization)
+    constraints += risk.rows(price)
+    return Neighbourhood(model, prices, constraints)

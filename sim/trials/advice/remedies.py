@@ -5,130 +5,173 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from scenarios.errors import InputError
-from sim.trials.advice.gauges import Effect, Gauge
-from sim.trials.advice.levers import Lever, changed, levers_for
+from sim.trials.advice.evaluators import Effect, Evaluator
+from sim.trials.advice.parameters import Parameter, changed, parameters_for
 from sim.trials.advice.tried import Change
 
-MAX_REMEDIES = 2  # that each work alone
-_MOST_TOGETHER = 4
-_NARROWING_SHARE = 0.4  # of the budget
-_FEW_GRAINS = 8  # of a lever that counts tracks or servers, where one or two more are likely to do
+MAX_REMEDIES = 2  # that each work alone: a choice, but no catalogue
+_MOST_TOGETHER = 4  # parameters in one remedy, beyond which it is a new terminal
+_NARROWING_SHARE = 0.4  # of the budget, kept for finding the smallest amounts
+_FEW_STEPS = 8  # of a parameter that counts tracks or servers, where one or two more are likely to do
 _REBOOKING = ("min_connection_minutes", "max_wagons")  # no answer to known trouble, which finds the wagons booked
-_MOST_PRUNED = 8  # cells that are tried without, one by one
+_MOST_PRUNED = 8  # cells that are tried without, one by one, at a replay each
 
 
-class Found(NamedTuple):
+class Remedy(NamedTuple):
+    """Changes to a scenario, and their effect."""
+
     changes: tuple[Change, ...]
     effect: Effect
 
 
-class _Setting(NamedTuple):
-    """A lever at some grains, and the most that are known to be too few."""
+class _Amount(NamedTuple):
+    """A parameter raised by some steps, and the most that are known to be too few."""
 
-    lever: Lever
+    parameter: Parameter
     too_few: int
-    grains: int
+    steps: int
 
 
-_Chain = tuple[_Setting, ...]
+class _Probe(NamedTuple):
+    """One more amount on top of those that are chosen, and the effect of them all."""
+
+    amount: _Amount
+    effect: Effect
 
 
-def _changes(chain: _Chain) -> tuple[Change, ...]:
-    return tuple(change for lever, _, grains in chain if grains for change in lever.at(grains))
+def _changes(amounts: list[_Amount]) -> tuple[Change, ...]:
+    return tuple(change for amount in amounts if amount.steps for change in amount.parameter.at(amount.steps))
 
 
 class Remedies:
-    """`found` holds those that work alone, or else the few that help most together.
+    """A greedy search for remedies. `found` holds those that work alone, or else the few that help most together.
 
-    Levers are added at generous amounts, each the one that helps most, and only then are they narrowed down.
+    Parameters are added at generous amounts, each the one that helps most, and only then are they narrowed down.
     """
 
-    def __init__(self, gauge: Gauge) -> None:
-        self._gauge, self._helped = gauge, dict[str, bool]()
-        self._measured: dict[tuple[Change, ...], Effect | None] = {(): gauge.base}
-        self._kept = gauge.budget * _NARROWING_SHARE
-        self.found = [found for found in self._search() if gauge.helps(found.effect, gauge.base)]
-        used = {change.column for found in self.found for change in found.changes}
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+        self._helped: dict[str, bool] = {}  # for each column that was tried
+        self._measured: dict[tuple[Change, ...], Effect | None] = {(): evaluator.base}
+        self._kept_for_narrowing = evaluator.budget * _NARROWING_SHARE
+        self.found = [remedy for remedy in self._search() if evaluator.helps(remedy.effect, evaluator.base)]
+        used = {change.column for remedy in self.found for change in remedy.changes}
         self.in_vain = tuple(column for column, helped in self._helped.items() if not helped and column not in used)
 
-    def _search(self) -> Iterator[Found]:
-        gauge, chain, effect = self._gauge, _Chain(), self._gauge.base
-        for _ in range(_MOST_TOGETHER):
-            if not (probes := sorted(self._probes(chain, effect), key=lambda probe: probe[1].badness)):
+    def _search(self) -> Iterator[Remedy]:
+        evaluator = self._evaluator
+        chosen: list[_Amount] = []
+        effect = evaluator.base
+        while effect.badness and len(chosen) < _MOST_TOGETHER:
+            probes = sorted(self._probes(chosen, effect), key=lambda probe: probe.effect.badness)
+            if not probes:
                 break
-            if not chain and not probes[0][1].badness:
-                working = [probe for probe in probes if not probe[1].badness]
-                yield from (self._settled((one,), e) for i, (one, e) in enumerate(working) if not i or gauge.budget > 0)
+            if not chosen and not probes[0].effect.badness:
+                yield from self._each_alone([probe for probe in probes if not probe.effect.badness])
                 return
-            chain, effect = (*chain, probes[0][0]), probes[0][1]
-        if gauge.helps(effect, gauge.base):
-            yield self._settled(chain, effect)
+            chosen.append(probes[0].amount)
+            effect = probes[0].effect
+        if evaluator.helps(effect, evaluator.base):
+            yield self._settled(chosen, effect)
+
+    def _each_alone(self, working: list[_Probe]) -> Iterator[Remedy]:
+        """Narrow down the first parameter that works alone, and the others while the budget lasts."""
+        for position, probe in enumerate(working):
+            if position == 0 or self._evaluator.budget > 0:
+                yield self._settled([probe.amount], probe.effect)
 
     def _measure(self, changes: tuple[Change, ...]) -> Effect | None:
-        """None if the wagons can then not be booked."""
+        """Measure some changes once. Return None if the wagons can then not be booked."""
         if changes not in self._measured:
             logging.getLogger("yardcheck").info("Trying another %s", changes[-1].column)
-            base = self._gauge.base.judgement
+            base = self._evaluator.base.judgement
             try:
-                self._measured[changes] = self._gauge.measure(changed(base.scenario, changes), base.plan)
+                self._measured[changes] = self._evaluator.measure(changed(base.scenario, changes), base.plan)
             except InputError:
                 self._measured[changes] = None
         return self._measured[changes]
 
-    def _probes(self, chain: _Chain, before: Effect) -> Iterator[tuple[_Setting, Effect]]:
-        """Each further lever that helps, or that at least brings another cause to light."""
-        gauge, working = self._gauge, 0
-        used = {(change.column, change.rows) for change in _changes(chain)}
-        for lever in levers_for(before.judgement, before.troubles) if before.badness else ():
-            if gauge.budget <= self._kept or working >= (1 if chain else MAX_REMEDIES):
+    def _probes(self, chosen: list[_Amount], before: Effect) -> Iterator[_Probe]:
+        """Try each further parameter that fits the trouble, until enough of them work."""
+        evaluator = self._evaluator
+        used = {(change.column, change.rows) for change in _changes(chosen)}
+        is_booked = bool(evaluator.trouble.late or evaluator.trouble.cancel)
+        wanted = 1 if chosen else MAX_REMEDIES
+        for parameter in parameters_for(before.judgement, before.troubles):
+            if evaluator.budget <= self._kept_for_narrowing or not wanted:
                 return
-            rebooks = lever.cells[0].column in _REBOOKING and (gauge.trouble.late or gauge.trouble.cancel)
-            if rebooks or any((cell.column, cell.rows) in used for cell in lever.cells):
+            if is_booked and parameter.column in _REBOOKING:
                 continue
-            best, column = None, lever.cells[0].column
-            self._helped.setdefault(column, False)
-            for too_few, grains in zip((0, *lever.probes), lever.probes, strict=False):
-                setting = _Setting(lever, too_few, grains)
-                effect = self._measure(_changes((*chain, setting)))
-                if effect is None or effect.badness > before.badness:
-                    break
-                if gauge.helps(effect, best[1] if best else before):
-                    best, self._helped[column] = (setting, effect), True
-                elif not best and effect.badness == before.badness and effect.troubles != before.troubles:
-                    best = setting, effect
-                if not effect.badness:
-                    break
-            if best:
-                working += not best[1].badness
-                yield best
+            if any((cell.column, cell.rows) in used for cell in parameter.cells):
+                continue
+            if probe := self._probe(parameter, chosen, before):
+                if not probe.effect.badness:
+                    wanted -= 1
+                yield probe
 
-    def _smallest(self, chain: _Chain, goal: Effect) -> Found:
-        """The fewest grains of each lever, and then the fewest cells, that do as well as the goal."""
-        gauge, effect = self._gauge, goal
+    def _probe(self, parameter: Parameter, chosen: list[_Amount], before: Effect) -> _Probe | None:
+        """Return a parameter's best amount, if it helps or at least brings another cause to light."""
+        self._helped.setdefault(parameter.column, False)
+        best = None
+        too_few = 0
+        for steps in parameter.probes:
+            amount = _Amount(parameter, too_few, steps)
+            effect = self._measure(_changes([*chosen, amount]))
+            if effect is None or effect.badness > before.badness:
+                break
+            if self._evaluator.helps(effect, best.effect if best else before):
+                best = _Probe(amount, effect)
+                self._helped[parameter.column] = True
+            elif not best and effect.badness == before.badness and effect.troubles != before.troubles:
+                best = _Probe(amount, effect)
+            if not effect.badness:
+                break
+            too_few = steps
+        return best
 
-        def as_good(changes: tuple[Change, ...]) -> Effect | None:
-            found = self._measure(changes)
-            return found if found and gauge.is_as_good(found, goal, gauge.base) else None
+    def _settled(self, amounts: list[_Amount], goal: Effect) -> Remedy:
+        """Narrow a remedy down. If what worked on a few days falls short on all, the generous amounts may be kept."""
+        evaluator = self._evaluator
+        smallest = self._fewest_cells(self._fewest_steps(amounts, goal), goal)
+        remedy = Remedy(smallest.changes, evaluator.in_full(smallest.effect))
+        generous = _changes(amounts)
+        if remedy.effect.badness and not goal.badness and remedy.changes != generous:
+            in_full = evaluator.in_full(goal)
+            if not in_full.badness:
+                return Remedy(generous, in_full)
+        return remedy
 
-        for i, (lever, low, high) in enumerate(chain):
-            spare = gauge.budget * (1 - 1 / (len(chain) - i))  # for the levers after it
-            while high - low > 1 and gauge.budget > spare:
-                middle = low + 1 if lever.grain == 1 and high <= _FEW_GRAINS and low < 2 else (low + high) // 2
-                trying = (*chain[:i], _Setting(lever, low, middle), *chain[i + 1 :])
-                if found := as_good(_changes(trying)):
-                    chain, high, effect = trying, middle, found
+    def _fewest_steps(self, amounts: list[_Amount], goal: Effect) -> Remedy:
+        """Bisect each amount in turn for the fewest steps that do as well as the goal."""
+        evaluator = self._evaluator
+        effect = goal
+        for position, (parameter, too_few, enough) in enumerate(list(amounts)):
+            kept_for_the_rest = evaluator.budget * (1 - 1 / (len(amounts) - position))
+            while enough - too_few > 1 and evaluator.budget > kept_for_the_rest:
+                counts_up = parameter.step == 1 and enough <= _FEW_STEPS and too_few < 2
+                steps = too_few + 1 if counts_up else (too_few + enough) // 2
+                smaller = list(amounts)
+                smaller[position] = _Amount(parameter, too_few, steps)
+                if found := self._if_as_good(_changes(smaller), goal):
+                    amounts = smaller
+                    enough = steps
+                    effect = found
                 else:
-                    low = middle
-        changes = _changes(chain)
-        for change in changes if len(changes) <= _MOST_PRUNED else ():
-            others = tuple(other for other in changes if other != change)
-            if others and gauge.budget > 0 and (found := as_good(others)):
-                changes, effect = others, found
-        return Found(changes, effect)
+                    too_few = steps
+        return Remedy(_changes(amounts), effect)
 
-    def _settled(self, chain: _Chain, goal: Effect) -> Found:
-        """An amount that worked on a few days may fall short on all. Then the generous one is measured too."""
-        changes, effect = self._smallest(chain, goal)
-        found = Found(changes, self._gauge.in_full(effect))
-        short = found.effect.badness and not goal.badness and changes != _changes(chain)
-        return Found(_changes(chain), more) if short and not (more := self._gauge.in_full(goal)).badness else found
+    def _fewest_cells(self, remedy: Remedy, goal: Effect) -> Remedy:
+        """Leave out each cell of a remedy without which it does as well as the goal."""
+        if len(remedy.changes) > _MOST_PRUNED:
+            return remedy
+        for change in remedy.changes:
+            others = tuple(other for other in remedy.changes if other != change)
+            if others and self._evaluator.budget > 0 and (found := self._if_as_good(others, goal)):
+                remedy = Remedy(others, found)
+        return remedy
+
+    def _if_as_good(self, changes: tuple[Change, ...], goal: Effect) -> Effect | None:
+        effect = self._measure(changes)
+        if effect and self._evaluator.is_as_good(effect, goal, self._evaluator.base):
+            return effect
+        return None

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from optimizer.leeway import Move
+from optimizer.move_limits import Move
 from scenarios.model import Plan
-from sim.trials.intervals import Estimate
+from sim.trials.estimates import Estimate
 from sim.trials.today import Recovery
 from sim.verdict.finding import Finding, Verdict
 from sim.verdict.judgement import Judgement
@@ -13,7 +13,18 @@ from sim.wording import Phrase
 
 
 class Change(NamedTuple):
-    """One cell of the scenario. `rows` are positions in its table, and `name` is a step, a resource or a train."""
+    """One cell of the scenario that a remedy changes.
+
+    Attributes:
+        table: The table that it is in.
+        column: Its column, or the setting's name.
+        old: Its value now.
+        new: The value that was tried.
+        rows: The positions of its rows in the scenario's table, from 0.
+        yard: The yard of those rows, or None.
+        stage: Their stage, or None.
+        name: Their step, resource or train, or None.
+    """
 
     table: str
     column: str
@@ -27,7 +38,18 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True)
 class Tried:
-    """Moves of trains or changes to the scenario, and what the replay made of them."""
+    """A piece of advice, and what the replay made of it.
+
+    Attributes:
+        plan: The plan that was replayed.
+        moves: The trains that it gives another yard. A remedy has none.
+        changes: The cells of the scenario that it changes. A mend has none.
+        verdict: The verdict that it leads to.
+        findings: The findings that are left.
+        cost: The plan's cost on paper.
+        transit_dwell_hours: The mean dwell that it leads to, or None.
+        hold_probability: The chance of holding that it leads to, or None if that was not measured.
+    """
 
     plan: Plan
     moves: tuple[Move, ...]
@@ -41,7 +63,7 @@ class Tried:
 
 @dataclass(frozen=True)
 class Advice:
-    """`mend` moves trains. Each of the `remedies` changes the scenario instead, and stands alone.
+    """The advice that was tried. `mend` moves trains, and each of the `remedies` changes the scenario instead.
 
     `hold_probability` is the plan's own, on the `replications` that the advice's chances are of. `in_vain` names what
     else was tried: "moves", or a column. `too_large` means that nothing was, and `partial` that Ctrl-C cut it short.
@@ -59,6 +81,8 @@ class Advice:
 
 @dataclass(frozen=True, repr=False)
 class Advised(Judgement):
+    """A judgement with its tried advice."""
+
     advice: Advice
     recovery: Recovery | None
     trouble: tuple[Phrase, ...]  # what was stated to be known
@@ -67,8 +91,16 @@ class Advised(Judgement):
 def tried(
     judgement: Judgement, chance: Estimate | None, moves: tuple[Move, ...] = (), changes: tuple[Change, ...] = ()
 ) -> Tried:
-    figures = judgement.estimated_cost.total, judgement.service.transit_dwell_hours
-    return Tried(judgement.plan, moves, changes, judgement.verdict, judgement.findings, *figures, chance)
+    return Tried(
+        plan=judgement.plan,
+        moves=moves,
+        changes=changes,
+        verdict=judgement.verdict,
+        findings=judgement.findings,
+        cost=judgement.estimated_cost.total,
+        transit_dwell_hours=judgement.service.transit_dwell_hours,
+        hold_probability=chance,
+    )
 
 
 def advice_of(judgement: Judgement) -> Advice:

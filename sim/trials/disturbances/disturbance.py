@@ -19,7 +19,14 @@ DEVIATIONS = ("default", "normal", "uniform", "observed", "freight")
 
 @dataclass(frozen=True)
 class Outage:
-    """A stage stops for some minutes, from `start` ("08:00", or with a date or weekday) or from a random time."""
+    """An unplanned stop of one stage.
+
+    Args:
+        yard: Its yard.
+        stage: "arrival", "breakup", "makeup" or "departure".
+        minutes: How long it lasts, from 1 to 10,080.
+        start: When it starts: "08:00", "Tue 08:00" in a week, or "2026-03-04 08:00". None means a random time.
+    """
 
     yard: str
     stage: str
@@ -32,15 +39,23 @@ class Outage:
 
 @dataclass(frozen=True)
 class Disturbance:
-    """Arrival deviations, and further disturbances that are off unless given.
+    """What may go wrong on a day: arrival deviations, and further disturbances that are off unless given.
 
-    `deviation_minutes` is the standard deviation of `normal`, or the half-width of `uniform`. `observed`
-    resamples `observed_delays`, a day at a time if they were read from a running log. `direction_delay_minutes` is
-    the mean of a delay that all trains from a direction share for a day. The two variations are coefficients of
-    variation.
+    Args:
+        deviation: The distribution of arrival deviations: "default", "normal", "uniform", "observed" or "freight".
+        deviation_minutes: The standard deviation of "normal", or the half-width of "uniform".
+        observed_delays: The minutes that "observed" resamples, a day at a time if `load_delays` read them from a log.
+        direction_delay_minutes: The mean of a further delay that all trains from a direction share for a day.
+        cancel_share: The chance that an inbound or through train is cancelled.
+        wagon_variation: The coefficient of variation of arriving wagon counts, up to 1.
+        work_variation: The same for work times.
+        outages: Stages that stop once.
+        late: The minutes by which trains of the planning day are known to be late, by their names.
+        cancel: The trains that are known not to run.
+        now: The time up to which all other trains have come as timetabled.
 
-    `late`, `cancel` and `now` state what is known of the planning day: trains with their minutes late, trains that do
-    not run, and the time up to which all others have come as timetabled.
+    Raises:
+        InputError: If a value is out of range, or only one of "observed" and `observed_delays` is given.
     """
 
     deviation: str = "default"
@@ -57,7 +72,8 @@ class Disturbance:
 
     def __post_init__(self) -> None:
         delays = Delays(sorted(map(float, self.observed_delays)))
-        delays.origin, delays.log = origin_of(self.observed_delays), self.log
+        delays.origin = origin_of(self.observed_delays)
+        delays.log = self.log
         object.__setattr__(self, "observed_delays", delays)
         object.__setattr__(self, "outages", tuple(self.outages))
         object.__setattr__(self, "late", {str(train): minutes for train, minutes in dict(self.late).items()})

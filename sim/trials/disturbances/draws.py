@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from scenarios.hours import Span
 from scenarios.model import DAY, Site
-from sim.replay import Layout, Variation
-from sim.replay.layout import Pace
+from sim.replay import Realization, Schedule
+from sim.replay.realization import WorkFactors
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.freight import FREIGHT
 from sim.trials.disturbances.known import MAX_DEVIATION_MINUTES
@@ -24,6 +24,12 @@ from sim.trials.disturbances.logged import LoggedDays
 
 Keys = NDArray[np.uint64]
 Floats = NDArray[np.float64]
+
+# The default deviation. It is an assumption: half the trains a little early, and half late with a long tail.
+_EARLY_SHARE = 0.5
+_EARLY_SCALE_MINUTES = 20  # of a gamma with shape 1.5, whose mean is 30
+_LATE_MEDIAN_MINUTES = 30  # of a lognormal with σ = 1
+_LATEST_MINUTES = 720
 
 
 def _mix(keys: Keys) -> Keys:
@@ -51,12 +57,17 @@ def _keys(names: Iterable[tuple[str, int]], repeats: range) -> Keys:
 
 
 class Draws:
-    """The variation of any replication. The layout only says which days are needed; no draw depends on the plan."""
+    """Draws the realization of any replication. The schedule only says which days are needed, whatever its plan."""
 
-    def __init__(self, layout: Layout, disturbance: Disturbance, scale: float, seed: int) -> None:
-        scenario = self._scenario = layout.scenario
-        self.disturbance, self.scale, self.seed = disturbance, scale, seed
-        trains, days, repeats = scenario.trains, scenario.train_day, layout.repeats
+    def __init__(self, schedule: Schedule, disturbance: Disturbance, scale: float, seed: int) -> None:
+        scenario = schedule.scenario
+        self._scenario = scenario
+        self.disturbance = disturbance
+        self.scale = scale
+        self.seed = seed
+        trains = scenario.trains
+        days = scenario.train_day
+        repeats = schedule.repeats
         self._trains = _keys(((train.name, days[train.name]) for train in trains), repeats)
         self._directions = _keys(((train.from_direction or "", days[train.name]) for train in trains), repeats)
         groups = (f"{c.inbound}|{c.outbound}|{c.block}|{c.load}|{c.wagon_type}" for c in scenario.connections)
@@ -71,7 +82,8 @@ class Draws:
         by_day = self._logged or disturbance.deviation == "freight"
         self._days = _keys((("", days[train.name]) for train in trains if by_day), repeats)
         self._numbers = _keys(((train.number, 0) for train in trains if by_day), range(1))
-        self.known, self._today = disturbance.known(scenario), repeats.index(0)
+        self.known = disturbance.known(scenario)
+        self._today = repeats.index(0)
         columns = {train.name: column for column, train in enumerate(trains)}
         self._late = {columns[name]: minutes for name, minutes in self.known.late.items()}
         self._cancelled = [columns[name] for name in self.known.cancelled]
@@ -81,7 +93,7 @@ class Draws:
         self._outage_starts = [outage.start_minute(scenario) for outage in disturbance.outages]
 
     def _uniform(self, keys: Keys, replication: int, stream: str) -> Floats:
-        """Strictly between 0 and 1."""
+        """Draw a uniform number for each key, strictly between 0 and 1."""
         salt = np.uint64(_hash(f"{self.seed}|{replication}") ^ _stream(stream))
         return ((_mix(_mix(keys ^ salt)) >> np.uint64(12)).astype(np.float64) + 0.5) / 2.0**52
 
@@ -91,7 +103,7 @@ class Draws:
         return normal
 
     def _factor(self, keys: Keys, replication: int, stream: str, variation: float) -> Floats:
-        """Lognormal, with mean 1."""
+        """Draw a lognormal factor with mean 1 for each key."""
         sigma = math.sqrt(math.log(1 + variation**2))
         return np.exp(sigma * self._normal(keys, replication, stream) - sigma**2 / 2)
 
@@ -105,11 +117,13 @@ class Draws:
 
     def _unknown_delays(self, replication: int) -> Floats:
         """A train that was due by now has come as timetabled, and no other can come before now."""
-        delays, now = self._drawn_delays(replication), self.known.now
+        delays = self._drawn_delays(replication)
+        now = self.known.now
         return delays if now is None else np.where(self._planned <= now, 0.0, np.maximum(delays, now - self._planned))
 
     def _drawn_delays(self, replication: int) -> Floats:
-        disturbance, keys = self.disturbance, self._trains
+        disturbance = self.disturbance
+        keys = self._trains
         if disturbance.deviation == "normal":
             delays = disturbance.deviation_minutes * self._normal(keys, replication, "delay")
         elif disturbance.deviation == "uniform":
@@ -126,16 +140,16 @@ class Draws:
         else:
             normal = self._normal(keys, replication, "delay")
             # Gamma with shape 1.5 is an exponential plus half a squared normal.
-            early = 20 * (normal**2 / 2 - np.log(self._uniform(keys, replication, "early")))
-            late = np.minimum(30 * np.exp(normal), 720)
-            delays = np.where(self._uniform(keys, replication, "side") < 0.5, -early, late)
+            early = _EARLY_SCALE_MINUTES * (normal**2 / 2 - np.log(self._uniform(keys, replication, "early")))
+            late = np.minimum(_LATE_MEDIAN_MINUTES * np.exp(normal), _LATEST_MINUTES)
+            delays = np.where(self._uniform(keys, replication, "side") < _EARLY_SHARE, -early, late)
         if disturbance.direction_delay_minutes:
             shared = -np.log(self._uniform(self._directions, replication, "direction"))
             delays = delays + disturbance.direction_delay_minutes * shared
         return np.where(self._arrives, np.clip(delays * self.scale, -MAX_DEVIATION_MINUTES, MAX_DEVIATION_MINUTES), 0)
 
     def sample_of_delays(self, count: int) -> Floats:
-        """Of all arriving trains together."""
+        """Draw so many delays, from all arriving trains together."""
         found = np.zeros(0 if self._arrives.any() else count)
         for replication in range(count):
             if len(found) >= count:
@@ -148,39 +162,49 @@ class Draws:
         delays = self._drawn_delays(replication)[self._today]
         return [delays[self._arrives & (self._days_run == day)] for day in np.unique(self._days_run[self._arrives])]
 
-    def variation(self, replication: int) -> Variation:
-        disturbance, keys = self.disturbance, self._trains
-        cancelled = own = booked = pace = None
-        if disturbance.cancel_share:
-            cancelled = self._uniform(keys, replication, "cancel") < disturbance.cancel_share
-            cancelled &= self._arrives & (self._planned > (-math.inf if self.known.now is None else self.known.now))
-            cancelled[self._today, list(self._late)] = False
-        if disturbance.wagon_variation:
-            own = self._vary_wagons(self._own_wagons, keys, replication)
-            booked = self._vary_wagons(self._booked_wagons, self._groups, replication)
-        if variation := disturbance.work_variation:
-            pace = np.array([self._factor(keys, replication, stage, variation) for stage in Pace._fields])
+    def realization(self, replication: int) -> Realization:
+        """Draw all that differs from the timetable in one replication."""
+        disturbance = self.disturbance
         delays = self._unknown_delays(replication)
-        spared = Variation(delays, cancelled, own, booked, pace)
+        baseline = Realization(delay_minutes=delays)
+        if disturbance.cancel_share:
+            baseline = replace(baseline, cancelled=self._cancellations(replication))
+        if disturbance.wagon_variation:
+            own = self._vary_wagons(self._own_wagons, self._trains, replication)
+            booked = self._vary_wagons(self._booked_wagons, self._groups, replication)
+            baseline = replace(baseline, own_wagons=own, booked_wagons=booked)
+        if variation := disturbance.work_variation:
+            factors = [self._factor(self._trains, replication, stage, variation) for stage in WorkFactors._fields]
+            baseline = replace(baseline, work_factors=np.array(factors))
         if disturbance.outages or self._late or self._cancelled:
-            return self._struck(spared, self._with_known(delays), replication)
-        return spared
+            return self._with_trouble(baseline, self._with_known(delays), replication)
+        return baseline
 
-    def _struck(self, spared: Variation, delays: Floats, replication: int) -> Variation:
-        """With the outages and the known trouble."""
-        cancelled, outages = spared.cancelled, self._outages(replication)
+    def _cancellations(self, replication: int) -> NDArray[np.bool_]:
+        """Draw the arrivals that are cancelled. None that has come by now is, nor one that is known to be late."""
+        cancelled = self._uniform(self._trains, replication, "cancel") < self.disturbance.cancel_share
+        cancelled &= self._arrives
+        if self.known.now is not None:
+            cancelled &= self._planned > self.known.now
+        cancelled[self._today, list(self._late)] = False
+        return cancelled
+
+    def _with_trouble(self, baseline: Realization, delays: Floats, replication: int) -> Realization:
+        """Add the outages and the known trouble to a realization."""
+        cancelled = baseline.cancelled
         if self._cancelled:
             cancelled = np.zeros(self._planned.shape, np.bool_) if cancelled is None else cancelled.copy()
             cancelled[self._today, self._cancelled] = True
+        outages = self._outages(replication)
         ends = [end for spans in outages.values() for _, end in spans]
-        ends += [
-            self._planned[self._today, c] + max(0, self._late.get(c, 0)) + 1 for c in (*self._late, *self._cancelled)
-        ]
-        struck = replace(spared, delay_minutes=delays, cancelled=cancelled, outages=outages)
-        return replace(struck, spared=spared, trouble_ends=max(ends))
+        for column in (*self._late, *self._cancelled):
+            arrives = self._planned[self._today, column] + max(0, self._late.get(column, 0))
+            ends.append(arrives + 1)
+        struck = replace(baseline, delay_minutes=delays, cancelled=cancelled, outages=outages)
+        return replace(struck, baseline=baseline, trouble_ends=max(ends))
 
     def _vary_wagons(self, wagons: NDArray[np.int64], keys: Keys, replication: int) -> NDArray[np.int64]:
-        """Rounded up or down at random, which keeps the mean."""
+        """Vary counts of wagons, and round them up or down at random, which keeps the mean."""
         varied = wagons * self._factor(keys, replication, "wagons", self.disturbance.wagon_variation)
         return np.floor(varied + self._uniform(keys, replication, "rounding")).astype(np.int64)
 

@@ -22,15 +22,21 @@ class Freight(NamedTuple):
     day_share: float
 
     def minutes(self, of_train: Floats, of_day: Floats, own: Floats) -> Floats:
-        """From three standard normal draws."""
+        """Turn three standard normal draws into a deviation in minutes."""
         own_share = 1 - self.train_share - self.day_share
         score = math.sqrt(self.train_share) * of_train + math.sqrt(self.day_share) * of_day + math.sqrt(own_share) * own
-        early, late = (
-            self.early_minutes * abs(score) ** self.early_power,
-            self.late_minutes * abs(score) ** self.late_power,
-        )
+        early = self.early_minutes * abs(score) ** self.early_power
+        late = self.late_minutes * abs(score) ** self.late_power
         return np.asarray(np.minimum(self.median_minutes + np.where(score < 0, -early, late), LATEST_MINUTES))
 
 
 # From benchmarks/freight_fit.py, on the even weeks of 2024 at Göteborg Skandiahamnen.
-FREIGHT = Freight(-14.0, 49.41, 1.34, 59.48, 2.05, 0.33, 0.11)
+FREIGHT = Freight(
+    median_minutes=-14.0,
+    early_minutes=49.41,
+    early_power=1.34,
+    late_minutes=59.48,
+    late_power=2.05,
+    train_share=0.33,
+    day_share=0.11,
+)

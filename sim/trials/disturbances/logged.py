@@ -19,13 +19,14 @@ _BUSY_DAY = 0.75  # of the median day's trains: a smaller day is too easily a ba
 
 
 def _key(number: str) -> str:
-    """A spreadsheet may have dropped the zeros of a number, or grouped its digits."""
+    """Reduce a train number to what a spreadsheet leaves of it, which may drop its zeros or group its digits."""
     return re.sub(r"(?<=\d)[ ,.'](?=\d{3}(\D|$))", "", number.casefold()).lstrip("0")
 
 
 def matched_trains(scenario: Scenario, log: RunningLog) -> tuple[int, int]:
     """The numbers of arriving trains that the log has, and all of them."""
-    numbers, logged = {t.number for t in scenario.trains if t.kind != "outbound"}, set(map(_key, set(log.trains)))
+    numbers = {t.number for t in scenario.trains if t.kind != "outbound"}
+    logged = set(map(_key, set(log.trains)))
     return sum(_key(number) in logged for number in numbers), len(numbers)
 
 
@@ -37,13 +38,14 @@ class LoggedDays:
     """
 
     def __init__(self, scenario: Scenario, log: RunningLog) -> None:
-        self._delays, self._days = np.array(log.delay_minutes), np.array(log.days)
+        self._delays = np.array(log.delay_minutes)
+        self._days = np.array(log.days)
         self._sizes = np.bincount(self._days)
         self._firsts = np.cumsum(self._sizes) - self._sizes  # the records are in order of day
         ordered = np.sort(self._delays)
-        self._ranks = np.array([np.searchsorted(ordered, self._delays, side) for side in ("left", "right")]) / len(
-            ordered
-        )
+        below = np.searchsorted(ordered, self._delays, "left")
+        up_to = np.searchsorted(ordered, self._delays, "right")
+        self._ranks = np.array([below, up_to]) / len(ordered)
         records = defaultdict(list)
         for record, number in enumerate(log.trains):
             records[_key(number)].append(record)
@@ -60,7 +62,7 @@ class LoggedDays:
             self._own.append((found, np.array(list(by_day)), self._delays[list(by_day.values())]))
 
     def minutes(self, of_day: Floats, of_train: Floats, of_rank: Floats) -> Floats:
-        """From three uniform draws for each run, the first of which is the same for all the runs of a day."""
+        """Turn three uniform draws for each run into its delay. The first is the same for all the runs of a day."""
         days = self._days[(of_day * len(self._days)).astype(np.int64)]
         others = self._firsts[days] + (of_train * self._sizes[days]).astype(np.int64)
         delays: Floats = self._delays[others]
@@ -87,7 +89,8 @@ class Spread(NamedTuple):
 
 
 def spread_of(days: Sequence[Floats]) -> Spread:
-    delays, usual = np.concatenate(days), np.median([len(day) for day in days])
+    delays = np.concatenate(days)
+    usual = np.median([len(day) for day in days])
     bad = [3 * (day > LATE_MINUTES).sum() >= len(day) for day in days if len(day) >= max(1, _BUSY_DAY * usual)]
     shares = (float(np.mean(found)) for found in (delays < 0, delays > LATE_MINUTES, bad))
     return Spread(*np.percentile(delays, (5, 50, 95, 99)).tolist(), *shares)

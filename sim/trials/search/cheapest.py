@@ -1,205 +1,305 @@
-"""The search for the cheapest plan that holds. The exact model proposes, with the clock in it, and replays decide."""
+"""The search for the cheapest plan that holds. The exact model proposes, with risk priced in, and replays decide."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.model import Plan, Site
+from scenarios.tolerances import HALF_CENT
 from sim.trials import sample
-from sim.trials.search.contest import MAX_CONFIRMATIONS, Contest
-from sim.trials.search.neighbours import Neighbourhood, Yards
+from sim.trials.search.candidates import MAX_CONFIRMATIONS, CandidatePool
+from sim.trials.search.neighbours import Neighbour, Neighbourhood, Yards
 from sim.trials.search.risk import Risk
 from sim.trials.search.screening import Candidate
 
-MAX_ROUNDS = 12
-_SOLVE_REPLAYS = 200  # what a solve counts as
-_QUICK_ROUND = 0.25
-_SMALL_TRAINS = 200
+# The work of the search. With these it takes about as long as 10,000 replications.
+MAX_ROUNDS = 12  # solves of the exact model
+_SOLVE_REPLAYS = 200  # that take as long as one solve
+_QUICK_ROUND = 0.25  # of a solve, for one with caps alone
+_SMALL_TRAINS = 200  # up to which such a solve can be thorough
 _FUTILE_ROUNDS = 5  # in a row that find no more reliable plan
-_TURNS = 3  # times that the price of risk goes from too low to too high or back, before it is left there
+_FUTILE_MOVES = 8  # likewise
 _MOVE_SCREENS = 5  # the replays that trying moves may take, in whole screenings
+
+# The penalty weight is bracketed by multiplying or dividing it, by a factor that shrinks at each turn.
+_FIRST_FACTOR = 2.0
+_FINE_FACTOR = 1.4  # the first one's root, where a plan is accepted already and the weight is about right
+_TURNS = 3  # from too low to too high or back, after which the factor is under 1.1
+_LARGEST_WEIGHT = 1e4  # beyond which cost no longer counts, and HiGHS loses precision
+
+# Learning from a plan that broke.
 _TIGHTENING = 0.95  # a stage that jams is capped at this share of the load that jammed it
-_PRICED = ("connections", "punctuality")  # findings that the clock's own prices answer, with no cap
+_MOST_RAISE = 0.3  # of a stage's weight for one plan, so that no single bad plan rules it out
+_LEAST_TRUST = 0.01  # in the misses of a plan that never holds
+_PATIENCE = 3  # plans that a stage may make late before it is capped as if it jammed
+_PRICED = ("connections", "punctuality")  # findings that the surrogate's own prices answer, with no cap
+
+# Trying single moves.
+_SLIGHT_RISK = 0.0005  # of the cost, added to each move's risk so that a tiny saving does not come first
+_MOST_BLAME = 2  # losing plans that a move may be part of
+_ONE_MORE_DAY = 1e-6  # a share that any further day held exceeds
+_RISK_DECIMALS = 6  # to which equal risks tie
+
+
+class _Breaking(NamedTuple):
+    """A stage that breaks on some share of the days. It `jams` if by more than late trains and missed wagons."""
+
+    site: Site
+    share: float
+    jams: bool
 
 
 class Search:
-    def __init__(self, contest: Contest, time_limit: float) -> None:
-        self._contest, self.time_limit, self._rounds = contest, time_limit, 0.0
-        self._caution, self._blamed, self._caps = 1.0, Counter[Site](), dict[Site, float]()
+    """A penalty method: the weight on risk is raised until a plan holds, and lowered until one does not."""
+
+    def __init__(self, pool: CandidatePool, time_limit: float) -> None:
+        self.time_limit = time_limit
+        self._pool = pool
+        self._rounds = 0.0
+        self._penalty_weight = 1.0
+        self._blamed = Counter[Site]()  # the plans that each stage has broken
+        self._caps: dict[Site, float] = {}
         self._untimely = False  # whether trains or wagons have been seen to miss their times too often
 
     @cached_property
     def risk(self) -> Risk:
-        return Risk(self._contest.problem, next(iter(self._contest.candidates.values())).job.draws[0], self._caps)
+        any_candidate = next(iter(self._pool.candidates.values()))
+        return Risk(self._pool.problem, any_candidate.job.draws[0], self._caps)
 
     def caps_kept(self, candidate: Candidate) -> dict[Site, int]:
-        """Of the caps that the search has learnt."""
-        loads = candidate.undisturbed.measured.peak_loads
+        """Return those of the caps that the search has learnt which a plan keeps to."""
+        loads = candidate.undisturbed.measures.peak_loads
         return {site: int(cap) for site, cap in self._caps.items() if loads[site] <= cap < math.inf}
 
     def run(self, optimum: Plan) -> None:
-        contest = self._contest
-        cheapest = contest.enter(contest.yards_of(optimum))
-        if (start := contest.leeway.start) is not None:
-            contest.enter(contest.yards_of(start))
-        least = cheapest.cost if cheapest else 0.0
-        if all(len(choices) == 1 for choices in contest.problem.choices) or contest.leeway.max_moves == 0:
+        """Search from the plan that is cheapest on paper. The pool holds what was found."""
+        pool = self._pool
+        cheapest = pool.enter(pool.yards_of(optimum))
+        if pool.move_limits.start is not None:
+            pool.enter(pool.yards_of(pool.move_limits.start))
+        has_no_choice = all(len(choices) == 1 for choices in pool.problem.choices)
+        if has_no_choice or pool.move_limits.max_moves == 0:
             self._rounds = MAX_ROUNDS
-        elif cheapest and not contest.passes(cheapest):
+        elif cheapest and not pool.passes(cheapest):
             self._learn(cheapest)
-        while contest.confirmations < MAX_CONFIRMATIONS - 1 and not contest.accepted():
-            self._propose(least)
-            if not contest.hopeful():
-                self._steady()
-            if not (hopeful := contest.hopeful()):
+        least_cost = cheapest.cost if cheapest else 0.0
+        self._find_one_that_holds(least_cost)
+        self._find_cheaper_ones(least_cost)
+
+    def _find_one_that_holds(self, least_cost: float) -> None:
+        pool = self._pool
+        while pool.confirmations < MAX_CONFIRMATIONS - 1 and not pool.accepted():
+            self._propose(least_cost)
+            if not pool.hopeful():
+                self._try_safer_moves()
+            hopeful = pool.hopeful()
+            if hopeful is None:
                 break
-            contest.confirm(hopeful)
-        best = None if contest.accepted() else contest.most_reliable()
-        if best and best.fresh_replications < contest.fresh_replications:
+            pool.confirm(hopeful)
+        best = None if pool.accepted() else pool.most_reliable()
+        if best and best.fresh_replications < pool.fresh_replications:
             # It was picked for its luck on the screening days, so fresh ones are reported.
-            contest.confirm(best, in_full=True)
-        while (accepted := contest.accepted()) and contest.can_confirm(self._rounds * _SOLVE_REPLAYS):
-            if accepted.cost <= least + 0.005:
-                break
-            contest.reconsider(accepted)
-            self._propose(least)
-            self._cheapen(contest.hopeful() or accepted)
-            if not (hopeful := contest.hopeful()):
-                break
-            contest.confirm(hopeful)
+            pool.confirm(best, in_full=True)
+
+    def _find_cheaper_ones(self, least_cost: float) -> None:
+        pool = self._pool
+        while pool.can_confirm(self._rounds * _SOLVE_REPLAYS):
+            accepted = pool.accepted()
+            if accepted is None or accepted.cost <= least_cost + HALF_CENT:
+                return
+            pool.reconsider(accepted)
+            self._propose(least_cost)
+            self._try_cheaper_moves(pool.hopeful() or accepted)
+            hopeful = pool.hopeful()
+            if hopeful is None:
+                return
+            pool.confirm(hopeful)
 
     def _solve(self) -> Yards | None:
-        """With caps alone the model is quick, so it is solved more thoroughly and counts for less."""
-        price, model = self._caution * self.risk.stake, self.risk.model
+        """Solve the model at the present weight. With caps alone it is quick, so it is solved more thoroughly."""
+        model = self.risk.model
+        price = self._penalty_weight * self.risk.penalty_scale
         self._rounds += 1 if self._untimely else _QUICK_ROUND
-        thorough = not self._untimely and self._contest.problem.size <= _SMALL_TRAINS
-        rows = model.limits() + self.risk.rows(price)
-        vector = model.nearly_cheapest(price * self.risk.misses(), rows, self.time_limit, thorough)
+        thorough = not self._untimely and self._pool.problem.size <= _SMALL_TRAINS
+        constraints = model.limits() + self.risk.rows(price)
+        vector = model.nearly_cheapest(price * self.risk.misses(), constraints, self.time_limit, thorough)
         return None if vector is None else tuple(vector.tolist())
 
     def _cost(self, yards: Yards) -> float:
-        return float(self._contest.problem.costs(np.array([yards]))[0])
+        return float(self._pool.problem.costs(np.array([yards]))[0])
 
     def _propose(self, least_cost: float) -> None:
-        """Raise the price of risk until a plan passes, and lower it until one does not."""
-        contest = self._contest
-        factor, turns, passed, futile = 2.0, 0, None, 0
-        if contest.accepted():
-            factor, turns, self._caution = 1.4, _TURNS - 1, self._caution / (1.4 if self._untimely else 1)
-        while self._rounds < MAX_ROUNDS and turns < _TURNS and futile < _FUTILE_ROUNDS:
-            leader, known, best = contest.hopeful() or contest.accepted(), len(contest.candidates), contest.best()
-            if leader and leader.cost <= least_cost + 0.005:
+        """Raise the penalty weight until a plan passes, and lower it until one does not."""
+        pool = self._pool
+        factor = _FIRST_FACTOR
+        turns = 0
+        if pool.accepted():
+            factor = _FINE_FACTOR
+            turns = _TURNS - 1
+            if self._untimely:
+                self._penalty_weight /= factor
+        passed_before = None
+        futile_rounds = 0
+        while self._rounds < MAX_ROUNDS and turns < _TURNS and futile_rounds < _FUTILE_ROUNDS:
+            leader = pool.hopeful() or pool.accepted()
+            best_before = pool.best()
+            if leader and leader.cost <= least_cost + HALF_CENT:
                 return
             if leader and not self._untimely:
                 self._loosen(leader)
                 return
-            if (yards := self._solve()) is None:
+            yards = self._solve()
+            if yards is None:
                 return
-            passes = leader is not None and self._cost(yards) >= leader.cost
-            if not passes and (candidate := contest.enter(yards)):
-                passes = contest.is_standing(candidate)
-                self._learn(candidate, again=len(contest.candidates) == known)
-            if passed is not None and passes != passed:
-                factor, turns = math.sqrt(factor), turns + 1
-            elif not turns and len(contest.candidates) == known:
+            passes, is_new = self._try(yards, leader)
+
+            if passed_before is not None and passes != passed_before:
+                factor = math.sqrt(factor)
+                turns += 1
+            elif not turns and not is_new:
                 factor *= 2
-            if self._untimely or len(contest.candidates) == known:  # else the new caps are enough
-                self._caution = min(1e4, self._caution / factor if passes else self._caution * factor)
-            passed, futile = passes, 0 if leader or contest.best() is not best else futile + 1
-            if futile == _FUTILE_ROUNDS and not self._untimely:  # caps alone do not do it
-                self._untimely, self.risk.usual_weight, futile = True, 1.0, 0
+            passed_before = passes
+            if self._untimely or not is_new:  # else the new caps are enough
+                weight = self._penalty_weight / factor if passes else self._penalty_weight * factor
+                self._penalty_weight = min(_LARGEST_WEIGHT, weight)
+
+            has_gained = leader or pool.best() is not best_before
+            futile_rounds = 0 if has_gained else futile_rounds + 1
+            if futile_rounds == _FUTILE_ROUNDS and not self._untimely:  # caps alone do not do it
+                self._untimely = True
+                self.risk.usual_weight = 1.0
+                futile_rounds = 0
+
+    def _try(self, yards: Yards, leader: Candidate | None) -> tuple[bool, bool]:
+        """Screen a proposed plan. Return whether the weight was high enough, and whether the plan was a new one."""
+        pool = self._pool
+        if leader and self._cost(yards) >= leader.cost:
+            return True, False
+        is_new = yards not in pool.candidates
+        candidate = pool.enter(yards)
+        if candidate is None:
+            return False, False
+        self._learn(candidate, again=not is_new)
+        return pool.is_standing(candidate), is_new
 
     def _loosen(self, leader: Candidate) -> None:
-        """An early cap may have become needless, or be tighter than it must. Lift each in turn, or else ease it."""
-        for eased in (math.inf, 1 / _TIGHTENING):
+        """Lift each cap in turn, or else ease it. An early one may have become needless, or be tighter than it must."""
+        for easing in (math.inf, 1 / _TIGHTENING):
             for site in reversed(list(self._caps)):
-                cap, self._caps[site] = self._caps[site], self._caps[site] * eased
-                yards = self._solve() if self._rounds < MAX_ROUNDS and cap < math.inf else None
-                tried = self._contest.enter(yards) if yards and self._cost(yards) < leader.cost - 0.005 else None
-                if tried and self._contest.is_standing(tried):
-                    leader = tried
-                elif tried or not yards:
+                cap = self._caps[site]
+                if self._rounds >= MAX_ROUNDS or cap == math.inf:
+                    continue
+                self._caps[site] = cap * easing
+                yards = self._solve()
+                if yards is None:
                     self._caps[site] = cap
+                elif self._cost(yards) < leader.cost - HALF_CENT and (tried := self._pool.enter(yards)):
+                    if self._pool.is_standing(tried):
+                        leader = tried
+                    else:
+                        self._caps[site] = cap
 
     def _learn(self, candidate: Candidate, again: bool = False) -> None:
         """Price the misses that were seen, weigh the stages that broke, and cap those that keep breaking."""
-        contest = self._contest
-        risk, outcomes = self.risk, candidate.outcomes
-        if not again:  # the misses of a plan that is far off say little about one that holds
+        pool = self._pool
+        risk = self.risk
+        outcomes = candidate.outcomes
+        if not again:
             misses = (miss for outcome in outcomes for miss in outcome.misses)
-            risk.learn(contest.problem.vector(candidate.plan), misses, len(outcomes), candidate.screened.mean**2 + 0.01)
-        loads = candidate.undisturbed.measured.peak_loads
-        if contest.is_standing(candidate):
+            trust = candidate.screened.mean**2 + _LEAST_TRUST  # a plan that is far off says little of one that holds
+            risk.learn(pool.problem.vector(candidate.plan), misses, len(outcomes), trust)
+        if pool.is_standing(candidate):
             return
         # Where trains and wagons keep their times, only the stages that jam are worth paying to relieve.
-        untimely = sum(any(code in _PRICED for code, _, _ in outcome.breaks) for outcome in outcomes)
-        self._untimely |= untimely > (1 - contest.target) / 2 * len(outcomes)
-        risk.usual_weight = float(self._untimely)
+        untimely_days = sum(any(code in _PRICED for code, _, _ in outcome.breaks) for outcome in outcomes)
+        if untimely_days > (1 - pool.target) / 2 * len(outcomes):
+            self._untimely = True
+        risk.usual_weight = 1.0 if self._untimely else 0.0
+        loads = candidate.undisturbed.measures.peak_loads
         for site, share, jams in self._breaking(candidate):
             self._blamed[site] += 1
             if self._untimely:
-                risk.weights[site] = risk.weights.get(site, 1.0) * (1 + min(share, 0.3))
-            if loads.get(site) and self._blamed[site] > (self._untimely if jams else 3):
+                risk.weights[site] = risk.weights.get(site, 1.0) * (1 + min(share, _MOST_RAISE))
+            if loads.get(site) and self._blamed[site] > self._patience(jams):
                 risk.caps[site] = math.floor(min(loads[site] * _TIGHTENING, loads[site] - 1))
 
-    def _breaking(self, candidate: Candidate) -> Iterator[tuple[Site, float, bool]]:
-        """The stages that break most, how often, and whether by more than late trains and missed wagons."""
+    def _patience(self, jams: bool) -> int:
+        """Return the plans that a stage may break before it is capped. A weight, where there is one, gets a try."""
+        if not jams:
+            return _PATIENCE
+        return 1 if self._untimely else 0
+
+    def _breaking(self, candidate: Candidate) -> Iterator[_Breaking]:
+        """Yield the stages that break at least half as often as the worst."""
         found = {(f.yard, f.stage): (1.0, f.code) for f in candidate.undisturbed.findings if f.severity == "fail"}
         for cause in sample.break_causes(candidate.outcomes):
             found.setdefault((cause.yard, cause.stage), (cause.share.mean, cause.codes[0]))
-        most = max((share for share, _ in found.values()), default=0.0)
+        worst = max((share for share, _ in found.values()), default=0.0)
         for (yard, stage), (share, code) in found.items():
-            if stage and 2 * share >= most:
-                yield (yard, stage), share, code not in _PRICED
+            if stage and 2 * share >= worst:
+                yield _Breaking((yard, stage), share, jams=code not in _PRICED)
 
-    def _neighbourhood(self) -> Neighbourhood:
-        price = self._caution * self.risk.stake
-        return Neighbourhood(
-            self.risk.model, price * self.risk.misses(), self.risk.model.limits() + self.risk.rows(price)
-        )
+    def _untried_neighbours(self, candidate: Candidate) -> list[Neighbour]:
+        model = self.risk.model
+        price = self._penalty_weight * self.risk.penalty_scale
+        neighbourhood = Neighbourhood(model, price * self.risk.misses(), model.limits() + self.risk.rows(price))
+        neighbours = neighbourhood.around(self._pool.yards_of(candidate.plan))
+        return [n for n in neighbours if n.yards not in self._pool.candidates and math.isfinite(n.risk)]
 
-    def _steady(self) -> None:
+    def _replay_limit(self) -> int:
+        """Return the count of replays at which a round of single moves ends."""
+        screen = self._pool.screen
+        return screen.replayed + _MOVE_SCREENS * len(screen.days)
+
+    def _try_safer_moves(self) -> None:
         """Try the moves that take most risk off the most reliable plan."""
-        contest = self._contest
-        current = contest.most_reliable()
-        if current is None or contest.leeway.max_moves == 0:
+        pool = self._pool
+        current = pool.most_reliable()
+        if current is None or pool.move_limits.max_moves == 0:
             return
-        end, lost = contest.screen.replayed + _MOVE_SCREENS * len(contest.screen.days), 0
-        while lost < 8 and contest.screen.replayed < end and not contest.hopeful():
-            around = self._neighbourhood().around(contest.yards_of(current.plan))
-            untried = (n for n in around if n.yards not in contest.candidates and math.isfinite(n.risk))
-            if not (move := min(untried, key=lambda n: (round(n.risk, 6), n.cost), default=None)):
+        limit = self._replay_limit()
+        futile_moves = 0
+        while futile_moves < _FUTILE_MOVES and pool.screen.replayed < limit and not pool.hopeful():
+            neighbours = self._untried_neighbours(current)
+            if not neighbours:
                 return
-            better = min(1.0, current.screened.mean + 1e-6)
-            tried = contest.enter(move.yards, current if current.screened.mean > 0.5 else None, better)
-            lost += 1
-            if tried and contest.best() is tried:
+            safest = min(neighbours, key=lambda neighbour: (round(neighbour.risk, _RISK_DECIMALS), neighbour.cost))
+            share = current.screened.mean
+            like = current if share > 0.5 else None  # where most days break, none is telling
+            tried = pool.enter(safest.yards, like, min(1.0, share + _ONE_MORE_DAY))
+            futile_moves += 1
+            if tried and pool.best() is tried:
                 self._learn(tried)
-                current, lost = tried, 0
+                current = tried
+                futile_moves = 0
 
-    def _cheapen(self, current: Candidate) -> None:
+    def _try_cheaper_moves(self, current: Candidate) -> None:
         """Try the moves that save most for the risk that they add."""
-        contest = self._contest
-        end = contest.screen.replayed + _MOVE_SCREENS * len(contest.screen.days)
-        blamed = Counter[tuple[int, int]]()  # moves that were part of a plan that lost
-        while contest.screen.replayed < end:
-            yards = contest.yards_of(current.plan)
-
-            def moves(new: Yards, old: Yards = yards) -> list[tuple[int, int]]:
-                return [(train, yard) for train, yard in enumerate(new) if yard != old[train]]
-
-            around = self._neighbourhood().around(yards)
+        pool = self._pool
+        limit = self._replay_limit()
+        blamed = Counter[tuple[int, int]]()  # for each train and yard, the losing plans that moved it there
+        while pool.screen.replayed < limit:
+            yards = pool.yards_of(current.plan)
             saving = [
-                n for n in around if n.cost < -0.005 and math.isfinite(n.risk) and n.yards not in contest.candidates
+                neighbour
+                for neighbour in self._untried_neighbours(current)
+                if neighbour.cost < -HALF_CENT
+                and all(blamed[move] < _MOST_BLAME for move in _moves(yards, neighbour.yards))
             ]
-            saving = [n for n in saving if all(blamed[move] < 2 for move in moves(n.yards))]
-            slight = 0.0005 * current.cost  # so that a tiny saving does not come first
-            if not (move := min(saving, key=lambda n: (max(n.risk, 0) + slight) / -n.cost, default=None)):
-                break
-            if (tried := contest.enter(move.yards, current)) and contest.passes(tried):
+            if not saving:
+                return
+            slight = _SLIGHT_RISK * current.cost
+            best = min(saving, key=lambda neighbour: (max(neighbour.risk, 0) + slight) / -neighbour.cost)
+            tried = pool.enter(best.yards, current)
+            if tried and pool.passes(tried):
                 current = tried
             else:
-                blamed.update(moves(move.yards))
+                blamed.update(_moves(yards, best.yards))
+
+
+def _moves(old: Yards, new: Yards) -> list[tuple[int, int]]:
+    return [(train, yard) for train, yard in enumerate(new) if yard != old[train]]

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from optimizer.problem import Floats, Row
+from optimizer.problem import Floats, LinearConstraint
+from scenarios.tolerances import SOLVER_TOLERANCE
 
 if TYPE_CHECKING:
     from optimizer.exact import Model
@@ -18,7 +19,7 @@ _PAIRED = 25  # the single moves that are also tried in pairs
 
 
 class Neighbour(NamedTuple):
-    """`cost` and `risk` are changes, both in money. The risk is infinite where a hard limit would be passed."""
+    """A nearby plan, with its changes in `cost` and `risk`, both in money. Passing a hard limit is infinite risk."""
 
     yards: Yards
     cost: float
@@ -26,9 +27,13 @@ class Neighbour(NamedTuple):
 
 
 class Neighbourhood:
-    def __init__(self, model: "Model", prices: Floats, rows: Sequence[Row]) -> None:
+    """Prices moves from any plan by the exact model's columns, without solving it."""
+
+    def __init__(self, model: "Model", prices: Floats, rows: Sequence[LinearConstraint]) -> None:
         problem = model.problem
-        self._model, self._prices, self._rows = model, prices.tolist(), rows
+        self._model = model
+        self._prices = prices.tolist()
+        self._rows = rows
         self._entries: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for number, row in enumerate(rows):
             for column, amount in row.terms.items():
@@ -40,7 +45,7 @@ class Neighbourhood:
                 self._pairs[train].append(pair)
 
     def singles(self, yards: Yards) -> list[dict[int, int]]:
-        """On a large terminal, an even sample."""
+        """List the moves of one train. On a large terminal that is an even sample of them."""
         choices = self._model.problem.choices
         moves = [{train: yard} for train, own in enumerate(yards) for yard in choices[train] if yard != own]
         return moves[:: max(1, math.ceil(len(moves) / _MOST_MOVES))]
@@ -50,8 +55,9 @@ class Neighbourhood:
         problem = self._model.problem
         for move in self.singles(yards):
             ((train, yard),) = move.items()
-            shared = sorted(problem.neighbours[train], key=lambda neighbour: -neighbour[2])
-            others = (n[0] for n in shared if yards[n[0]] == yards[train] and yard in problem.choices[n[0]])
+            shared = sorted(problem.partners[train], key=lambda partner: -partner.wagons)
+            beside = [partner.train for partner in shared if yards[partner.train] == yards[train]]
+            others = [other for other in beside if yard in problem.choices[other]]
             partners = list(dict.fromkeys(others))[:2]
             yield from (dict.fromkeys([train, *partners[:n]], yard) for n in range(1, len(partners) + 1))
 
@@ -73,7 +79,10 @@ class Neighbourhood:
         penalties = [_penalty(row, load) for row, load in zip(self._rows, loads, strict=True)]
         found = []
         for moved in moves:
-            new, changes, cost, risk = list(yards), defaultdict[int, float](float), 0.0, 0.0
+            new = list(yards)
+            changes = defaultdict[int, float](float)
+            cost = 0.0
+            risk = 0.0
             for train, yard in moved.items():
                 new[train] = yard
             for sign, plan in ((-1, yards), (1, new)):
@@ -87,15 +96,17 @@ class Neighbourhood:
         return found
 
     def _columns(self, yards: Sequence[int], trains: Iterable[int]) -> list[int]:
-        model, ends = self._model, self._ends
+        model = self._model
+        ends = self._ends
         pairs = dict.fromkeys(pair for train in trains for pair in self._pairs[train])
         ways = [model.ways[pair][yards[ends[pair][0]], yards[ends[pair][1]]] for pair in pairs]
         return ways + [model.chosen[train][yards[train]] for train in trains]
 
 
-def _penalty(row: Row, load: float) -> float:
-    over, total = load - row.limit, 0.0
-    if over <= 1e-6:
+def _penalty(row: LinearConstraint, load: float) -> float:
+    over = load - row.limit
+    total = 0.0
+    if over <= SOLVER_TOLERANCE:
         return 0.0
     for width, price in row.steps:
         total += price * min(over, width)

@@ -6,12 +6,15 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 from scenarios.model import Plan
+from scenarios.tolerances import SHARE_TOLERANCE
 from sim.trials import sample
-from sim.trials.intervals import Estimate
-from sim.trials.replication import Job, Outcome
+from sim.trials.estimates import Estimate
+from sim.trials.outcomes import Outcome
+from sim.trials.replication import Job
 from sim.trials.trial import Trial
 from sim.verdict.judgement import Judgement
 
+SETTLING_REPLAYS = 3  # that take as long as settling and judging a plan does
 _FIRST_DAYS = 20  # after which a clear loser is dropped
 _MOST_STRAIN = 1.5  # beyond which one day's strain says no more of a plan
 
@@ -49,13 +52,13 @@ class Candidate:
 
     @property
     def replications(self) -> int:
-        """That its chance is of."""
+        """The replications that this plan's chance is of."""
         return self.fresh_replications or len(self.outcomes)
 
     @property
     def broken(self) -> float:
         """The replications that broke, a period counting by the share of its days."""
-        return sum(1 - outcome.days_held / outcome.days for outcome in self.outcomes)
+        return sum(outcome.broken_share for outcome in self.outcomes)
 
     @property
     def strain(self) -> float:
@@ -63,19 +66,22 @@ class Candidate:
 
 
 def hardness(outcome: Outcome) -> float:
-    return 1 - outcome.days_held / outcome.days + min(outcome.strain, _MOST_STRAIN)
+    """Rate how hard a replication was: by the days that broke, and then by its strain."""
+    return outcome.broken_share + min(outcome.strain, _MOST_STRAIN)
 
 
 class Screen:
-    """`replayed` counts all replications, which is what bounds a search."""
+    """The days that every plan meets. `replayed` counts all replications, which is what bounds a search."""
 
     def __init__(self, trial: Trial, replications: int) -> None:
-        self.trial, self.days, self.replayed = trial, range(replications), 0
+        self.trial = trial
+        self.days = range(replications)
+        self.replayed = 0
         self._first = min(replications, math.ceil(_FIRST_DAYS / trial.scenario.days) + 1)
 
     def enter(self, plan: Plan) -> Candidate:
         job = self.trial.job([plan], watch_misses=True)
-        self.replayed += 3  # as long as it takes to settle and judge a plan
+        self.replayed += SETTLING_REPLAYS
         return Candidate(plan, job, job.judge_undisturbed(plan, amounts=False))
 
     def replay(self, candidate: Candidate, days: Iterable[int]) -> list[Outcome]:
@@ -87,7 +93,7 @@ class Screen:
         return len(candidate.outcomes) == len(self.days)
 
     def race(self, candidate: Candidate, share: float, like: Candidate | None = None) -> None:
-        """Until it has met all the days, or plainly holds on less than this share of them.
+        """Replay a plan until it has met all the days, or plainly holds on less than this share of them.
 
         With a plan that it is `like`, the days that were hardest for that one come first.
         """
@@ -104,6 +110,6 @@ class Screen:
         candidate.fair |= not left
 
     def _is_lost(self, candidate: Candidate, share: float) -> bool:
-        if share and (candidate.fails or candidate.broken > (1 - share) * len(self.days) + 1e-9):
+        if share and (candidate.fails or candidate.broken > (1 - share) * len(self.days) + SHARE_TOLERANCE):
             return True
         return candidate.fair and (candidate.screened.high or 0) < share

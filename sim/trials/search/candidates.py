@@ -5,34 +5,46 @@ import math
 
 import numpy as np
 
-from optimizer.leeway import Leeway
-from optimizer.problem import Problem
+from optimizer.move_limits import MoveLimits
+from optimizer.problem import AssignmentProblem
 from scenarios.model import Plan
+from scenarios.tolerances import EPSILON, HALF_CENT, SHARE_TOLERANCE
 from sim.trials import sample
-from sim.trials.intervals import Z
-from sim.trials.replication import Outcome
+from sim.trials.estimates import Z
+from sim.trials.outcomes import Outcome
 from sim.trials.search.neighbours import Yards
 from sim.trials.search.screening import Candidate, Screen
 from sim.trials.trial import Trial
 
-MAX_CONFIRMATIONS = 5
+MAX_CONFIRMATIONS = 5  # each is another chance for a plan to pass by luck
+_FRESH_SCREENS = 5  # the days of a confirmation, in screenings
+_FEWEST_BREAKS = 20  # that a plan at the target is to have on them, so that one a little better can show it
+_BATCHES = 5  # of a confirmation, after each of which a plain loser is dropped
+_FINALISTS = 3  # that meet all the screening days when no plan passes
+# How far the bar is set above what a confirmation needs, in its standard errors: less after a success than a failure.
+_MARGIN_AFTER_SUCCESS = 1 / 3
+_MARGIN_AFTER_FAILURE = 1 / 2
 _BUDGET = 7.5  # the replays after which no cheaper plan is looked for, in whole confirmations
 _WORTH_SAVING = 0.0005  # of the cost, for a further confirmation
 
 
-class Contest:
-    """`bar` is the share of the screening days on which a plan must hold to be worth confirming."""
+class CandidatePool:
+    """The plans tried so far. One is worth confirming if it holds on the share `bar` of the screening days."""
 
-    def __init__(self, trial: Trial, target: float, replications: int, leeway: Leeway) -> None:
-        self.trial, self.target, self.leeway = trial, target, leeway
-        self.problem = Problem(trial.scenario, leeway=leeway)
-        self.screen, self.candidates = Screen(trial, replications), dict[Yards, Candidate]()
-        # Enough that a plan a little better than the target can show it.
-        self.fresh_replications = max(5 * replications, math.ceil(20 / (1 - target) - 1e-9))
+    def __init__(self, trial: Trial, target: float, replications: int, move_limits: MoveLimits) -> None:
+        self.trial = trial
+        self.target = target
+        self.move_limits = move_limits
+        self.problem = AssignmentProblem(trial.scenario, move_limits=move_limits)
+        self.screen = Screen(trial, replications)
+        self.candidates = dict[Yards, Candidate]()
+        self.fresh_replications = max(_FRESH_SCREENS * replications, math.ceil(_FEWEST_BREAKS / (1 - target) - EPSILON))
         self._error = math.sqrt(target * (1 - target) / (self.fresh_replications * math.sqrt(trial.scenario.days)))
         self._needed = target + Z * self._error  # about what a plan must show on them
-        self.bar = self.safe_share = min(1.0, self._needed + self._error)
-        self.confirmations = self._fresh_used = 0
+        self.safe_share = min(1.0, self._needed + self._error)
+        self.bar = self.safe_share
+        self.confirmations = 0
+        self._fresh_used = 0
 
     def accepts(self, candidate: Candidate) -> bool:
         confirmed = candidate.confirmed if candidate.fresh_replications == self.fresh_replications else None
@@ -54,7 +66,7 @@ class Contest:
         return self.confirmations < MAX_CONFIRMATIONS and spent <= _BUDGET * self.fresh_replications
 
     def reconsider(self, accepted: Candidate) -> None:
-        """Cheaper plans that were dropped may meet the bar where it stands now."""
+        """Race again the cheaper plans that were dropped, which may meet the bar where it stands now."""
         for candidate in sorted(self.candidates.values(), key=lambda c: c.cost):
             if candidate.cost < (self.hopeful() or accepted).cost:
                 self.screen.race(candidate, self.bar)
@@ -63,7 +75,7 @@ class Contest:
         return tuple(self.problem.vector(plan).tolist())
 
     def enter(self, yards: Yards, like: Candidate | None = None, share: float | None = None) -> Candidate | None:
-        """None for a plan that passes a limit on paper."""
+        """Screen a plan once, and return it as a candidate. Return None if it passes a limit on paper."""
         if yards not in self.candidates:
             vector = np.array(yards)
             if math.isinf(self.problem.feasible_costs(vector[None])[0]):
@@ -79,12 +91,18 @@ class Contest:
         logging.getLogger("yardcheck").info("%s: %d plans tried%s", doing, len(self.candidates), standing)
 
     def passes(self, candidate: Candidate) -> bool:
-        return self.screen.is_complete(candidate) and not candidate.fails and candidate.screened.mean >= self.bar - 1e-9
+        return (
+            self.screen.is_complete(candidate)
+            and not candidate.fails
+            and candidate.screened.mean >= self.bar - SHARE_TOLERANCE
+        )
 
     def hopeful(self) -> Candidate | None:
-        """The cheapest plan that is worth confirming."""
-        most = accepted.cost * (1 - _WORTH_SAVING) - 0.005 if (accepted := self.accepted()) else math.inf
-        found = (c for c in self.candidates.values() if c.confirmed is None and c.cost < most and self.passes(c))
+        """Return the cheapest plan that is worth confirming."""
+        dearest = math.inf
+        if accepted := self.accepted():
+            dearest = accepted.cost * (1 - _WORTH_SAVING) - HALF_CENT
+        found = (c for c in self.candidates.values() if c.confirmed is None and c.cost < dearest and self.passes(c))
         return min(found, key=lambda c: (c.cost, c.strain), default=None)
 
     def fresh_days(self) -> range:
@@ -94,34 +112,41 @@ class Contest:
         return range(first, first + self.fresh_replications)
 
     def confirm(self, candidate: Candidate, in_full: bool = False) -> None:
-        """Its fresh days also show how kind the screening days are, and the bar is moved by that.
+        """Replay a plan on fresh days, and move the bar by how much kinder the screening days prove to be.
 
-        Unless `in_full`, they end as soon as the plan plainly falls short.
+        Unless `in_full`, the days end as soon as the plan plainly falls short.
         """
         self._log("Confirming on fresh days")
         self.confirmations += 1
-        days, fresh = self.fresh_days(), list[Outcome]()
-        for first in range(0, len(days), batch := math.ceil(len(days) / 5)):
+        days = self.fresh_days()
+        fresh = list[Outcome]()
+        batch = math.ceil(len(days) / _BATCHES)
+        for first in range(0, len(days), batch):
             fresh += self.screen.replay(candidate, days[first : first + batch])
             chance = sample.hold_probability(fresh)
             if not in_full and (chance.mean + (chance.high or 1)) / 2 < self._needed:
                 break
-        candidate.confirmed, candidate.fresh_replications = chance, len(fresh)
-        screened, one_day = candidate.screened.mean, 1 / len(self.screen.days) / self.trial.scenario.days
+        candidate.confirmed = chance
+        candidate.fresh_replications = len(fresh)
+        screened = candidate.screened.mean
+        one_day = 1 / len(self.screen.days) / self.trial.scenario.days
         if self.accepts(candidate):
-            self.bar = screened - (chance.mean - self._needed) + self._error / 3
+            self.bar = screened - (chance.mean - self._needed) + self._error * _MARGIN_AFTER_SUCCESS
         else:
-            self.bar = min(1.0, screened + max(one_day, self._needed + self._error / 2 - chance.mean))
+            self.bar = min(
+                1.0, screened + max(one_day, self._needed + self._error * _MARGIN_AFTER_FAILURE - chance.mean)
+            )
 
     def is_standing(self, candidate: Candidate | None) -> bool:
-        """Whether it passes, and has not failed on fresh days."""
+        """Whether a plan passes the screen, and has not failed on fresh days."""
         return bool(candidate and self.passes(candidate) and (not candidate.confirmed or self.accepts(candidate)))
 
     def most_reliable(self) -> Candidate | None:
-        """Those that were dropped early may be the best that there are, so the likeliest meet all the days."""
+        """Return the best plan once the likeliest few have met all the days, even if they were dropped early."""
         fair = [c for c in self.candidates.values() if c.fair]
         share = 0.0
-        for candidate in sorted(fair, key=lambda c: (c.fails, -c.screened.mean, c.strain, c.cost))[:3]:
+        for candidate in sorted(fair, key=lambda c: (c.fails, -c.screened.mean, c.strain, c.cost))[:_FINALISTS]:
             self.screen.race(candidate, share)
-            share = max(share, candidate.screened.mean * self.screen.is_complete(candidate))
+            if self.screen.is_complete(candidate):
+                share = max(share, candidate.screened.mean)
         return self.best()

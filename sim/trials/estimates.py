@@ -5,12 +5,20 @@ from collections.abc import Sequence
 from statistics import NormalDist, fmean
 from typing import NamedTuple
 
-Z = NormalDist().inv_cdf(0.975)
+TAIL = 0.025  # the chance on each side of a 95% interval
+Z = NormalDist().inv_cdf(1 - TAIL)
+# Student's t from its tables, for the degrees of freedom at which the expansion below is poor.
 _T_SMALL = {1: 12.706205, 2: 4.302653, 3: 3.182446, 4: 2.776445}
 
 
 class Estimate(NamedTuple):
-    """`low` and `high` are None where one value gives no interval."""
+    """A mean with its 95% interval.
+
+    Attributes:
+        mean: The estimate.
+        low: The interval's lower end, or None where one value gives no interval.
+        high: Its upper end, likewise.
+    """
 
     mean: float
     low: float | None
@@ -18,7 +26,8 @@ class Estimate(NamedTuple):
 
 
 def wilson(successes: float, trials: float) -> Estimate:
-    share, spread = successes / trials, Z**2 / trials
+    share = successes / trials
+    spread = Z**2 / trials
     centre = (share + spread / 2) / (1 + spread)
     half = math.sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
     return Estimate(share, centre - half if successes else 0.0, centre + half if successes < trials else 1.0)
@@ -30,7 +39,8 @@ def share_of_days(counts: Sequence[int], days: Sequence[int]) -> Estimate:
     So Wilson's interval is taken at the number of independent days that would vary as much as these replications do.
     That is at least one day for each, and with one day each it is Wilson's interval itself.
     """
-    replications, total = len(counts), sum(days)
+    replications = len(counts)
+    total = sum(days)
     share = sum(counts) / total
     variance = math.fsum((count - share * n) ** 2 for count, n in zip(counts, days, strict=True)) / total**2
     independent: float = replications

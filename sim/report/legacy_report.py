@@ -41,8 +41,8 @@ _HEADERS = {
 }
 
 
-def unrecorded_files(folder: Path) -> list[str]:
-    """Those that are still as it wrote them, as far as that can be told."""
+def legacy_files(folder: Path) -> list[str]:
+    """List the files of such a report that are still as it wrote them, as far as that can be told."""
     page = folder / "report.html"
     try:
         text = page.read_bytes() if page.is_file() else b""

@@ -5,25 +5,40 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from typing import NamedTuple
 
-from scenarios.errors import InputError, listed, quote, refusal, require_between
+from scenarios.errors import listed, quote, refusal, require_between
 from scenarios.limits import MAX_TRAINS
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
-from scenarios.tables.plans import PlanLike, load_plan
+from scenarios.tables.plans import PlanLike, load_plan, trains_called
 
 # "TRAIN" or "TRAIN=YARD", several of those, or a mapping of train to yard. No yard means the starting plan's.
 Pins = str | Iterable[str] | Mapping[str, str | None]
 
 
 class Move(NamedTuple):
+    """A train that is given another yard.
+
+    Attributes:
+        train: Its name in the plan.
+        from_yard: Its yard in the starting plan, or None if that gave it none.
+        to_yard: Its new yard.
+    """
+
     train: str
     from_yard: str | None
     to_yard: str
 
 
 @dataclass(frozen=True)
-class Leeway:
-    """A move gives a train another yard than `start` does. Placing a train that `start` leaves out is free."""
+class MoveLimits:
+    """What a search may change. Placing a train that the starting plan leaves out is no move.
+
+    Attributes:
+        start: The plan that it starts from, or None.
+        max_moves: The most trains that may get another yard, or None for any number.
+        pins: The yard of each train that may not move.
+        binds: Whether there are pins or a limit on moves.
+    """
 
     start: Plan | None = None
     max_moves: int | None = None
@@ -38,51 +53,45 @@ def moves_between(start: Mapping[str, str], plan: Mapping[str, str]) -> list[Mov
     return [Move(train, start.get(train), yard) for train, yard in plan.items() if yard != start.get(train)]
 
 
-def read_leeway(scenario: Scenario, plan: PlanLike | None, max_moves: int | None, pins: Pins | None) -> Leeway:
+def read_move_limits(scenario: Scenario, plan: PlanLike | None, max_moves: int | None, pins: Pins | None) -> MoveLimits:
     start = None if plan is None else load_plan(scenario, plan)
     pinned: dict[str, str] = {}
     wishes = list(pins.items()) if isinstance(pins, Mapping) else _split(scenario, pins)
     if len(wishes) > MAX_TRAINS:
         raise refusal("pin", f"over the limit of {MAX_TRAINS:,} pins", "Pin each train once.")
     for train, yard in wishes:
-        for name in _trains_called(scenario, str(train)):
+        for name in trains_called(scenario, str(train), "pin"):
             found = _pinned_yard(scenario, start, name, None if yard is None else str(yard))
             if pinned.setdefault(name, found) != found:
                 cause = f"train {quote(name)} is pinned to both {quote(pinned[name])} and {quote(found)}"
                 raise refusal("pin", cause, "Keep one of them.")
     if max_moves is not None:
         _check_moves(scenario, start, max_moves, pinned)
-    return Leeway(start, max_moves, pinned)
+    return MoveLimits(start, max_moves, pinned)
 
 
 def _split(scenario: Scenario, pins: str | Iterable[str] | None) -> list[tuple[str, str | None]]:
-    """A name may itself hold an equals sign."""
+    """Read pins of the form TRAIN or TRAIN=YARD, where either name may itself hold an equals sign."""
+    if pins is None:
+        return []
+    texts = [pins] if isinstance(pins, str) else map(str, pins)
     wishes: list[tuple[str, str | None]] = []
-    for text in map(str, [pins] if isinstance(pins, str) else () if pins is None else pins):
-        ways = [(text[:i].strip(), text[i + 1 :].strip()) for i, sign in enumerate(text) if sign in "=＝"]
-        known = [way for way in ways if way[1] in scenario.yard]
-        wishes.append((known or ways)[0] if ways and text not in scenario.runs else (text, None))
+    for text in texts:
+        readings = [(text[:i].strip(), text[i + 1 :].strip()) for i, sign in enumerate(text) if sign in "=＝"]
+        with_known_yard = [(train, yard) for train, yard in readings if yard in scenario.yard]
+        if not readings or text in scenario.runs:
+            wishes.append((text, None))
+        else:
+            wishes.append((with_known_yard or readings)[0])
     return wishes
-
-
-def _trains_called(scenario: Scenario, name: str) -> list[str]:
-    """As in a plan, a number stands for all its runs."""
-    if name in scenario.runs:
-        return [name]
-    try:
-        return list(load_plan(scenario, {name: scenario.yards[0].name}))
-    except InputError as error:
-        raise refusal(
-            "pin", error.problems[0].cause, error.problems[0].mend.replace("Add it there, or c", "C")
-        ) from None
 
 
 def _pinned_yard(scenario: Scenario, start: Plan | None, train: str, yard: str | None) -> str:
     if yard is None:
         yard = (start.get(train) if start else None) or scenario.fixed_yards.get(train)
     if yard is None:
-        mend = f"Write {quote(f'{train}=YARD')}, or start from a plan that gives it one."
-        raise refusal("pin", f"train {quote(train)} has no yard to keep", mend)
+        hint = f"Write {quote(f'{train}=YARD')}, or start from a plan that gives it one."
+        raise refusal("pin", f"train {quote(train)} has no yard to keep", hint)
     if yard not in (allowed := scenario.allowed_yards(train)):
         why = "is not connected to its directions" if yard in scenario.yard else "is not in yards"
         why = "is not its fixed_yard" if train in scenario.fixed_yards and yard in scenario.yard else why

@@ -21,6 +21,8 @@ _REMARK = re.compile(
     r"|(?:注|备注|说明|制表人?|审核人?)\d?[:：]|第 ?\d+ ?页|\(?\d+ (?:rows|records)|[^\W\d][^:：]{1,30}(?:: |：)\S",
     re.IGNORECASE,
 )
+_FOOTER_ROWS = 5  # at the end of a table, among which a total may be of all its rows
+_SHOWN_ROUNDING = 0.051  # by which a summary that was saved with one decimal may be out
 _ANY_NUMBER = Column("", kind="number", low=-1e18, high=1e18)
 
 
@@ -28,10 +30,10 @@ def is_prose(text: str) -> bool:
     return len(text.split()) >= 3 or len(re.findall(r"[\u4e00-\u9fff]", text)) >= 8
 
 
-def drop_asides(
+def drop_non_data_rows(
     header: Header, table: Table, merged: Mapping[tuple[int, int], object], notation: Notation, problems: Problems
 ) -> set[int]:
-    """Take them out of the header's body, with a note, and return the numbers of the totals."""
+    """Take totals and remarks out of a header's body, with a note, and return the totals' row numbers."""
     file = header.place.file
     remarks = {number for number, cells in header.body if _is_remark(number, cells, header, table, merged, notation)}
     header.body = [row for row in header.body if row[0] not in remarks]
@@ -87,7 +89,7 @@ def _first_filled(cells: list[Cell]) -> int:
 
 
 def _totals(header: Header, notation: Notation, problems: Problems) -> set[int]:
-    """A yard or a customer may be called Total. So a whole row is one only if its figures sum up those above."""
+    """Find the rows of totals. A yard may be called Total, so a whole row is one only if it sums up those above."""
     labelled = {i: label for i, (_, cells) in enumerate(header.body) if (label := _label(cells, header))}
     whole = [i for i in labelled if _is_whole(header.body[i][1], header, notation)]
     proven = [i for i in whole if _sums_up(i, labelled, header, notation)]
@@ -127,12 +129,14 @@ def _sums_up(row: int, labelled: Mapping[int, str], header: Header, notation: No
     for position, value in _numbers(header.body[row][1], notation):
         if position in header.columns and header.columns[position].kind == "name" and len(header.columns) > 2:
             continue
-        for first in (since, 0) if since and row >= len(header.body) - 5 else (since,):
+        may_be_grand_total = since and row >= len(header.body) - _FOOTER_ROWS
+        firsts = (since, 0) if may_be_grand_total else (since,)
+        for first in firsts:
             rows = [header.body[i][1] for i in range(first, row) if i not in labelled]
             above = [n for cells in rows for _, n in _numbers(cells[position : position + 1], notation)]
             summaries = [len(rows), *(summary(above) for summary in (sum, fmean, median, max, min) if above)]
             wanted = summaries if _TOTAL.fullmatch(labelled[row]) else summaries[1:2]
-            if rows and any(abs(value - summary) < 0.051 for summary in wanted):
+            if rows and any(abs(value - summary) < _SHOWN_ROUNDING for summary in wanted):
                 return True
     return False
 

@@ -7,7 +7,7 @@ from scenarios.model import LOCAL, Cut, Train
 from scenarios.scenario import Scenario
 
 
-def grown(scenario: Scenario, factor: float) -> Scenario:
+def scale_wagons(scenario: Scenario, factor: float) -> Scenario:
     """Every count of wagons times a factor. `max_wagons` stays, and the wagons are booked afresh.
 
     Each block's running total is rounded, in order of time, so that what balanced still does. The loading points are

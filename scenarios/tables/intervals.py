@@ -13,29 +13,37 @@ from scenarios.scenario import FOLLOW_DAYS
 from scenarios.tables.calendar import Calendar, check_offset, on_date, report
 
 
-class Spell(NamedTuple):
+class Interval(NamedTuple):
+    """When a closure or a shift is on: once, or daily on all or some weekdays."""
+
     start_minute: float
     end_minute: float
     daily: bool
     days: tuple[int, ...] | None = None
 
 
-class SpellReader:
-    """`what` is "closure" or "shift", and `days` the length of the period."""
+class IntervalReader:
+    """Reads the start and end of rows. `what` is "closure" or "shift", and `days` the length of the period."""
 
     def __init__(self, what: str, calendar: Calendar, days: int, problems: Problems) -> None:
-        self._what, self._calendar, self._days, self._problems = what, calendar, days, problems
+        self._what = what
+        self._calendar = calendar
+        self._days = days
+        self._problems = problems
 
-    def read(self, row: Row) -> list[Spell]:
+    def read(self, row: Row) -> list[Interval]:
         span = self._span(row)
-        return self._spells(row, *span) if span else []
+        return self._intervals(row, *span) if span else []
 
-    def _report(self, row: Row, column: str, cause: str, mend: str) -> None:
-        report(row, column, cause, mend, self._problems)
+    def _report(self, row: Row, column: str, cause: str, hint: str) -> None:
+        report(row, column, cause, hint, self._problems)
 
     def _span(self, row: Row) -> tuple[Moment, Moment] | None:
         """The start and the end, each with its date if it has one."""
-        start, end, day, first = row["start"], row["end"], row["date"], self._calendar.first_date
+        start = row["start"]
+        end = row["end"]
+        day = row["date"]
+        first = self._calendar.first_date
         hidden = start.hidden and start.hidden.day
         if day not in (None, EVERY):
             if start.day not in (None, day.day):
@@ -54,27 +62,32 @@ class SpellReader:
         elif start.day and row["days"]:
             self._report(row, "days", f"the {self._what} has both a date and running days", "Remove one of them.")
         elif start.day and first is None and not self._problems.doubtful_numbers:
-            mend = f"Use clock times for a daily {self._what}, or give the trains dates."
-            self._report(row, "start", f"the {self._what} has a date, but the trains do not", mend)
+            hint = f"Use clock times for a daily {self._what}, or give the trains dates."
+            self._report(row, "start", f"the {self._what} has a date, but the trains do not", hint)
         elif first or not start.day:
             check_offset(self._calendar, row, "start", start, self._problems)
             return start, end
         return None
 
-    def _spells(self, row: Row, start: Moment, end: Moment) -> list[Spell]:
-        calendar, daily, days = self._calendar, start.day is None, row["days"]
-        opens, ends = calendar.minute(start), calendar.minute(end)
-        ends += DAY * (daily and (ends < opens or (ends == opens and self._what == "shift")))
+    def _intervals(self, row: Row, start: Moment, end: Moment) -> list[Interval]:
+        calendar = self._calendar
+        daily = start.day is None
+        days = row["days"]
+        opens = calendar.minute(start)
+        ends = calendar.minute(end)
+        is_round_the_clock = ends == opens and self._what == "shift"
+        if daily and (ends < opens or is_round_the_clock):
+            ends += DAY
         if ends <= opens or (daily and ends - opens > DAY):
             fault = "does not end after it starts" if ends <= opens else "is daily, and lasts over a day"
             self._report(row, "end", f"the {self._what} {fault}", "For a whole day write 00:00 and 24:00.")
             return []
         if not daily:
-            return [Spell(opens, ends, False)]
+            return [Interval(opens, ends, False)]
         if (first := calendar.first_date) and len(calendar.offsets) > 1 and start.offset is None:
             dates = (first + timedelta(day) for day in range(-1, self._days + FOLLOW_DAYS))  # it follows the clocks
             starts = (calendar.minute(replace(start, day=d)) for d in dates if days is None or d.weekday() in days)
-            return [Spell(minute, minute + ends - opens, False) for minute in starts]
+            return [Interval(minute, minute + ends - opens, False) for minute in starts]
         later = int(opens // DAY)  # 25:00 on Monday is 01:00 on Tuesday
         days = days and tuple(sorted((day + later) % 7 for day in days))
-        return [Spell(opens - later * DAY, ends - later * DAY, True, days)]
+        return [Interval(opens - later * DAY, ends - later * DAY, True, days)]

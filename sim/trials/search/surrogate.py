@@ -1,4 +1,4 @@
-"""The timetable as the exact model can see it: the slack of each connection, and the work in each stretch of the day.
+"""A surrogate model of the replay that the exact model can use: each connection's slack, and each stretch's work.
 
 It only proposes plans. The replay judges them.
 """
@@ -14,8 +14,9 @@ import numpy as np
 from optimizer.problem import Floats
 from scenarios.hours import OpenHours
 from scenarios.model import DAY, TRANSFER, Site, Train
-from sim.replay import Layout
-from sim.replay.duties import work_minutes
+from scenarios.spaces import DEPARTURE_TRACK, RECEIVING_TRACK, SPACES
+from sim.replay import Schedule
+from sim.replay.itineraries import work_minutes
 from sim.replay.transfers import travel_minutes
 from sim.trials.disturbances.disturbance import Outage
 
@@ -50,20 +51,28 @@ class Way(NamedTuple):
 
 
 class _Tracks(NamedTuple):
+    """A yard's tracks of one kind, as something whose minutes can be booked."""
+
     yard: str
     stage: str
     number: int
 
 
-class Clock:
+class SurrogateModel:
+    """Times every train as if nothing queued, and books its work into the hours of the period."""
+
     def __init__(self, model: "Model", late: Mapping[str, float] | None = None, outages: Sequence[Outage] = ()) -> None:
-        """`late` and `outages` are those that are known."""
-        problem = self._problem = model.problem
-        scenario = self._scenario = problem.scenario
-        layout = Layout(scenario, {})
-        self._hours, self._rota = dict(layout.worked_hours), layout.rota
+        """Build the model's windows and ways, with the `late` trains and `outages` that are known."""
+        problem = model.problem
+        scenario = problem.scenario
+        self._problem = problem
+        self._scenario = scenario
+        schedule = Schedule(scenario, {})
+        self._hours = dict(schedule.worked_hours)
+        self._roster = schedule.roster
         for outage in outages:
-            site, start = (outage.yard, outage.stage), outage.start_minute(scenario) or 0.0
+            site = (outage.yard, outage.stage)
+            start = outage.start_minute(scenario) or 0.0
             self._hours[site] = OpenHours([*self._hours[site].closures, (start, start + outage.minutes)])
         self._arrives = scenario.minutes | {name: scenario.minutes[name] + more for name, more in (late or {}).items()}
         self._minutes = cache(partial(work_minutes, scenario))
@@ -79,8 +88,9 @@ class Clock:
         self.columns = len(model.costs)
 
     def _gathering_minutes(self) -> dict[str, float]:
-        """For each outbound train with no time, when its last wagons come in."""
-        scenario, last = self._scenario, dict[str, float]()
+        """Return, for each outbound train with no time, when its last wagons come in."""
+        scenario = self._scenario
+        last = dict[str, float]()
         for c in scenario.connections:
             if c.outbound and c.outbound not in scenario.minutes:
                 comes = self._arrives.get(c.inbound, 0.0) - c.days_later * DAY
@@ -88,10 +98,11 @@ class Clock:
         return last
 
     def _humped(self, name: str, yard: str) -> float:
-        """When an incoming train's wagons are in the bowl, if it is on time and nothing queues."""
-        minute, handling = self._arrives.get(name, 0.0), self._scenario.handling.get(name)
-        for stage in ("arrival", "breakup") if handling else ():
-            minute = self._finish(yard, stage, minute, handling.humped if handling else 0)
+        """Return when an incoming train's wagons are in the bowl, if it is on time and nothing queues."""
+        minute = self._arrives.get(name, 0.0)
+        if handling := self._scenario.handling.get(name):  # opening stock is there already
+            minute = self._finish(yard, "arrival", minute, handling.humped)
+            minute = self._finish(yard, "breakup", minute, handling.humped)
         return minute
 
     def _finish(self, yard: str, stage: str, start: float, wagons: int) -> float:
@@ -114,10 +125,9 @@ class Clock:
         humped, staying, made_up = scenario.handling[run.name]
         minute = self._arrives.get(run.name)
         if humped and minute is not None:
-            end = self._add_work(
-                yard, "breakup", self._add_work(yard, "arrival", minute, humped, column), humped, column
-            )
-            self._add_stay(yard, "arrival", minute, end, column)
+            inspected = self._add_work(yard, "arrival", minute, humped, column)
+            end = self._add_work(yard, "breakup", inspected, humped, column)
+            self._add_stay(yard, RECEIVING_TRACK, minute, end, column)
         if minute is None:
             start = self._gathered.get(run.name, scenario.train_day[run.name] * DAY)
             start += sum(self._minutes(yard, stage, scenario.settings.train_wagons) for stage in ("arrival", "breakup"))
@@ -128,25 +138,31 @@ class Clock:
         if made_up + staying:
             start = max(start, minute or 0) if staying else start
             end = self._add_work(yard, "departure", start, made_up + staying, column)
-            self._add_stay(yard, "departure", start, max(end, run.departure or minute or end), column)
+            self._add_stay(yard, DEPARTURE_TRACK, start, max(end, run.departure or minute or end), column)
 
-    def _add_stay(self, yard: str, stage: str, start: float, end: float, column: int) -> None:
-        given = self._scenario.yard[yard]
-        if (tracks := given.receiving_tracks if stage == "arrival" else given.departure_tracks) is not None:
-            self._book(_Tracks(yard, stage, tracks), (yard, stage), start, end - start, column)
+    def _add_stay(self, yard: str, track: str, start: float, end: float, column: int) -> None:
+        space = SPACES[track]
+        tracks = space.limit(self._scenario.yard[yard])
+        if tracks is not None:
+            self._book(_Tracks(yard, space.stage, tracks), (yard, space.stage), start, end - start, column)
 
     def _add_ways(self, model: "Model", number: int) -> Iterator[Way]:
-        scenario, problem, c = self._scenario, self._problem, self._scenario.connections[number]
+        scenario = self._scenario
+        problem = self._problem
+        c = self._scenario.connections[number]
         if c.outbound is None:
             return
-        sender, taker = problem.index[c.inbound], problem.index[c.outbound]
+        sender = problem.index[c.inbound]
+        taker = problem.index[c.outbound]
         pair = problem.pairs.get((sender, taker, scenario.train_day[c.inbound]))
         ways = {(y, y): column for y, column in model.chosen[sender].items()} if pair is None else model.ways[pair]
-        settings, run = scenario.settings, scenario.train[c.outbound]
+        settings = scenario.settings
+        run = scenario.train[c.outbound]
         load = max(c.wagons, round(_TRIP_LOAD * settings.train_wagons))
-        gathering = _GATHERING * settings.transfer_wait_minutes * (c.wagons < settings.train_wagons)
+        gathering = _GATHERING * settings.transfer_wait_minutes if c.wagons < settings.train_wagons else 0.0
         for (a, b), column in ways.items():
-            origin, target = problem.yards[a], problem.yards[b]
+            origin = problem.yards[a]
+            target = problem.yards[b]
             travel = travel_minutes(settings, scenario.link_km.get((origin, target), 0.0))
             if a != b:
                 leaves = self._humped(c.inbound, origin) + gathering
@@ -156,68 +172,72 @@ class Clock:
                 latest = self._cut_off(run, target) + c.days_later * DAY + settings.max_hold_minutes
                 if a != b:
                     latest = self._latest(target, "breakup", latest, load) - travel - gathering
-                for stage in ("breakup", "arrival") if c.inbound in scenario.handling else ():
-                    latest = self._latest(origin, stage, latest, scenario.handling[c.inbound].humped)
+                if handling := scenario.handling.get(c.inbound):
+                    latest = self._latest(origin, "breakup", latest, handling.humped)
+                    latest = self._latest(origin, "arrival", latest, handling.humped)
                 yield Way(column, number, origin, target, c.wagons, latest - self._arrives.get(c.inbound, 0.0))
 
     def _add_trip(self, origin: str, start: float, wagons: int, crew_minutes: float, column: int) -> None:
         site = (None, TRANSFER)
         if capacity := self._scenario.settings.transfer_capacity:
             self._book(site, site, start, wagons * DAY / capacity, column)
-        for teams in self._rota.needs(origin, TRANSFER):
+        for teams in self._roster.needs(origin, TRANSFER):
             self._book(frozenset(teams), site, start, crew_minutes, column)
 
     def _add_work(self, yard: str, stage: str, start: float, wagons: int, column: int, share: float = 1.0) -> float:
-        """Returns when it ends."""
+        """Book a train's work at each step of a stage, and return when it ends."""
         hours = self._hours[yard, stage]
         for step in self._scenario.steps[yard, stage]:
-            start, work = hours.next_open(start), step.work_minutes(wagons)
+            start = hours.next_open(start)
+            work = step.work_minutes(wagons)
             busy = share * (work + step.recovery_minutes + wagons * step.recovery_minutes_per_wagon)
-            units: list[Hashable] = [step] * (step.servers is not None)
-            for unit in units + [frozenset(teams) for teams in self._rota.needs(yard, stage, step.name)]:
-                self._book(unit, (yard, stage), start, busy, column)
+            if step.servers is not None:
+                self._book(step, (yard, stage), start, busy, column)
+            for teams in self._roster.needs(yard, stage, step.name):
+                self._book(frozenset(teams), (yard, stage), start, busy, column)
             start = hours.finish(start, work)
         return start
 
     def _book(self, unit: Hashable, site: Site, start: float, minutes: float, column: int) -> None:
-        """Into the strides that it falls in. A repeating timetable wraps round, and a period has ends."""
+        """Share some minutes out over the strides that they fall in. A repeating timetable wraps round."""
         if not math.isfinite(start + minutes):
             return
         self._sites.setdefault(unit, site)
-        strides, end = self._period // _STRIDE_MINUTES, start + min(minutes, DAY)
+        strides = self._period // _STRIDE_MINUTES
+        end = start + min(minutes, DAY)
         for stride in range(int(start // _STRIDE_MINUTES), math.ceil(end / _STRIDE_MINUTES)):
-            part = (min(end, (stride + 1) * _STRIDE_MINUTES) - max(start, stride * _STRIDE_MINUTES)) / (
-                end - start or 1
-            )
-            terms = self._slots[unit][min(max(stride, 0), strides - 1) if self._scenario.dated else stride % strides]
-            terms[column] = terms.get(column, 0.0) + part * minutes
+            overlap = min(end, (stride + 1) * _STRIDE_MINUTES) - max(start, stride * _STRIDE_MINUTES)
+            slot = stride % strides if self._scenario.period.repeats else min(max(stride, 0), strides - 1)
+            terms = self._slots[unit][slot]
+            terms[column] = terms.get(column, 0.0) + overlap / (end - start or 1) * minutes
 
     def _windows(self, unit: Hashable) -> Iterator[Window]:
-        strides, slots = self._period // _STRIDE_MINUTES, self._slots[unit]
+        strides = self._period // _STRIDE_MINUTES
         open_minutes = self._open_minutes(unit)
         for length in WINDOW_MINUTES:
             width = length // _STRIDE_MINUTES
-            for first in range(0, strides - (width - 1) * self._scenario.dated, width if length == DAY else 1):
-                within, terms = (
-                    [stride % strides for stride in range(first, first + width)],
-                    defaultdict[int, float](float),
-                )
-                for column, minutes in (term for stride in within for term in slots[stride].items()):
-                    terms[column] += minutes
+            starts = strides if self._scenario.period.repeats else strides - width + 1
+            for first in range(0, starts, width if length == DAY else 1):
+                within = [stride % strides for stride in range(first, first + width)]
+                terms = defaultdict[int, float](float)
+                for stride in within:
+                    for column, minutes in self._slots[unit][stride].items():
+                        terms[column] += minutes
                 if terms:
                     yield Window(
-                        self._sites[unit],
-                        length,
-                        dict(terms),
-                        float(open_minutes[within].sum()),
-                        isinstance(unit, _Tracks),
+                        site=self._sites[unit],
+                        length=length,
+                        terms=dict(terms),
+                        minutes=float(open_minutes[within].sum()),
+                        tracks=isinstance(unit, _Tracks),
                     )
 
     def _open_minutes(self, unit: Hashable) -> Floats:
-        """In each stride, of all its servers, units or tracks together."""
-        site, starts = self._sites[unit], np.arange(0.0, self._period, _STRIDE_MINUTES)
+        """Return the minutes in each stride of all a unit's servers, crews or tracks together."""
+        site = self._sites[unit]
+        starts = np.arange(0.0, self._period, _STRIDE_MINUTES)
         if isinstance(unit, frozenset):
-            spans = self._rota.on_duty([tuple(unit)])
+            spans = self._roster.cover([tuple(unit)])
             overlaps = (
                 n * (np.minimum(starts + _STRIDE_MINUTES, b) - np.maximum(starts, a)).clip(0) for a, b, n in spans if n
             )

@@ -1,0 +1,207 @@
+"""The schedule: a scenario and a plan laid out over the days of a replay, once for any number of replications."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.hours import OpenHours, on_grid
+from scenarios.model import DAY, WEEK_DAYS, WORKED_STAGES, Settings, Site
+from scenarios.scenario import FOLLOW_DAYS, Scenario
+from sim.replay.itineraries import Itinerary, itineraries_of, work_minutes
+from sim.replay.records import NEVER, STOCK
+from sim.replay.roster import Roster
+from sim.replay.start_time import quiet_minute
+from sim.replay.transfers import travel_minutes
+
+_SPARE_DAYS = 30  # of closures on either side of a replay, for early trains and for work that is booked ahead
+_ABSENT_DAYS = 4 * WEEK_DAYS  # looked back over for through trains that came before a replay: none stays so long
+_DAYS_TO_FILL = 2  # of warm-up beyond the longest booking, in which its wagons pass the hump and are made up
+
+
+class CallTimes(NamedTuple):
+    """When a timed train is called. `cut_off` is its departure less its work, and `call` a margin before that."""
+
+    call: float
+    cut_off: float
+    makeup_minutes: float
+
+
+class TimedDeparture(NamedTuple):
+    """A timed train that leaves within repeat 0. `day` is that of its run, which may be in the repeat before."""
+
+    minute: float
+    train: str
+    day: int
+
+
+class Schedule:
+    """When each train starts, and when each stage is open and staffed, over all the days of a replay.
+
+    A dated period runs once. A repeating day or week runs again and again: `days_before` the one that is planned as
+    a warm-up, and `days_after` it at most. A repeat is numbered by its first day, so weeks go -7, 0, 7.
+
+    A train that the plan gives no yard is left out, and wagons booked on it stay in the bowl.
+    """
+
+    def __init__(
+        self, scenario: Scenario, plan: Mapping[str, str], days_before: int | None = None, days_after: int = FOLLOW_DAYS
+    ) -> None:
+        period = scenario.period
+        self.scenario = scenario
+        self.days_before = usual_warmup_days(scenario) if days_before is None else period.whole_repeats(days_before)
+        self.horizon = (period.days + days_after) * DAY
+        if period.repeats:
+            self.start_minute = self._warmup_start()  # no train of an earlier minute runs
+            self.repeats = range(period.repeat_of(self.start_minute), period.days + days_after, period.repeat_days)
+        else:
+            self.start_minute = -NEVER
+            self.repeats = range(1)
+
+        days = range(self.repeats[0] - _SPARE_DAYS, period.days + days_after + _SPARE_DAYS)
+        self.hours = scenario.hours_within(days)
+        self.roster = Roster(scenario, days)
+        self.worked_hours = self._worked_hours()
+        self.travel_minutes = {pair: travel_minutes(scenario.settings, km) for pair, km in scenario.link_km.items()}
+
+        self.itineraries = itineraries_of(scenario, plan)
+        # What wagons are booked on, by the train's name. For a through train that is its pick-up.
+        self.leavers = {name: itinerary.pick_up or itinerary for name, itinerary in self.itineraries.items()}
+        self.stock = [itinerary for itinerary in self.itineraries.values() if itinerary.kind == STOCK]
+        self.runs_by_day = self._count_runs()
+        self.departures = self._departures_by_block()
+        self._call_times: dict[tuple[int, int], CallTimes] = {}
+
+        pick_ups = [itinerary.pick_up for itinerary in self.itineraries.values() if itinerary.pick_up]
+        self.absent = self._absent_trains(pick_ups)
+        # A column for each train, and then for each pick-up, which may be called before its train is there.
+        self.columns = {it.number: it for it in self.itineraries.values() if it.kind != STOCK}
+        self.columns |= dict(enumerate(pick_ups, len(scenario.trains)))
+        self.start_minutes = np.full((len(self.repeats), len(scenario.trains) + len(pick_ups)), NEVER)
+        for column, itinerary in self.columns.items():
+            self.start_minutes[:, column] = self._starts(itinerary)
+
+    def call_times(self, itinerary: Itinerary, wagons: int) -> CallTimes:
+        """Return the call and the cut-off of a timed train of this length, in repeat 0."""
+        key = (itinerary.number, wagons)
+        if key not in self._call_times:
+            self._call_times[key] = self._work_back(itinerary, wagons)
+        return self._call_times[key]
+
+    def is_open_for(self, itinerary: Itinerary, minute: float, makeup_minutes: float) -> bool:
+        """Whether a train that is called at this minute can start on its makeup, and then on its departure work."""
+        makeup = self.worked_hours[itinerary.yard, "makeup"]
+        departure = self.worked_hours[itinerary.yard, "departure"]
+        if not (makeup.closures or departure.closures):
+            return True
+        if makeup.closure_at(minute):
+            return False
+        return not departure.closure_at(makeup.finish(minute, makeup_minutes))
+
+    def _work_back(self, itinerary: Itinerary, wagons: int) -> CallTimes:
+        """Work a train's times back from its departure. The margin is left in open minutes of both its stages."""
+        scenario = self.scenario
+        yard = itinerary.yard
+        margin = on_grid(scenario.settings.call_margin_minutes)
+        staying = scenario.handling[itinerary.train].staying
+        makeup = work_minutes(scenario, yard, "makeup", wagons)
+        departure = work_minutes(scenario, yard, "departure", wagons + staying)
+
+        def latest_call(makeup_minutes: float, departure_minutes: float) -> float:
+            made_up = self.worked_hours[yard, "departure"].latest_start(itinerary.minute, departure_minutes)
+            return self.worked_hours[yard, "makeup"].latest_start(made_up, makeup_minutes)
+
+        call = min(latest_call(makeup + margin, departure), latest_call(makeup, departure + margin))
+        return CallTimes(call=call, cut_off=latest_call(makeup, departure), makeup_minutes=makeup)
+
+    def _warmup_start(self) -> float:
+        """Return the last quiet minute of the timetable that leaves the whole warm-up before day 0."""
+        if not self.days_before:
+            return 0.0
+        before_midnight = -on_grid(quiet_minute(self.scenario)) % self.scenario.period.minutes
+        return -before_midnight - self.days_before * DAY
+
+    def _worked_hours(self) -> dict[Site, OpenHours]:
+        """Return each stage's open hours less the gaps between its shifts. Calls allow for both alike."""
+        worked = dict(self.hours)
+        if self.scenario.resources:
+            for yard in self.scenario.yard:
+                for stage in WORKED_STAGES:
+                    gaps = self.roster.off_duty(yard, stage)
+                    worked[yard, stage] = OpenHours([*self.hours[yard, stage].closures, *gaps])
+        return worked
+
+    def _count_runs(self) -> Counter[int]:
+        """Count the runs of each day of a repeat. Each part of a through train is one more."""
+        runs = Counter[int]()
+        for itinerary in self.itineraries.values():
+            for part in (itinerary, itinerary.set_off, itinerary.pick_up):
+                if part:
+                    runs[part.day] += 1
+        return runs
+
+    def _departures_by_block(self) -> dict[tuple[str, str], list[TimedDeparture]]:
+        """List the timed trains that take each block from each yard, in order of leaving."""
+        departures = defaultdict(list)
+        for itinerary in self.leavers.values():
+            if not itinerary.timed:
+                continue
+            days_back = self.scenario.period.repeat_of(itinerary.minute)
+            departure = TimedDeparture(itinerary.minute - days_back * DAY, itinerary.train, itinerary.day - days_back)
+            for block in itinerary.blocks:
+                departures[itinerary.yard, block].append(departure)
+        for of_block in departures.values():
+            of_block.sort(key=lambda departure: departure.minute)
+        return dict(departures)
+
+    def _absent_trains(self, pick_ups: list[Itinerary]) -> set[tuple[str, int]]:
+        """Find the through trains that came before the replay begins and would leave after it has.
+
+        They do not run, and the warm-up lacks their wagons too.
+        """
+        absent = set()
+        first = self.repeats[0]
+        for pick_up in pick_ups:
+            arrives = self.itineraries[pick_up.train].minute
+            for repeat in range(first - _ABSENT_DAYS, first + 1, self.repeats.step):
+                if arrives + repeat * DAY < self.start_minute <= pick_up.minute + repeat * DAY:
+                    absent.add((pick_up.train, pick_up.day + repeat))
+        return absent
+
+    def _starts(self, itinerary: Itinerary) -> NDArray[np.float64]:
+        """Return, for each repeat, when a train arrives or is first called. NEVER if only its wagons decide."""
+        minute = self.itineraries[itinerary.train].minute
+        if minute == NEVER and not itinerary.awaits:
+            minute = on_grid(self.scenario.generated_minutes.get(itinerary.train, itinerary.day * DAY))
+        start = self.call_times(itinerary, itinerary.wagons).call if itinerary.timed else minute
+        midnights = DAY * np.array(self.repeats)
+        runs_in_replay = minute + midnights >= self.start_minute
+        return np.where(runs_in_replay, start + midnights, NEVER)
+
+
+def longest_booking_days(scenario: Scenario) -> int:
+    """Return the most days between an inbound train and one that its wagons are booked on, in a repeating timetable."""
+    if not scenario.period.repeats:
+        return 0
+    longest = 0
+    for connection in scenario.connections:
+        arrives = scenario.train_day[connection.inbound]
+        leaves = scenario.train_day[connection.outbound or connection.inbound] + connection.days_later
+        longest = max(longest, leaves - arrives)
+    return longest
+
+
+def usual_warmup_days(scenario: Scenario) -> int:
+    """Return the default warm-up, which grows with the longest booking so that the planning day's trains are full."""
+    days = max(Settings.warmup_days, longest_booking_days(scenario) + _DAYS_TO_FILL)
+    return scenario.period.whole_repeats(days)
+
+
+def follow_days(scenario: Scenario) -> int:
+    """Return for how long wagons are followed. In a week, those that miss their train may wait a week for the next."""
+    days = FOLLOW_DAYS + longest_booking_days(scenario)
+    if scenario.period.has_running_days:
+        days += WEEK_DAYS
+    return days

@@ -1,0 +1,229 @@
+"""Evaluators measure what a piece of advice would do: to the verdict, or to the chance of holding.
+
+An evaluator has a budget of replays, counted in trains, so that a search repeats itself and its time is bounded.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from scenarios.model import Plan
+from scenarios.scenario import Scenario
+from sim.measures.stoppages import Cause
+from sim.trials import sample
+from sim.trials.disturbances.disturbance import Disturbance
+from sim.trials.estimates import Estimate
+from sim.trials.outcomes import Miss, Outcome, misses_of
+from sim.trials.search.screening import SETTLING_REPLAYS, Screen, hardness
+from sim.trials.today import judge_today
+from sim.trials.trial import Trial
+from sim.verdict.finding import Finding
+from sim.verdict.judgement import Judgement
+
+# What a measurement costs, in trains replayed. These are rough ratios of running times.
+_OVERHEAD = 30  # trains that take as long to replay as setting a replay up does
+_DAYS_JUDGED = 22  # times that a train is replayed, with its share of trips, to judge a day that settles
+_TRAINS_JUDGED = 5  # that are costed and checked on paper in the time of replaying one
+_PERIOD_SHARE = 0.3  # of a repeating day's cost, for a train of a week or a period, which needs less warm-up
+
+# How bad a verdict is.
+FAILURE = 100  # warnings that one failure outweighs
+_MOST_FOR_SIZE = 0.9  # that a finding's size adds to its weight: under 1, so that one large is better than two small
+_SIZE_SCALE = 4  # on the logarithm of the excess, which reaches that limit at 36 times what is allowed
+_NOTICEABLE = 0.02  # of one finding: a smaller gain is not worth advising
+_OF_ANY_PLAN = ("claimed_cost", "empty_balance", "unread_input", "capacity_unattainable")
+
+# How bad the odds are.
+_STRAIN_WEIGHT = 0.001  # small enough only to rank plans that break equally often
+_FAILING = 2  # more than any shortfall in the chance, which is 1 at most
+_NOTICEABLE_SHARE = 0.15  # of the shortfall: a smaller gain is within the noise of a few days
+_RARE_CAUSE = 5  # times rarer than the commonest: such a cause is left alone
+_FEWEST_DAYS = 20  # that one measurement judges
+_FEWEST_REPLICATIONS = 3
+_NEAR_MISSES = 1.3  # times the days that broke: a change may break days that only just held
+
+_GAIN_GIVEN_UP = 0.1  # of what a large change gains, for a smaller one that is counted as just as good
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What a plan and a scenario come to. `badness` is 0 if all is well."""
+
+    judgement: Judgement
+    badness: float
+    troubles: Sequence[tuple[str, Cause]]  # each a finding's code and its cause, the gravest first
+    misses: Sequence[Miss] = ()
+    replays: int = 1
+    hold_probability: Estimate | None = None
+
+    @property
+    def cost(self) -> float:
+        return self.judgement.estimated_cost.total
+
+
+class Evaluator(Protocol):
+    """Measures changes to a `base` plan and scenario. Each measurement takes about its `price` from the `budget`."""
+
+    base: Effect
+    trouble: Disturbance  # what is known
+    budget: float
+    price: float
+
+    def measure(self, scenario: Scenario, plan: Plan) -> Effect:
+        """Measure a plan quickly."""
+
+    def in_full(self, effect: Effect) -> Effect:
+        """Measure an effect again, as it is to be reported."""
+
+    def helps(self, effect: Effect, before: Effect) -> bool:
+        """Whether an effect is enough of a gain to be worth advising."""
+
+    def is_as_good(self, effect: Effect, goal: Effect, before: Effect) -> bool:
+        """Whether an effect gains nearly all that the goal does."""
+
+
+class VerdictEvaluator:
+    """Measures the findings of the undisturbed day, leaving aside those that no other plan would be rid of."""
+
+    def __init__(self, judgement: Judgement, trouble: Disturbance, claimed_cost: float | None = None) -> None:
+        self.trouble = trouble
+        self.claimed_cost = claimed_cost
+        self.budget = 0.0
+        self._ignored = {(f.code, f.yard, f.stage) for f in judgement.findings if f.code in _OF_ANY_PLAN}
+        self.base = self._effect(judgement)
+        self.price = _price_of_judging(judgement)
+
+    def measure(self, scenario: Scenario, plan: Plan) -> Effect:
+        base = self.base.judgement
+        claimed = self.claimed_cost if plan is base.plan else None  # a claim is about one plan
+        judgement = judge_today(
+            scenario, plan, self.trouble, base.seed, claimed_cost=claimed, origin=base.origin, amounts=False
+        )
+        self.budget -= _price_of_judging(judgement)
+        return self._effect(judgement)
+
+    def in_full(self, effect: Effect) -> Effect:
+        return effect
+
+    def helps(self, effect: Effect, before: Effect) -> bool:
+        """Whether there are fewer of the gravest findings, or the same ones are smaller and none is new."""
+        weight_now = self._weight(effect)
+        weight_before = self._weight(before)
+        gravest = FAILURE if weight_before >= FAILURE else 1
+        if weight_now // gravest != weight_before // gravest:
+            return weight_now < weight_before
+        new_codes = self._codes(effect) - self._codes(before)
+        return not new_codes and effect.badness < before.badness - _NOTICEABLE * gravest
+
+    def is_as_good(self, effect: Effect, goal: Effect, before: Effect) -> bool:
+        if self._weight(goal) < self._weight(before):
+            return self._weight(effect) <= self._weight(goal)
+        return _gains_nearly_all(effect, goal, before)
+
+    def _counted(self, judgement: Judgement) -> list[Finding]:
+        return [f for f in judgement.findings if (f.code, f.yard, f.stage) not in self._ignored]
+
+    def _codes(self, effect: Effect) -> Counter[str]:
+        return Counter(finding.code for finding in self._counted(effect.judgement))
+
+    def _weight(self, effect: Effect) -> int:
+        return sum(map(_weight_of, self._counted(effect.judgement)))
+
+    def _effect(self, judgement: Judgement) -> Effect:
+        badness = 0.0
+        troubles = []
+        for finding in self._counted(judgement):
+            size = min(_MOST_FOR_SIZE, math.log1p(max(0.0, finding.excess)) / _SIZE_SCALE)
+            badness += _weight_of(finding) * (1 + size)
+            troubles.append((finding.code, finding.cause or Cause(finding.yard, finding.stage, "")))
+        return Effect(judgement, badness, troubles, misses_of(judgement.measures.journeys))
+
+
+class OddsEvaluator:
+    """Measures the chance of holding: quickly on a few of the days, mostly those that broke, and in full on all."""
+
+    def __init__(
+        self, trial: Trial, judgement: Judgement, outcomes: Sequence[Outcome], target: float, trains: float
+    ) -> None:
+        """Pick the few days, for measurements that may each replay this many `trains`."""
+        scenario = trial.scenario
+        self._trial = trial
+        self._target = target
+        self._all_days = {outcome.replication: 1.0 for outcome in outcomes}
+        one_replay = len(scenario.trains) * (_PERIOD_SHARE if scenario.days > 1 else 1) + _OVERHEAD
+        count = max(math.ceil(_FEWEST_DAYS / scenario.days), int(trains / one_replay), _FEWEST_REPLICATIONS)
+        self._few_days = _weighted_sample(outcomes, count)
+        self.trouble = trial.disturbance.stated
+        self.budget = 0.0
+        self.price = one_replay * (len(self._few_days) + SETTLING_REPLAYS)
+        self.base = self._effect(judgement, outcomes, self._all_days)
+
+    def measure(self, scenario: Scenario, plan: Plan) -> Effect:
+        self.budget -= self.price
+        return self._replayed(scenario, plan, self._few_days)
+
+    def in_full(self, effect: Effect) -> Effect:
+        if effect.hold_probability:
+            return effect
+        return self._replayed(effect.judgement.scenario, effect.judgement.plan, self._all_days)
+
+    def helps(self, effect: Effect, before: Effect) -> bool:
+        gain = before.badness - effect.badness
+        if gain <= 0:
+            return False
+        return not effect.badness or gain >= max(_NOTICEABLE, _NOTICEABLE_SHARE * before.badness)
+
+    def is_as_good(self, effect: Effect, goal: Effect, before: Effect) -> bool:
+        if not goal.badness:
+            return not effect.badness
+        return _gains_nearly_all(effect, goal, before)
+
+    def _replayed(self, scenario: Scenario, plan: Plan, weights: dict[int, float]) -> Effect:
+        screen = Screen(replace(self._trial, scenario=scenario), len(self._all_days))
+        candidate = screen.enter(plan)
+        days = list(weights)
+        if candidate.fails:  # its odds do not matter
+            days = days[:1]
+        return self._effect(candidate.undisturbed, screen.replay(candidate, days), weights)
+
+    def _effect(self, judgement: Judgement, outcomes: Sequence[Outcome], weights: dict[int, float]) -> Effect:
+        broken = sum(weights[outcome.replication] * outcome.broken_share for outcome in outcomes) / len(self._all_days)
+        badness = max(0.0, round(broken - (1 - self._target), 9))
+        if badness:
+            badness += _STRAIN_WEIGHT * (sum(map(hardness, outcomes)) / len(outcomes))
+        if judgement.verdict == "fail":
+            badness += _FAILING
+        causes = Counter(trouble for outcome in outcomes for trouble in outcome.causes)
+        commonest = max(causes.values(), default=0)
+        return Effect(
+            judgement=judgement,
+            badness=badness,
+            troubles=[trouble for trouble, count in causes.most_common() if _RARE_CAUSE * count >= commonest],
+            misses=[miss for outcome in outcomes for miss in outcome.misses],
+            replays=len(outcomes),
+            hold_probability=sample.hold_probability(outcomes) if len(outcomes) == len(self._all_days) else None,
+        )
+
+
+def _weight_of(finding: Finding) -> int:
+    return FAILURE if finding.severity == "fail" else 1
+
+
+def _price_of_judging(judgement: Judgement) -> float:
+    return _OVERHEAD + judgement.runs_replayed / _DAYS_JUDGED + len(judgement.scenario.trains) / _TRAINS_JUDGED
+
+
+def _gains_nearly_all(effect: Effect, goal: Effect, before: Effect) -> bool:
+    return effect.badness <= goal.badness + _GAIN_GIVEN_UP * (before.badness - goal.badness)
+
+
+def _weighted_sample(outcomes: Sequence[Outcome], count: int) -> dict[int, float]:
+    """Pick the hardest days if they hold all that broke, and else an even sample, each day standing for several."""
+    hardest_first = [outcome.replication for outcome in sorted(outcomes, key=lambda outcome: -hardness(outcome))]
+    at_risk = _NEAR_MISSES * sum(not outcome.holds for outcome in outcomes)
+    if len(hardest_first) <= count or at_risk <= count:
+        return dict.fromkeys(hardest_first[:count], 1.0)
+    pool = hardest_first[: math.ceil(at_risk)]
+    return {pool[int((i + 0.5) * len(pool) / count)]: len(pool) / count for i in range(count)}

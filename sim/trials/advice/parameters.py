@@ -1,0 +1,185 @@
+"""The parameters of a scenario that could be changed to answer each cause of trouble."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from scenarios import limits
+from scenarios.model import Site
+from scenarios.scenario import Scenario
+from scenarios.spaces import BOWL, BOWL_TRACK, SPACES, Space
+from scenarios.tables.checking import as_checked
+from sim.measures.stoppages import CAPACITY, SHUT, Cause
+from sim.replay.records import RESOURCE
+from sim.trials.advice.tried import Change
+from sim.verdict.judgement import Judgement
+
+# The largest value that the file format allows in a column, where that is not a capacity's or a time's.
+_LARGEST = {"servers": limits.MAX_SERVERS, "count": limits.MAX_SERVERS, "max_wagons": limits.MAX_TRAIN_WAGONS}
+_LARGEST |= {space.column: space.largest_limit for space in SPACES.values()}
+
+# The first trial of a parameter is generous, so that one replay shows whether it helps at all.
+_MINUTE_STEP = 5  # timetables go in such steps
+_CONNECTION_PROBES = (12, 36, 96)  # steps: one, three and eight hours
+_HOLD_PROBES = (3, 12)  # a quarter of an hour, which is still on time, and an hour
+_MARGIN_PROBES = (12,)
+_WAIT_CUT = 0.75  # of the wait for a trip
+_MORE_TRACKS = 8
+_MORE_BOWL_TRACKS = 32
+_MORE_WAGONS = 32  # on a train
+_MORE_UNITS = 3  # on each shift
+_MORE_SERVERS = 4  # or twice as many, if that is more
+_GENEROUS = 3  # times a stage's load, or days of the transit wagons for a bowl
+_ROUND_CAPACITY = 500  # from which a capacity is advised in tens
+
+
+class Parameter(NamedTuple):
+    """Cells that are raised together, by so many of a `step`. `probes` are the counts of steps that are tried first."""
+
+    cells: tuple[Change, ...]
+    step: float
+    probes: tuple[int, ...]
+
+    @property
+    def column(self) -> str:
+        return self.cells[0].column
+
+    def at(self, steps: int) -> tuple[Change, ...]:
+        """Return the changes of raising this by some steps. A keyword has only its one other value."""
+        return tuple(cell if isinstance(cell.old, str) else _raised(cell, steps * self.step) for cell in self.cells)
+
+
+def _raised(cell: Change, amount: float) -> Change:
+    usual_largest = limits.MAX_MINUTES if cell.column.endswith("minutes") else limits.MAX_CAPACITY
+    value = max(0, math.floor(float(cell.old)) + int(amount))
+    return cell._replace(new=min(value, _LARGEST.get(cell.column, usual_largest)))
+
+
+def changed(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
+    """Apply changes to a scenario. Their values are within the limits of the format, so it is not checked again."""
+    for change in changes:
+        value: dict[str, Any] = {change.column: change.new}
+        if change.table == "settings":
+            scenario = replace(scenario, settings=replace(scenario.settings, **value))
+            continue
+        rows = list(getattr(scenario, change.table))
+        for position in change.rows:
+            rows[position] = replace(rows[position], **value)
+        table: dict[str, Any] = {change.table: tuple(rows)}
+        scenario = replace(scenario, **table)
+    return as_checked(scenario)
+
+
+def parameters_for(judgement: Judgement, troubles: Sequence[tuple[str, Cause]]) -> list[Parameter]:
+    """List the parameters that could answer some troubles, first those that fit the gravest."""
+    parameters = []
+    for code, cause in troubles:
+        parameters += [*_of_resources(judgement, cause), *_of_working(judgement, code, cause)]
+    return list(dict.fromkeys(parameter for parameter in parameters if parameter.cells))
+
+
+def _of_resources(judgement: Judgement, cause: Cause) -> Iterator[Parameter]:
+    """Yield the space, crews, servers and capacities that a cause is a lack of."""
+    scenario = judgement.scenario
+    if cause.name in SPACES:
+        yield _space(scenario, cause.yard, SPACES[cause.name])
+    if cause.name == RESOURCE:
+        yield _crews(scenario, cause.resources)
+    elif cause.stage and cause.name not in (BOWL, "unlinked", ""):
+        site = (cause.yard, cause.stage)
+        has_stated_steps = any((step.yard, step.stage) == site for step in scenario.operations)
+        if has_stated_steps and cause.name != CAPACITY:
+            yield _servers(scenario, site)
+        if cause.name in (CAPACITY, SHUT) or not has_stated_steps:
+            yield _capacity(judgement, site)
+
+
+def _of_working(judgement: Judgement, code: str, cause: Cause) -> Iterator[Parameter]:
+    """Yield the train lengths and the settings that bear on a finding."""
+    scenario = judgement.scenario
+    settings = scenario.settings
+    if cause.name in ("no_room", "tight"):
+        yield _train_lengths(judgement)
+    if code == "connections" or cause.name == "no_room":
+        yield _minutes("min_connection_minutes", round(scenario.min_connection_minutes, 1), _CONNECTION_PROBES)
+        yield _minutes("max_hold_minutes", settings.max_hold_minutes, _HOLD_PROBES)
+        if settings.hump_order == "arrival":
+            yield Parameter((Change("settings", "hump_order", "arrival", "urgency"),), step=1, probes=(1,))
+    if cause.name == "changing_yards" and settings.transfer_wait_minutes >= 2 * _MINUTE_STEP:
+        steps = int(settings.transfer_wait_minutes * _WAIT_CUT / _MINUTE_STEP)
+        yield _minutes("transfer_wait_minutes", settings.transfer_wait_minutes, (steps,), step=-_MINUTE_STEP)
+    if code == "punctuality" and cause.name != "late_through":
+        yield _minutes("call_margin_minutes", settings.call_margin_minutes, _MARGIN_PROBES)
+
+
+def _minutes(setting: str, old: float, probes: tuple[int, ...], step: int = _MINUTE_STEP) -> Parameter:
+    return Parameter((Change("settings", setting, old, old),), step, probes)
+
+
+def _space(scenario: Scenario, yard_name: str | None, space: Space) -> Parameter:
+    """Return one kind of space at a yard or, with none named, at every yard that limits it."""
+    cells = []
+    for row, yard in enumerate(scenario.yards):
+        old = space.limit(yard)
+        if yard_name in (None, yard.name) and old is not None:
+            cells.append(Change("yards", space.column, old, old, rows=(row,), yard=yard.name))
+    if space.name == BOWL:
+        transit_wagons = sum(connection.wagons for connection in scenario.connections)
+        probe = math.ceil(_GENEROUS * transit_wagons / min(scenario.days, _GENEROUS))
+    else:
+        probe = _MORE_BOWL_TRACKS if space.name == BOWL_TRACK else _MORE_TRACKS
+    return Parameter(tuple(cells), step=1, probes=(probe,))
+
+
+def _crews(scenario: Scenario, resources: Sequence[str]) -> Parameter:
+    cells = tuple(
+        Change("resources", "count", shift.count, shift.count, rows=(row,), yard=shift.yard, name=shift.resource)
+        for row, shift in enumerate(scenario.resources)
+        if shift.resource in resources
+    )
+    return Parameter(cells, step=1, probes=(_MORE_UNITS,))
+
+
+def _servers(scenario: Scenario, site: Site) -> Parameter:
+    cells = []
+    probe = _MORE_SERVERS
+    for row, step in enumerate(scenario.operations):
+        if (step.yard, step.stage) == site and step.servers is not None:
+            cell = Change("operations", "servers", step.servers, step.servers, rows=(row,))
+            cells.append(cell._replace(yard=step.yard, stage=step.stage, name=step.name))
+            probe = max(probe, 2 * step.servers)
+    return Parameter(tuple(cells), step=1, probes=(probe,))
+
+
+def _capacity(judgement: Judgement, site: Site) -> Parameter:
+    scenario = judgement.scenario
+    yard, stage = site
+    old = scenario.capacity(site)
+    if old is None:
+        return Parameter((), step=1, probes=())
+    if yard is None:
+        cell = Change("settings", "transfer_capacity", old, old)
+    else:
+        cell = Change("yards", f"{stage}_capacity", old, old, rows=(list(scenario.yard).index(yard),), yard=yard)
+    load = judgement.measures.peak_loads[site]
+    step = 1 if max(old, load) < _ROUND_CAPACITY else 10
+    more = max(old, _GENEROUS * load - old, 1)
+    return Parameter((cell,), step, probes=(math.ceil(more / step),))
+
+
+def _train_lengths(judgement: Judgement) -> Parameter:
+    """Return the lengths of the train numbers of which some run left full."""
+    trains = judgement.scenario.trains
+    lengths = {run.train: run.wagons + run.attached for run in judgement.measures.journeys.runs if not run.part}
+    full = {train.number for train in trains if train.max_wagons and lengths.get(train.name, 0) >= train.max_wagons}
+    rows = defaultdict(list)
+    for row, train in enumerate(trains):
+        if train.number in full and train.max_wagons:
+            rows[train.number, train.max_wagons].append(row)
+    cells = tuple(
+        Change("trains", "max_wagons", old, old, rows=tuple(its_rows), name=number)
+        for (number, old), its_rows in rows.items()
+    )
+    return Parameter(cells, step=1, probes=(_MORE_WAGONS,))

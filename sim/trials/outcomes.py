@@ -1,0 +1,141 @@
+"""The outcome of a replication: one disturbed replay, boiled down to a row."""
+
+from array import array
+from collections import Counter
+from typing import NamedTuple
+
+from sim.measures.journeys import Journeys
+from sim.measures.metering import departed_wagons, metered_cost
+from sim.measures.stoppages import Cause
+from sim.trials.days import Replication
+
+# The measures of an outcome that get a mean, an interval and percentiles.
+MEASURES = (
+    "transit_dwell_hours",
+    "mean_wait_minutes",
+    "max_wait_minutes",
+    "missed_wagons",
+    "stranded_wagons",
+    "held_minutes",
+    "on_time_share",
+    "throughput_wagons",
+    "wagon_hours",
+    "cost",
+)
+_LEAST_ROOM = 0.001  # that a target of 100% is taken to leave, so that its strain is finite
+
+# Why a day did not hold: a finding's code, yard and stage.
+Break = tuple[str, str | None, str | None]
+
+
+class Miss(NamedTuple):
+    """Wagons that missed their train."""
+
+    inbound: str
+    outbound: str
+    wagons: int
+
+
+class Outcome(NamedTuple):
+    """What one replication came to. The MEASURES include the damage to any other day that its trouble broke."""
+
+    replication: int
+    holds: bool  # all its days did
+    strain: float  # the share used of the tightest wait, punctuality or connection target, on the worst day
+    transit_dwell_hours: float | None
+    mean_wait_minutes: float
+    max_wait_minutes: float
+    missed_wagons: int
+    stranded_wagons: int
+    held_minutes: float
+    on_time_share: float | None
+    throughput_wagons: float
+    wagon_hours: float
+    cost: float
+    breaks: tuple[Break, ...]
+    days: int  # that have trains, and so were judged
+    days_held: int
+    judged_wait_minutes: float  # the longest, as the target counts it
+    days_broken_at: tuple[tuple[tuple[str | None, str | None], int], ...]  # for each yard and stage
+    strain_by_day: "array[float]"  # of each calendar day; an array, since a million outcomes may be kept
+    broken_by_day: "array[float]"  # 1 for each calendar day that broke
+    causes: tuple[tuple[str, Cause], ...] = ()  # of its findings, each with the code
+    misses: tuple[Miss, ...] = ()  # only for a job that watches them
+
+    @property
+    def broken_share(self) -> float:
+        """The share of this replication's days that did not hold."""
+        return 1 - self.days_held / self.days
+
+
+def outcome_of(replication: Replication, number: int, watch_misses: bool = False) -> Outcome:
+    shown = replication.shown
+    scenario = shown.scenario
+    knocked_on = [knock_on.day.journeys for knock_on in replication.knock_ons]
+    affected = [shown, *knocked_on]
+    findings = [finding for day in replication.days for finding in day.findings]
+
+    strains = {day.number: max(map(_strain, [day.journeys, *knocked_on])) for day in replication.days}
+    broken_days = {day.number for day in replication.days if day.findings}
+    broken_at = Counter[tuple[str | None, str | None]]()
+    for day in replication.days:
+        broken_at.update(dict.fromkeys(((finding.yard, finding.stage) for finding in day.findings), 1))
+    on_time_shares = [journeys.service.on_time_share for journeys in affected]
+
+    return Outcome(
+        replication=number,
+        holds=not broken_days,
+        strain=max(strains.values()),
+        transit_dwell_hours=shown.service.transit_dwell_hours,
+        mean_wait_minutes=shown.service.mean_wait_minutes,
+        max_wait_minutes=max(journeys.service.max_wait_minutes for journeys in affected),
+        missed_wagons=int(_with_knock_ons(replication, "missed_wagons")),
+        stranded_wagons=int(_with_knock_ons(replication, "stranded_wagons")),
+        held_minutes=_with_knock_ons(replication, "held_minutes"),
+        on_time_share=min((share for share in on_time_shares if share is not None), default=None),
+        throughput_wagons=departed_wagons(scenario, shown.records),
+        wagon_hours=shown.service.wagon_hours,
+        cost=metered_cost(scenario, shown.records).total,
+        breaks=tuple(dict.fromkeys((finding.code, finding.yard, finding.stage) for finding in findings)),
+        days=len(replication.days),
+        days_held=len(replication.days) - len(broken_days),
+        judged_wait_minutes=max(map(_longest_wait, affected)),
+        days_broken_at=tuple(broken_at.items()),
+        strain_by_day=array("f", [strains.get(day, 0.0) for day in range(scenario.days)]),
+        broken_by_day=array("f", [day in broken_days for day in range(scenario.days)]),
+        causes=tuple(dict.fromkeys((finding.code, finding.cause) for finding in findings if finding.cause)),
+        misses=misses_of(shown) if watch_misses else (),
+    )
+
+
+def misses_of(journeys: Journeys) -> tuple[Miss, ...]:
+    runs = journeys.records.runs
+    return tuple(Miss(runs[group.inbound].train, group.booked_train or "", group.wagons) for group in journeys.missed)
+
+
+def _with_knock_ons(replication: Replication, measure: str) -> float:
+    """Add to a measure of the days that are shown what their trouble added on the other days that it broke."""
+    added = 0.0
+    for knock_on in replication.knock_ons:
+        with_trouble = getattr(knock_on.day.journeys.service, measure)
+        without = getattr(knock_on.baseline.service, measure)
+        added += max(0, with_trouble - without)
+    return float(getattr(replication.shown.service, measure) + added)
+
+
+def _longest_wait(journeys: Journeys) -> float:
+    return max((minutes for _, minutes in journeys.judged_waits), default=0.0)
+
+
+def _strain(journeys: Journeys) -> float:
+    """Return the share used of the tightest wait, punctuality or connection target. Over 1 misses it."""
+    settings = journeys.scenario.settings
+    service = journeys.service
+    used = [_longest_wait(journeys) / max(settings.max_wait_minutes, 1)]
+    for share, target in (
+        (service.on_time_share, settings.min_on_time_share),
+        (service.connection_share, settings.min_connection_share),
+    ):
+        if share is not None:
+            used.append((1 - share) / max(1 - target, _LEAST_ROOM))
+    return max(used)

@@ -1,0 +1,87 @@
+"""Findings about how hard the stages, crews and engines are worked, and about capacities that are out of reach."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from scenarios.scenario import Scenario
+from scenarios.tolerances import UTILIZATION_TOLERANCE, WAGON_TOLERANCE
+from sim.measures.staffing import Staffing
+from sim.measures.stages import StageFigures
+from sim.measures.stoppages import Cause
+from sim.replay.records import RESOURCE, SERVER
+from sim.verdict.finding import Finding, share_excess, target_severity
+from sim.wording import Phrase, apart, where, which_day
+
+_MAX_SHORTFALL = 0.02  # of a capacity: stated ones are round figures, and are out by about this much
+
+
+def is_unattainable(stage: StageFigures) -> bool:
+    """Whether a stage's work times fall clearly short of its stated capacity."""
+    if not stage.open_capacity or stage.attainable is None:
+        return False
+    return stage.attainable < (1 - _MAX_SHORTFALL) * stage.open_capacity
+
+
+def unattainable_capacities(stages: Sequence[StageFigures]) -> Iterator[Finding]:
+    for stage in filter(is_unattainable, stages):
+        expected = stage.open_capacity or 1
+        short = 1 - (stage.attainable or 0) / expected
+        reason = Phrase(
+            "finding.capacity_unattainable",
+            site=where(stage.site),
+            short=short,
+            attainable=stage.attainable,
+            capacity=expected,
+        )
+        stated = stage.capacity or expected  # the table's figure is for a day without closures
+        to_state = math.floor(stated * (1 - short) + WAGON_TOLERANCE)
+        advice = Phrase("advice.capacity_unattainable", attainable=to_state, capacity=stated)
+        yield Finding("capacity_unattainable", "warning", reason, advice, stage.yard, stage.stage, excess=short)
+
+
+def busy_stages(scenario: Scenario, stages: Sequence[StageFigures], repeats: int) -> Iterator[Finding]:
+    """Report the stages that are busier than the target, the busiest first."""
+    for stage in sorted(stages, key=lambda stage: -(stage.peak_utilization or 0)):
+        utilization = stage.peak_utilization or 0
+        if _is_over_target(scenario, utilization):
+            advice = Phrase("advice.transfer_service" if stage.yard is None else "advice.utilization")
+            day = _busiest_day(scenario, stage.peak_day, repeats)
+            yield _too_busy(scenario, where(stage.site), day, utilization, Cause(*stage.site, SERVER), advice)
+
+
+def busy_teams(scenario: Scenario, staffing: Staffing, repeats: int) -> Iterator[Finding]:
+    """Report the crews and engines that are busier than the target, the busiest first."""
+    for peak in sorted(staffing.peaks(), key=lambda peak: -peak.utilization):
+        if _is_over_target(scenario, peak.utilization):
+            name = peak.team.name
+            yard = peak.team.shifts[0].yard
+            who = Phrase("site.resource" if yard else "site.shared_resource", resource=name, yard=yard)
+            cause = Cause(*peak.site, RESOURCE, (name,))
+            day = _busiest_day(scenario, peak.day, repeats)
+            yield _too_busy(scenario, who, day, peak.utilization, cause, Phrase("advice.resource", resource=name))
+
+
+def _is_over_target(scenario: Scenario, utilization: float) -> bool:
+    return utilization > scenario.settings.max_utilization + UTILIZATION_TOLERANCE
+
+
+def _too_busy(
+    scenario: Scenario, who: Phrase, day: Phrase, utilization: float, cause: Cause, advice: Phrase
+) -> Finding:
+    target = scenario.settings.max_utilization
+    return Finding(
+        code="utilization",
+        severity=target_severity(scenario.settings, "max_utilization"),
+        reason=Phrase("finding.utilization", site=who, day=day, **apart(utilization, target, percent=True)),
+        mend=advice,
+        yard=cause.yard,
+        stage=cause.stage,
+        cause=cause,
+        excess=share_excess(utilization, target),
+    )
+
+
+def _busiest_day(scenario: Scenario, day: int, repeats: int) -> Phrase:
+    if scenario.period.has_named_days:
+        return which_day(scenario, day)
+    return Phrase("time.over_the_cycle" if repeats > 1 else "time.over_the_day", days=repeats)
