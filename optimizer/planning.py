@@ -28,9 +28,9 @@ def resolve_plan(scenario: Scenario, plan: PlanLike | None, seed: int, seconds: 
         return load_plan(scenario, plan)
     if only := _only_plan(checked(scenario)):
         return only
-    solution = solve_within(scenario, "tscop", seed=seed, time_limit=seconds)
+    solution = solve_within(scenario, "tscop", seed=seed, time_limit=seconds, or_fewest_transfers=True)
     if solution.plan is None and exact_fits(scenario):
-        solution = solve_within(scenario, "exact", seed=seed, time_limit=seconds)
+        solution = solve_within(scenario, "exact", seed=seed, time_limit=seconds, or_fewest_transfers=True)
     found = solution.plan or (solution.diagnosis.nearest_plan if solution.diagnosis else None)
     if found is None:
         raise NoPlanError("No plan was found. Run optimize with --method exact and a longer --time-limit.")

@@ -100,6 +100,15 @@ class AssignmentProblem:
         self.linked = np.array([[a == b or (a, b) in scenario.link_km for b in self.yards] for a in self.yards])
         self.transfer_cost = np.array([[self._transfer_cost(a, b) for b in self.yards] for a in self.yards])
 
+    @property
+    def has_costs(self) -> bool:
+        """Whether any choice of yards costs anything."""
+        return bool(self.train_cost[np.isfinite(self.train_cost)].any() or self.transfer_cost.any())
+
+    def price_transfers(self) -> None:
+        """Let each transferred wagon cost 1, so that with no other cost the cheapest plan has the fewest."""
+        self.transfer_cost = 1 - np.eye(len(self.yards))
+
     def _limits(self, headroom: float) -> Floats:
         limits = []
         for day in range(self.scenario.days):

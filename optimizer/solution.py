@@ -67,6 +67,7 @@ class Solution:
         diagnosis: Why there is no plan, or None.
         partial: Whether Ctrl-C ended the search.
         leeway: What the search was allowed to change.
+        objective: "cost", or "transfers" if no cost rates were given and the fewest transferred wagons were sought.
         moves: The trains that have another yard than in the starting plan, or None if there was none.
     """
 
@@ -80,6 +81,7 @@ class Solution:
     diagnosis: Diagnosis | None = None
     partial: bool = False
     leeway: MoveLimits = field(default_factory=MoveLimits, repr=False, compare=False)
+    objective: Literal["cost", "transfers"] = "cost"
 
     @property
     def moves(self) -> list[Move] | None:
@@ -98,6 +100,7 @@ class Solution:
             "method": self.method,
             "status": self.status,
             "partial": self.partial,
+            "objective": self.objective,
             "cost": self.cost,
             "bound": self.bound,
             "gap": self.gap,

@@ -72,6 +72,7 @@ def solve(
         time_limit=time_limit,
         move_limits=move_limits,
         keep_on_interrupt=True,
+        or_fewest_transfers=True,
     )
     unbalanced = tuple(balance for balance in empty_balances(scenario) if balance.broken)
     if not unbalanced:
@@ -108,8 +109,12 @@ def solve_within(
     move_limits: MoveLimits | None = None,
     explain: bool = True,
     keep_on_interrupt: bool = False,
+    or_fewest_transfers: bool = False,
 ) -> Solution:
-    """Solve within the capacities and the leeway, leaving the empty balance aside."""
+    """Solve within the capacities and the leeway, leaving the empty balance aside.
+
+    With `or_fewest_transfers`, a scenario with no cost rates gets the plan that transfers fewest wagons.
+    """
     require_between("seed", seed, 0, MAX_SEED)
     checked(scenario)
     if time_limit is not None:
@@ -119,6 +124,9 @@ def solve_within(
         raise refusal("method", cause, "Use tscop with polishing, or a shorter period.")
     progress = Progress(SECONDS if time_limit is None else time_limit, method)
     problem = AssignmentProblem(scenario, headroom, move_limits)
+    counts_transfers = or_fewest_transfers and not problem.has_costs
+    if counts_transfers:
+        problem.price_transfers()
     rng = random.Random(seed)
     progress.bound = float(problem.train_cost.min(axis=1).sum())  # each train at its cheapest yard, with no transfer
     proven = False
@@ -162,8 +170,9 @@ def solve_within(
         cost=cost,
         bound=bound,
         seconds=seconds,
-        history=tuple(progress.history),
+        history=() if counts_transfers else tuple(progress.history),
         partial=partial,
+        objective="transfers" if counts_transfers else "cost",
         leeway=problem.move_limits,
     )
 

@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from scenarios.errors import Problems, quote, suggest
-from scenarios.model import DAY, LOCAL, WEEK_DAYS, Cut, Stock, Train, local_wagons
+from scenarios.model import DAY, HOUR, LOCAL, WEEK_DAYS, Cut, Stock, Train, local_wagons
 from scenarios.period import Period
 from scenarios.tolerances import MINUTE_TOLERANCE
+
+_NIGHT_ENDS = 6 * HOUR  # when the early shift usually begins
 
 
 @dataclass(frozen=True)
@@ -107,9 +109,10 @@ def gather(traffic: Traffic) -> dict[str, Block]:
         names += [cut.block for cut in (*_brought(train), *_taken(train))]
     blocks = {name: Block(period) for name in names}
     longest_stays = _add_takers(blocks, traffic)
+    period_end = _end_of_traffic(traffic)
 
     def add_supply(name: str, cut: Cut, arrives: float, lead: float) -> None:
-        may_stay = not period.repeats and period.minutes - arrives <= longest_stays.get(cut.block, -math.inf)
+        may_stay = not period.repeats and period_end - arrives <= longest_stays.get(cut.block, -math.inf)
         blocks[cut.block].supplies.append(Supply(name, cut, cut.wagons or 0, arrives, arrives + lead, may_stay))
 
     for name, stock in traffic.stocks.items():
@@ -123,6 +126,14 @@ def gather(traffic: Traffic) -> dict[str, Block]:
     if period.has_running_days:
         _close_untimed(blocks)
     return blocks
+
+
+def _end_of_traffic(traffic: Traffic) -> float:
+    """Return a period's last midnight. Trains in the small hours after a day belong to its night, and add no day."""
+    last_train = max(traffic.minutes.values(), default=0.0)
+    if last_train % DAY < _NIGHT_ENDS:
+        return traffic.period.minutes - DAY
+    return traffic.period.minutes
 
 
 def _brought(train: Train) -> list[Cut]:

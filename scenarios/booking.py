@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from scenarios.blocks import Block, Supply, Traffic, balances, gather, last_of_span
-from scenarios.errors import Problems, quote
+from scenarios.errors import Problems, listed, quote
 from scenarios.model import DAY, LOCAL, Train
-from scenarios.period import RepeatingDay
+from scenarios.period import Period, RepeatingDay
 from scenarios.sharing import share_out
+
+_EACH = {"day": "a day", "week": "a week", "dated": "in the period"}
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,15 @@ class Connection:
     load: str | None = None
     wagon_type: str | None = None
     may_stay: bool = False
+
+
+class Shortage(NamedTuple):
+    """Blocks that share trains, with the wagons that are `offered` and the fewer `places` on those trains."""
+
+    blocks: list[str]
+    offered: int
+    places: int
+    first: Supply  # of those that are left over
 
 
 class _Booking(NamedTuple):
@@ -53,14 +64,9 @@ def book(traffic: Traffic, problems: Problems, skip_blocks: Collection[str] = ()
         name: block for name, block in blocks.items() if name not in skip_blocks and balances(name, blocks, problems)
     }
     connections, left = _best_booking(sound, traffic.period.repeats)
-    for supply in left:
-        if _is_error(supply, sound[supply.cut.block]):
-            problems.add(
-                supply.cut.place.at("wagons"),
-                f"no train has room for {supply.wagons} wagons of block {quote(supply.cut.block)}",
-                "Raise the counts or max_wagons of the outbound trains that take it, or add a train.",
-            )
-        connections.append(_connect(supply, None, supply.wagons, 0))
+    for shortage in _shortages(sound, left):
+        _report(shortage, traffic.period, problems)
+    connections += [_connect(supply, None, supply.wagons, 0) for supply in left]
     if not traffic.period.has_named_days:
         connections = _span_untimed(connections, traffic)
     order = {train.name: i for i, train in enumerate(traffic.trains)}
@@ -199,6 +205,50 @@ def _is_error(left: Supply, block: Block) -> bool:
     if block.period.repeats:
         return True
     return _has_a_train(left, block) and sum(taker.count for taker in block.takers) < block.brought
+
+
+def shortages_of(traffic: Traffic) -> list[Shortage]:
+    """List the blocks for which more wagons are offered than their trains can take."""
+    blocks = gather(traffic)
+    return _shortages(blocks, _best_booking(blocks, traffic.period.repeats).left)
+
+
+def _shortages(blocks: Mapping[str, Block], left: Sequence[Supply]) -> list[Shortage]:
+    """Sum up the wagons that are left over. Blocks that share the room of a train are counted together."""
+    shortages: list[Shortage] = []
+    for supply in left:
+        name = supply.cut.block
+        if any(name in shortage.blocks for shortage in shortages) or not _is_error(supply, blocks[name]):
+            continue
+        names = _sharing_room_with(name, blocks)
+        offered = sum(blocks[name].brought for name in names)
+        without_place = sum(other.wagons for other in left if other.cut.block in names)
+        shortages.append(Shortage(names, offered, places=offered - without_place, first=supply))
+    return shortages
+
+
+def _sharing_room_with(name: str, blocks: Mapping[str, Block]) -> list[str]:
+    """List a block, and all that compete with it or with each other for the room on some train."""
+
+    def shared_trains(block: Block) -> set[str]:
+        return {taker.train.name for taker in block.takers if taker.train.max_wagons and math.isinf(taker.count)}
+
+    trains = {other: shared_trains(block) for other, block in blocks.items()}
+    names = [name]
+    for found in names:  # the list grows as it is read
+        names += [other for other in blocks if other not in names and trains[other] & trains[found]]
+    return names
+
+
+def _report(shortage: Shortage, period: Period, problems: Problems) -> None:
+    named = listed("block", [quote(name) for name in shortage.blocks])
+    short = shortage.offered - shortage.places
+    problems.add(
+        shortage.first.cut.place.at("wagons"),
+        f"no train has room for {short:,} wagons of {named}: "
+        f"there are {shortage.offered:,} wagons {_EACH[period.kind]} for {shortage.places:,} places",
+        "Raise the counts or max_wagons of the outbound trains that take them, or add a train.",
+    )
 
 
 def _span_untimed(connections: Sequence[Connection], traffic: Traffic) -> list[Connection]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from numbers import Real
 from typing import Literal, NamedTuple, TypeVar
 
 from scenarios.errors import Place
@@ -26,9 +27,17 @@ Site = tuple[str | None, str]
 T = TypeVar("T")
 
 
-def added(default: T) -> T:
-    """A field of file format 2. A scenario that leaves all those at their defaults is one of format 1."""
-    return field(default=default, metadata={"format": 2})
+def added(default: T, version: int = 2) -> T:
+    """Make a field of a later file format. A scenario that leaves all those at their defaults is one of format 1."""
+    return field(default=default, metadata={"format": version})
+
+
+class _DefaultFloat(float):
+    """A setting's default, which can be told from the same number when a user gives it."""
+
+
+class _DefaultInt(int):
+    """A setting's default, which can be told from the same whole number when a user gives it."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +59,13 @@ class Yard:
     departure_tracks: int | None = None
     bowl_tracks: int | None = added(None)
     track_wagons: int | None = added(None)  # the length of one bowl track
+
+    @property
+    def bowl_room(self) -> int | None:
+        """The wagons that the bowl holds: as stated, or else what its tracks and the mixed one do."""
+        if self.bowl_wagons is None and self.bowl_tracks is not None and self.track_wagons is not None:
+            return (self.bowl_tracks + 1) * self.track_wagons
+        return self.bowl_wagons
 
     def capacity(self, stage: str) -> float | None:
         """Wagons that the stage is stated to handle in a day without closures."""
@@ -233,16 +249,28 @@ class Settings:
     min_connection_minutes: float | None = None
     call_margin_minutes: float = 60.0
     max_hold_minutes: float = 0.0
-    warmup_days: int = 3
-    max_utilization: float = 0.85
-    max_wait_minutes: float = 240.0
-    min_on_time_share: float = 0.9
-    min_connection_share: float = 0.9
+    warmup_days: int = _DefaultInt(3)
+    max_utilization: float = _DefaultFloat(0.85)
+    max_wait_minutes: float = _DefaultFloat(240.0)
+    min_on_time_share: float = _DefaultFloat(0.9)
+    min_connection_share: float = _DefaultFloat(0.9)
     stated: tuple[str, ...] = ()
     hump_order: str = added("arrival")
+    max_rehump_share: float = added(_DefaultFloat(0.2), version=3)
+
+    def __post_init__(self) -> None:
+        """Add to `stated` each target, and the warm-up, that is given in Python at its default value."""
+        given = set(self.stated)
+        for name, value in vars(self).items():
+            default = getattr(Settings, name)
+            is_marked = isinstance(default, _DefaultFloat | _DefaultInt)
+            if is_marked and type(value) is not type(default) and isinstance(value, Real) and value == default:
+                given.add(name)
+        if given != set(self.stated):
+            object.__setattr__(self, "stated", tuple(sorted(given)))
 
     def is_stated(self, name: str) -> bool:
-        """Whether a setting was given in the settings table, or changed from its default in Python."""
+        """Whether a setting was given, in the settings table or in Python."""
         return name in self.stated or getattr(self, name) != getattr(Settings, name)
 
 

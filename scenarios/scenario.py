@@ -239,7 +239,12 @@ class Scenario:
         return connections
 
     def book(self, problems: Problems, skip_blocks: Collection[str] = ()) -> tuple[Connection, ...]:
-        """Book the wagons, and add any faults to `problems`. A long train's default connection is longer."""
+        """Book the wagons, and add any faults to `problems`."""
+        return book(self.traffic, problems, skip_blocks)
+
+    @property
+    def traffic(self) -> Traffic:
+        """What booking needs to know. A long train's default connection is longer."""
         settings = self.settings
         unqueued = cache(self._unqueued_minutes)
 
@@ -248,8 +253,7 @@ class Scenario:
                 return settings.min_connection_minutes
             return unqueued(max(settings.train_wagons, wagons))
 
-        traffic = Traffic(self.trains, self.stocks, self.minutes, lead, self._staying, self.period)
-        return book(traffic, problems, skip_blocks)
+        return Traffic(self.trains, self.stocks, self.minutes, lead, self._staying, self.period)
 
     def _staying(self, train: Train) -> int:
         if train.kind != "through":

@@ -24,6 +24,8 @@ class Space:
 
     def limit(self, yard: Yard) -> int | None:
         """Return how much of this space a yard has, or None if it is unlimited."""
+        if self.name == BOWL:
+            return yard.bowl_room
         units: int | None = getattr(yard, self.column)
         return units
 
@@ -60,7 +62,7 @@ SPACES = {
             column="bowl_tracks",
             largest_limit=MAX_SERVERS,
             stage="breakup",
-            freed_by=("makeup", "departure"),
+            freed_by=("breakup", "makeup"),
             holds_a_train=False,
         ),
     )

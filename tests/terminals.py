@@ -180,3 +180,37 @@ def tight_tables(rng):
         ],
     }
     return tables | {"trains": trains, "consists": consists}, {train["train"]: rng.choice(yards) for train in trains}
+
+
+def weekly_tables(rng):
+    """A week of one yard whose crews have from far too little work to far too much. Days are lists, from 0."""
+
+    def days():
+        return rng.choice([[0, 1, 2, 3, 4], list(range(7)), list(range(7)), sorted(rng.sample(range(7), 3))])
+
+    clocks = (f"{minute // 60:02d}:{minute % 60:02d}" for minute in rng.sample(range(0, 1440, 5), 20))
+    trains, consists = [], []
+    for i in range(rng.randint(2, 5)):
+        trains.append({"train": f"R{i}", "kind": "inbound", "from_direction": "w", "time": next(clocks)})
+        for block in rng.sample(["x", "y", "local"], rng.randint(1, 2)):
+            consists.append({"train": f"R{i}", "block": block, "wagons": rng.randint(5, 25)})
+    for block in sorted({row["block"] for row in consists} - {"local"}):
+        for copy in range(rng.randint(1, 2)):
+            trains.append({"train": f"F{block}{copy}", "kind": "outbound", "to_direction": "w", "time": next(clocks)})
+            consists.append({"train": f"F{block}{copy}", "block": block, "wagons": None})
+    shifts = [("06:00", "14:00"), ("22:00", "06:00"), ("06:00", "22:00")]
+    return {
+        "yards": [{"yard": "A", "receiving_tracks": rng.choice([None, 2]), "bowl_tracks": rng.choice([None, None, 1])}],
+        "approaches": [{"yard": "A", "direction": "w"}],
+        "trains": [train | {"days": days()} for train in trains],
+        "consists": consists,
+        "operations": [
+            {"yard": "A", "stage": stage, "servers": 1, "minutes_per_train": rng.randint(10, 200)}
+            for stage in WORKED_STAGES
+        ],
+        "resources": [
+            {"resource": stage, "works": stage, "count": 1, "start": start, "end": end, "days": days()}
+            for stage in rng.sample(WORKED_STAGES, rng.randint(1, 2))
+            for start, end in [rng.choice(shifts)]
+        ],
+    }

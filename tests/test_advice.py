@@ -184,7 +184,7 @@ def test_an_overfull_stage_is_told_all_that_must_go():
 def test_the_published_plan_is_mended_in_two_moves(tmp_path):
     done = run("validate", "three-yards", "--plan", "published-tscop", "--workers", 1, "--out", tmp_path)
     assert (done.exit_code, done.stdout.split()[:2]) == (0, ["AT", "RISK"])
-    sentence = "Move F2 and F5 to yard I: the plan passes, and costs 269.00 less."
+    sentence = "Move F2 and F5 to yard I: the plan passes, and costs 269.00 less a day."
     assert sentence in flat(done.stdout)
     assert sentence in (tmp_path / "report.html").read_text("utf-8")
     again = run_json("validate", "three-yards", "--plan", tmp_path / "mended_plan.csv", "--quick")

@@ -156,4 +156,4 @@ def test_woippy_with_its_crews_and_bowl_tracks():
     peak = next(row["peak"] for row in ample.to_dict()["space"] if row["space"] == "bowl_track")
     assert (ample.service.on_time_share, ample.service.rehumped_wagons) == (1, 0)
     assert 20 <= peak <= 40
-    assert "a lack of “formation" in finding(woippy_with((1, 1, 1)), "punctuality").message
+    assert "“formation”" in finding(woippy_with((1, 1, 1)), "utilization").message

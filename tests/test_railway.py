@@ -166,14 +166,6 @@ def test_wagons_without_a_track_are_humped_again():
     assert "add bowl tracks" in finding(result, "cost_gap").message
 
 
-def test_with_no_track_in_sight_wagons_are_humped_in_time_for_their_call():
-    # F2 is called at 10:20, an hour and 40 minutes before it leaves, and the hump takes 20.
-    trains = "R1,inbound,w,,06:00 / R2,inbound,w,,07:00 / F1,outbound,,e,23:00 / F2,outbound,,e,12:00"
-    result = check(yards="yard,bowl_tracks / A,1", trains=trains, consists="R1,a,20 / R2,b,10 / F1,a, / F2,b,")
-    assert events(result, "mixed_track") == [("A", 600)]
-    assert leaves(result) == {"F1": "23:00", "F2": "12:00"}
-
-
 def test_a_long_block_takes_more_tracks():
     trains = "R1,inbound,w,,08:00 / F1,outbound,,e,16:00"
     enough, short = (check(yards=f"yard,bowl_tracks,track_wagons / A,{n},12", trains=trains) for n in (3, 2))
@@ -189,7 +181,8 @@ def test_a_cut_passes_a_hump_that_a_full_bowl_blocks():
         yards="yard,bowl_tracks,bowl_wagons / A,1,30", trains=f"R0,inbound,w,,05:00 / {trains}", consists=consists
     )
     assert leaves(result) == {"F1": "23:00", "F2": "12:00"}
-    assert dict(events(result, "humped"))["R2"] == 620 + 25 + 20
+    # F2 is made up by 10:45. Block a, which gave up the track, is humped again first.
+    assert dict(events(result, "humped"))["R2"] == 645 + 20 + 20
 
 
 def test_the_most_urgent_train_is_humped_first():

@@ -100,12 +100,12 @@ def test_tracks_do_not_split_a_wait(tracks):
 
 
 def test_departure_tracks_do_not_split_a_wait_either():
-    # All are called at 12:00 and leave 100 minutes apart. F3 waits 100 for a track, and 100 on it.
+    # All are called together and leave 100 minutes apart. F3 waits 100 for a track, and 100 on it.
     result = check(
         yards="yard,departure_tracks / A,2",
         operations=f"{STEPS} / A,makeup,,,0 / A,departure,,1,100",
-        trains=" / ".join(f"F{i},outbound,,e,14:40" for i in (1, 2, 3)),
-        consists="F1,local,5 / F2,local,5 / F3,local,5",
+        trains="R1,inbound,w,,08:00 / " + " / ".join(f"F{i},outbound,,e" for i in (1, 2, 3)),
+        consists="R1,a,5 / R1,b,5 / R1,c,5 / F1,a, / F2,b, / F3,c,",
         settings="max_wait_minutes,150",
     )
     assert "F3 waited 200 minutes for departure" in finding(result, "wait").message

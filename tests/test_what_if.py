@@ -134,7 +134,9 @@ def test_the_command_names_the_limit_and_draws_the_curve(tmp_path):
     folder = write(tmp_path / "in", **HUNDRED | {"trains": HUNDRED["trains"] + ",,120"})
     done = run("stress", folder, "--growth", "--replications", 5, "--scale", 0.1, "--out", tmp_path / "out")
     assert "can grow by a factor of 1.20" in flat(done.stdout)
-    assert "What gives way at 1.21: Train F1 is full: it would need 121 wagons, and may have 120." in flat(done.stdout)
+    assert "What gives way at 1.21: The trains are full (F1): block x has 121 wagons a day for 120 places." in flat(
+        done.stdout
+    )
     assert "Largest factor" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from scenarios import limits
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def fold(word: str) -> str:
@@ -347,6 +347,7 @@ SETTING_VALUES = (
     Column("max_wait_minutes", "最长等待分钟", "number", unit="minutes", stems="max_wait 最长等待"),
     Column("min_on_time_share", "最低正点率", "share", high=1, unit="a share"),
     Column("min_connection_share", "最低接续率", "share", high=1, unit="a share"),
+    Column("max_rehump_share", "最大重复解体率", "share", high=limits.MAX_REHUMP_SHARE, unit="a share", version=3),
     Column("hump_order", "解体顺序", "keyword", keywords=ORDER_WORDS, version=2),
     Column("format_version", "格式版本", "whole", low=1),
 )

@@ -169,3 +169,9 @@ def write_moment(minute: float, first: date | None) -> str:
     moment = datetime.combine(first or date(2000, 1, 1), time()) + timedelta(seconds=round(minute * 60))
     text = moment.isoformat(" ", "seconds" if moment.second else "minutes")
     return text if first else text[11:]
+
+
+def write_clock(minutes: float) -> str:
+    """Write the minutes since a midnight as a clock time, with hours past 24 for the days after it."""
+    clock = write_moment(minutes, None)
+    return f"{int(clock[:2]) + 24 * int(minutes // DAY):02d}{clock[2:]}"

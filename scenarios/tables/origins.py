@@ -12,10 +12,11 @@ class Origin(NamedTuple):
     files: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
     hurried: bool = False  # made by a search that ran out of time, so that the seed does not fix it
+    conditions: tuple[str, ...] = ()  # the trouble and the delays, as text for a digest
 
 
 def origin_of(*inputs: object) -> Origin:
-    """Join the origins of any scenarios, plans and delays. One that was not read from anywhere adds nothing."""
+    """Join the origins of any scenarios, plans, delays and disturbances. One that has none adds nothing."""
     origins = [
         Origin((given.source,) if given.source else (), given.notes)
         if isinstance(given, Scenario)
@@ -26,4 +27,5 @@ def origin_of(*inputs: object) -> Origin:
         tuple(dict.fromkeys(file for origin in origins for file in origin.files)),
         tuple(dict.fromkeys(note for origin in origins for note in origin.notes)),
         any(origin.hurried for origin in origins),
+        tuple(dict.fromkeys(condition for origin in origins for condition in origin.conditions)),
     )

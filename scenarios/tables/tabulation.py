@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from scenarios.content import format_needed
 from scenarios.files.schema import SCENARIO_TABLES, SETTING_VALUES
-from scenarios.files.times import write_moment
+from scenarios.files.times import write_clock, write_moment
 from scenarios.files.weekdays import write_days
 from scenarios.files.writing import Sheet
-from scenarios.model import DAY, Closure, Cut, Shift, Train
+from scenarios.model import DAY, WEEK_DAYS, WEEKDAYS, Closure, Cut, Shift, Train
 from scenarios.scenario import Scenario
 
 Cells = Mapping[str, object]
@@ -59,6 +59,24 @@ def _interval(interval: Closure | Shift, scenario: Scenario) -> Cells:
     return vars(interval) | {"start": start, "end": end, "days": write_days(interval.days)}
 
 
+def _running_day(train: Train) -> int:
+    """Return the weekday for which a run is written and named. For one at 25:10 that is the day before it runs."""
+    if train.weekday is None:
+        return 0
+    day_before = (train.weekday - 1) % WEEK_DAYS
+    is_named_for_it = train.name.startswith(f"{train.number}@{WEEKDAYS[day_before]}")
+    return day_before if is_named_for_it and train.minute is not None else train.weekday
+
+
+def _after_midnight(minute: float, departure: float | None) -> Cells:
+    """Write a run's times in the hours of the day before."""
+    midnight_before = (minute // DAY - 1) * DAY
+    times = {"time": write_clock(minute - midnight_before)}
+    if departure is not None and departure - minute >= DAY:  # a shorter stay needs only the clock
+        times["departure_time"] = write_clock(departure - midnight_before)
+    return times
+
+
 def _trains(trains: Iterable[Train], scenario: Scenario) -> Iterator[Cells]:
     """Yield the rows of trains. In a week, a number's runs that differ only in their day share a row."""
     rows: list[tuple[dict[str, object], list[int]]] = []
@@ -67,20 +85,23 @@ def _trains(trains: Iterable[Train], scenario: Scenario) -> Iterator[Cells]:
         row["train"] = train.number
         row["time"] = None
         row["departure_time"] = None
+        day = _running_day(train)
         if train.minute is not None:
             row["time"] = write_moment(train.minute, scenario.first_date)
             if train.departure is not None:
                 row["departure_time"] = _end(train.minute, train.departure, scenario, not scenario.dated)
-        if not (scenario.weekly and rows and rows[-1][0] == row and rows[-1][1][-1] < (train.weekday or 0)):
+            if day != (train.weekday or 0):
+                row |= _after_midnight(train.minute, train.departure)
+        if not (scenario.weekly and rows and rows[-1][0] == row and rows[-1][1][-1] < day):
             rows.append((row, []))
-        rows[-1][1].append(train.weekday or 0)
+        rows[-1][1].append(day)
     return (row | {"days": write_days(days) if scenario.weekly else None} for row, days in rows)
 
 
 def _consists(trains: Iterable[Train], weekly: bool) -> Iterator[Cells]:
     runs: dict[str, dict[tuple[Cut, ...], list[int]]] = defaultdict(lambda: defaultdict(list))
     for train in trains:
-        runs[train.number if weekly else train.name][tuple(train.consist)].append(train.weekday or 0)
+        runs[train.number if weekly else train.name][tuple(train.consist)].append(_running_day(train))
     for name, consists in runs.items():
         for consist, days in consists.items():
             given = {"train": name, "days": write_days(days) if len(consists) > 1 else None}

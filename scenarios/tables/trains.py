@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from scenarios.errors import Problems, quote
 from scenarios.files.rows import Row
+from scenarios.files.times import write_clock
 from scenarios.files.values import EVERY
 from scenarios.files.weekdays import ALL_DAYS
 from scenarios.limits import MAX_MINUTES, MAX_TRAINS
@@ -54,15 +55,17 @@ def read_trains(rows: list[Row], days_elsewhere: bool, problems: Problems) -> Ti
     if timetable.weekly:
         _limit(rows, [len(row["days"] or ALL_DAYS) for row in rows], problems)
     names = run_names(list(zip((row["train"] for row in rows), minutes, strict=True)), calendar.first_date)
-    seen: dict[str, Row] = {}
+    seen: dict[tuple[str, int | None], Row] = {}
+    before_midnight = _runs_before_midnight(rows, calendar) if timetable.weekly else set()
     for row, name, minute, day in zip(rows, names, minutes, dates, strict=True):
         train = _train(row, name, minute, day, calendar, problems)
-        runs = _week(train, row, calendar) if timetable.weekly else [train]
+        runs = _week(train, row, calendar, before_midnight) if timetable.weekly else [train]
         for run in runs:
-            if seen.setdefault(run.name, row) is row:
+            first = seen.setdefault((name, run.weekday), row)
+            if first is row:
                 timetable.trains.append(run)
-            elif not row.bad and not seen[run.name].bad:
-                cause = f"train {quote(run.name)} already stands in row {seen[run.name].place.row}"
+            elif not row.bad and not first.bad:
+                cause = f"train {quote(run.name)} already stands in row {first.place.row}"
                 hint = (
                     "Remove one. A number may repeat only on other running days, or at other times of a dated period."
                 )
@@ -140,13 +143,26 @@ def _departure(
     return minute
 
 
-def _week(train: Train, row: Row, calendar: Calendar) -> Iterator[Train]:
-    """A run is named for the day on which it arrives or leaves, which for 25:10 is the one after its running day."""
-    later = int(calendar.minute(row["time"]) // DAY) if row["time"] else 0
+def _days_later(row: Row, calendar: Calendar) -> int:
+    """Return the days by which a train's time is after its running day, which for 25:10 is one."""
+    return int(calendar.minute(row["time"]) // DAY) if row["time"] else 0
+
+
+def _runs_before_midnight(rows: Sequence[Row], calendar: Calendar) -> set[tuple[str, int]]:
+    """Find each train number and running day whose time is within that day."""
+    on_the_day = [row for row in rows if not _days_later(row, calendar)]
+    return {(row["train"], day) for row in on_the_day for day in row["days"] or ALL_DAYS}
+
+
+def _week(train: Train, row: Row, calendar: Calendar, before_midnight: set[tuple[str, int]]) -> Iterator[Train]:
+    """Yield a row's runs, each named for its running day. If that day has two, the one at 25:10 has its time too."""
+    later = _days_later(row, calendar)
     for written in row["days"] or ALL_DAYS:
         day = (written + later) % 7
         minute, departure = (None if time is None else time + day * DAY for time in (train.minute, train.departure))
-        name = f"{train.number}@{WEEKDAYS[day]}"
+        name = f"{train.number}@{WEEKDAYS[written]}"
+        if later and (train.number, written) in before_midnight:
+            name += f" {write_clock((train.minute or 0.0) + later * DAY)}"
         written_date = A_MONDAY + timedelta(written)
         yield replace(train, name=name, minute=minute, departure=departure, weekday=day, written_date=written_date)
 

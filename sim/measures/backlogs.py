@@ -1,18 +1,13 @@
-"""Backlogs: places where wagons pile up from day to day."""
+"""Backlogs: places where the wagons of a repeating timetable pile up from day to day."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.hours import OpenHours
 from scenarios.model import DAY, TRANSFER, Site
-from scenarios.tolerances import MINUTE_TOLERANCE
-from sim.measures.journeys import ReplayResult
-from sim.replay.records import NEVER, Records, Wait
+from sim.replay.records import NEVER, Records
 
 Floats = NDArray[np.float64]
 
@@ -20,7 +15,6 @@ _LEAST_RISE = 1e-4  # wagons. A mean over hundreds of days carries about this mu
 _RISE_OVER_SWING = 2  # standard deviations by which a rise must stand out from the swings round its trend
 # A steady rise has half its gain in its second half, and one that is levelling off has hardly any there.
 _LEAST_LATE_SHARE = 1 / 8
-_RISING_MIDNIGHTS = 3  # two could be one long night's work
 
 
 class Backlog(NamedTuple):
@@ -28,15 +22,6 @@ class Backlog(NamedTuple):
 
     site: Site
     wagons_a_day: float
-
-
-class GrowingQueue(NamedTuple):
-    """A queue of a dated period that grew over several `days` without once clearing. `longest` is its last head."""
-
-    site: Site
-    days: range
-    trains: int
-    longest: Wait
 
 
 class _Standing(NamedTuple):
@@ -98,49 +83,3 @@ def _standing_wagons(records: Records) -> dict[Site, list[_Standing]]:
             in_bowl = _Standing(carrier.done, records.called_at(group), group.wagons)
             standing[carrier.yard, "accumulation"].append(in_bowl)
     return standing
-
-
-def growing_queues(replayed: ReplayResult) -> Iterator[GrowingQueue]:
-    """Find the backlogs of a dated period. Work that runs past one midnight is none.
-
-    A queue is one if, at three midnights in a row, it has not cleared and its head has waited longer in open minutes,
-    and in the end longer than a train may.
-    """
-    scenario = replayed.scenario
-    if scenario.period.repeats or scenario.days < _RISING_MIDNIGHTS:
-        return
-    for site, queues in _queues_at_midnight(replayed).items():
-        heads = {day: min(queue, key=lambda wait: wait.start) for day, queue in queues.items()}
-        ages = {day: scenario.open_minutes(site, head.start, (day + 1) * DAY) for day, head in heads.items()}
-        for days in _rising_stretches(ages):
-            last = days[-1]
-            grew = len(queues[last]) > len(queues[days[0]]) and ages[last] > scenario.settings.max_wait_minutes
-            if len(days) >= _RISING_MIDNIGHTS and grew and _is_unbroken(replayed.records, site, days):
-                yield GrowingQueue(site, days, len(queues[last]), heads[last])
-
-
-def _queues_at_midnight(replayed: ReplayResult) -> dict[Site, dict[int, list[Wait]]]:
-    """List the waits that were going on at each stage at the end of each day."""
-    queues: dict[Site, dict[int, list[Wait]]] = defaultdict(lambda: defaultdict(list))
-    for wait in replayed.records.waits:
-        end = min(wait.end - MINUTE_TOLERANCE, replayed.scenario.period.minutes)
-        for day in range(max(0, int(wait.start // DAY)), int(end // DAY)):
-            queues[wait.site][day].append(wait)
-    return queues
-
-
-def _rising_stretches(ages: dict[int, float]) -> list[range]:
-    """List the runs of days in which the age is higher each day than the day before."""
-    stretches: list[range] = []
-    for before, day in pairwise(sorted(ages)):
-        if day != before + 1 or ages[day] <= ages[before] + MINUTE_TOLERANCE:
-            continue
-        first = stretches.pop().start if stretches and before in stretches[-1] else before
-        stretches.append(range(first, day + 1))
-    return stretches
-
-
-def _is_unbroken(records: Records, site: Site, days: range) -> bool:
-    """Whether some train waited at a stage all the time from the first of these days' ends to the last."""
-    queueing = OpenHours((wait.start, wait.end) for wait in records.waits if wait.site == site)
-    return not queueing.open_spans((days[0] + 1) * DAY, days.stop * DAY)

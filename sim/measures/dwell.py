@@ -64,4 +64,5 @@ def _legs(group: Group, records: Records, worked: Mapping[tuple[int, str], float
         yield _Leg("breakup", trip.done - trip.appeared, worked[trip.id, "breakup"])
     yield _Leg("accumulation", outbound.appeared - records.carrier_of(group).done, 0.0)
     yield _Leg("makeup", outbound.made_up - outbound.appeared, worked[outbound.id, "makeup"])
-    yield _Leg("departure", outbound.done - outbound.made_up, worked[outbound.id, "departure"])
+    leaving_train = outbound.parent if outbound.part else outbound.id
+    yield _Leg("departure", outbound.done - outbound.made_up, worked[leaving_train, "departure"])

@@ -10,7 +10,7 @@ from scenarios.model import DAY, Site
 from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL, BOWL_TRACK, SPACES
 from scenarios.tolerances import MINUTE_DECIMALS
-from sim.replay.bowl import TrackKey, track_key, tracks_for
+from sim.replay.bowl_tracks import TrackKey, track_key, tracks_for
 from sim.replay.records import NEVER, STOCK, Records, Run
 
 Steps = list[tuple[float, int]]  # minutes, each with what a level gains then
@@ -77,7 +77,7 @@ def space_levels(records: Records, scenario: Scenario, span: Span) -> dict[Site,
     steps: dict[Site, Steps] = defaultdict(list)
     for run in records.runs:
         if run.track:
-            steps[run.yard, run.track] += [(run.entered, 1), (run.done, -1)]
+            steps[run.yard, run.track] += [(run.entered, 1), (run.track_freed, -1)]
     for (yard, _), wagon_steps in _wagons_by_track(records).items():
         stock = level(wagon_steps, span)
         tracks_before = 0

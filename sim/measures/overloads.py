@@ -55,8 +55,8 @@ def of_tracks(journeys: Journeys) -> Iterator[Overload]:
     needed: dict[tuple[str, str], float] = defaultdict(float)
     for number, share in _shares_of_a_day(journeys).items():
         run = journeys.records.runs[number]
-        if run.done < NEVER and run.track:
-            needed[run.yard, run.track] += share * (run.done - run.entered)
+        if run.track_freed < NEVER and run.track:
+            needed[run.yard, run.track] += share * (run.track_freed - run.entered)
     for (yard, track), minutes in needed.items():
         space = SPACES[track]
         tracks = space.limit(journeys.scenario.yard[yard])

@@ -1,24 +1,27 @@
 """How busy each crew and engine was, by shift and by day."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from scenarios.files.times import write_moment
 from scenarios.hours import Span
-from scenarios.model import DAY, HOUR, Shift, Site
-from scenarios.scenario import Scenario
-from sim.measures.levels import Level, Steps, level
+from scenarios.model import DAY, HOUR, WEEK_DAYS, Shift, Site
+from scenarios.scenario import FOLLOW_DAYS, Scenario
+from scenarios.tolerances import MINUTE_TOLERANCE, UTILIZATION_TOLERANCE
+from sim.measures.levels import Steps, level
 from sim.replay.records import Records
-from sim.replay.roster import Roster, Team
+from sim.replay.roster import Roster
 
 
 class ShiftUse(NamedTuple):
-    """The hours of all a shift's units together. Shifts of one team that overlap share its work by their counts."""
+    """The hours of all a shift's units together, over all the times that it is worked.
+
+    Shifts of one team that overlap share its work by their counts. Work beyond a shift's end counts for that shift.
+    """
 
     shift: Shift
     duty_hours: float
@@ -29,13 +32,25 @@ class ShiftUse(NamedTuple):
         return self.busy_hours / self.duty_hours if self.duty_hours else None
 
 
-class TeamPeak(NamedTuple):
-    """A team's busiest day, and the stage that takes most of its time."""
+class ResourcePeak(NamedTuple):
+    """A resource's busiest shift or, if that is busier still, its busiest `day`. `site` takes most of its time."""
 
-    team: Team
-    day: int
+    shift: Shift
+    day: int | None
     utilization: float
     site: Site
+
+
+@dataclass(eq=False)
+class _Duty:
+    """One time that a shift is worked, with the minutes of all its units together."""
+
+    shift: Shift
+    team: int
+    start: float
+    end: float
+    duty_minutes: float = 0.0
+    busy_minutes: float = 0.0
 
 
 def shift_times(scenario: Scenario, shift: Shift) -> tuple[str, str]:
@@ -55,73 +70,138 @@ class Staffing:
         self._records = records
         self._days = days or scenario.days
         self._span: Span = (0.0, self._days * DAY)
-        self._shift_days = range(-1, self._days)  # a shift of the day before may reach into the first
+        # A shift of the week before may be the last to have ended, and a dated period's work runs on after it.
+        self._shift_days = range(-WEEK_DAYS - 1, self._days + FOLLOW_DAYS)
         roster = Roster(scenario, self._shift_days)
         on_duty: dict[int, Steps] = defaultdict(list)
         for change in roster.changes:
             for team, units in change.units.items():
                 on_duty[team].append((change.minute, units))
-        busy: dict[int, Steps] = defaultdict(list)
+        self._busy_steps: dict[int, Steps] = defaultdict(list)
         for allocation in records.allocations:
             for team in allocation.teams:
-                busy[team] += [(allocation.start, 1), (allocation.end, -1)]
+                self._busy_steps[team] += [(allocation.start, 1), (min(allocation.end, records.end), -1)]
         self.teams = roster.teams
         self.on_duty = [level(on_duty[team], self._span) for team in range(len(roster.teams))]
-        self.busy = [level(busy[team], self._span) for team in range(len(roster.teams))]
+        self.busy = [level(self._busy_steps[team], self._span) for team in range(len(roster.teams))]
 
     @cached_property
     def shifts(self) -> list[ShiftUse]:
-        """Each shift's use, in the order of the table. Work beyond the end of all a team's shifts counts for none."""
-        first, last = self._span
-        uses = {}
-        for team, on_duty, busy in zip(self.teams, self.on_duty, self.busy, strict=True):
-            busy_share = _Integral(on_duty, busy, per_unit=True)
-            for shift in team.shifts:
-                spans = [
-                    (max(first, start), min(last, end))
-                    for start, end in self._scenario.spans_of(shift, self._shift_days)
-                    if end > first and start < last
-                ]
-                minutes = sum(end - start for start, end in spans)
-                uses[shift] = ShiftUse(shift, shift.count * minutes / HOUR, shift.count * busy_share.over(spans) / HOUR)
-        return [uses[shift] for shift in self._scenario.resources]
+        """Each shift's use, in the order of the table."""
+        by_shift = _grouped(self._duties, key=lambda duty: duty.shift)
+        copies = Counter(self._scenario.resources)  # of a row that the table repeats
+        uses = []
+        for shift in self._scenario.resources:
+            duty_minutes = sum(duty.duty_minutes for duty in by_shift[shift]) / copies[shift]
+            busy_minutes = sum(duty.busy_minutes for duty in by_shift[shift]) / copies[shift]
+            uses.append(ShiftUse(shift, duty_minutes / HOUR, busy_minutes / HOUR))
+        return uses
 
-    def peaks(self) -> Iterator[TeamPeak]:
-        """Yield the peak of each team that did any work. The days of a repeating day's cycle count as one."""
-        minutes: dict[int, Counter[Site]] = defaultdict(Counter)
+    def peaks(self) -> Iterator[ResourcePeak]:
+        """Yield the peak of each resource that did any work. A day has the shifts that begin on it, each whole."""
+        for duties in _grouped(self._duties, key=lambda duty: (duty.shift.resource, duty.shift.yard)).values():
+            if not any(duty.busy_minutes for duty in duties):
+                continue
+            busiest = max(_grouped(duties, key=_same_shift).values(), key=_utilization)
+            day = None
+            if self._scenario.period.has_named_days:
+                in_period = [duty for duty in duties if self._day_of(duty) >= 0]
+                busiest_day = max(_grouped(in_period, key=self._day_of).values(), key=_utilization, default=[])
+                if _utilization(busiest_day) > _utilization(busiest) + UTILIZATION_TOLERANCE:
+                    busiest = busiest_day
+                    day = self._day_of(busiest_day[0])
+            yield ResourcePeak(busiest[0].shift, day, _utilization(busiest), self._chief_site(busiest))
+
+    def _day_of(self, duty: _Duty) -> int:
+        """Return the day on which a duty begins. In a timetable that repeats, the day before the first is the last."""
+        day = int(duty.start // DAY)
+        return day % self._days if self._scenario.period.repeats else day
+
+    def _chief_site(self, duties: list[_Duty]) -> Site:
+        teams = {duty.team for duty in duties}
+        minutes = Counter[Site]()
         for allocation in self._records.allocations:
-            for team in allocation.teams:
-                minutes[team][allocation.site] += round(min(allocation.end, self._records.end) - allocation.start)
-        days = [self._span]
-        if self._scenario.period.has_named_days:
-            days = [(day * DAY, (day + 1.0) * DAY) for day in range(self._days)]
-        for team, by_site in sorted(minutes.items()):
-            worked = _Integral(self.on_duty[team], self.busy[team])
-            paid = _Integral(self.on_duty[team], self.on_duty[team])
-            shares = [worked.over([day]) / (paid.over([day]) or 1) for day in days]
-            [(site, _)] = by_site.most_common(1)
-            yield TeamPeak(self.teams[team], shares.index(max(shares)), max(shares), site)
+            if teams.intersection(allocation.teams):
+                minutes[allocation.site] += round(min(allocation.end, self._records.end) - allocation.start)
+        [(site, _)] = minutes.most_common(1)
+        return site
+
+    @cached_property
+    def _duties(self) -> list[_Duty]:
+        """The duties that count, with their minutes.
+
+        Where a timetable repeats, the part of a night shift before the first day stands for that after the last.
+        In a dated period a duty is counted whole, and one that began before the period only if it did some work.
+        """
+        scenario = self._scenario
+        _, period_end = self._span
+        measured = self._span if scenario.period.repeats else (-DAY, period_end + FOLLOW_DAYS * DAY)
+        counted = []
+        for number, team in enumerate(self.teams):
+            duties = [
+                _Duty(shift, number, start, end)
+                for shift in team.shifts
+                for start, end in scenario.spans_of(shift, self._shift_days)
+                if shift.count
+            ]
+            _share_work(duties, self._busy_steps[number], measured)
+            for duty in duties:
+                is_in_period = duty.end > 0 if scenario.period.repeats else duty.start >= 0
+                if duty.start < period_end and (is_in_period or duty.busy_minutes):
+                    counted.append(duty)
+        return counted
 
 
-class _Integral:
-    """The integral over time of the units that are busy while on duty or, `per_unit`, of their share."""
+def _share_work(duties: list[_Duty], busy_steps: Steps, measured: Span) -> None:
+    """Give a team's duties their minutes within a span. Units that work beyond those on duty are on overtime."""
+    first, last = measured
+    starting = _grouped(duties, key=lambda duty: duty.start)
+    ending = _grouped(duties, key=lambda duty: duty.end)
+    gained = Counter[float]()
+    for minute, units in busy_steps:
+        gained[minute] += units
+    on_duty: list[_Duty] = []
+    last_ended: list[_Duty] = []
+    busy = 0
+    for minute, next_minute in pairwise(sorted({*gained, first, last, *_edges(duties)})):
+        busy += gained[minute]
+        last_ended = ending.get(minute, last_ended)
+        on_duty = [duty for duty in on_duty if duty.end > minute] + starting.get(minute, [])
+        minutes = min(next_minute, last) - max(minute, first)
+        if minutes <= MINUTE_TOLERANCE:
+            continue
+        units = sum(duty.shift.count for duty in on_duty)
+        for duty in on_duty:
+            duty.duty_minutes += duty.shift.count * minutes
+        _add_work(on_duty, min(busy, units) * minutes)
+        _add_work(last_ended, max(0, busy - units) * minutes)
 
-    def __init__(self, on_duty: Level, busy: Level, per_unit: bool = False) -> None:
-        minutes = np.array(sorted({*on_duty.minutes, *busy.minutes}))
-        units = _values_at(on_duty, minutes)
-        rates = np.minimum(_values_at(busy, minutes), units).astype(np.float64)
-        if per_unit:
-            rates /= np.maximum(units, 1)
-        self._edges = np.append(minutes, on_duty.end)
-        self._totals = np.append(0, np.cumsum(rates * np.diff(self._edges)))
 
-    def over(self, spans: Iterable[Span]) -> float:
-        total = 0.0
-        for span in spans:
-            at_start, at_end = np.interp(span, self._edges, self._totals)
-            total += at_end - at_start
-        return float(total)
+def _edges(duties: list[_Duty]) -> Iterator[float]:
+    for duty in duties:
+        yield from (duty.start, duty.end)
 
 
-def _values_at(steps: Level, minutes: NDArray[np.float64]) -> NDArray[np.int64]:
-    return np.asarray(np.array(steps.values)[np.searchsorted(steps.minutes, minutes, "right") - 1])
+def _add_work(duties: list[_Duty], minutes: float) -> None:
+    units = sum(duty.shift.count for duty in duties)
+    for duty in duties:
+        duty.busy_minutes += minutes * duty.shift.count / units
+
+
+def _same_shift(duty: _Duty) -> Hashable:
+    """Return what the duties of one shift have in common. Dated rows with the same hours are one shift."""
+    if duty.shift.daily:
+        return duty.shift
+    return duty.team, duty.start % DAY, duty.end - duty.start
+
+
+def _grouped(duties: Iterable[_Duty], key: Callable[[_Duty], Hashable]) -> dict[Hashable, list[_Duty]]:
+    groups = defaultdict(list)
+    for duty in duties:
+        groups[key(duty)].append(duty)
+    return groups
+
+
+def _utilization(duties: list[_Duty]) -> float:
+    duty_minutes = sum(duty.duty_minutes for duty in duties)
+    return sum(duty.busy_minutes for duty in duties) / duty_minutes if duty_minutes else 0.0

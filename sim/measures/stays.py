@@ -25,7 +25,7 @@ class Phase(NamedTuple):
 
 
 class Stay(NamedTuple):
-    """A run's time at one place. `phases` are all of the run's, and a hump is `freed` only after its recovery."""
+    """A run's time at one place. `phases` are all of the run's, and the place may be `freed` after it has gone."""
 
     run: Run
     place: str
@@ -60,7 +60,7 @@ def _stays(run: Run, works: list[Work], waits: list[Wait], hump_step: int, recor
     if run.kind == "outbound":
         yield Stay(run, MAKEUP, run.appeared, run.made_up, run.made_up, phases)
     if run.track:
-        yield Stay(run, run.track, run.entered, run.done, run.done, phases)
+        yield Stay(run, run.track, run.entered, run.done, run.track_freed, phases)
     for work in works:
         if (work.stage, work.step) == ("breakup", hump_step):
             blocked = [wait.start for wait in waits if wait.cause == BOWL]

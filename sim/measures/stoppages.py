@@ -8,8 +8,8 @@ from typing import NamedTuple
 from scenarios.hours import OpenHours, Span
 from scenarios.model import TRANSFER, Site
 from scenarios.scenario import Scenario
-from scenarios.spaces import BOWL, BOWL_TRACK, RECEIVING_TRACK, SPACES, TRAIN_TRACKS
-from sim.replay.records import CLOSURE, MIXED, OUTAGE, RESOURCE, SERVER, Records, Wait
+from scenarios.spaces import BOWL, BOWL_TRACK, DEPARTURE_TRACK, RECEIVING_TRACK, SPACES, TRAIN_TRACKS
+from sim.replay.records import CLOSURE, MIXED, OUTAGE, PICK_UP_WAGONS, RESOURCE, SERVER, Records, Wait
 
 SHUT = "shut"  # the stage has no server or no capacity
 CAPACITY = "capacity"  # a limit on paper
@@ -83,6 +83,8 @@ class Stoppages:
             yield Cause(yard, stage, OUTAGE), self._records.hours[yard, stage]
         if is_behind_hump:
             yield Cause(yard, "breakup", BOWL), self._waits_on_tracks[yard, "breakup", BOWL]
+        if wait.cause == DEPARTURE_TRACK:
+            yield Cause(yard, "arrival", RECEIVING_TRACK), self._set_offs_in_the_way[yard]
         if wait.cause != RESOURCE:
             for stage in stages:
                 yield from self._short_handed[yard, stage]
@@ -114,6 +116,15 @@ class Stoppages:
             if wait.cause in (SERVER, BOWL) and wait.start >= self._records.runs[wait.run].entered:
                 spans[wait.yard, wait.stage, wait.cause].append(self._span(wait))
         return defaultdict(OpenHours, {key: OpenHours(found) for key, found in spans.items()})
+
+    @cached_property
+    def _set_offs_in_the_way(self) -> dict[str | None, OpenHours]:
+        """When wagons that a through train had left behind stood on a departure track of each yard."""
+        spans = defaultdict(list)
+        for run in self._records.runs:
+            if run.set_off_taken > run.done:
+                spans[run.yard].append((run.done, min(run.set_off_taken, self._records.end)))
+        return defaultdict(OpenHours, {yard: OpenHours(found) for yard, found in spans.items()})
 
     @cached_property
     def _short_handed(self) -> dict[Site, list[tuple[Cause, OpenHours]]]:
@@ -153,6 +164,8 @@ def _stages_that_end(wait: Wait) -> tuple[str, ...]:
     """Return the stages whose work ends a wait: those that free the space that it is for, or else its own."""
     if wait.cause in SPACES:
         return SPACES[wait.cause].freed_by
+    if wait.cause == PICK_UP_WAGONS:
+        return ("makeup",)
     return (wait.stage,)
 
 

@@ -26,7 +26,7 @@ class Utilization:
         self._made_up: dict[Site, list[tuple[float, int]]] = defaultdict(list)
         for work in records.works:
             if work.start < NEVER:
-                self._busy[(work.yard, work.stage), work.step] += _busy_spans(work, records.end)
+                self._busy[(work.yard, work.stage), work.step] += busy_spans(work, records.end)
         for run in records.runs:
             if run.origin is not None:
                 self._busy[(None, TRANSFER), 0].append((run.left_origin, run.service_freed))
@@ -78,7 +78,7 @@ class Utilization:
         return [busy / servers for busy in minutes]
 
 
-def _busy_spans(work: Work, replay_end: float) -> list[Span]:
+def busy_spans(work: Work, replay_end: float) -> list[Span]:
     """List the spans from the start of some work to the end of its recovery, less its pauses."""
     freed = work.freed if work.freed < NEVER else replay_end
     if not work.pauses:

@@ -55,4 +55,6 @@ def visits_of(waits: Iterable[Wait], records: Records) -> list[Visit]:
 
 def is_held(wait: Wait, run: Run) -> bool:
     """Whether a run's wait is outside the yard, for want of a track."""
-    return wait.cause == RECEIVING_TRACK or (wait.cause == DEPARTURE_TRACK and run.kind == "through")
+    if wait.cause == RECEIVING_TRACK:
+        return not run.part  # wagons that are set off stand on their train's track
+    return wait.cause == DEPARTURE_TRACK and run.kind == "through"

@@ -1,49 +1,48 @@
-"""A bowl with a limited number of tracks, and the mixed track for the wagons that find none."""
+"""A bowl with a limited number of tracks: who gets them, and when the mixed track is humped again."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from simpy import Environment
+from simpy import Environment, Event
 
 from scenarios.hours import on_grid
+from scenarios.spaces import BOWL_TRACK
+from scenarios.tolerances import MINUTE_TOLERANCE
+from sim.replay.bowl_tracks import BowlTracks, Holder, Priority, TrackKey, track_key
 from sim.replay.calls import Calls
 from sim.replay.itineraries import work_minutes
-from sim.replay.records import MIXED, NEVER, Group, Records, Run
+from sim.replay.records import MIXED, NEVER, NOBODY, Group, Records, Run, Wait
 from sim.replay.resources import Activity, Process, Signal
 from sim.replay.schedule import Schedule
+from sim.replay.transfers import Pair, TransferService
 from sim.replay.yard import YardResources
 
-# Is given groups that now stand on their own track in a yard, with the minutes that they have been in its bowl.
-Collect = Callable[[str, list[Group], float], None]
-# What the wagons on one track have in common: a block, or another yard in a tuple of its own.
-TrackKey = str | tuple[str]
-_ENDLESS = 10**9  # wagons on a track with no stated length
+Groups = dict[int, Group]  # by their identity, in order of coming
+_NO_TRAIN = Priority(can_wait=True, minute=NEVER)
 
 
-def track_key(group: Group, yard: str) -> TrackKey:
-    """Return what a group is sorted by at a yard: the other yard that it is bound for, or else its block."""
-    if group.yard and group.yard != yard:
-        return (group.yard,)
-    return group.block
+class _WaitingTrain(NamedTuple):
+    """A called train with wagons on the mixed track. `sorted_out` is the event at which all have their tracks."""
+
+    run: Run
+    groups: list[Group]
+    wait: Wait
+    sorted_out: Event
 
 
-def tracks_for(wagons: int, length: int | None) -> int:
-    """Return how many tracks of this length some wagons take."""
-    return -(-wagons // (length or _ENDLESS))
+class _Claim(NamedTuple):
+    """Groups on the mixed track that need tracks together, by the minute at which they are `needed`."""
+
+    priority: Priority
+    needed: float
+    groups: list[Group]
 
 
-class _Unsorted(NamedTuple):
-    """A group that has no track of its own yet, and has been in the bowl `since` this minute."""
+class Bowl:
+    """One yard's bowl tracks. A train is made up only when all its wagons have theirs, and keeps them until it goes.
 
-    group: Group
-    since: float
-
-
-class BowlTracks:
-    """The tracks of one bowl. Wagons that can wait no longer are sorted out with or without one, so none deadlocks.
-
-    They count as having one from then on, and no other block gets a track until the bowl is within its limit again.
+    Wagons that are needed take the tracks of those that leave last. So the strongest claim waits only for trains that
+    are being made up and trips that are due, and none deadlocks.
     """
 
     def __init__(
@@ -53,111 +52,265 @@ class BowlTracks:
         schedule: Schedule,
         yard: YardResources,
         calls: Calls,
-        collect: Collect,
+        transfers: TransferService,
     ) -> None:
-        given = schedule.scenario.yard[yard.name]
         self._env = env
         self._records = records
         self._schedule = schedule
         self._yard = yard
         self._name = yard.name
         self._calls = calls
-        self._collect = collect
-        self._free_tracks = given.bowl_tracks or 0
-        self._length = given.track_wagons or _ENDLESS
-        self._standing = defaultdict[TrackKey, int](int)
-        self._mixed: list[_Unsorted] = []
-        self._mixed_wagons = 0
-        self._needed_by = NEVER  # when the first of the mixed track's groups must be sorted out
+        self._transfers = transfers
+        self._tracks = BowlTracks(schedule.scenario.yard[yard.name])
+        self._with_track: Groups = {}  # also those of the cut to which one is promised
+        self._mixed: Groups = {}
+        self._cut: Groups = {}  # on their way over the hump again
+        self._waiting: dict[int, _WaitingTrain] = {}  # by run
         self._wakeup = Signal(env)
+        calls.on_split[yard.name] = self._note_split
         Process(self._tend_mixed_track())
 
-    def place(self, groups: Iterable[Group]) -> None:
-        """Put groups on tracks of their own, whether or not any is free."""
-        self._count(groups, 1)
+    def roll_in(self, groups: list[Group]) -> list[Group]:
+        """Sort the groups of a run that has been humped, and return them with any that were split off.
 
-    def pull_out(self, groups: Iterable[Group]) -> None:
+        Those that find no track go to the mixed one.
+        """
+        self._tracks.count(groups, 1)
+        if self._tracks.free < 0:
+            self._tracks.count(groups, -1)
+            return self._roll_in_short_of_tracks(groups)
+        for group in groups:
+            self._with_track[id(group)] = group
+        return groups
+
+    def request_tracks(self, run: Run, groups: list[Group]) -> Event | None:
+        """Claim tracks for a called train. Return None if it has them, or else the event at which it will."""
+        if not self._tracks.mixed_wagons and not self._cut:
+            return None
+        self.review()  # wagons that it has left behind now have another train
+        if _are_sorted(groups):
+            return None
+        wait = Wait(run.id, self._name, "makeup", BOWL_TRACK, self._env.now)
+        self._records.waits.append(wait)
+        self._waiting[run.id] = _WaitingTrain(run, groups, wait, Event(self._env))
+        return self._waiting[run.id].sorted_out
+
+    def pull_out(self, groups: list[Group]) -> None:
         """Take groups off their tracks, for a train or a trip."""
-        self._count(groups, -1)
-        if self._mixed and self._free_tracks > 0:
+        self._tracks.count(groups, -1)
+        for group in groups:
+            del self._with_track[id(group)]
+        if self._mixed:
+            self._place_newcomers()
+            self.review()
+
+    def review(self) -> None:
+        """Have the mixed track looked at again, because something has changed."""
+        if self._mixed:
             self._wakeup.wake()
 
-    def roll_in(self, groups: list[Group]) -> None:
-        """Sort the groups of a run that has been humped. Those that find no track go to the mixed one."""
-        self.place(groups)
-        if self._free_tracks < 0:
-            self._count(groups, -1)
-            placed, left_over = self._share_out([_Unsorted(group, self._env.now) for group in groups])
-            groups = [unsorted.group for unsorted in placed]
-            self._mix(left_over)
-        self._collect(self._name, groups, 0.0)
+    # Who stands where
 
-    def _count(self, groups: Iterable[Group], sign: int) -> None:
-        """Add groups to the wagons that stand on tracks, or with a `sign` of -1 take them off."""
-        length = self._length
-        for group in groups:
-            key = group.block if group.yard == self._name else track_key(group, self._name)
-            before = self._standing[key]
-            after = before + sign * group.wagons
-            self._standing[key] = after
-            self._free_tracks += -after // length - -before // length
-
-    def _share_out(self, waiting: list[_Unsorted]) -> tuple[list[_Unsorted], list[_Unsorted]]:
-        """Place what groups there is room for, first the block whose train leaves first. Return those, and the rest."""
-
-        def priority(unsorted: _Unsorted) -> tuple[float, str]:
-            return self._calls.expected_times(unsorted.group).leaves, unsorted.group.block
-
-        placed = []
+    def _roll_in_short_of_tracks(self, groups: list[Group]) -> list[Group]:
+        """Give what room there is to the groups that leave first, and put the others on the mixed track."""
         left_over = []
-        for unsorted in sorted(waiting, key=priority):
-            group = unsorted.group
-            room_on_own_track = -self._standing[track_key(group, self._name)] % self._length
-            room = room_on_own_track + max(0, self._free_tracks) * self._length
+        split_off = []
+        for group in sorted(groups, key=lambda group: (self._calls.expected_times(group).leaves, group.block)):
+            room = self._tracks.room_for(group)
             if not room:
-                left_over.append(unsorted)
+                left_over.append(group)
                 continue
             if room < group.wagons:
-                left_over.append(_Unsorted(self._calls.divide(group, room), unsorted.since))
-            self.place([group])
-            placed.append(unsorted)
-        return placed, left_over
+                rest = self._calls.divide(group, room)
+                split_off.append(rest)
+                left_over.append(rest)
+            self._tracks.count([group], 1)
+            self._with_track[id(group)] = group
+        for group in left_over:
+            self._tracks.mixed_wagons += group.wagons
+            group.mixed_until = NEVER
+            self._mixed[id(group)] = group
+        if self._tracks.free < 0:
+            self._make_room_for_overflow()
+        self.review()
+        return groups + split_off
 
-    def _mix(self, left_over: list[_Unsorted]) -> None:
-        self._mixed += left_over
-        for unsorted in left_over:
-            unsorted.group.mixed_until = NEVER
-            self._mixed_wagons += unsorted.group.wagons
-            self._needed_by = min(self._needed_by, self._needed(unsorted))
-        if left_over:
-            self._wakeup.wake()
+    def _place_newcomers(self) -> None:
+        """Give free tracks to groups that found none in this very minute, since they had only just rolled in."""
+        for group in list(self._mixed.values()):
+            is_new = self._records.carrier_of(group).done >= self._env.now - MINUTE_TOLERANCE
+            if is_new and group.wagons <= self._tracks.room_for(group):
+                del self._mixed[id(group)]
+                self._place([group])
+                self._leave_mixed_track(group)
+        self._start_sorted_trains()
 
-    def _needed(self, unsorted: _Unsorted) -> float:
-        """Return by when a group must be sorted out: its train's call, or when its trip to another yard falls due."""
-        if unsorted.group.yard not in (None, self._name):
-            return unsorted.since + on_grid(self._schedule.scenario.settings.transfer_wait_minutes)
-        return self._calls.expected_times(unsorted.group).call
+    def _make_room_for_overflow(self) -> None:
+        """Turn the tracks of the blocks that leave last into mixed ones, if that is enough for the mixed wagons."""
+        can_wait = [holder for holder in self._holders() if holder.priority.can_wait]
+        eviction = self._tracks.eviction_for([], can_wait)
+        if eviction.is_enough:
+            self._evict(eviction.groups)
 
-    def _latest_start(self, needed_by: float, wagons: int) -> float:
-        """Return the last minute at which a cut can go to the hump and be over it in time."""
-        if needed_by == NEVER:
+    def _evict(self, groups: list[Group]) -> None:
+        self._tracks.mix(groups)
+        for group in groups:
+            del self._with_track[id(group)]
+            self._mixed[id(group)] = group
+            group.mixed_until = NEVER
+            if pair := self._trip_for(group):
+                self._transfers.withdraw(pair, group)
+
+    def _note_split(self, group: Group, rest: Group) -> None:
+        """Keep the part that is split off a group where the group is."""
+        for place in (self._with_track, self._mixed, self._cut):
+            if id(group) in place:
+                place[id(rest)] = rest
+
+    # Whose claim is the stronger
+
+    def _trip_for(self, group: Group) -> Pair | None:
+        """Return the yards between which a trip is to take a group, if one is."""
+        if group.yard is None or group.yard == self._name:
+            return None
+        pair = (self._name, group.yard)
+        return pair if self._transfers.is_served(pair) else None
+
+    def _trip_needed(self, group: Group) -> float:
+        """Return when a group for another yard will have waited for a trip as long as it may."""
+        in_bowl = self._records.runs[group.inbound].done
+        return in_bowl + on_grid(self._schedule.scenario.settings.transfer_wait_minutes)
+
+    def _claim_of(self, group: Group) -> _Claim:
+        if group.outbound != NOBODY:
+            called = self._records.called_at(group)
+            return _Claim(Priority(can_wait=False, minute=called, run=group.outbound), called, [group])
+        if self._trip_for(group):
+            due = self._trip_needed(group)
+            return _Claim(Priority(can_wait=False, minute=due), due, [group])
+        if group.yard != self._name:
+            return _Claim(_NO_TRAIN, NEVER, [group])
+        times = self._calls.expected_times(group)
+        return _Claim(Priority(can_wait=True, minute=times.leaves), times.call, [group])
+
+    def _claims(self, groups: list[Group]) -> list[_Claim]:
+        """Join the claims of each called train's groups, and of each other block's, and list the strongest first."""
+        alike: dict[tuple[Priority, TrackKey], list[_Claim]] = defaultdict(list)
+        for group in groups:
+            claim = self._claim_of(group)
+            key = track_key(group, self._name) if group.outbound == NOBODY else ""
+            alike[claim.priority, key].append(claim)
+        claims = []
+        for (priority, _), parts in alike.items():
+            needed = min(part.needed for part in parts)
+            claims.append(_Claim(priority, needed, [group for part in parts for group in part.groups]))
+        return sorted(claims, key=lambda claim: claim.priority)
+
+    def _holders(self) -> list[Holder]:
+        """List the groups that could give up their tracks: all but those of the cut, and those on their way out."""
+        holders = []
+        for group in self._with_track.values():
+            if id(group) in self._cut or self._is_on_its_way_out(group):
+                continue
+            if pair := self._trip_for(group):
+                priority = Priority(can_wait=True, minute=self._transfers.trip_due(pair, group) or 0.0)
+            else:
+                priority = self._claim_of(group).priority
+            holders.append(Holder(priority, group))
+        return holders
+
+    def _is_on_its_way_out(self, group: Group) -> bool:
+        """Whether a group's train is being made up, or its trip is due."""
+        if pair := self._trip_for(group):
+            due = self._transfers.trip_due(pair, group)
+            return due is None or due <= self._env.now
+        return group.outbound != NOBODY and group.outbound not in self._waiting
+
+    def _would_wait_for_ever(self) -> bool:
+        """Whether no track will come free: nothing is on its way out, or nothing can get a departure track."""
+        if not any(map(self._is_on_its_way_out, self._with_track.values())):
+            return True
+        waiting = {(train.run.train, train.run.day) for train in self._waiting.values()}
+        held_up = len(waiting & self._yard.awaiting_pick_up)
+        return held_up == self._schedule.scenario.yard[self._name].departure_tracks
+
+    # Humping again
+
+    def _latest_start(self, claim: _Claim, wagons: int) -> float:
+        """Return the last minute at which a cut can go to the hump and be over it in time for a claim."""
+        if claim.needed == NEVER:
             return NEVER
         minutes = work_minutes(self._schedule.scenario, self._name, "breakup", wagons)
-        return self._schedule.worked_hours[self._name, "breakup"].latest_start(needed_by, minutes)
+        return self._schedule.worked_hours[self._name, "breakup"].latest_start(claim.needed, minutes)
 
     def _tend_mixed_track(self) -> Activity:
         while True:
-            latest = self._latest_start(self._needed_by, self._mixed_wagons)
-            if self._mixed and (self._free_tracks > 0 or latest <= self._env.now):
-                yield from self._hump_again()
-            else:
-                yield self._wakeup.sleep(latest)
+            groups = list(self._mixed.values())
+            wagons = self._tracks.mixed_wagons
+            claims = self._claims(groups)
+            starts = [self._latest_start(claim, wagons) for claim in claims]
+            now = self._env.now
+            if self._tracks.free > 0 or min(starts, default=NEVER) <= now:
+                self._cut = self._mixed
+                self._mixed = {}
+                if self._share_out(claims, wagons):
+                    yield from self._hump_again(wagons, min(claim.needed for claim in claims))
+                    continue
+                self._mixed = self._cut
+                self._cut = {}
+            yield self._wakeup.sleep(min((start for start in starts if start > now), default=NEVER))
 
-    def _hump_again(self) -> Activity:
-        """Hump all of the mixed track as one cut. Free tracks are promised as it starts, and the rest go back."""
+    def _share_out(self, claims: list[_Claim], cut_wagons: int) -> bool:
+        """Give tracks to the claims of the cut, and say whether any got one.
+
+        Those that cannot wait for another cut go first, and may take the tracks of others. If one of them must wait,
+        the free tracks are kept for it.
+        """
+        pressing = []
+        others = []
+        for claim in claims:
+            if self._latest_start(claim, cut_wagons) <= self._env.now:
+                pressing.append(claim)
+            else:
+                others.append(claim)
+        any_placed = False
+        for claim in pressing:
+            if not self._take_tracks(claim):
+                return any_placed
+            any_placed = True
+        for claim in sorted(others, key=lambda claim: claim.priority.minute):
+            for group in claim.groups:
+                if group.wagons <= self._tracks.room_for(group):
+                    self._place([group])
+                    any_placed = True
+        return any_placed
+
+    def _take_tracks(self, claim: _Claim) -> bool:
+        """Give a claim free tracks or those of weaker holders, and say whether it got them.
+
+        A train that is wanted now and could never have enough gets all that there are, and is made up from those.
+        """
+        weaker = [holder for holder in self._holders() if holder.priority > claim.priority]
+        eviction = self._tracks.eviction_for(claim.groups, weaker)
+        if not eviction.is_enough and (claim.priority.can_wait or not self._is_last_resort()):
+            return False
+        self._evict(eviction.groups)
+        self._place(claim.groups)
+        return True
+
+    def _is_last_resort(self) -> bool:
+        """Whether a claim can hope for no more tracks by waiting, since none is promised and none will come free."""
+        return self._cut.keys().isdisjoint(self._with_track) and self._would_wait_for_ever()
+
+    def _place(self, groups: list[Group]) -> None:
+        self._tracks.sort_out(groups)
+        for group in groups:
+            self._with_track[id(group)] = group
+
+    def _hump_again(self, wagons: int, needed: float) -> Activity:
+        """Hump the cut. Tracks that have come free meanwhile are shared out too, and the other wagons go back."""
         runs = self._records.runs
-        wagons = self._mixed_wagons
-        oldest = runs[min(unsorted.group.inbound for unsorted in self._mixed)]
+        oldest = runs[min(group.inbound for group in self._cut.values())]
         cut = Run(
             id=len(runs),
             train=self._name,
@@ -166,32 +319,40 @@ class BowlTracks:
             yard=self._name,
             wagons=wagons,
             transit_wagons=wagons,
-            planned=self._needed_by,
+            planned=needed,
             appeared=self._env.now,
         )
         runs.append(cut)
-        placed, left_over = self._share_out(self._mixed)
-        self._mixed = []
-        self._mixed_wagons = 0
-        self._needed_by = NEVER
         for servers in self._yard.breakup:
             yield from servers.serve(cut)
-        now = self._env.now
-        cut.done = now
+        cut.done = self._env.now
 
-        placed_since, left_over = self._share_out(left_over)
-        placed += placed_since
-        going_back = []
-        for unsorted in left_over:
-            if self._latest_start(self._needed(unsorted), wagons) <= now:
-                self.place([unsorted.group])
-                placed.append(unsorted)
+        without_track = [group for key, group in self._cut.items() if key not in self._with_track]
+        self._share_out(self._claims(without_track), wagons)
+        humped = self._cut
+        self._cut = {}
+        for key, group in humped.items():
+            group.rehumps += 1
+            if key in self._with_track:
+                self._leave_mixed_track(group)
             else:
-                going_back.append(unsorted)
-        for unsorted in (*placed, *going_back):
-            unsorted.group.rehumps += 1
-        self._mix(going_back)
-        for group, since in placed:
-            group.mixed_until = now
-            group.mixed_minutes += max(0.0, min(now, self._calls.called_at(group)) - since)
-            self._collect(self._name, [group], now - since)
+                self._mixed[key] = group
+        self._start_sorted_trains()
+
+    def _leave_mixed_track(self, group: Group) -> None:
+        now = self._env.now
+        group.mixed_until = now
+        if pair := self._trip_for(group):
+            group.mixed_minutes = max(0.0, now - self._trip_needed(group))
+            self._transfers.gather(pair, group, minutes_waited=now - self._records.runs[group.inbound].done)
+
+    def _start_sorted_trains(self) -> None:
+        for train in list(self._waiting.values()):
+            if _are_sorted(train.groups):
+                del self._waiting[train.run.id]
+                train.wait.end = self._env.now
+                train.sorted_out.succeed()
+
+
+def _are_sorted(groups: list[Group]) -> bool:
+    return all(group.mixed_until < NEVER for group in groups)

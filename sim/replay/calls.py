@@ -3,14 +3,16 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from simpy import Environment, Timeout
 
 from scenarios.hours import on_grid
 from scenarios.model import DAY
+from sim.replay.gathering import Gathering
 from sim.replay.itineraries import Itinerary
+from sim.replay.loans import Loans
 from sim.replay.records import NEVER, Group, Records, Run
 from sim.replay.resources import Signal
 from sim.replay.schedule import Schedule
@@ -18,19 +20,6 @@ from sim.replay.schedule import Schedule
 # A cut-off is heard this much late, so that wagons humped at that very minute still make the train. It is a power
 # of two, which keeps minutes on their grid, and far below any tolerance.
 GRACE_MINUTES = 2**-27
-
-
-@dataclass(slots=True)
-class Gathering:
-    """The booked wagons of one outbound train on one day, as they collect in the bowl."""
-
-    itinerary: Itinerary
-    repeat: int
-    awaited: int  # booked groups that are not in the bowl yet
-    groups: list[Group]
-    wakeup: Signal | None = None  # set once a timed train has been looked at and must wait for its call
-    called: bool = False
-    called_at: float = NEVER
 
 
 class ExpectedTimes(NamedTuple):
@@ -55,6 +44,9 @@ class Calls:
         self._start_train = start_train
         self._gatherings: dict[tuple[str, int], Gathering] = {}  # by train and day
         self._missed: dict[tuple[str, str], list[Group]] = defaultdict(list)  # by yard and block
+        self._loans = Loans(schedule, self.gathering, self._split)
+        # By yard, who is told of a group that has been split, and of its rest.
+        self.on_split: dict[str | None, Callable[[Group, Group], None]] = {}
 
     def gathering(self, train: str, day: int) -> Gathering:
         """Return the gathering for a train's run on one day, which is made when it is first needed."""
@@ -83,7 +75,6 @@ class Calls:
         minute = self._call_minute(gathering)
         if minute <= env.now:
             gathering.called = True
-            gathering.called_at = env.now
             self._start_train(gathering)
             return
         if gathering.itinerary.timed:
@@ -93,6 +84,19 @@ class Calls:
             reminder = Timeout(env, minute - env.now)
         reminder.callbacks.append(lambda _: self.review(gathering))
 
+    def follow_new_plan(self) -> None:
+        """Give the trains that are still to be called their new yards and calls, with the wagons not yet humped."""
+        leavers = self._schedule.leavers
+        for (train, _), gathering in self._gatherings.items():
+            if not gathering.called:
+                gathering.itinerary = leavers[train]
+                if gathering.wakeup:
+                    gathering.wakeup.wake()
+        for group in self._records.groups:
+            is_on_its_train = self._records.runs[group.inbound].done == NEVER
+            if group.booked_train and is_on_its_train and not self.has_left_without(group):
+                group.yard = leavers[group.booked_train].yard
+
     def receive(self, groups: list[Group]) -> None:
         """Take groups that have rolled into the bowl of their booked trains. No train is called until all are in."""
         reached = []
@@ -100,12 +104,14 @@ class Calls:
         for group in groups:
             key = (group.booked_train or "", group.booked_day)
             gathering = self._gatherings.get(key) or self.gathering(*key)
-            if gathering.called:
-                self._miss(group)
-                too_late.append(group)
-            else:
+            if not gathering.called:
                 gathering.groups.append(group)
                 reached.append(gathering)
+            elif gathering.debts:
+                self._repay(gathering, group)
+            else:
+                self._miss(group)
+                too_late.append(group)
         for gathering in reached:
             self.count_off(gathering)
         for group in too_late:
@@ -117,8 +123,31 @@ class Calls:
         if gathering.wakeup:
             if not gathering.awaited or self._missed:
                 gathering.wakeup.wake()
-        elif not gathering.awaited and not gathering.itinerary.timed and gathering.repeat in self._schedule.repeats:
-            self.review(gathering)
+        elif gathering.called:
+            if gathering.debts and not gathering.awaited:
+                for lender in self._loans.write_off(gathering):
+                    self.count_off(lender)
+        elif not gathering.itinerary.timed and gathering.repeat in self._schedule.repeats:
+            if not gathering.awaited:
+                self.review(gathering)
+            elif gathering.rivals is None or gathering.rivals:
+                self._call_borrowers(gathering)
+
+    def _call_borrowers(self, gathering: Gathering) -> None:
+        """Call each untimed train that has enough wagons if it takes those that stand ready for later ones."""
+        for borrower in self._loans.possible_borrowers(gathering):
+            if self._call_minute(borrower) <= self._env.now and self._loans.borrow(borrower):
+                self.review(borrower)
+
+    def _repay(self, debtor: Gathering, group: Group) -> None:
+        """Give a group whose train has left with borrowed wagons to the trains that lent them."""
+        repayment = self._loans.repay(debtor, group)
+        if not repayment.groups:
+            self._miss(group)
+        self.receive(repayment.groups)
+        for lender in repayment.paid_off:
+            self.count_off(lender)
+        self.count_off(debtor)
 
     def load(self, gathering: Gathering, run: Run) -> None:
         """Give a called train its booked wagons, and then those that missed a train, as far as it has room.
@@ -157,12 +186,6 @@ class Calls:
         gathering = self._gatherings.get((group.booked_train or "", group.booked_day))
         return gathering is not None and gathering.called
 
-    def called_at(self, group: Group) -> float:
-        """Return when a group's booked train was called."""
-        if group.booked_train is None:
-            return NEVER
-        return self.gathering(group.booked_train, group.booked_day).called_at
-
     def expected_times(self, group: Group) -> ExpectedTimes:
         """Return the times of a group's booked train or, if that has gone, of its block's next one.
 
@@ -178,7 +201,7 @@ class Calls:
         itinerary = gathering.itinerary
         midnight = gathering.repeat * DAY
         if not itinerary.timed:
-            last_arrival = midnight - itinerary.awaits[0]
+            last_arrival = midnight + itinerary.last_arrival
             return ExpectedTimes(call=last_arrival, leaves=last_arrival)
         call = self._schedule.call_times(itinerary, itinerary.wagons).call
         return ExpectedTimes(call=midnight + call, leaves=midnight + itinerary.minute)
@@ -196,7 +219,7 @@ class Calls:
         if gathering.awaited:
             return midnight + times.cut_off + on_grid(settings.max_hold_minutes) + GRACE_MINUTES
         minute = max(self._env.now, midnight + times.call)
-        if schedule.is_open_for(itinerary, minute, times.makeup_minutes):
+        if times.is_brought_forward or schedule.is_open_for(itinerary, minute, times.makeup_minutes):
             return minute
         # Too late to be ready before a closure: its wagons wait in the bowl, and not on a track.
         return midnight + times.cut_off - on_grid(settings.call_margin_minutes)
@@ -234,6 +257,8 @@ class Calls:
         rest = replace(group, wagons=group.wagons - wagons)
         group.wagons = wagons
         self._records.groups.append(rest)
+        if group.yard in self.on_split:
+            self.on_split[group.yard](group, rest)
         return rest
 
     def _alert_next_train(self, yard: str, block: str) -> None:

@@ -64,6 +64,11 @@ class Task(Event):
             self.wait = None
         self._set_alarm(now)
 
+    def finish_if_done(self) -> None:
+        """End the work or the recovery now if only rounding is left of it."""
+        if self.alarm and self.minutes_left - (self.env.now - self.resumed) <= MINUTE_TOLERANCE:
+            self._ring(self.alarm)
+
     def pause(self) -> None:
         """Stop the work. The task keeps its server, and lets its units go."""
         now = self.env.now
@@ -146,15 +151,17 @@ class DispatchedServers(Servers):
         bowl_limit_exempt: Collection[tuple[str, int]] = (),
     ) -> None:
         super().__init__(env, records, step, number, hours)
+        self._needs = dispatcher.roster.needs(step.yard, step.stage, step.name)
         if number > 0 and not (step.work_minutes(1) or step.recovery_minutes):
-            self._hours = None  # a later step that takes no time is passed at once, even as the stage closes
+            # A later step that takes no time is passed at once, even as the stage closes or the shift ends.
+            self._hours = None
+            self._needs = []
         self.dispatcher = dispatcher
         self.waits = records.waits
         self.site = (step.yard, step.stage)
         self.free_servers = NEVER if step.servers is None else step.servers
         self.closes = -NEVER if self._hours else NEVER  # the next closure, looked up again once it is past
         self._reopens = -NEVER  # the end of the closure for which an alarm is set
-        self._needs = dispatcher.roster.needs(step.yard, step.stage, step.name)
         self.teams = team_bits(self._needs)
         self._discipline = discipline
         self._bowl = bowl

@@ -33,6 +33,9 @@ class Preemptible(Protocol):
 
     allocation: Allocation
 
+    def finish_if_done(self) -> None:
+        """End the work now if only rounding is left of it."""
+
     def pause(self) -> None:
         """Stop the work, and let its units go."""
 
@@ -141,7 +144,12 @@ class Dispatcher:
         self._start_waiting_work()
 
     def _pause_unstaffed_work(self) -> None:
-        """Pause work, the newest first, until no team has more units at work than on duty."""
+        """Pause work, the newest first, until no team has more units at work than on duty.
+
+        Work that ends with its shift is finished, and not paused.
+        """
+        for task in list(self.under_way):
+            task.finish_if_done()
         for task in reversed(self.under_way):
             if task not in self.paused and any(self.free_units[team] < 0 for team in task.allocation.teams):
                 task.pause()

@@ -1,6 +1,6 @@
 """Itineraries: what each train is to do under a plan."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -44,9 +44,15 @@ class Itinerary:
     blocks: tuple[str, ...] = ()  # that it takes
     brings: tuple[BookedGroup, ...] = ()
     awaits: tuple[float, ...] = ()  # for each group booked on it, the minutes by which that comes before its repeat
+    booked: tuple[tuple[str, int], ...] = ()  # each block with the wagons of it that are booked on this train
     part: bool = False
     set_off: "Itinerary | None" = None
     pick_up: "Itinerary | None" = None
+
+    @property
+    def last_arrival(self) -> float:
+        """When the last wagons that are booked on this train are due in the terminal."""
+        return -self.awaits[0] if self.awaits else -NEVER
 
 
 def itineraries_of(scenario: Scenario, plan: Mapping[str, str]) -> dict[str, Itinerary]:
@@ -68,6 +74,7 @@ class _Planner:
         self._yards = scenario.yards_by_run(plan)
         self._brings: dict[str, list[BookedGroup]] = defaultdict(list)
         self._awaits: dict[str | None, list[float]] = defaultdict(list)
+        self._booked: dict[str | None, Counter[str]] = defaultdict(Counter)
         for number, connection in enumerate(scenario.connections):
             inbound = connection.inbound
             if inbound not in self._yards:
@@ -86,6 +93,7 @@ class _Planner:
             self._brings[inbound].append(booked)
             arrives = scenario.stocks[inbound].since if inbound in scenario.stocks else scenario.minutes[inbound]
             self._awaits[outbound].append(connection.days_later * DAY - on_grid(arrives))
+            self._booked[outbound][connection.block] += connection.wagons
 
     def itineraries(self) -> dict[str, Itinerary]:
         itineraries = {}
@@ -122,8 +130,17 @@ class _Planner:
         return self._through(bare, train)
 
     def _inbound(self, bare: Itinerary, train: Train) -> Itinerary:
-        brings = tuple(self._brings[train.name])
+        brings = tuple(sorted(self._brings[train.name], key=self._turn))
         return replace(bare, kind="inbound", own_wagons=local_wagons(train.brings), brings=brings)
+
+    def _turn(self, group: BookedGroup) -> tuple[float, str]:
+        """Order one train's groups by when they are to leave, and not as booked, which depends on the week's start."""
+        scenario = self._scenario
+        tie = group.block if scenario.period.has_running_days else ""
+        if group.train not in scenario.minutes:
+            return NEVER, tie
+        days_later = group.day - scenario.train_day[group.train]
+        return scenario.minutes[group.train] + days_later * DAY, tie
 
     def _outbound(self, bare: Itinerary, train: Train, minute: float) -> Itinerary:
         handling = self._scenario.handling[train.name]
@@ -138,6 +155,7 @@ class _Planner:
             max_wagons=(train.max_wagons or NEVER) - handling.staying,
             blocks=tuple(dict.fromkeys(cut.block for cut in train.takes if cut.block != LOCAL)),
             awaits=tuple(sorted(self._awaits[train.name])),
+            booked=tuple(self._booked[train.name].items()),
         )
 
     def _through(self, bare: Itinerary, train: Train) -> Itinerary:

@@ -26,6 +26,7 @@ CLOSURE = "closure"  # before the work or in the middle of it
 OUTAGE = "outage"
 TRANSFER_SERVICE = "transfer_service"
 RESOURCE = "resource"  # a crew or an engine
+PICK_UP_WAGONS = "pick_up"  # which a through train is to take
 
 
 @dataclass(slots=True)
@@ -51,7 +52,7 @@ class Run:
     inspected: float = NEVER  # ended its arrival work
     room_taken: float = NEVER  # got its room in the bowl
     made_up: float = NEVER
-    done: float = NEVER  # was humped, or left; either gives the track back
+    done: float = NEVER  # was humped, or left
     cancelled: bool = False
     origin: str | None = None  # the yard that a trip left
     left_origin: float = NEVER  # when a trip left it
@@ -59,6 +60,12 @@ class Run:
     parent: int = NOBODY  # the through train of a part
     withdrawn: bool = False  # an outbound run that was cancelled whether or not it had wagons
     attached: int = 0  # the wagons that a through train picked up
+    set_off_taken: float = -NEVER  # until when the wagons that a through train set off stood on its track
+
+    @property
+    def track_freed(self) -> float:
+        """When this run's track was free again."""
+        return max(self.done, self.set_off_taken)
 
     @property
     def is_incoming(self) -> bool:
@@ -134,8 +141,8 @@ class Group:
     outbound: int = NOBODY  # the run that took them away
     missed: bool = False
     rehumps: int = 0
-    mixed_until: float = -NEVER  # when they last left the mixed track
-    mixed_minutes: float = 0.0  # on the mixed track, while their booked train was still to be called
+    mixed_until: float = -NEVER  # when they last left the mixed track, or NEVER while they are on it
+    mixed_minutes: float = 0.0  # on the mixed track after their trip to another yard fell due
 
 
 @dataclass(slots=True)
@@ -152,6 +159,7 @@ class Records:
     bowl_stock: dict[str, int] = field(default_factory=dict)  # room in use or promised then, by the bowls' own count
     planned_hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)
     hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)  # with the outages too
+    worked_hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)  # planned, and with crews
 
     def trip_of(self, group: Group) -> Run | None:
         """Return the trip that took a group to another yard, if one did."""

@@ -1,14 +1,16 @@
 """Running a replay: starting each train at its time, stopping, and completing the records."""
 
 import gc
+from dataclasses import replace
 
 import numpy as np
 from simpy import Event, Timeout
 
+from scenarios.hours import OpenHours
 from scenarios.model import DAY
 from sim.replay.calls import GRACE_MINUTES
 from sim.replay.realization import Realization
-from sim.replay.records import CLOSURE, MIXED, NEVER, NOBODY, OUTAGE, Records
+from sim.replay.records import CLOSURE, MIXED, NEVER, NOBODY, OUTAGE, Records, Wait
 from sim.replay.resources import Activity, Process
 from sim.replay.schedule import Schedule
 from sim.replay.terminal import Terminal
@@ -50,7 +52,8 @@ def _run_timetable(terminal: Terminal, over: Event) -> Activity:
 
     period_end = terminal.followed.stop * DAY
     starts = terminal.start_minutes.ravel()
-    in_order = np.argsort(starts, kind="stable")[: np.count_nonzero(starts < schedule.horizon)]
+    # Trains that are called in the same minute go in order of leaving, wherever the end of a repeat falls among them.
+    in_order = np.lexsort((schedule.leaving_minutes.ravel(), starts))[: np.count_nonzero(starts < schedule.horizon)]
     rows, columns = np.divmod(in_order, terminal.start_minutes.shape[1])
     for start, row, column in zip(starts[in_order].tolist(), rows.tolist(), columns.tolist(), strict=True):
         now = env.now
@@ -93,7 +96,23 @@ def _note_misses_on_the_way(terminal: Terminal) -> None:
 
 
 def _tell_outages_from_closures(records: Records) -> None:
-    """Put a wait for a standing stage down to an outage, if the stage was planned to be open during it."""
+    """Split each wait for a standing stage: the minutes in which it was planned to be open are an outage's."""
+    waits = []
     for wait in records.waits:
-        if wait.cause == CLOSURE and records.planned_hours[wait.site].open_spans(wait.start, wait.end):
-            wait.cause = OUTAGE
+        if wait.cause == CLOSURE:
+            waits += _split_by_plan(wait, records.planned_hours[wait.site], records.end)
+        else:
+            waits.append(wait)
+    records.waits[:] = waits
+
+
+def _split_by_plan(wait: Wait, planned: OpenHours, replay_end: float) -> list[Wait]:
+    end = wait.end if wait.end < NEVER else replay_end
+    outages = planned.open_spans(wait.start, end)
+    if not outages:
+        return [wait]
+    parts = [replace(wait, cause=OUTAGE, start=since, end=until) for since, until in outages]
+    parts += [replace(wait, start=since, end=until) for since, until in planned.closed_spans(wait.start, end)]
+    parts.sort(key=lambda part: part.start)
+    parts[-1].end = wait.end
+    return parts

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from scenarios.hours import OpenHours, on_grid
 from scenarios.model import DAY, WEEK_DAYS, WORKED_STAGES, Settings, Site
 from scenarios.scenario import FOLLOW_DAYS, Scenario
+from sim.replay.call_planning import call_advances
+from sim.replay.gathering import earlier_untimed_trains
 from sim.replay.itineraries import Itinerary, itineraries_of, work_minutes
 from sim.replay.records import NEVER, STOCK
 from sim.replay.roster import Roster
@@ -22,11 +24,15 @@ _DAYS_TO_FILL = 2  # of warm-up beyond the longest booking, in which its wagons 
 
 
 class CallTimes(NamedTuple):
-    """When a timed train is called. `cut_off` is its departure less its work, and `call` a margin before that."""
+    """When a timed train is called. `cut_off` is its departure less its work, and `call` a margin before that.
+
+    The call `is_brought_forward` further where other trains need the same servers or crews.
+    """
 
     call: float
     cut_off: float
     makeup_minutes: float
+    is_brought_forward: bool
 
 
 class TimedDeparture(NamedTuple):
@@ -37,6 +43,14 @@ class TimedDeparture(NamedTuple):
     day: int
 
 
+class Past(NamedTuple):
+    """The plan that was followed until `now`, and the warm-up that it was replayed with."""
+
+    plan: Mapping[str, str]
+    now: float
+    warmup_days: int
+
+
 class Schedule:
     """When each train starts, and when each stage is open and staffed, over all the days of a replay.
 
@@ -44,13 +58,22 @@ class Schedule:
     a warm-up, and `days_after` it at most. A repeat is numbered by its first day, so weeks go -7, 0, 7.
 
     A train that the plan gives no yard is left out, and wagons booked on it stay in the bowl.
+
+    With a `past`, the replay follows the schedule `before_now` until that minute, and only then this one.
     """
 
     def __init__(
-        self, scenario: Scenario, plan: Mapping[str, str], days_before: int | None = None, days_after: int = FOLLOW_DAYS
+        self,
+        scenario: Scenario,
+        plan: Mapping[str, str],
+        days_before: int | None = None,
+        days_after: int = FOLLOW_DAYS,
+        past: Past | None = None,
     ) -> None:
         period = scenario.period
         self.scenario = scenario
+        self.past = past
+        self.before_now = past and Schedule(scenario, {**plan, **past.plan}, days_before, days_after)
         self.days_before = usual_warmup_days(scenario) if days_before is None else period.whole_repeats(days_before)
         self.horizon = (period.days + days_after) * DAY
         if period.repeats:
@@ -72,6 +95,8 @@ class Schedule:
         self.stock = [itinerary for itinerary in self.itineraries.values() if itinerary.kind == STOCK]
         self.runs_by_day = self._count_runs()
         self.departures = self._departures_by_block()
+        self.earlier_untimed = earlier_untimed_trains(scenario.period, self.itineraries.values())
+        self._advances = call_advances(scenario, plan, self.itineraries, self.worked_hours, self.roster)
         self._call_times: dict[tuple[int, int], CallTimes] = {}
 
         pick_ups = [itinerary.pick_up for itinerary in self.itineraries.values() if itinerary.pick_up]
@@ -80,8 +105,21 @@ class Schedule:
         self.columns = {it.number: it for it in self.itineraries.values() if it.kind != STOCK}
         self.columns |= dict(enumerate(pick_ups, len(scenario.trains)))
         self.start_minutes = np.full((len(self.repeats), len(scenario.trains) + len(pick_ups)), NEVER)
+        self.leaving_minutes = np.full_like(self.start_minutes, -NEVER)  # of the timed trains
         for column, itinerary in self.columns.items():
             self.start_minutes[:, column] = self._starts(itinerary)
+            if itinerary.timed:
+                self.leaving_minutes[:, column] = itinerary.minute + DAY * np.array(self.repeats)
+
+    def follow(self, other: "Schedule") -> None:
+        """Take over all that depends on the plan from a schedule of the same days."""
+        self.itineraries = other.itineraries
+        self.leavers = other.leavers
+        self.departures = other.departures
+        self.earlier_untimed = other.earlier_untimed
+        self.columns = other.columns
+        self._advances = other._advances  # noqa: SLF001 (of the same class)
+        self._call_times = {}
 
     def call_times(self, itinerary: Itinerary, wagons: int) -> CallTimes:
         """Return the call and the cut-off of a timed train of this length, in repeat 0."""
@@ -114,7 +152,11 @@ class Schedule:
             return self.worked_hours[yard, "makeup"].latest_start(made_up, makeup_minutes)
 
         call = min(latest_call(makeup + margin, departure), latest_call(makeup, departure + margin))
-        return CallTimes(call=call, cut_off=latest_call(makeup, departure), makeup_minutes=makeup)
+        advance = self._advances.get(itinerary.train, 0.0)
+        if advance:
+            call = self.worked_hours[yard, "makeup"].latest_start(call, advance)
+        cut_off = latest_call(makeup, departure)
+        return CallTimes(call=call, cut_off=cut_off, makeup_minutes=makeup, is_brought_forward=bool(advance))
 
     def _warmup_start(self) -> float:
         """Return the last quiet minute of the timetable that leaves the whole warm-up before day 0."""

@@ -1,17 +1,20 @@
 """The terminal in a replay, and the process of each kind of run through it. Read `inbound` and `_outbound` first."""
 
+from copy import copy
 from dataclasses import dataclass
 
-from simpy import Environment, Timeout
+import numpy as np
+from simpy import Environment, Event, Timeout
 
 from scenarios.hours import OpenHours
 from scenarios.model import DAY, TRANSFER
-from sim.replay.bowl import BowlTracks
-from sim.replay.calls import GRACE_MINUTES, Calls, Gathering
+from sim.replay.bowl import Bowl
+from sim.replay.calls import GRACE_MINUTES, Calls
 from sim.replay.dispatcher import Dispatcher
-from sim.replay.itineraries import Itinerary
+from sim.replay.gathering import Gathering
+from sim.replay.itineraries import Itinerary, work_minutes
 from sim.replay.realization import Realization, WorkFactors
-from sim.replay.records import NEVER, STOCK, TRANSFER_SERVICE, TRIP, Group, Records, Run, Wait
+from sim.replay.records import NEVER, PICK_UP_WAGONS, STOCK, TRANSFER_SERVICE, TRIP, Group, Records, Run, Wait
 from sim.replay.resources import Activity, Process, Signal
 from sim.replay.schedule import Schedule
 from sim.replay.transfers import CrewedTransfers, Dispatch, TransferService
@@ -35,6 +38,9 @@ class Terminal:
 
     def __init__(self, schedule: Schedule, realization: Realization, followed: range) -> None:
         scenario = schedule.scenario
+        planned = schedule
+        if planned.before_now:
+            schedule = copy(planned.before_now)  # which all parts of the terminal share, and which changes at `now`
         self.schedule = schedule
         self.realization = realization
         self.followed = followed
@@ -42,12 +48,19 @@ class Terminal:
         hours = dict(schedule.hours)
         for site, outages in realization.outages.items():
             hours[site] = OpenHours([*hours[site].closures, *outages])
-        self.records = Records(repeat_days=schedule.repeats.step, planned_hours=schedule.hours, hours=hours)
+        self.records = Records(
+            repeat_days=schedule.repeats.step,
+            planned_hours=schedule.hours,
+            hours=hours,
+            worked_hours=schedule.worked_hours,
+        )
 
         self.start_minutes = schedule.start_minutes.copy()
         if realization.delay_minutes is not None:
             self.start_minutes[:, : len(scenario.trains)] += realization.delay_minutes
         self.env = Environment(min(0.0, float(self.start_minutes.min())))
+        if planned.past:
+            Process(self._change_plan(planned, planned.past.now))
 
         dispatcher = Dispatcher(self.env, self.records, schedule.roster)
         self._urgency = Urgency(schedule) if scenario.settings.hump_order == "urgency" else None
@@ -65,8 +78,8 @@ class Terminal:
         }
         self._transfers = self._transfer_service(dispatcher)
         self.calls = Calls(self.env, self.records, schedule, self._start_outbound)
-        self._bowl_tracks = {
-            yard.name: BowlTracks(self.env, self.records, schedule, self.yards[yard.name], self.calls, self._collect)
+        self._bowls = {
+            yard.name: Bowl(self.env, self.records, schedule, self.yards[yard.name], self.calls, self._transfers)
             for yard in scenario.yards
             if yard.bowl_tracks is not None
         }
@@ -83,6 +96,17 @@ class Terminal:
             return CrewedTransfers(self.env, settings, scenario.link_km, self._start_trip, self.records, dispatcher)
         return TransferService(self.env, settings, scenario.link_km, self._start_trip)
 
+    def _change_plan(self, planned: Schedule, now: float) -> Activity:
+        """Follow another plan from now on. A call that this would have made before now is made now."""
+        for column, itinerary in planned.columns.items():
+            if itinerary.timed:
+                starts = self.start_minutes[:, column]
+                to_come = starts > now
+                starts[to_come] = np.maximum(planned.start_minutes[to_come, column], now)
+        yield Timeout(self.env, max(0.0, now - self.env.now))
+        self.schedule.follow(planned)
+        self.calls.follow_new_plan()
+
     # Towards the bowl
 
     def inbound(self, itinerary: Itinerary, repeat: int, parent: Run | None = None) -> Activity:
@@ -96,7 +120,10 @@ class Terminal:
         yard = self.yards[run.yard]
         if run.wagons:
             if track_free := yard.receiving_tracks.request(run, "arrival"):
-                yield track_free
+                if run.part:
+                    yield from self._stand_on_departure_track(run, track_free)
+                else:
+                    yield track_free
             run.entered = env.now
             for servers in yard.arrival:
                 yield from servers.serve(run, factors.arrival)
@@ -119,29 +146,30 @@ class Terminal:
         run.done = itinerary.minute
         run.room_taken = min(itinerary.minute, env.now)
         self.yards[yard].bowl.seize(run.wagons)
-        if yard in self._bowl_tracks:
-            self._bowl_tracks[yard].place(groups)
+        if yard in self._bowls:
+            groups = self._bowls[yard].roll_in(groups)
+        for_other_yards = [group for group in groups if group.yard != yard and group.mixed_until < NEVER]
         self._collect(yard, [group for group in groups if group.yard == yard])
         yield Timeout(env, max(0.0, -env.now))
-        self._collect(yard, [group for group in groups if group.yard != yard])
+        self._collect(yard, for_other_yards)
         self._finish(run)
 
     def _roll_into_bowl(self, run: Run, groups: list[Group]) -> None:
         run.done = self.env.now
         self.yards[run.yard].receiving_tracks.release()
-        if run.yard in self._bowl_tracks:
-            self._bowl_tracks[run.yard].roll_in(groups)
-        elif groups:
+        if run.yard in self._bowls:
+            groups = self._bowls[run.yard].roll_in(groups)
+        if groups:
             self._collect(run.yard, groups)
 
-    def _collect(self, yard: str, groups: list[Group], minutes_waited: float = 0.0) -> None:
-        """Hand groups that stand on their own track to their train, or to the transfer service."""
+    def _collect(self, yard: str, groups: list[Group]) -> None:
+        """Hand groups in a bowl to their train or, if they have a track, to the transfer service."""
         leaving_from_here = []
         for group in groups:
             if group.yard == yard:
                 leaving_from_here.append(group)
-            elif group.yard:
-                self._transfers.gather((yard, group.yard), group, minutes_waited)
+            elif group.yard and group.mixed_until < NEVER:
+                self._transfers.gather((yard, group.yard), group)
         if leaving_from_here:
             self.calls.receive(leaving_from_here)
 
@@ -209,6 +237,8 @@ class Terminal:
         env = self.env
         yard = self.yards[run.yard]
         if run.wagons:
+            if run.yard in self._bowls and (sorted_out := self._bowls[run.yard].request_tracks(run, groups)):
+                yield sorted_out
             for servers in yard.before_pull_out:
                 yield from servers.serve(run, factors.makeup)
             if track_free := yard.departure_tracks.request(run, "makeup"):
@@ -222,11 +252,11 @@ class Terminal:
 
     def _leave_bowl(self, yard: str, groups: list[Group], wagons: int) -> None:
         self.yards[yard].bowl.release(wagons)
-        if yard in self._bowl_tracks:
-            self._bowl_tracks[yard].pull_out(groups)
+        if yard in self._bowls:
+            self._bowls[yard].pull_out(groups)
 
     def _depart(self, run: Run, factors: WorkFactors) -> Activity:
-        """Do a train's departure work, wait for its time, and give its track back."""
+        """Do a train's departure work, wait for its time, and give its track back if it leaves no wagons on it."""
         env = self.env
         yard = self.yards[run.yard]
         for servers in yard.departure:
@@ -234,7 +264,8 @@ class Terminal:
         if env.now < run.due < NEVER:
             yield Timeout(env, run.due - env.now)
         run.done = env.now
-        yard.departure_tracks.release()
+        if run.set_off_taken < NEVER:
+            yard.departure_tracks.release()
 
     # Through trains
 
@@ -252,16 +283,27 @@ class Terminal:
         if is_running:
             factors = self._work_factors(itinerary, repeat)
             if itinerary.pick_up:
-                yield from self._pick_up_and_depart(run, factors)
+                yield from self._pick_up_and_depart(run, itinerary.pick_up, factors)
             else:
                 yield from self._depart(run, factors)
         self._finish(run)
         run.cancelled = not is_running
 
+    def _stand_on_departure_track(self, set_off: Run, receiving_track_free: Event) -> Activity:
+        """Keep a through train's track for the wagons that it sets off, until they have a receiving track."""
+        through = self.records.runs[set_off.parent]
+        through.set_off_taken = NEVER
+        yield receiving_track_free
+        through.set_off_taken = self.env.now
+        if through.done < NEVER:
+            self.yards[through.yard].departure_tracks.release()
+
     def _make_up_pick_up(self, run: Run, groups: list[Group], factors: WorkFactors) -> Activity:
         """Make up the wagons that a through train picks up. They need no track, and wait in the bowl for it."""
         yard = self.yards[run.yard]
         if run.wagons:
+            if run.yard in self._bowls and (sorted_out := self._bowls[run.yard].request_tracks(run, groups)):
+                yield sorted_out
             for servers in (*yard.before_pull_out, yard.pull_out):
                 yield from servers.serve(run, factors.makeup)
         pick_up = self._pick_up(run)
@@ -269,10 +311,10 @@ class Terminal:
         pick_up.groups = groups
         pick_up.wakeup.wake()
 
-    def _pick_up_and_depart(self, run: Run, factors: WorkFactors) -> Activity:
+    def _pick_up_and_depart(self, run: Run, itinerary: Itinerary, factors: WorkFactors) -> Activity:
         pick_up = self._pick_up(run)
         while pick_up.run is None:
-            yield pick_up.wakeup.sleep()
+            yield from self._wait_for_pick_up(run, itinerary, pick_up)
         part = pick_up.run
         part.parent = run.id
         part.entered = self.env.now
@@ -282,6 +324,23 @@ class Terminal:
         yield from self._depart(run, factors)
         part.done = run.done
         self._finish(part, pick_up.groups)
+
+    def _wait_for_pick_up(self, run: Run, itinerary: Itinerary, pick_up: _PickUp) -> Activity:
+        """Keep a through train until its pick-up is made up. That is a wait once its departure work should begin."""
+        env = self.env
+        yard = self.yards[run.yard]
+        yard.awaiting_pick_up.add((run.train, run.day))
+        if run.yard in self._bowls:
+            self._bowls[run.yard].review()
+        leaves = itinerary.minute + (run.day - itinerary.day) * DAY
+        work = work_minutes(self.schedule.scenario, run.yard, "departure", run.wagons + itinerary.wagons)
+        yield pick_up.wakeup.sleep(leaves - work)
+        if pick_up.run is None:
+            wait = Wait(run.id, run.yard, "departure", PICK_UP_WAGONS, env.now)
+            self.records.waits.append(wait)
+            yield pick_up.wakeup.sleep()
+            wait.end = env.now
+        yard.awaiting_pick_up.remove((run.train, run.day))
 
     def _pick_up(self, run: Run) -> _PickUp:
         """Return the meeting place of a through train and its pick-up, given either of them."""

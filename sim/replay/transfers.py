@@ -73,6 +73,27 @@ class TransferService:
         if due < self._next_due:
             self._wakeup.wake()
 
+    def is_served(self, pair: Pair) -> bool:
+        """Whether trips run from one yard to another at all."""
+        return pair in self._links and self._settings.transfer_capacity != 0
+
+    def trip_due(self, pair: Pair, group: Group) -> float | None:
+        """Return when the next trip of a pair falls due, if this group is among those that wait for it."""
+        if any(waiting.group is group for waiting in self._waiting[pair]):
+            return self._due[pair]
+        return None
+
+    def withdraw(self, pair: Pair, group: Group) -> None:
+        """Take a group out of those that wait for a trip that is not yet due."""
+        self._waiting[pair] = deque(waiting for waiting in self._waiting[pair] if waiting.group is not group)
+        self._update_due(pair)
+
+    def _update_due(self, pair: Pair) -> None:
+        if self._waiting[pair]:
+            self._due[pair] = self._falls_due(pair)
+        else:
+            del self._due[pair]
+
     def _falls_due(self, pair: Pair) -> float:
         """Return when a full load had gathered, or else when the oldest group will have waited long enough."""
         wagons = 0
@@ -113,10 +134,7 @@ class TransferService:
         while waiting and waiting[0].group.wagons <= room:
             groups.append(waiting.popleft().group)
             room -= groups[-1].wagons
-        if waiting:
-            self._due[pair] = self._falls_due(pair)
-        else:
-            del self._due[pair]
+        self._update_due(pair)
         return groups
 
 

@@ -44,6 +44,7 @@ class YardResources:
         self.receiving_tracks = self._pool(RECEIVING_TRACK)
         self.departure_tracks = self._pool(DEPARTURE_TRACK)
         self.bowl = self._pool(BOWL)
+        self.awaiting_pick_up: set[tuple[str, int]] = set()  # the through trains on its tracks that do, with their days
         self.arrival = self._steps("arrival")
         self.breakup = self._steps("breakup")
         self.departure = self._steps("departure")
@@ -64,7 +65,7 @@ class YardResources:
         step = steps[number]
         hours = records.hours[self.name, stage]
         is_hump = stage == "breakup" and number == len(steps) - 1
-        bowl = self.bowl if is_hump and self._yard.bowl_wagons is not None else None
+        bowl = self.bowl if is_hump and self._yard.bowl_room is not None else None
         discipline = self._urgency.discipline(number) if self._urgency and stage == "breakup" else None
         takes_mixed_cuts = is_hump and self._yard.bowl_tracks is not None
         needs_resources = self._dispatcher.roster.needs(self.name, stage, step.name)

@@ -7,7 +7,7 @@ from typing import Any
 from scenarios.files.weekdays import write_days
 from scenarios.scenario import Scenario
 from sim.measures.staffing import shift_times
-from sim.report.facts import Facts
+from sim.report.facts import Facts, input_digest
 from sim.report.sheets import sheets_of
 from sim.report.sheets.making import tidy
 from sim.trials.advice.tried import Advice, Change, Tried, advice_of, recovery_of
@@ -58,7 +58,8 @@ def document_of(facts: Facts) -> Document:
         "notes": list(map(str, facts.origin.notes)),
         "seed": facts.seed,
         "version": VERSION,
-        "input_digest": facts.scenario.digest,
+        "input_digest": input_digest(facts),
+        "period": {"kind": facts.scenario.period.kind, "days": facts.scenario.days},
     }
 
 
@@ -171,7 +172,7 @@ def _setting_of(test: Stressed) -> Document:
     scenario = test.scenario
     return {
         "scenario": scenario.name,
-        "input_digest": scenario.digest,
+        "input_digest": input_digest(test),
         "back_to_normal": _recovery(scenario, test.recovery),
     }
 

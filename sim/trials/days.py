@@ -5,17 +5,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from scenarios.limits import MAX_WARMUP_DAYS
 from scenarios.model import DAY
 from scenarios.scenario import Scenario
-from sim.measures.backlogs import growing_queues
 from sim.measures.gridlocks import gridlocks
 from sim.measures.journeys import Journeys, ReplayResult
 from sim.replay import Realization, Schedule, replay
 from sim.replay.records import Run
 from sim.replay.schedule import follow_days
 from sim.trials.disturbances.disturbance import Disturbance
-from sim.verdict import jams
+from sim.trials.past import past_under, replayed_warmup_days
+from sim.verdict import dated
 from sim.verdict.finding import Finding
 from sim.verdict.in_replay import LongRun, day_findings, joined, long_run_of, period_findings
 from sim.wording import Phrase
@@ -71,8 +70,10 @@ class PreparedPlan:
         self.scenario = scenario
         self.long_run = long_run or long_run_of(scenario, plan)
         self.lasting = self.long_run.lasting
-        warmup_days = min(self.long_run.steady_state.warmup_days, MAX_WARMUP_DAYS)
-        self.schedule = Schedule(scenario, plan, warmup_days, follow_days(scenario) + _trouble_days(disturbance))
+        past = past_under(disturbance, plan)
+        warmup_days = past.warmup_days if past else replayed_warmup_days(self.long_run)
+        days_after = follow_days(scenario) + _trouble_days(disturbance)
+        self.schedule = Schedule(scenario, plan, warmup_days, days_after, past)
 
     def run_replication(self, realization: Realization) -> Replication:
         """Replay one realization. A gridlock breaks its own day, and the others are judged as if it were cleared."""
@@ -105,8 +106,7 @@ class PreparedPlan:
         return Replication(shown, days, knock_ons, cleared)
 
     def _judge_days(self, period: Journeys, locked_days: Mapping[int, JudgedDay]) -> list[JudgedDay]:
-        replayed = period.replayed
-        backlogs = [(queue.days, jams.growing_queue(replayed, queue)) for queue in growing_queues(replayed)]
+        backlogs = list(dated.backlogs(period))
         days = []
         for journeys in period.each_day:
             number = journeys.days[0]

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from scenarios.errors import InputError, Problems
+from scenarios.booking import shortages_of
+from scenarios.errors import InputError
 from scenarios.model import Plan
 from scenarios.scaling import scale_wagons
 from scenarios.scenario import Scenario
@@ -16,7 +17,8 @@ from sim.trials.outcomes import Outcome
 from sim.trials.replication import Job
 from sim.trials.trial import Trial
 from sim.verdict.finding import Verdict
-from sim.wording import Phrase, where
+from sim.verdict.naming import a_few
+from sim.wording import Phrase, per_period, where
 
 # In hundredths, which is how finely the factor is found.
 _UP = (110, 125, 150, 200, 300, 500, 1_000)
@@ -88,7 +90,7 @@ def find_growth(trial: Trial, plan: Plan, job: Job, outcomes: Sequence[Outcome],
     def takes(hundredths: int) -> bool:
         scenario = scale_wagons(trial.scenario, hundredths / 100)
         factor = hundredths / 100
-        overfull = _full_train(scenario, for_certain=True)
+        overfull = _too_few_places(scenario)
         points[hundredths] = Point(factor, "fail", None, overfull) if overfull else measured(scenario, factor)
         return points[hundredths].limit is None
 
@@ -108,7 +110,7 @@ def find_growth(trial: Trial, plan: Plan, job: Job, outcomes: Sequence[Outcome],
     limit = points[high].limit if high else None
     if high and limit and limit.code != FULL_TRAIN:
         scenario = scale_wagons(trial.scenario, high / 100)
-        if (full := _full_train(scenario, for_certain=False)) and not measured(_unlimited(scenario), high / 100).limit:
+        if (full := _overflowing(scenario)) and not measured(_unlimited(scenario), high / 100).limit:
             limit = full
     found = tuple(point for _, point in sorted(points.items()))
     return Growth(target, low / 100 if low else None, high / 100 if high else None, limit, found)
@@ -133,24 +135,51 @@ def _unlimited(scenario: Scenario) -> Scenario:
     return replace(scenario, trains=tuple(replace(train, max_wagons=None) for train in scenario.trains))
 
 
-def _full_train(scenario: Scenario, for_certain: bool) -> Limit | None:
-    """The train that would be furthest over its length. It is `for_certain` if later trains cannot take the rest."""
-    limited = [train for train in scenario.trains if train.max_wagons]
+def _too_few_places(scenario: Scenario) -> Limit | None:
+    """Return the limit of blocks that have more wagons than their trains have places, whichever train takes them."""
+    shortages = shortages_of(scenario.traffic)
+    if not shortages:
+        return _over_length(scenario)
+    worst = max(shortages, key=lambda shortage: shortage.offered - shortage.places)
+    takers = [train for train in scenario.trains if any(cut.block in worst.blocks for cut in train.takes)]
+    limited = [train for train in takers if train.max_wagons]
     if not limited:
         return None
-    booked = _lengths(scenario)
-    needed = _lengths(_unlimited(scenario))
-    if for_certain and booked and all(booked[train.name] <= (train.max_wagons or 0) for train in limited):
+    reason = Phrase(
+        "growth.too_few_places",
+        trains=a_few(train.number for train in limited),
+        blocks=a_few(worst.blocks),
+        wagons=worst.offered,
+        places=worst.places,
+        period=per_period(scenario),
+    )
+    return Limit(FULL_TRAIN, reason, train=limited[0].name)
+
+
+def _over_length(scenario: Scenario) -> Limit | None:
+    """Return the limit of the train whose own counts take it furthest over its length, if any do."""
+    lengths = _lengths(scenario) or {}
+    too_long = [
+        train for train in scenario.trains if train.max_wagons and lengths.get(train.name, 0) > train.max_wagons
+    ]
+    if not too_long:
         return None
-    if needed is None:  # untimed trains that share a block by their lengths alone
-        worst = limited[0]
-        return None if booked else Limit(FULL_TRAIN, Phrase("growth.all_full", train=worst.name), train=worst.name)
-    left = {c.block for c in scenario.book(Problems()) if c.outbound is None} if booked is None else set()
-    limited = [train for train in limited if any(cut.block in left for cut in train.takes)] or limited
-    worst = max(limited, key=lambda train: needed[train.name] - (train.max_wagons or 0))
-    if needed[worst.name] <= (worst.max_wagons or 0):
+    worst = max(too_long, key=lambda train: lengths[train.name] - (train.max_wagons or 0))
+    reason = Phrase("growth.full_train", train=worst.name, wagons=lengths[worst.name], most=worst.max_wagons)
+    return Limit(FULL_TRAIN, reason, train=worst.name)
+
+
+def _overflowing(scenario: Scenario) -> Limit | None:
+    """Return the limit of the full train that leaves most wagons for later ones, if any does."""
+    limited = [train for train in scenario.trains if train.max_wagons]
+    offered = _lengths(_unlimited(scenario))
+    if not limited or offered is None:  # untimed trains may share a block by their lengths alone
         return None
-    reason = Phrase("growth.full_train", train=worst.name, wagons=needed[worst.name], most=worst.max_wagons)
+    worst = max(limited, key=lambda train: offered[train.name] - (train.max_wagons or 0))
+    left = offered[worst.name] - (worst.max_wagons or 0)
+    if left <= 0:
+        return None
+    reason = Phrase("growth.overflows", train=worst.name, wagons=left, most=worst.max_wagons)
     return Limit(FULL_TRAIN, reason, train=worst.name)
 
 

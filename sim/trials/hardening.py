@@ -16,6 +16,7 @@ from sim.trials.advice.evaluators import OddsEvaluator
 from sim.trials.advice.parameters import changed
 from sim.trials.advice.tried import Advice, tried
 from sim.trials.estimates import Estimate
+from sim.trials.past import with_past
 from sim.trials.search.candidates import CandidatePool
 from sim.trials.search.cheapest import Search
 from sim.trials.search.screening import Candidate, Screen
@@ -34,6 +35,7 @@ def run_hardening(
     trial.disturbance.check(trial.scenario)
     if trial.disturbance.now:
         move_limits = _from_now(trial, move_limits)
+        trial = replace(trial, disturbance=with_past(trial.disturbance, trial.scenario, move_limits.start or {}))
     optimum = solve_within(trial.scenario, "exact", seed=trial.seed, time_limit=time_limit, move_limits=move_limits)
     if any(balance.broken for balance in empty_balances(trial.scenario)):
         optimum = replace(optimum, status="infeasible", plan=None, cost=None, bound=None)
@@ -105,7 +107,7 @@ class Hardened:
         self.scenario = trial.scenario
         self.seed = trial.seed
         self.target = pool.target
-        self.origin = origin_of(trial.scenario, trial.disturbance.observed_delays, start)
+        self.origin = origin_of(trial.scenario, trial.disturbance, start)
         self.optimum = optimum
         self.advice = advice
         self.move_limits = pool.move_limits

@@ -63,7 +63,7 @@ class Job:
         prepared = self.plans[column]
         scenario = prepared.scenario
         simulated = undisturbed(scenario, plan, prepared.long_run)
-        origin = origin_of(scenario, plan, self.disturbance.observed_delays)
+        origin = origin_of(scenario, plan, self.disturbance)
         return judge(scenario, plan, self.seed, simulated=simulated, origin=origin, amounts=amounts)
 
     def at_scale(self, scale: float) -> "Job":

@@ -148,5 +148,5 @@ def judge_replication(plan: Plan, job: Job, number: int, column: int = 0) -> Jud
         remarks=remarks,
     )
     conditions = (Phrase("disturbance.replication", number=number), *job.disturbance.describe(job.scale, scenario))
-    origin = origin_of(scenario, plan, job.disturbance.observed_delays)
+    origin = origin_of(scenario, plan, job.disturbance)
     return judge(scenario, plan, job.seed, simulated=simulated, conditions=conditions, origin=origin, amounts=False)

@@ -7,20 +7,24 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from optimizer.solution import Solution
-from scenarios.model import DAY, KINDS, Plan
+from scenarios.model import DAY, HOUR, KINDS, Plan
 from scenarios.scenario import Scenario
-from scenarios.tables.origins import Origin
+from scenarios.tables.origins import Origin, origin_of
 from sim.replay import NEVER, Realization, Records, Schedule, replay
+from sim.replay.records import Run
 from sim.replay.schedule import follow_days
 from sim.trials.days import PreparedPlan
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
+from sim.trials.past import past_under
 from sim.verdict.in_replay import SimulatedDay, joined, undisturbed
 from sim.verdict.judgement import Judgement, judge
 from sim.wording import Phrase
 
 RECOVERY_DAYS = 14  # after the day of the trouble, within which a repeating timetable may get back to normal
 _CALM_DAYS = 2  # after those, in which nothing may differ
+_LOOK_AHEAD = 6 * HOUR  # beyond now or the trouble's end, in which the next day's first trains are tonight's concern
+_LONGEST_LOOK_AHEAD = 12 * HOUR  # beyond now, after which a run is nearer to the next day than to this
 _DECIMALS = 3  # of minutes that count as the same time
 
 
@@ -52,7 +56,9 @@ def judge_today(
     amounts: bool = True,
 ) -> Judgement:
     """Judge a day with its known trouble. Limits, costs and the days to come are judged as planned."""
-    simulated = _with_trouble(scenario, plan, trouble) if trouble.is_trouble_known else None
+    simulated = (
+        _with_trouble(scenario, plan, trouble) if trouble.is_trouble_known or past_under(trouble, plan) else None
+    )
     return judge(
         scenario,
         plan,
@@ -61,7 +67,7 @@ def judge_today(
         optimum=optimum,
         simulated=simulated,
         conditions=tuple(trouble.stated.describe_trouble(scenario)),
-        origin=origin,
+        origin=origin or origin_of(scenario, plan, trouble),
         amounts=amounts,
     )
 
@@ -92,7 +98,7 @@ def recovery(judgement: Judgement, trouble: Disturbance) -> Recovery | None:
         trouble_days = math.ceil(_realization(schedule, trouble).trouble_ends / DAY)
         until = (max(days, trouble_days) + RECOVERY_DAYS + _CALM_DAYS) * DAY
         days = int(until // DAY) + 1
-        schedule = Schedule(scenario, judgement.plan, schedule.days_before, days + follow_days(scenario))
+        schedule = Schedule(scenario, judgement.plan, schedule.days_before, days + follow_days(scenario), schedule.past)
     realization = _realization(schedule, trouble)
     with_trouble = _fates(replay(schedule, realization, range(days)), until)
     without = _fates(replay(schedule, realization.baseline, range(days)), until)
@@ -121,9 +127,7 @@ def _fates(records: Records, until: float) -> Counter[_Fate]:
         if min(run.planned, run.appeared) >= until:
             continue
         start = 0.0 if run.kind == "outbound" else run.appeared  # when it was called is nobody else's concern
-        end = run.done
-        if run.cancelled:  # it ends when it was due
-            end = run.appeared if run.planned == NEVER else run.planned
+        end = _end_of(run)
         fates[_Fate(run.kind, run.train, run.day, round(start, _DECIMALS), round(end, _DECIMALS))] += run.wagons + 1
     for group in records.groups:
         inbound = records.runs[group.inbound]
@@ -133,24 +137,50 @@ def _fates(records: Records, until: float) -> Counter[_Fate]:
     return fates
 
 
-def under_way(scenario: Scenario, plan: Mapping[str, str], trouble: Disturbance) -> dict[str, str]:
-    """Trains that by now have arrived, been called or had wagons humped for them, each with its yard.
+def _end_of(run: Run) -> float:
+    """Return when a run was over. One that was cancelled ends when it was due."""
+    if not run.cancelled:
+        return run.done
+    return run.appeared if run.planned == NEVER else run.planned
 
-    In a repeating timetable, the runs of earlier days count only while they are still there.
+
+def under_way(scenario: Scenario, plan: Mapping[str, str], trouble: Disturbance) -> dict[str, str]:
+    """Return the trains that it is too late to move, each with its yard.
+
+    They have a run that has arrived, been called or had wagons humped for it, and is not over. A train whose run of
+    today is over stays too, unless its next run comes soon, as one just after midnight does.
     """
     if (now := trouble.known(scenario).now) is None:
         return {}
     schedule = PreparedPlan(scenario, plan, trouble.stated).schedule
-    records = replay(schedule, _realization(schedule, trouble))
+    realization = _realization(schedule, trouble)
+    soon = min(now + _LONGEST_LOOK_AHEAD, max(now, realization.trouble_ends) + _LOOK_AHEAD)
+    days = range(scenario.days + 1) if scenario.period.repeats else None
+    records = replay(schedule, realization, days)
     today = now // DAY * DAY if scenario.period.repeats else -NEVER
-    runs = records.runs
-    begun = {run.train for run in runs if run.appeared <= now and (run.appeared >= today or run.done > now)}
+    train_of = {run.name: train for train, runs in scenario.runs.items() for run in runs}
+
+    def trains(runs: set[str]) -> set[str]:
+        return {train_of[run] for run in runs if run in train_of}
+
+    ran_today = trains({run.train for run in records.runs if today <= run.appeared <= now})
+    fixed = trains(_in_hand(records, now)) | (ran_today - trains(_coming(records, now, soon)))
+    return {train: yard for train, yard in plan.items() if train in fixed}
+
+
+def _in_hand(records: Records, now: float) -> set[str]:
+    """Name the runs that are in the terminal, and those for which wagons have been humped that have not left."""
+    names = {run.train for run in records.runs if run.appeared <= now < _end_of(run)}
     for group in records.groups:
-        taker = runs[group.outbound] if group.outbound >= 0 else None
-        if min(runs[group.inbound].room_taken, runs[group.inbound].done) <= now and not (taker and taker.done <= now):
-            begun |= {group.booked_train or "", taker.train if taker else ""}
-    return {
-        train: plan[train]
-        for train, its_runs in scenario.runs.items()
-        if train in plan and any(run.name in begun for run in its_runs)
-    }
+        inbound = records.runs[group.inbound]
+        if min(inbound.room_taken, inbound.done) <= now < records.left_at(group):
+            taker = records.outbound_of(group)
+            names |= {group.booked_train or "", taker.train if taker else ""}
+    return names
+
+
+def _coming(records: Records, now: float, soon: float) -> set[str]:
+    """Name the runs that come or are called soon, and those on which their wagons are booked."""
+    coming = {run.id: run.train for run in records.runs if now < run.appeared <= soon}
+    booked = {group.booked_train or "" for group in records.groups if group.inbound in coming and not group.missed}
+    return set(coming.values()) | booked

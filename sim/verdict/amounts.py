@@ -38,7 +38,7 @@ def with_bowl_room(scenario: Scenario, plan: Mapping[str, str], findings: Sequen
 
 def _rooms_needed(scenario: Scenario, plan: Mapping[str, str], locked: set[str | None]) -> dict[str, int]:
     """Find room for the locked bowls alone, or else for all that are short, and try it. Empty if neither works."""
-    unlimited = _with_rooms(scenario, dict.fromkeys(scenario.yard))
+    unlimited = _with_rooms(scenario, dict.fromkeys(scenario.yard, SPACES[BOWL].largest_limit))
     simulated = undisturbed(unlimited, plan)
     if scenario.period.repeats and is_jammed(simulated.findings):
         return {}  # the stock may grow for ever
@@ -47,7 +47,7 @@ def _rooms_needed(scenario: Scenario, plan: Mapping[str, str], locked: set[str |
     levels = bowl_levels(records, unlimited, whole_replay)
     short = {}
     for yard in scenario.yards:
-        if yard.bowl_wagons is not None and yard.bowl_wagons < levels[yard.name].peak:
+        if yard.bowl_room is not None and yard.bowl_room < levels[yard.name].peak:
             short[yard.name] = levels[yard.name].peak
     short_and_locked = {yard: wagons for yard, wagons in short.items() if yard in locked}
     if _ends_gridlock(scenario, plan, short_and_locked):
@@ -64,7 +64,7 @@ def _ends_gridlock(scenario: Scenario, plan: Mapping[str, str], rooms: Mapping[s
     return all(finding.code != "gridlock" for finding in findings)
 
 
-def _with_rooms(scenario: Scenario, rooms: Mapping[str, int | None]) -> Scenario:
+def _with_rooms(scenario: Scenario, rooms: Mapping[str, int]) -> Scenario:
     yards = tuple(replace(yard, bowl_wagons=rooms.get(yard.name, yard.bowl_wagons)) for yard in scenario.yards)
     return replace(scenario, yards=yards)
 

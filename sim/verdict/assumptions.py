@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from scenarios.model import STAGES, WORKED_STAGES, Site, Train
+from scenarios.model import LOCAL, STAGES, TRANSFER, WORKED_STAGES, Site, Train
 from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL_TRACK, SPACES
+from sim.verdict.naming import a_few
 from sim.wording import Phrase, some, where
 
 _TARGETS = ("max_utilization", "max_wait_minutes", "min_on_time_share", "min_connection_share")
@@ -23,11 +24,13 @@ def assumptions(scenario: Scenario, warmup_days: int) -> Iterator[Phrase]:
     sites: list[Site] = [(yard, stage) for yard in scenario.yard for stage in STAGES]
     if unlimited := [site for site in sites if scenario.capacity(site) is None]:
         yield Phrase("assumed.capacity", sites=_sites(scenario, unlimited, STAGES))
-    if spaces := list(_unlimited_spaces(scenario)):
+    if spaces := [*_unlimited_spaces(scenario), *_unlimited_length(scenario)]:
         yield Phrase("assumed.space", spaces=spaces)
+    if crewless := _yards_without_crews(scenario):
+        yield Phrase("assumed.crews", yards=some(crewless))
     if settings := _defaults(scenario, _settings_in_use(scenario), warmup_days):
         yield Phrase("assumed.settings", settings=settings)
-    if targets := _defaults(scenario, _TARGETS, warmup_days):
+    if targets := _defaults(scenario, _targets_in_use(scenario), warmup_days):
         yield Phrase("assumed.targets", settings=targets)
 
 
@@ -47,6 +50,30 @@ def _unlimited_spaces(scenario: Scenario) -> Iterator[Phrase]:
             yield what
         else:
             yield Phrase("assumed.at_yards", what=what, yards=some(yards))
+
+
+def _yards_without_crews(scenario: Scenario) -> list[str]:
+    """List the yards at which no crew or engine works, if some do at another."""
+    staffed = {shift.yard for shift in scenario.resources if set(shift.works) != {TRANSFER} or shift.yard}
+    if not staffed or None in staffed:
+        return []
+    return [yard for yard in scenario.yard if yard not in staffed]
+
+
+def _unlimited_length(scenario: Scenario) -> Iterator[Phrase]:
+    """Name the trains with transit wagons and no max_wagons, which take all that have missed an earlier one."""
+    takers = [train for train in scenario.trains if any(cut.block != LOCAL for cut in train.takes)]
+    unlimited = [train.number for train in takers if train.max_wagons is None]
+    if 0 < len(unlimited) < len(takers):
+        yield Phrase("assumed.length_of", trains=a_few(unlimited))
+    elif unlimited:
+        yield Phrase("assumed.length")
+
+
+def _targets_in_use(scenario: Scenario) -> list[str]:
+    if any(yard.bowl_tracks is not None for yard in scenario.yards):
+        return [*_TARGETS, "max_rehump_share"]
+    return list(_TARGETS)
 
 
 def _settings_in_use(scenario: Scenario) -> list[str]:

@@ -9,7 +9,7 @@ from scenarios.spaces import BOWL_TRACK, SPACES
 from sim.measures.journeys import Journeys, ReplayResult
 from sim.measures.stoppages import AFTER_CLOSURE, SHUT, Cause
 from sim.measures.waits import Visit
-from sim.replay.records import CLOSURE, NEVER, OUTAGE, RESOURCE, Group, Run, Wait
+from sim.replay.records import CLOSURE, NEVER, OUTAGE, PICK_UP_WAGONS, RESOURCE, Group, Run, Wait
 from sim.wording import Phrase, where
 
 # Causes with no place.
@@ -97,6 +97,7 @@ def _blame_for_lateness(replayed: ReplayResult, run: Run, pick_up: int | None) -
     """Share out one late train's waiting. A closure before its time is not to blame, as its call allowed for that."""
     parts = [run.id] if pick_up is None else [pick_up, run.id]
     waits = [wait for part in parts for visit in replayed.visits.get(part, ()) for wait in visit.own_waits]
+    waits = [wait for wait in waits if wait.cause != PICK_UP_WAGONS]  # what kept the pick-up is to blame for that
     blame = Blame()
     if run.kind == "through" and run.appeared > run.planned:
         blame[LATE_THROUGH] += _seconds(run.appeared - run.planned)
@@ -120,12 +121,12 @@ def of_delay(replayed: ReplayResult, groups: list[Group]) -> Cause:
     for group in groups:
         inbound = records.runs[group.inbound]
         carried.update(dict.fromkeys((group.inbound, inbound.parent, group.trip), group.wagons))
-        blame[Cause(group.yard, "breakup", BOWL_TRACK)] += group.wagons * _seconds(group.mixed_minutes)
+        blame[Cause(inbound.yard, "breakup", BOWL_TRACK)] += group.wagons * _seconds(group.mixed_minutes)
         blame[LATE_ARRIVAL] += group.wagons * _seconds(max(0, inbound.appeared - inbound.planned))
         if group.yard != inbound.yard and inbound.done < NEVER:
             trip = records.trip_of(group)
             reached = min(trip.appeared if trip else NEVER, records.end)
-            blame[changing_yards] += group.wagons * _seconds(reached - inbound.done)
+            blame[changing_yards] += group.wagons * _seconds(reached - inbound.done - group.mixed_minutes)
     for run, wagons in carried.items():
         for visit in replayed.visits.get(run, ()):
             by_cause = blame_for(replayed, visit.own_waits)

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from scenarios.scenario import Scenario
-from sim.measures.backlogs import growing_queues
 from sim.measures.gridlocks import gridlocks
 from sim.measures.journeys import Journeys, ReplayResult
 from sim.measures.steady_state import LONGEST_DAYS, SteadyState, find_steady_state
 from sim.replay import Schedule, replay
 from sim.replay.schedule import follow_days
-from sim.verdict import jams, targets
+from sim.verdict import dated, jams, targets
 from sim.verdict.finding import Finding
 from sim.verdict.stranding import stranded
 from sim.wording import Phrase
@@ -56,10 +55,9 @@ def day_findings(journeys: Journeys) -> list[Finding]:
 
 
 def period_findings(journeys: Journeys) -> list[Finding]:
-    """Judge a whole period: its days, and the queues that grow from one to the next."""
-    replayed = journeys.replayed
-    backlogs = [jams.growing_queue(replayed, queue) for queue in growing_queues(replayed)]
-    return backlogs + day_findings(journeys)
+    """Judge a whole period: its days, what piles up from one to the next, and what full trains leave at its end."""
+    backlogs = [backlog.finding for backlog in dated.backlogs(journeys)]
+    return [*backlogs, *day_findings(journeys), *dated.left_behind(journeys)]
 
 
 def long_run_of(scenario: Scenario, plan: Mapping[str, str]) -> LongRun:

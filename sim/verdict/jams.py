@@ -8,7 +8,7 @@ from scenarios.model import DAY, TRANSFER, Site
 from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL, BOWL_TRACK, SPACES, TRAIN_TRACKS
 from sim.measures import overloads
-from sim.measures.backlogs import Backlog, GrowingQueue
+from sim.measures.backlogs import Backlog
 from sim.measures.gridlocks import Gridlock
 from sim.measures.journeys import Journeys, ReplayResult
 from sim.measures.overloads import Overload
@@ -17,7 +17,7 @@ from sim.replay.records import RESOURCE, SERVER, TRANSFER_SERVICE, Records
 from sim.verdict import causes
 from sim.verdict.finding import Finding
 from sim.verdict.naming import a_few, blocks_of, run_name
-from sim.wording import Phrase, apart, when, where, which_day
+from sim.wording import Phrase, apart, when, where
 
 MANY_WAGONS = 100  # that make a jam as grave as a target that is passed twice over
 _DAILY_WAGONS = 0.67  # from which a rise is told in wagons a day. Below it, one wagon takes two days or more.
@@ -178,19 +178,3 @@ def _cause_of_transfer_backlog(replayed: ReplayResult) -> Cause:
     if crews and not any(overload.site == site for overload in overloads.of_servers(replayed.journeys())):
         return Cause(*site, RESOURCE, crews)
     return Cause(*site, TRANSFER_SERVICE)
-
-
-def growing_queue(replayed: ReplayResult, queue: GrowingQueue) -> Finding:
-    """Report the backlog of a dated period."""
-    scenario = replayed.scenario
-    yard, stage = queue.site
-    cause = causes.chief(causes.blame_for(replayed, [queue.longest]))
-    reason = Phrase(
-        "finding.builds",
-        site=where(queue.site),
-        first=which_day(scenario, queue.days[0]),
-        last=which_day(scenario, queue.days[-1]),
-        count=queue.trains,
-        why=causes.sentence(cause),
-    )
-    return Finding("backlog", "fail", reason, causes.advice(cause), yard=yard, stage=stage, cause=cause)

@@ -15,7 +15,7 @@ from sim.measures.metering import cost_to_come, metered_cost
 from sim.measures.service import Service
 from sim.measures.staffing import Staffing
 from sim.measures.trains import Departure, PlannedTrain, departures, planned_trains
-from sim.verdict import loads, on_paper
+from sim.verdict import loads, on_paper, rehumping
 from sim.verdict.amounts import Relief, with_bowl_room
 from sim.verdict.assumptions import assumptions
 from sim.verdict.finding import Finding, Verdict, is_jammed, verdict_of
@@ -128,13 +128,15 @@ def judge(
     findings = [
         *on_paper.assignment(scenario, plan, assessment),
         *on_paper.capacity(scenario, assessment),
+        *rehumping.capacity(judged, assessment),
         *on_paper.empty_balance(assessment.empties),
         *on_paper.claimed_cost(claimed_cost, assessment.cost),
         *simulated.findings,
         *on_paper.unread_input(origin.notes),
         *loads.unattainable_capacities(stages),
         *loads.busy_stages(scenario, stages, repeats),
-        *loads.busy_teams(scenario, Staffing(scenario, judged.records, len(judged.days)), repeats),
+        *loads.busy_resources(scenario, Staffing(scenario, judged.records, len(judged.days)), repeats),
+        *rehumping.share(judged),
         *_cost_gap(assessment, judged, repeats),
     ]
     if amounts:

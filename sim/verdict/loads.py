@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from scenarios.model import DAY, Shift
 from scenarios.scenario import Scenario
 from scenarios.tolerances import UTILIZATION_TOLERANCE, WAGON_TOLERANCE
-from sim.measures.staffing import Staffing
+from sim.measures.staffing import Staffing, shift_times
 from sim.measures.stages import StageFigures
 from sim.measures.stoppages import Cause
 from sim.replay.records import RESOURCE, SERVER
 from sim.verdict.finding import Finding, share_excess, target_severity
-from sim.wording import Phrase, apart, where, which_day
+from sim.wording import Phrase, apart, weekdays, where, which_day
 
 _MAX_SHORTFALL = 0.02  # of a capacity: stated ones are round figures, and are out by about this much
 
@@ -49,16 +50,32 @@ def busy_stages(scenario: Scenario, stages: Sequence[StageFigures], repeats: int
             yield _too_busy(scenario, where(stage.site), day, utilization, Cause(*stage.site, SERVER), advice)
 
 
-def busy_teams(scenario: Scenario, staffing: Staffing, repeats: int) -> Iterator[Finding]:
-    """Report the crews and engines that are busier than the target, the busiest first."""
+def busy_resources(scenario: Scenario, staffing: Staffing, repeats: int) -> Iterator[Finding]:
+    """Report each crew and engine that is busier than the target on a shift or on a day, the busiest first."""
     for peak in sorted(staffing.peaks(), key=lambda peak: -peak.utilization):
-        if _is_over_target(scenario, peak.utilization):
-            name = peak.team.name
-            yard = peak.team.shifts[0].yard
-            who = Phrase("site.resource" if yard else "site.shared_resource", resource=name, yard=yard)
-            cause = Cause(*peak.site, RESOURCE, (name,))
-            day = _busiest_day(scenario, peak.day, repeats)
-            yield _too_busy(scenario, who, day, peak.utilization, cause, Phrase("advice.resource", resource=name))
+        if not _is_over_target(scenario, peak.utilization):
+            continue
+        name = peak.shift.resource
+        yard = peak.shift.yard
+        who = Phrase("site.resource" if yard else "site.shared_resource", resource=name, yard=yard)
+        if peak.day is None:
+            time = _on_shift(scenario, peak.shift, repeats)
+        else:
+            time = _busiest_day(scenario, peak.day, repeats)
+        cause = Cause(*peak.site, RESOURCE, (name,))
+        advice = Phrase(
+            "advice.overtime" if peak.utilization > 1 + UTILIZATION_TOLERANCE else "advice.resource", resource=name
+        )
+        yield _too_busy(scenario, who, time, peak.utilization, cause, advice)
+
+
+def _on_shift(scenario: Scenario, shift: Shift, repeats: int) -> Phrase:
+    start, end = shift_times(scenario, shift)
+    if shift.days:
+        return Phrase("time.in_shift_on", first=start, last=end, days=weekdays(shift.days))
+    if shift.end_minute - shift.start_minute == DAY and not scenario.period.has_named_days:
+        return _busiest_day(scenario, 0, repeats)
+    return Phrase("time.in_shift", first=start, last=end)
 
 
 def _is_over_target(scenario: Scenario, utilization: float) -> bool:

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from sim.measures.journeys import Journeys
 from sim.replay.records import MIXED
 from sim.verdict import targets
-from sim.verdict.naming import blocks_of, run_name
+from sim.verdict.naming import a_few, blocks_of, run_name
 from sim.wording import Phrase, some, when, where
+
+_OVERLONG = 1.5  # standard trains. Real ones vary, but few lines have room for half as much again.
 
 
 def remarks(journeys: Journeys) -> Iterator[Phrase]:
@@ -22,7 +24,32 @@ def remarks(journeys: Journeys) -> Iterator[Phrase]:
         since = min(journeys.records.runs[group.inbound].appeared for group in stock)
         time = when(journeys.scenario, since)
         yield Phrase("summary.closing_stock", wagons=service.closing_stock_wagons, blocks=blocks_of(stock), time=time)
+    yield from _cancelled_trains(journeys)
+    yield from _overlong_trains(journeys)
     yield from _excused_waits(journeys)
+
+
+def _cancelled_trains(journeys: Journeys) -> Iterator[Phrase]:
+    """Tell of the outbound trains that found no wagons. With none booked on them, they do not count as late."""
+    cancelled = [run for run in journeys.runs if run.kind == "outbound" and run.cancelled]
+    names = [run.train for run in cancelled if not (run.part or run.withdrawn)]
+    if names:
+        yield Phrase("summary.cancelled", count=len(names), trains=a_few(names))
+
+
+def _overlong_trains(journeys: Journeys) -> Iterator[Phrase]:
+    """Tell of the trains with no stated limit that left far longer than a standard one."""
+    scenario = journeys.scenario
+    standard = scenario.settings.train_wagons
+    lengths: dict[str, int] = {}
+    for run in journeys.runs:
+        takes_wagons = (run.kind == "outbound" and not run.part) or run.attached
+        length = run.wagons + run.attached
+        if takes_wagons and length > _OVERLONG * standard and scenario.train[run.train].max_wagons is None:
+            lengths[run.train] = max(length, lengths.get(run.train, 0))
+    if lengths:
+        longest = max(lengths, key=lengths.__getitem__)
+        yield Phrase("summary.overlong", count=len(lengths), train=longest, wagons=lengths[longest], standard=standard)
 
 
 def _excused_waits(journeys: Journeys) -> Iterator[Phrase]:

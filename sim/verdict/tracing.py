@@ -45,7 +45,7 @@ def traces(journeys: Journeys, plan: Mapping[str, str]) -> Iterator[Trace]:
         inbound = records.runs[group.inbound]
         booked = called.get((group.booked_train or "", group.booked_day))
         carrier = records.carrier_of(group)
-        in_bowl = max(carrier.done, group.mixed_until) if carrier.yard == group.yard else NEVER
+        in_bowl = carrier.done if carrier.yard == group.yard else NEVER
         status = _status(journeys, group)
         trace = Trace(
             inbound_train=inbound.train,

@@ -83,6 +83,13 @@ def long_weekday(day: int) -> Phrase:
     return Phrase(f"weekday.long_{WEEKDAYS[day % WEEK_DAYS]}")
 
 
+def weekdays(days: Sequence[int]) -> list[Phrase]:
+    """Name some weekdays, as a range if three or more are in a row."""
+    names = [weekday(day) for day in days]
+    in_a_row = len(days) > 2 and days[-1] - days[0] == len(days) - 1
+    return [Phrase("word.range", first=names[0], last=names[-1])] if in_a_row else names
+
+
 def when(scenario: Scenario, minute: float) -> Phrase:
     """Say a minute as a time, with its date, its weekday, or its day if that is not the planning day."""
     minute = round(minute)
@@ -107,6 +114,11 @@ def which_day(scenario: Scenario, day: int) -> Phrase:
             return Phrase("time.on_date", date=period.date_of(day).isoformat())
         case _:
             return Phrase("time.each_day")
+
+
+def per_period(scenario: Scenario) -> Phrase:
+    """Say what a total covers: "a day", "a week" or "in the period"."""
+    return Phrase(f"time.per_{scenario.period.kind}")
 
 
 def on_each_day(scenario: Scenario) -> Phrase:

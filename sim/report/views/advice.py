@@ -11,7 +11,7 @@ from sim.report.views.parts import rounded_down, sample_of, shift_hours
 from sim.trials.advice.tried import Advice, Change, Tried
 from sim.verdict import causes
 from sim.verdict.judgement import Judgement
-from sim.wording import Phrase, some, where
+from sim.wording import Phrase, per_period, some, where
 
 _MOST_CHANGES = 6  # that one sentence lists
 _LONGER_DWELL_HOURS = 0.1  # from which a remedy's longer dwell is told: it is written to one decimal
@@ -93,7 +93,12 @@ def _effect(tried: Tried, advice: Advice, own: Judgement, fresh: bool) -> Phrase
     left = {"count": failing or len(tried.findings), "codes": [Phrase(f"code.{code}") for code in codes]}
     effect = Phrase(f"tried.{tried.verdict}", **left)
     if abs(more := tried.cost - own.estimated_cost.total) >= HALF_CENT:
-        effect = Phrase("tried.dearer" if more > 0 else "tried.cheaper", effect=effect, amount=abs(more))
+        effect = Phrase(
+            "tried.dearer" if more > 0 else "tried.cheaper",
+            effect=effect,
+            amount=abs(more),
+            period=per_period(own.scenario),
+        )
     sentences = [Phrase("word.sentence", text=effect)]
     if (
         tried.findings

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from scenarios.tables.differences import written
+from sim.report.facts import input_digest
 from sim.report.views.parts import (
     NOTHING,
     DisplayTable,
@@ -16,6 +17,7 @@ from sim.report.views.parts import (
     number,
     period,
     provenance,
+    rounded_down,
     sample_of,
     with_interval,
 )
@@ -23,7 +25,7 @@ from sim.report.views.validation import undisturbed_sections
 from sim.trials.comparison import Compared
 from sim.trials.estimates import Estimate
 from sim.trials.outcomes import MEASURES
-from sim.wording import Phrase, some
+from sim.wording import Phrase, per_period, some
 
 _BRIEF_ROWS = 8  # of changed cells or moved trains, in a console
 _MOST_MOVES = 200  # on the page
@@ -47,7 +49,7 @@ def comparison_view(result: Compared) -> View:
         brief.append(_inputs(result, _BRIEF_ROWS))
         sections.append(_inputs(result))
         for test in tests[1:]:
-            digest = Phrase("word.digest", digest=test.scenario.digest, plan=test.plan.name)
+            digest = Phrase("word.digest", digest=input_digest(test), plan=test.plan.name)
             sources.append((Phrase("column.input_digest"), digest))
     if result.moved or not result.inputs:
         brief.append(Section("moved", notes=list(_moves(result, _BRIEF_ROWS))))
@@ -65,7 +67,7 @@ def comparison_view(result: Compared) -> View:
             "compare.tie" if is_tie else "compare.headline",
             what=what,
             plan=surest.plan.name,
-            share=surest.hold_probability.mean,
+            share=rounded_down(surest.hold_probability.mean, decimals=1),
             days=sample_of(result.scenario, result.replications),
         ),
         subject=Phrase(
@@ -94,7 +96,9 @@ def _sentences(result: Compared, what: Phrase) -> Iterator[Phrase]:
     costs = {test.plan.name: test.undisturbed.estimated_cost.total for test in result.tests}
     cheapest = min(costs, key=costs.__getitem__)
     if costs[cheapest] and (max(costs.values()) > costs[cheapest] or not result.inputs):
-        yield Phrase("compare.cheapest", what=what, plan=cheapest, cost=costs[cheapest])
+        yield Phrase(
+            "compare.cheapest", what=what, plan=cheapest, cost=costs[cheapest], period=per_period(result.scenario)
+        )
     yield from _worth(result)
     for test in result.tests:
         for said in back_to_normal(test.scenario, test.recovery, alone=True):

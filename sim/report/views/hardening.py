@@ -10,17 +10,19 @@ from sim.report.views.parts import (
     Text,
     View,
     back_to_normal,
+    chance_text,
     chance_values,
     columns,
     number,
     provenance,
     sample_of,
     subject,
+    totals_note,
     with_interval,
 )
 from sim.report.views.validation import tiles, undisturbed_sections
 from sim.trials.hardening import FrontierPoint, Hardened
-from sim.wording import Phrase, where
+from sim.wording import Phrase, per_period, where
 
 
 def hardening_view(result: Hardened) -> View:
@@ -31,7 +33,7 @@ def hardening_view(result: Hardened) -> View:
     figures = {}
     if undisturbed and result.hold_probability:
         sections += undisturbed_sections(undisturbed)
-        figures = {"hold_probability": number(result.hold_probability.mean, ".1%")} | tiles(undisturbed)
+        figures = {"hold_probability": chance_text(result.hold_probability.mean)} | tiles(undisturbed)
     advice = None
     if result.plan and not (result.reached or result.partial):
         advice = Phrase("harden.next_freer" if result.move_limits.binds else "harden.next")
@@ -45,7 +47,9 @@ def hardening_view(result: Hardened) -> View:
         brief=frontier,
         sections=sections,
         tiles=figures,
-        tile_note=Phrase("harden.tiles") if undisturbed else None,
+        tile_note=Phrase("word.sentences", first=Phrase("harden.tiles"), second=totals_note(result.scenario))
+        if undisturbed
+        else None,
         how=how,
         assumptions=result.assumptions,
         provenance=provenance(result, [result.plan] if result.plan else []),
@@ -64,7 +68,14 @@ def _headline(result: Hardened) -> Phrase:
         return Phrase("harden.no_plan")
     key = "harden.headline" if result.reached else "harden.headline_missed"
     days = sample_of(result.scenario, result.replications, fresh=result.fresh)
-    return Phrase(key, cost=result.cost, days=days, target=result.target, **chance_values(result.hold_probability))
+    return Phrase(
+        key,
+        cost=result.cost,
+        period=per_period(result.scenario),
+        days=days,
+        target=result.target,
+        **chance_values(result.hold_probability),
+    )
 
 
 def _sentences(result: Hardened) -> Iterator[Phrase]:

@@ -9,23 +9,29 @@ from sim.report.views.advice import moved
 from sim.report.views.parts import DisplayTable, Section, Text, View, columns, number, site_label
 from sim.report.views.validation import BRIEF_STAGES, cost_table
 from sim.verdict.on_paper import empty_balance
-from sim.wording import Phrase, some, where, which_day
+from sim.wording import Phrase, per_period, some, where, which_day
 
 
 def solution_view(scenario: Scenario, solution: Solution) -> View:
     status = solution.status
     sections = []
+    period = per_period(scenario)
+    headline = Phrase(f"optimize.headline_{status}", cost=solution.cost, bound=solution.bound, period=period)
     if solution.diagnosis:
         sections = [Section("findings", findings=list(empty_balance(solution.diagnosis.empties)))]
     elif solution.plan is not None:
         assessment = assess(scenario, solution.plan)
-        transfers = Phrase("optimize.transfers", wagons=assessment.transfer_wagons)
-        costs = cost_table({"estimated": assessment.cost}, scenario.settings.currency)
-        sections = [_loads(assessment.constraints), Section("cost", table=costs, notes=[transfers])]
+        transfers = Phrase("optimize.transfers", wagons=assessment.transfer_wagons, period=period)
+        sections = [_loads(assessment.constraints)]
+        if solution.objective == "transfers":
+            headline = Phrase(f"optimize.no_rates_{status}", wagons=assessment.transfer_wagons, period=period)
+        else:
+            costs = cost_table({"estimated": assessment.cost}, scenario)
+            sections.append(Section("cost", table=costs, notes=[transfers]))
     return View(
         tone="fail" if solution.plan is None else "pass",
         label=Phrase(f"optimize.{status}"),
-        headline=Phrase(f"optimize.headline_{status}", cost=solution.cost, bound=solution.bound),
+        headline=headline,
         subject=Phrase("optimize.subject", method=solution.method, scenario=scenario.name, seconds=solution.seconds),
         sentences=list(_sentences(scenario, solution)),
         brief=sections,

@@ -10,12 +10,12 @@ from scenarios.model import Plan, Shift
 from scenarios.scenario import Scenario
 from scenarios.tolerances import SHARE_TOLERANCE
 from sim.measures.staffing import shift_times
-from sim.report.facts import Facts
+from sim.report.facts import Facts, input_digest
 from sim.trials.estimates import Estimate
 from sim.trials.today import RECOVERY_DAYS, Recovery
 from sim.verdict.finding import Finding
 from sim.version import VERSION
-from sim.wording import Phrase, weekday, when
+from sim.wording import Phrase, weekdays, when
 
 Text = Phrase | str
 NOTHING = "–"
@@ -105,13 +105,25 @@ def with_interval(estimate: Estimate, style: str = ".1%") -> list[Text]:
     return [number(estimate.mean, style), NOTHING if estimate.low is None else bounds]
 
 
-def chance_values(estimate: Estimate) -> dict[str, float | None]:
-    return {"share": estimate.mean, "low": estimate.low, "high": estimate.high}
+def chance_values(estimate: Estimate, decimals: int = 1) -> dict[str, float | None]:
+    """Return the blanks of a sentence about a chance, which is to be written with so many decimals."""
+    return {"share": rounded_down(estimate.mean, decimals), "low": estimate.low, "high": estimate.high}
 
 
-def rounded_down(share: float) -> float:
-    """Round a share down to a whole percent, so that 100% means every day."""
-    return int(share * 100 + SHARE_TOLERANCE) / 100
+def rounded_down(share: float, decimals: int = 0) -> float:
+    """Round a share down to so many decimals of a percent, so that 100% means every day."""
+    parts: int = 100 * 10**decimals
+    return int(share * parts + SHARE_TOLERANCE) / parts
+
+
+def chance_text(share: float) -> str:
+    """Write a chance of holding as a headline does."""
+    return f"{rounded_down(share, decimals=1):.1%}"
+
+
+def totals_note(scenario: Scenario) -> Phrase:
+    """Say what period a result's counts and costs cover."""
+    return Phrase(f"summary.totals_{scenario.period.kind}")
 
 
 def site_label(site: tuple[str | None, str | None]) -> Phrase:
@@ -120,12 +132,6 @@ def site_label(site: tuple[str | None, str | None]) -> Phrase:
         return Phrase("word.late_arrivals")
     name = Phrase(f"stage.{stage}")
     return name if yard is None else Phrase("site.short", yard=yard, stage=name)
-
-
-def weekdays(days: Sequence[int]) -> list[Phrase]:
-    names = [weekday(day) for day in days]
-    in_a_row = len(days) > 2 and days[-1] - days[0] == len(days) - 1
-    return [Phrase("word.range", first=names[0], last=names[-1])] if in_a_row else names
 
 
 def shift_hours(scenario: Scenario, shift: Shift) -> Phrase:
@@ -172,7 +178,7 @@ def subject(scenario: Scenario, plan_name: str) -> Phrase:
 
 def provenance(result: Facts, plans: Sequence[Plan], replications: int | None = None) -> list[tuple[Phrase, Text]]:
     scenario = result.scenario
-    rows: list[tuple[str, Text]] = [("scenario", scenario.name), ("input_digest", scenario.digest)]
+    rows: list[tuple[str, Text]] = [("scenario", scenario.name), ("input_digest", input_digest(result))]
     for plan in plans:
         digest = hashlib.sha256(repr(sorted(plan.items())).encode()).hexdigest()[:16]
         rows.append(("plan_digest", Phrase("word.digest", digest=digest, plan=_plan_name(plan.name))))

@@ -10,16 +10,17 @@ from sim.report.views.parts import (
     Text,
     View,
     back_to_normal,
+    chance_text,
     chance_values,
     columns,
     measure_style,
     money,
     number,
     provenance,
-    rounded_down,
     sample_of,
     site_label,
     subject,
+    totals_note,
     with_interval,
 )
 from sim.report.views.validation import undisturbed_sections
@@ -50,15 +51,16 @@ def stress_view(result: Stressed) -> View:
     if how := list(how_to_apply(result.advice)):
         sections.insert(0, Section("how", notes=how))
     days = sample_of(result.scenario, result.replications)
+    means = Phrase("stress.period_means" if result.scenario.days > 1 else "stress.means")
     return View(
         tone=tone,
-        label=Phrase("stress.label", share=rounded_down(chance.mean)),
+        label=Phrase("stress.label", share=chance_text(chance.mean).replace(".0%", "%")),
         headline=Phrase("stress.headline", days=days, **chance_values(chance)),
         subject=subject(result.scenario, result.plan.name),
         sentences=list(_stress_sentences(result)),
         advice=advice,
         tiles=_tiles(result),
-        tile_note=Phrase("stress.period_means" if result.scenario.days > 1 else "stress.means"),
+        tile_note=Phrase("word.sentences", first=means, second=totals_note(result.scenario)),
         brief=[Section("undisturbed", findings=failures), *own, Section("late_trains", notes=_lateness(result))],
         sections=sections,
         assumptions=result.assumptions,
@@ -69,10 +71,9 @@ def stress_view(result: Stressed) -> View:
 
 
 def _tiles(result: Stressed) -> dict[str, str]:
-    means = {"hold_probability": result.hold_probability} | {name: result.estimate(name) for name in _TILES}
-    tiles = {}
-    for name, estimate in means.items():
-        if estimate:
+    tiles = {"hold_probability": chance_text(result.hold_probability.mean)}
+    for name in _TILES:
+        if estimate := result.estimate(name):
             tiles[name] = number(estimate.mean, ",.0f" if name in _WHOLE else measure_style(name))
     if cost := result.undisturbed.estimated_cost.total:
         tiles["estimated_cost"] = money(result.scenario, cost)
@@ -122,7 +123,12 @@ def _measures(result: Stressed) -> Section:
             figures = result.summaries[measure]
             percentiles = [number(figures[name], style) for name in ("p5", "p50", "p95")]
             rows.append([Phrase(f"measure.{measure}"), *with_interval(estimate, style), *percentiles])
-    return Section("measures", result, DisplayTable(columns("measure mean interval p5 p50 p95"), rows))
+    return Section(
+        "measures",
+        result,
+        DisplayTable(columns("measure mean interval p5 p50 p95"), rows),
+        [totals_note(result.scenario)],
+    )
 
 
 def _breaks(result: Stressed) -> Iterator[Section]:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from sim.measures.journeys import ON_TIME_MINUTES
-from sim.report.views.parts import NOTHING, DisplayTable, Section, Text, columns, number, weekdays
+from sim.report.views.parts import NOTHING, DisplayTable, Section, Text, columns, number, totals_note
 from sim.verdict.judgement import Judgement
 from sim.verdict.tracing import MADE, MISSED, Trace
-from sim.wording import Phrase, time_of, when
+from sim.wording import Phrase, time_of, weekdays, when
 
 MOST_ROWS = 500
 TIGHTEST = 10
@@ -32,7 +32,7 @@ def _time(result: Judgement, minute: float | None) -> Text:
 
 def _cost_title(result: Judgement) -> Text:
     currency = result.scenario.settings.currency
-    return Phrase("column.cost_in", currency=currency) if currency else Phrase("column.cost")
+    return Phrase("column.train_cost_in", currency=currency) if currency else Phrase("column.cost")
 
 
 def _plan(result: Judgement) -> Section:
@@ -56,7 +56,7 @@ def _plan(result: Judgement) -> Section:
     table = DisplayTable([*columns("train kind direction time yard wagons"), _cost_title(result)], rows, labels=5)
     notes = _rest(result.planned_trains, "plan.csv")
     if scenario.period.has_running_days:
-        notes.insert(0, Phrase("summary.week_totals"))
+        notes.insert(0, totals_note(scenario))
     return Section("plan", table=table, notes=notes)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from optimizer.paper import Cost
 from optimizer.solution import NEAREST_PLAN
+from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL_TRACK, SPACES
 from scenarios.tolerances import SHARE_TOLERANCE
 from sim.measures.staffing import ShiftUse
@@ -22,18 +23,18 @@ from sim.report.views.parts import (
     money,
     number,
     provenance,
-    rounded_down,
     sample_of,
     shift_hours,
     site_label,
     subject,
+    totals_note,
 )
 from sim.report.views.trains import train_sections
 from sim.trials.advice.tried import Advice, Advised, advice_of, recovery_of
 from sim.trials.trial import TARGET
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
-from sim.wording import Phrase, where, which_day
+from sim.wording import Phrase, per_period, where, which_day
 
 FIRST_FINDINGS = 4
 _HARMS = {"connections": 0, "punctuality": 1}
@@ -47,7 +48,7 @@ def validation_view(result: Judgement) -> View:
     trouble = result.trouble if isinstance(result, Advised) else ()
     headline = _headline(result)
     if chance := advice.hold_probability:
-        shares = chance_values(chance._replace(mean=rounded_down(chance.mean)))
+        shares = chance_values(chance, decimals=0)
         odds = Phrase("summary.odds", days=sample_of(result.scenario, advice.replications), **shares)
         headline = Phrase("word.sentences", first=headline, second=odds)
     sentences = [*trouble, *back_to_normal(result.scenario, recovery_of(result)), _bottleneck(result)]
@@ -66,6 +67,7 @@ def validation_view(result: Judgement) -> View:
         sentences=sentences,
         advice=_advice(result, advice),
         tiles=tiles(result),
+        tile_note=totals_note(result.scenario),
         brief=[
             Section("findings", findings=result.findings),
             _brief_stages(result),
@@ -221,8 +223,7 @@ def _stage_table(result: Judgement, stages: Sequence[StageFigures]) -> DisplayTa
 def _service(result: Judgement) -> Iterator[Phrase]:
     service = result.service
     journeys = result.measures.journeys
-    if result.scenario.period.has_named_days:
-        yield Phrase(f"summary.means_{result.scenario.period.kind}")
+    yield Phrase(f"summary.means_{result.scenario.period.kind}")
     yield Phrase(
         "summary.transit",
         wagons=service.transit_wagons,
@@ -257,19 +258,28 @@ def _space_table(result: Judgement) -> DisplayTable:
     return DisplayTable(columns("yard " + " ".join(SPACES)), rows)
 
 
-def cost_table(costs: Mapping[str, Cost], currency: str | None) -> DisplayTable:
+def cost_table(costs: Mapping[str, Cost], scenario: Scenario) -> DisplayTable:
     rows: list[list[Text]] = [
         [Phrase(f"column.{name}"), *(number(value, ",.2f") for value in cost.to_dict().values())]
         for name, cost in costs.items()
     ]
-    first = Phrase("column.cost_in", currency=currency) if currency else Phrase("column.cost")
+    currency = scenario.settings.currency
+    first = Phrase("column.cost_in" if currency else "column.cost_per", currency=currency, period=per_period(scenario))
     return DisplayTable([first, *columns(" ".join(Cost().to_dict()))], rows)
 
 
 def _cost(result: Judgement) -> Section:
     price = "" if result.time_cost is None else Phrase("summary.left_out_price", cost=result.time_cost)
     service = result.service
-    notes = [Phrase("summary.left_out", hours=service.wagon_hours, trips=service.transfer_trips, price=price)]
+    notes = [
+        Phrase(
+            "summary.left_out",
+            hours=service.wagon_hours,
+            trips=service.transfer_trips,
+            price=price,
+            period=per_period(result.scenario),
+        )
+    ]
     if not (result.estimated_cost.total or result.simulated_cost.total):
         return Section("cost", result, notes=[Phrase("summary.no_costs"), *notes])
     if result.optimum and (gap := result.optimality_gap) is not None:
@@ -281,4 +291,4 @@ def _cost(result: Judgement) -> Section:
             key = "is_optimum"
         notes.append(Phrase(f"summary.{key}", bound=result.optimum.bound, gap=gap))
     costs = {"estimated": result.estimated_cost, "simulated": result.simulated_cost}
-    return Section("cost", result, cost_table(costs, result.scenario.settings.currency), notes)
+    return Section("cost", result, cost_table(costs, result.scenario), notes)

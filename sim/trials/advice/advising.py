@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from optimizer.move_limits import moves_between
 from sim.replay import Schedule
+from sim.replay.schedule import follow_days
 from sim.trials import sample
 from sim.trials.advice.evaluators import FAILURE, Effect, Evaluator, OddsEvaluator, VerdictEvaluator
 from sim.trials.advice.mending import can_move, find_moves
@@ -15,6 +16,7 @@ from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
 from sim.trials.estimates import Estimate
 from sim.trials.outcomes import Outcome
+from sim.trials.past import with_past
 from sim.trials.replication import Job, replicate
 from sim.trials.trial import REPLICATIONS, Trial
 from sim.trials.workers import Workers
@@ -41,6 +43,7 @@ def advise_on_verdict(
 ) -> Advice:
     """Advise on a validation. With workers for the `odds`, the plan and its mend also meet some disturbed days."""
     scenario = judgement.scenario
+    trouble = _with_own_past(trouble, judgement)
     replications = _affordable(_QUICK_ODDS, len(scenario.trains), _MOST_QUICK_REPLICATIONS) if odds else 0
 
     def chance_of(effect: Effect) -> Estimate | None:
@@ -55,10 +58,21 @@ def advise_on_verdict(
         evaluator = VerdictEvaluator(judgement, trouble, claimed_cost)
         if not evaluator.base.badness:
             return advice
-        draws = Draws(Schedule(scenario, judgement.plan), trouble, 1.0, judgement.seed)
+        draws = Draws(_schedule(judgement), trouble, 1.0, judgement.seed)
         return _advise(advice, evaluator, _VERDICT_BUDGET, draws, chance_of)
     except KeyboardInterrupt:
         return replace(advice, partial=True)
+
+
+def _with_own_past(disturbance: Disturbance, judgement: Judgement) -> Disturbance:
+    """Make a judged plan the past of any that is advised. A train in a wrong yard cannot have gone there."""
+    plan = judgement.plan
+    followed = {train: yard for train, yard in plan.items() if train not in judgement.assessment.misassigned}
+    return with_past(disturbance, judgement.scenario, followed, judgement.long_run)
+
+
+def _schedule(judgement: Judgement) -> Schedule:
+    return Schedule(judgement.scenario, judgement.plan, days_after=follow_days(judgement.scenario))
 
 
 def _quick_chance(
@@ -98,11 +112,12 @@ def advise_on_odds(trial: Trial, judgement: Judgement, outcomes: Sequence[Outcom
     if sample.hold_probability(outcomes).mean >= target:
         return Advice()
     days = outcomes[: _affordable(_ODDS_IN_FULL, len(trial.scenario.trains), REPLICATIONS)]
+    trial = replace(trial, disturbance=_with_own_past(trial.disturbance, judgement))
     evaluator = OddsEvaluator(trial, judgement, days, target, _ODDS_MEASUREMENT)
     if not evaluator.base.badness:
         return Advice()
     advice = Advice(hold_probability=evaluator.base.hold_probability, replications=len(days), for_odds=True)
-    draws = Draws(Schedule(trial.scenario, judgement.plan), trial.disturbance, trial.scale, trial.seed)
+    draws = Draws(_schedule(judgement), trial.disturbance, trial.scale, trial.seed)
     try:
         return _advise(advice, evaluator, _ODDS_BUDGET, draws, None)
     except KeyboardInterrupt:

@@ -12,7 +12,7 @@ from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL, BOWL_TRACK, SPACES, Space
 from scenarios.tables.checking import as_checked
 from sim.measures.stoppages import CAPACITY, SHUT, Cause
-from sim.replay.records import RESOURCE
+from sim.replay.records import PICK_UP_WAGONS, RESOURCE
 from sim.trials.advice.tried import Change
 from sim.verdict.judgement import Judgement
 
@@ -83,11 +83,13 @@ def parameters_for(judgement: Judgement, troubles: Sequence[tuple[str, Cause]]) 
 def _of_resources(judgement: Judgement, cause: Cause) -> Iterator[Parameter]:
     """Yield the space, crews, servers and capacities that a cause is a lack of."""
     scenario = judgement.scenario
-    if cause.name in SPACES:
+    if cause.name == BOWL and cause.yard and scenario.yard[cause.yard].bowl_wagons is None:
+        yield _space(scenario, cause.yard, SPACES[BOWL_TRACK])  # its tracks are what limits this bowl
+    elif cause.name in SPACES:
         yield _space(scenario, cause.yard, SPACES[cause.name])
     if cause.name == RESOURCE:
         yield _crews(scenario, cause.resources)
-    elif cause.stage and cause.name not in (BOWL, "unlinked", ""):
+    elif cause.stage and cause.name not in (BOWL, PICK_UP_WAGONS, "unlinked", ""):
         site = (cause.yard, cause.stage)
         has_stated_steps = any((step.yard, step.stage) == site for step in scenario.operations)
         if has_stated_steps and cause.name != CAPACITY:
@@ -102,7 +104,7 @@ def _of_working(judgement: Judgement, code: str, cause: Cause) -> Iterator[Param
     settings = scenario.settings
     if cause.name in ("no_room", "tight"):
         yield _train_lengths(judgement)
-    if code == "connections" or cause.name == "no_room":
+    if code == "connections" or cause.name in ("no_room", PICK_UP_WAGONS):
         yield _minutes("min_connection_minutes", round(scenario.min_connection_minutes, 1), _CONNECTION_PROBES)
         yield _minutes("max_hold_minutes", settings.max_hold_minutes, _HOLD_PROBES)
         if settings.hump_order == "arrival":

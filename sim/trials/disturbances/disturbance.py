@@ -1,14 +1,16 @@
 """What may go wrong in a stress test."""
 
+import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from scenarios.errors import quote, refusal, require_between, suggest
 from scenarios.limits import MAX_MINUTES, MAX_TRAINS
 from scenarios.model import DAY, WORKED_STAGES
 from scenarios.scenario import Scenario
 from scenarios.tables.delays import Delays
-from scenarios.tables.origins import origin_of
+from scenarios.tables.origins import Origin, origin_of
 from scenarios.tables.running_log import RunningLog
 from sim.trials.disturbances.known import Known, minute_of, read_known
 from sim.trials.disturbances.logged import matched_trains
@@ -99,6 +101,15 @@ class Disturbance:
     def log(self) -> RunningLog | None:
         return self.observed_delays.log if isinstance(self.observed_delays, Delays) else None
 
+    @cached_property
+    def origin(self) -> Origin:
+        """Where the delays were read from, with a fingerprint of them and of the stated trouble."""
+        late = sorted((train, float(minutes)) for train, minutes in self.late.items())
+        outages = [(outage.yard, outage.stage, float(outage.minutes), outage.start) for outage in self.outages]
+        given = (late, sorted(self.cancel), outages, self.now, tuple(self.observed_delays), self.log)
+        conditions = (hashlib.sha256(repr(given).encode()).hexdigest(),) if any(given) else ()
+        return origin_of(self.observed_delays)._replace(conditions=conditions)
+
     @property
     def stated(self) -> "Disturbance":
         """What is known, with the default deviation."""
@@ -110,17 +121,17 @@ class Disturbance:
         return bool(self.late or self.cancel or any(outage.start is not None for outage in self.outages))
 
     def known(self, scenario: Scenario) -> Known:
-        return read_known(scenario, self.late, self.cancel, self.now)
+        outages = [(outage.start_minute(scenario), outage.minutes) for outage in self.outages]
+        return read_known(scenario, self.late, self.cancel, outages, self.now)
 
     def check(self, scenario: Scenario) -> None:
-        self.known(scenario)
         for outage in self.outages:
             for name, known in ((outage.yard, list(scenario.yard)), (outage.stage, WORKED_STAGES)):
                 if name not in known:
                     cause = f"{quote(name)} is not one of {', '.join(known)}"
                     raise refusal("outage", cause, suggest(name, known) or "Name one of them.")
             require_between("outage minutes", outage.minutes, 1, MAX_MINUTES)
-            outage.start_minute(scenario)
+        self.known(scenario)
 
     def describe(self, scale: float, scenario: Scenario) -> Iterator[Phrase]:
         figures = {"minutes": self.deviation_minutes, "count": len(self.observed_delays), "scale": scale}
@@ -135,12 +146,12 @@ class Disturbance:
         yield from self.describe_trouble(scenario)
 
     def describe_trouble(self, scenario: Scenario) -> Iterator[Phrase]:
-        late, cancelled, _ = self.known(scenario)
-        if late:
-            each = [Phrase("disturbance.late_by", train=train, minutes=minutes) for train, minutes in late.items()]
+        known = self.known(scenario)
+        if known.late:
+            each = [Phrase("disturbance.late_by", train=train, minutes=late) for train, late in known.late.items()]
             yield Phrase("disturbance.late", trains=some(each, 12))
-        if cancelled:
-            yield Phrase("disturbance.cancelled", trains=some(cancelled, 12))
+        if known.cancelled:
+            yield Phrase("disturbance.cancelled", trains=some(known.cancelled, 12))
         if self.now:
             yield Phrase("disturbance.now", time=self.now)
         for outage in self.outages:

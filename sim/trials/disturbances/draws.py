@@ -56,6 +56,21 @@ def _keys(names: Iterable[tuple[str, int]], repeats: range) -> Keys:
     return _mix(hashed + _mix(days.astype(np.uint64)))
 
 
+def _begun(schedule: Schedule, planned: Floats, now: float | None) -> NDArray[np.bool_] | None:
+    """Mark the runs that have come or been called by now, whose wagons and work are not varied."""
+    if now is None:
+        return None
+    starts = planned.copy()
+    midnights = DAY * np.array(schedule.repeats)
+    for column, itinerary in schedule.columns.items():
+        first = schedule.start_minutes[:, column]
+        if itinerary.kind == "outbound" and not itinerary.timed and itinerary.awaits:
+            starts[:, itinerary.number] = midnights + itinerary.last_arrival
+        else:
+            starts[:, itinerary.number] = np.minimum(starts[:, itinerary.number], first)
+    return np.asarray(starts <= now)
+
+
 class Draws:
     """Draws the realization of any replication. The schedule only says which days are needed, whatever its plan."""
 
@@ -85,12 +100,14 @@ class Draws:
         self.known = disturbance.known(scenario)
         self._today = repeats.index(0)
         columns = {train.name: column for column, train in enumerate(trains)}
-        self._late = {columns[name]: minutes for name, minutes in self.known.late.items()}
-        self._cancelled = [columns[name] for name in self.known.cancelled]
+        cells = {name: (repeats.index(repeat), columns[name]) for name, repeat in self.known.repeats.items()}
+        self._late = {cells[name]: minutes for name, minutes in self.known.late.items()}
+        self._cancelled = [cells[name] for name in self.known.cancelled]
         planned = np.array([scenario.minutes.get(train.name, 0.0) for train in trains])
         self._planned = planned + DAY * np.array(repeats)[:, None]
         self._days_run = np.array([days[train.name] for train in trains])
-        self._outage_starts = [outage.start_minute(scenario) for outage in disturbance.outages]
+        self._begun = _begun(schedule.before_now or schedule, self._planned, self.known.now)
+        self._inbound_columns = [columns.get(connection.inbound, 0) for connection in scenario.connections]
 
     def _uniform(self, keys: Keys, replication: int, stream: str) -> Floats:
         """Draw a uniform number for each key, strictly between 0 and 1."""
@@ -112,7 +129,8 @@ class Draws:
 
     def _with_known(self, unknown: Floats) -> Floats:
         delays = unknown.copy()
-        delays[self._today, list(self._late)] = list(self._late.values())
+        for cell, minutes in self._late.items():
+            delays[cell] = minutes
         return delays
 
     def _unknown_delays(self, replication: int) -> Floats:
@@ -172,9 +190,14 @@ class Draws:
         if disturbance.wagon_variation:
             own = self._vary_wagons(self._own_wagons, self._trains, replication)
             booked = self._vary_wagons(self._booked_wagons, self._groups, replication)
+            if self._begun is not None:
+                own = np.where(self._begun, self._own_wagons, own)
+                booked = np.where(self._begun[:, self._inbound_columns], self._booked_wagons, booked)
             baseline = replace(baseline, own_wagons=own, booked_wagons=booked)
         if variation := disturbance.work_variation:
             factors = [self._factor(self._trains, replication, stage, variation) for stage in WorkFactors._fields]
+            if self._begun is not None:
+                factors = [np.where(self._begun, 1.0, of_stage) for of_stage in factors]
             baseline = replace(baseline, work_factors=np.array(factors))
         if disturbance.outages or self._late or self._cancelled:
             return self._with_trouble(baseline, self._with_known(delays), replication)
@@ -186,7 +209,8 @@ class Draws:
         cancelled &= self._arrives
         if self.known.now is not None:
             cancelled &= self._planned > self.known.now
-        cancelled[self._today, list(self._late)] = False
+        for cell in self._late:
+            cancelled[cell] = False
         return cancelled
 
     def _with_trouble(self, baseline: Realization, delays: Floats, replication: int) -> Realization:
@@ -194,11 +218,12 @@ class Draws:
         cancelled = baseline.cancelled
         if self._cancelled:
             cancelled = np.zeros(self._planned.shape, np.bool_) if cancelled is None else cancelled.copy()
-            cancelled[self._today, self._cancelled] = True
+            for cell in self._cancelled:
+                cancelled[cell] = True
         outages = self._outages(replication)
         ends = [end for spans in outages.values() for _, end in spans]
-        for column in (*self._late, *self._cancelled):
-            arrives = self._planned[self._today, column] + max(0, self._late.get(column, 0))
+        for cell in (*self._late, *self._cancelled):
+            arrives = self._planned[cell] + max(0, self._late.get(cell, 0))
             ends.append(arrives + 1)
         struck = replace(baseline, delay_minutes=delays, cancelled=cancelled, outages=outages)
         return replace(struck, baseline=baseline, trouble_ends=max(ends))
@@ -211,9 +236,16 @@ class Draws:
     def _outages(self, replication: int) -> dict[Site, list[Span]]:
         spans: dict[Site, list[Span]] = {}
         for number, outage in enumerate(self.disturbance.outages):
-            start = self._outage_starts[number]
+            start = self.known.outage_starts[number]
             if start is None:
                 draw = self._uniform(_keys([(f"outage {number}", 0)], range(1)), replication, "outage")
-                start = float(draw[0, 0]) * self._scenario.days * DAY
+                start = self._random_start(float(draw[0, 0]))
             spans.setdefault((outage.yard, outage.stage), []).append((start, start + outage.minutes))
         return spans
+
+    def _random_start(self, share: float) -> float:
+        """Return a minute of the period or, if the time now is known, of what is to come: a repeat, or the rest."""
+        period = self._scenario.period
+        first = self.known.now or 0.0
+        last = first + period.minutes if period.repeats else period.minutes
+        return first + share * (last - first)

@@ -12,6 +12,7 @@ from scenarios.model import DAY, Train
 from scenarios.scenario import Scenario
 
 MAX_DEVIATION_MINUTES = 3 * DAY  # keeps the planning day's trains within the days that are replayed
+_RECENT_MINUTES = DAY / 2  # within which a run of the day or the week before may still be meant
 _FORMS = {
     "day": "a time of day, such as 08:00",
     "week": "a weekday and a time, such as Tue 08:00",
@@ -21,40 +22,98 @@ _WEEKDAY_AND_TIME = re.compile(r"(\D+?)\s*(\d.*)")
 
 
 class Known(NamedTuple):
-    """What is known of the planning day, week or period: minutes late by run, cancelled runs, and the time now."""
+    """What is known of the planning day, week or period: minutes late by run, cancelled runs, and the time now.
+
+    Where a timetable repeats, repeat 0 is the one with the first of the trouble, so `now` may lie just outside it.
+    """
 
     late: Mapping[str, float]
     cancelled: Sequence[str]
     now: float | None
+    repeats: Mapping[str, int]  # of each late or cancelled run
+    outage_starts: Sequence[float | None]  # None for one at a random time
 
 
-def read_known(scenario: Scenario, late: Mapping[str, float], cancel: Sequence[str], now: str | None) -> Known:
+class _Meant(NamedTuple):
+    """The run that a name means, and the repeat that it is in, counted from that of the time now."""
+
+    run: Train
+    repeat: int
+
+
+def read_known(
+    scenario: Scenario,
+    late: Mapping[str, float],
+    cancel: Sequence[str],
+    outages: Sequence[tuple[float | None, float]],
+    now: str | None,
+) -> Known:
+    """Find the runs and minutes that are meant. Each of the `outages` is its start, if known, and its length."""
     minute = None if now is None else minute_of(now, scenario, "now")
+    meant = [_run(scenario, name, 0.0, minute, "cancel") for name in cancel]
+    cancelled = list(dict.fromkeys(run.name for run, _ in meant))
     delays = dict[str, float]()
-    cancelled = list(dict.fromkeys(_run(scenario, name, minute, "cancel").name for name in cancel))
     for name, minutes in late.items():
         require_between(f"late {name}", minutes, -MAX_DEVIATION_MINUTES, MAX_DEVIATION_MINUTES)
-        run = _run(scenario, name, minute, "late")
+        meant.append(_run(scenario, name, minutes, minute, "late"))
+        run = meant[-1].run
         if run.kind == "outbound":
             hint = "Name the train that it waits for, state an outage, or cancel it."
             raise refusal("late", f"{quote(name)} is an outbound train, and does not arrive", hint)
         if run.name in cancelled or delays.setdefault(run.name, minutes) != minutes:
             raise refusal("late", f"{quote(run.name)} is also cancelled, or late by other minutes", "State it once.")
-    return Known(delays, cancelled, minute)
+
+    starts = [_outage_start(scenario, start, length, minute) for start, length in outages]
+    with_trouble = [repeat for _, repeat in meant]
+    with_trouble += [scenario.period.repeat_of(start) for start in starts if start is not None]
+    first = min(with_trouble, default=0)
+    return Known(
+        late=delays,
+        cancelled=cancelled,
+        now=None if minute is None else minute - first * DAY,
+        repeats={run.name: repeat - first for run, repeat in meant},
+        outage_starts=[None if start is None else start - first * DAY for start in starts],
+    )
 
 
-def _run(scenario: Scenario, name: str, now: float | None, option: str) -> Train:
-    """Find the run that a name means. Of a number that runs several times, that is the one nearest to now."""
+def _run(scenario: Scenario, name: str, late: float, now: float | None, option: str) -> _Meant:
+    """Find the run that a name means: the one nearest to now, which may be round the end of the day or the week."""
     runs = [scenario.train[name]] if name in scenario.train else [t for t in scenario.trains if t.number == name]
     if not runs:
         known = [*dict.fromkeys(train.number for train in scenario.trains), *scenario.train]
         raise refusal(option, f"train {quote(name)} is not among those that run", suggest(name, known) or "Check it.")
-    if runs[1:] and now is None:
-        cause = f"train {quote(name)} has {len(runs)} runs that this could mean"
-        raise refusal(option, cause, f"Write {quote(runs[0].name)}, or give the time with --now.")
-    return min(
-        runs, key=lambda r: abs(scenario.minutes.get(r.name, (scenario.train_day[r.name] + 0.5) * DAY) - (now or 0))
-    )
+    if now is None:
+        if len(runs) > 1:
+            cause = f"train {quote(name)} has {len(runs)} runs that this could mean"
+            raise refusal(option, cause, f"Write {quote(runs[0].name)}, or give the time with --now.")
+        return _Meant(runs[0], repeat=0)
+
+    def distance(meant: _Meant) -> float:
+        middle_of_its_day = (scenario.train_day[meant.run.name] + 0.5) * DAY
+        due = scenario.minutes.get(meant.run.name, middle_of_its_day) + meant.repeat * DAY
+        return _distance(now, *sorted((due, due + late)))
+
+    choices = [_Meant(run, repeat) for repeat in _nearby_repeats(scenario) for run in runs]
+    return min((one for one in choices if one.repeat >= 0 or distance(one) < _RECENT_MINUTES), key=distance)
+
+
+def _outage_start(scenario: Scenario, start: float | None, minutes: float, now: float | None) -> float | None:
+    """Return when the outage that is meant begins: that of the repeat before only if it is still on."""
+    if start is None or now is None:
+        return start
+    starts = [start + repeat * DAY for repeat in _nearby_repeats(scenario)]
+    starts = [minute for minute in starts if minute >= 0 or minute + minutes > now]
+    return min(starts, key=lambda minute: _distance(now, minute, minute + minutes))
+
+
+def _nearby_repeats(scenario: Scenario) -> tuple[int, ...]:
+    """Return this repeat, the next and the last, in the order in which they are preferred."""
+    period = scenario.period
+    return (0, period.repeat_days, -period.repeat_days) if period.repeats else (0,)
+
+
+def _distance(minute: float, start: float, end: float) -> float:
+    return max(0.0, start - minute, minute - end)
 
 
 def minute_of(text: str, scenario: Scenario, option: str) -> float:

@@ -1,5 +1,6 @@
 """Drawing delays from a running log, a whole logged day at a time."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,11 +12,13 @@ from numpy.typing import NDArray
 from scenarios.model import DAY
 from scenarios.scenario import Scenario
 from scenarios.tables.running_log import RunningLog
+from scenarios.tolerances import EPSILON
 
 Floats = NDArray[np.float64]
 FEWEST_OWN = 3  # records from which a train is known to have habits of its own
 LATE_MINUTES = 60
 _BUSY_DAY = 0.75  # of the median day's trains: a smaller day is too easily a bad one to be counted
+_NEGLIGIBLE_CORRELATION = 0.02  # less than a year's log could tell from none
 
 
 def _key(number: str) -> str:
@@ -35,6 +38,9 @@ class LoggedDays:
 
     A train takes its own record of that day. With none, it takes that of another train of the day. If it has habits
     of its own, it takes only that record's rank, and its own delay of that rank.
+
+    Trains that copy from a day with few records would be more alike than the log shows trains to be. So a share of
+    them takes a record of any day instead.
     """
 
     def __init__(self, scenario: Scenario, log: RunningLog) -> None:
@@ -46,6 +52,7 @@ class LoggedDays:
         below = np.searchsorted(ordered, self._delays, "left")
         up_to = np.searchsorted(ordered, self._delays, "right")
         self._ranks = np.array([below, up_to]) / len(ordered)
+        self._same_day_share = _same_day_share(self._ranks.mean(axis=0), self._days)
         records = defaultdict(list)
         for record, number in enumerate(log.trains):
             records[_key(number)].append(record)
@@ -64,7 +71,7 @@ class LoggedDays:
     def minutes(self, of_day: Floats, of_train: Floats, of_rank: Floats) -> Floats:
         """Turn three uniform draws for each run into its delay. The first is the same for all the runs of a day."""
         days = self._days[(of_day * len(self._days)).astype(np.int64)]
-        others = self._firsts[days] + (of_train * self._sizes[days]).astype(np.int64)
+        others = self._other_records(days, of_train)
         delays: Floats = self._delays[others]
         low, high = self._ranks[:, others]
         ranks = low + of_rank * (high - low)
@@ -74,6 +81,40 @@ class LoggedDays:
             at = np.minimum(np.searchsorted(own_days, days[:, columns]), len(own) - 1)
             delays[:, columns] = np.where(own_days[at] == days[:, columns], own[at], delays[:, columns])
         return delays
+
+    def _other_records(self, days: NDArray[np.int64], of_train: Floats) -> NDArray[np.int64]:
+        """Pick a record for each run: one of its own logged day, or one of any."""
+        share = self._same_day_share
+        of_same_day = self._firsts[days] + of_train / max(share, EPSILON) * self._sizes[days]
+        of_any_day = (of_train - share) / max(1 - share, EPSILON) * len(self._days)
+        picked = np.where(of_train < share, of_same_day, of_any_day).astype(np.int64)
+        return np.minimum(picked, len(self._days) - 1)
+
+
+def _same_day_share(ranks: Floats, days: NDArray[np.int64]) -> float:
+    """Return how often a train must copy from its own day, for two trains to be as alike as two of a logged day.
+
+    Two that both copy from a day of n records have the log's own correlation r, and one time in n the very same
+    record. So they correlate by r + (1 - r) / n, and the square of the share brings that down to r.
+    """
+    correlation = _intraclass_correlation(ranks, days)
+    same_record = len(np.bincount(days)) / len(days)
+    added = (1 - correlation) * same_record
+    return 1.0 if added < _NEGLIGIBLE_CORRELATION else math.sqrt(correlation / (correlation + added))
+
+
+def _intraclass_correlation(values: Floats, days: NDArray[np.int64]) -> float:
+    """Estimate how alike two records of one day are, by one-way analysis of variance. It is 0 if that is unknown."""
+    sizes = np.bincount(days)
+    records = len(days)
+    if not 1 < len(sizes) < records:
+        return 0.0
+    means = np.bincount(days, values) / sizes
+    between = (sizes * (means - values.mean()) ** 2).sum() / (len(sizes) - 1)
+    within = ((values - means[days]) ** 2).sum() / (records - len(sizes))
+    usual_size = (records - (sizes**2).sum() / records) / (len(sizes) - 1)
+    total = between + (usual_size - 1) * within
+    return float(max(0.0, between - within) / total) if total > EPSILON else 0.0
 
 
 class Spread(NamedTuple):
