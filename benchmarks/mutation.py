@@ -41,7 +41,18 @@ OPERATORS = [
 # Tests of reading, writing, the optimizer and the console, which are left out for speed. That can only lower the score.
 UNRELATED = ("bad_input", "browser", "cells", "commands", "move_limits", "optimizer", "output_safety", "package")
 UNRELATED += ("planners_files", "python_input", "reading", "reference", "released", "workbooks", "workers", "writing")
-QUICKEST = ("rules", "measures", "replay", "known_cases", "findings", "crews", "servers", "railway", "verdict")
+QUICKEST = (
+    "rules",
+    "measures",
+    "faults",
+    "replay",
+    "known_cases",
+    "findings",
+    "crews",
+    "servers",
+    "railway",
+    "verdict",
+)
 SECONDS = 400  # after which a mutant is taken to hang, which counts as caught
 
 

@@ -8,7 +8,7 @@ from sim.verdict import targets
 from sim.verdict.naming import a_few, blocks_of, run_name
 from sim.wording import Phrase, some, when, where
 
-_OVERLONG = 1.5  # standard trains. Real ones vary, but few lines have room for half as much again.
+_OVERLONG = 2  # standard trains. Real ones vary widely, but hardly a line has room for twice the usual length.
 
 
 def remarks(journeys: Journeys) -> Iterator[Phrase]:
