@@ -9,7 +9,7 @@ from scenarios.errors import listed, quote, refusal, require_between
 from scenarios.limits import MAX_TRAINS
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
-from scenarios.tables.plans import PlanLike, load_plan, trains_called
+from scenarios.tables.plans import PlanLike, load_plan, plan_in_trains, trains_called
 
 # "TRAIN" or "TRAIN=YARD", several of those, or a mapping of train to yard. No yard means the starting plan's.
 Pins = str | Iterable[str] | Mapping[str, str | None]
@@ -54,9 +54,12 @@ def moves_between(start: Mapping[str, str], plan: Mapping[str, str]) -> list[Mov
 
 
 def read_move_limits(scenario: Scenario, plan: PlanLike | None, max_moves: int | None, pins: Pins | None) -> MoveLimits:
+    """Check the limits on what a search may change. Those that need a plan take the trains' own if none is given."""
     start = None if plan is None else load_plan(scenario, plan)
     pinned: dict[str, str] = {}
     wishes = list(pins.items()) if isinstance(pins, Mapping) else _split(scenario, pins)
+    if start is None and (max_moves is not None or any(yard is None for _, yard in wishes)):
+        start = plan_in_trains(scenario)
     if len(wishes) > MAX_TRAINS:
         raise refusal("pin", f"over the limit of {MAX_TRAINS:,} pins", "Pin each train once.")
     for train, yard in wishes:

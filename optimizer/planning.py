@@ -7,7 +7,7 @@ from scenarios.model import Plan
 from scenarios.scenario import Scenario
 from scenarios.tables.checking import checked
 from scenarios.tables.origins import Origin
-from scenarios.tables.plans import PlanLike, TracedPlan, load_plan
+from scenarios.tables.plans import PlanLike, TracedPlan, load_plan, plan_in_trains, stored_plan_names
 
 ONLY_PLAN = "the only one possible"
 PLAN_SECONDS = 30.0
@@ -18,7 +18,7 @@ class NoPlanError(RuntimeError):
 
 
 def resolve_plan(scenario: Scenario, plan: PlanLike | None, seed: int, seconds: float = PLAN_SECONDS) -> Plan:
-    """The given plan, or else TSCOP's best within the time.
+    """Return the given plan, or that of the trains' yard column, or else TSCOP's best within the time.
 
     If TSCOP finds none, the exact model gets as long again. Where none exists it gives the plan with the least
     overload, so that the replay can show the damage.
@@ -26,15 +26,16 @@ def resolve_plan(scenario: Scenario, plan: PlanLike | None, seed: int, seconds: 
     require_between("plan seconds", seconds, 0.001, 1_000_000)
     if plan is not None:
         return load_plan(scenario, plan)
-    if only := _only_plan(checked(scenario)):
-        return only
+    if known := plan_in_trains(checked(scenario)) or _only_plan(scenario):
+        return known
     solution = solve_within(scenario, "tscop", seed=seed, time_limit=seconds, or_fewest_transfers=True)
     if solution.plan is None and exact_fits(scenario):
         solution = solve_within(scenario, "exact", seed=seed, time_limit=seconds, or_fewest_transfers=True)
     found = solution.plan or (solution.diagnosis.nearest_plan if solution.diagnosis else None)
     if found is None:
         raise NoPlanError("No plan was found. Run optimize with --method exact and a longer --time-limit.")
-    return TracedPlan(found, found.name, Origin(hurried=solution.seconds >= seconds))
+    origin = Origin(hurried=solution.seconds >= seconds, is_made=True, stored_plans=stored_plan_names(scenario))
+    return TracedPlan(found, found.name, origin)
 
 
 def best_possible(scenario: Scenario, seconds: float) -> Solution | None:

@@ -1,6 +1,8 @@
 """Problems with input: where each is, what is wrong and how to mend it."""
 
+import csv
 import difflib
+import io
 import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +10,7 @@ from dataclasses import dataclass, replace
 from scenarios.limits import MAX_PROBLEMS
 
 ADD_OR_CORRECT = "Add it there, or correct the name."
+BLANK = "(blank)"  # in `only` of the columns table, for the rows that have no value
 _LONGEST_QUOTE = 60  # characters of a user's text in a message
 _MOST_COMPARED = 200  # names that difflib is given, as it is slow
 
@@ -80,11 +83,27 @@ def require_between(name: str, value: float, low: float, high: float) -> None:
 
 
 class Unread(str):
-    """The note on a column that was passed over, though it may hold what the `missing` columns should."""
+    """The note on input that was passed over, though it may matter. It gives the warning `unread_input`.
 
+    Its `kind` is a "column" or a "table" that could be what is `missing`, a "flag" that may say which rows apply, or a
+    "doubt" about some rows. `line` and `ignoring_line` are the rows of the columns table that would settle it.
+    """
+
+    kind: str
     file: str
-    header: str
-    missing: list[str]
+    header: str = ""
+    missing: Sequence[str] = ()
+    line: str = ""
+    ignoring_line: str = ""
+    needs_metres: bool = False  # it is a length, and the setting wagon_metres is missing too
+    hint: str = ""  # for a doubt
+
+
+def columns_line(table: str, header: str, means: str, only: str = "") -> str:
+    """Write a row of the columns table, as it would stand in a CSV file."""
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow([table, header, means, only])
+    return line.getvalue()
 
 
 class Problems:
@@ -107,12 +126,42 @@ class Problems:
     def note(self, text: str) -> None:
         self.notes[text] = None
 
-    def unread(self, file: str, header: str, missing: list[str]) -> None:
-        note = Unread(f"{file}: column {quote(header)} is not used")
-        note.file = file
+    def unread_column(self, file: str, table: str, header: str, missing: list[str], needs_metres: bool = False) -> None:
+        """Note a column that could be one of those that its table is `missing`, of which the first is the likeliest."""
+        note = self._unread("column", file, f"{file}: column {quote(header)} is not used")
         note.header = header
         note.missing = missing
+        note.line = columns_line(table, header, missing[0])
+        note.ignoring_line = columns_line(table, header, "ignore")
+        note.needs_metres = needs_metres
+
+    def unread_flag(self, file: str, table: str, header: str, kept: str) -> None:
+        """Note a column that may say that only the rows with the value `kept` apply."""
+        note = self._unread("flag", file, f"{file}: column {quote(header)} is not used")
+        note.header = header
+        note.line = columns_line(table, header, "", kept or BLANK)
+        note.ignoring_line = columns_line(table, header, "ignore")
+
+    def unread_table(self, file: str, name: str, table: str) -> None:
+        """Note a file or sheet with this name that could be a missing table."""
+        note = self._unread("table", file, f"{file} is not a table of the scenario and is not used")
+        note.missing = [table]
+        note.line = columns_line(name, "", table)
+        note.ignoring_line = columns_line(name, "", "ignore")
+
+    def doubt(self, file: str, text: str, hint: str) -> None:
+        """Note rows that were read in one way, and may have been meant in another."""
+        self._unread("doubt", file, f"{file} {text}").hint = hint
+
+    def _unread(self, kind: str, file: str, text: str) -> Unread:
+        """Add a note that is a warning, in place of any plain one with the same text unless that is a warning too."""
+        note = Unread(text)
+        note.kind = kind
+        note.file = file
+        if not any(isinstance(other, Unread) for other in self.notes if other == text):
+            self.notes.pop(text, None)
         self.note(note)
+        return note
 
     def add(self, place: Place, cause: str, hint: str, kind: str | None = None) -> None:
         """Problems of one column have one cause if they read the same, or are given the same `kind`."""

@@ -20,3 +20,5 @@ MAX_PERIOD_DAYS = 366
 MAX_WARMUP_DAYS = 30
 MAX_PROBLEMS = 500
 MAX_REHUMP_SHARE = 100  # a wagon can be humped again many times, so this share can pass 1
+MAX_COLUMNS_ROWS = 1_000
+MAX_WAGON_METRES = 100

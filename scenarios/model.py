@@ -122,6 +122,7 @@ class Train:
     departure: float | None = added(None)  # of a through train, whose `minute` is its arrival
     weekday: int | None = added(None)  # in a repeating week, from 0 for Monday
     fixed_yard: str | None = added(None)  # the only yard that a plan may give it
+    yard: str | None = added(None, version=3)  # in the plan that the trains table itself gives
 
     @property
     def directions(self) -> tuple[str, ...]:
@@ -257,6 +258,7 @@ class Settings:
     stated: tuple[str, ...] = ()
     hump_order: str = added("arrival")
     max_rehump_share: float = added(_DefaultFloat(0.2), version=3)
+    wagon_metres: float | None = added(None, version=3)
 
     def __post_init__(self) -> None:
         """Add to `stated` each target, and the warm-up, that is given in Python at its default value."""
@@ -272,6 +274,17 @@ class Settings:
     def is_stated(self, name: str) -> bool:
         """Whether a setting was given, in the settings table or in Python."""
         return name in self.stated or getattr(self, name) != getattr(Settings, name)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """A user's header: the column that it `means`, or "ignore" or None, and the `only` values whose rows are kept."""
+
+    table: str
+    header: str
+    means: str | None
+    only: tuple[str, ...]
+    place: Place
 
 
 class Plan(Mapping[str, str]):

@@ -23,6 +23,7 @@ from scenarios.model import (
     Handling,
     Link,
     LoadingPoint,
+    Meaning,
     Settings,
     Shift,
     Site,
@@ -67,6 +68,7 @@ class Scenario:
         resources: The shifts of crews and engines.
         stock: The wagons in the bowls when a dated period begins.
         idle_trains: Trains that are timetabled with no wagons, and so do not run.
+        meanings: What the columns table says of the user's own headers.
         connections: The booking: which outbound train each cut of transit wagons is meant for.
         digest: A fingerprint of the content, the same however the files were saved.
     """
@@ -87,6 +89,7 @@ class Scenario:
     resources: tuple[Shift, ...] = added(())
     stock: tuple[Stock, ...] = added(())
     idle_trains: tuple[Train, ...] = added(())  # timetabled, but with no wagons, so that they do not run
+    meanings: tuple[Meaning, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.yards)} yards, {len(self.trains)} trains, {self.period}>"

@@ -50,8 +50,8 @@ def bad_days(disturbance):
         "train,planned,actual / 1,2026-03-01 23:50,24:20 / 2,00:10,2026-03-01 23:55",
         "train,planned,actual / 1,2026-03-01T23:50+01:00,2026-03-01T23:20Z / 2,2026-03-02 00:10,23:55",
         "Arrivals in March / train,date,delay (h) / 1,2026-03-01,0.5 / 2,2026-03-02,-0.25",
-        "train,planned,actual,delay_minutes / 1,2026-03-01 23:50,00:20,99 / 3,2026-03-02 00:00,Cancelled, / "
-        "4,2026-03-02 00:05,, / 2,2026-03-02 00:10,23:55,99",
+        "train,planned,actual,delay_minutes / 1,2026-03-01 23:50,00:20,30 / 3,2026-03-02 00:00,Cancelled, / "
+        "4,2026-03-02 00:05,, / 2,2026-03-02 00:10,23:55,-15",
     ],
 )
 def test_a_log_is_read_as_people_keep_it(tmp_path, text):
@@ -105,7 +105,10 @@ def test_a_log_that_cannot_be_read_is_refused(tmp_path, text, message):
 
 
 def test_a_plain_column_is_pooled_whatever_stands_beside_it(tmp_path):
-    plain, named = read(tmp_path, "delay_minutes / 5 / -3 / 40"), read(tmp_path, "train,delay / R1,40 / R2,5 / R1,-3")
+    plain, named = (
+        read(tmp_path, "delay_minutes / 5 / -3 / 40"),
+        read(tmp_path, "remark,delay / snow,40 / none,5 / snow,-3"),
+    )
     expected = draws(observed([5, -3, 40])).delay_minutes(3)
     assert all(np.array_equal(draws(observed(found)).delay_minutes(3), expected) for found in (plain, named))
 

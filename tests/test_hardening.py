@@ -95,7 +95,7 @@ def test_with_no_plan_on_paper_there_is_none_to_harden():
 
 def test_the_clock_by_hand():
     closed = build(TWO_YARDS, trains="R1,inbound,w,,08:00 / F1,outbound,,e,14:00", closures="B,makeup,13:00,13:30")
-    surrogate = SurrogateModel(Model(AssignmentProblem(closed)))
+    surrogate = SurrogateModel(Model(AssignmentProblem(closed)), sim.Disturbance())
     # Back from 14:00: departure 15, makeup 25 and its closure 30, humping 20, the way 30, gathering 84, and 50 at A.
     assert [way.slack for way in surrogate.ways] == [pytest.approx(360 - 15 - 25 - 30 - 20 - 30 - 84 - 50)]
     days = {

@@ -78,7 +78,7 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def read_csv(path: Path, table: Table) -> Grid:
+def read_csv(path: Path, table: Table, most_rows: int | None = None) -> Grid:
     """Read delimited text, with the delimiter under which the table's header makes most sense."""
     data = read_bytes(path)
     try:
@@ -86,7 +86,7 @@ def read_csv(path: Path, table: Table) -> Grid:
     except ValueError as error:
         raise refusal(path.name, str(error), 'Save it as "CSV UTF-8".') from None
     delimiter = max(",;\t|", key=lambda candidate: _header_fit(text, candidate, table))
-    return make_grid(path.name, enumerate(_records(text, delimiter, path.name), 1), delimiter)
+    return make_grid(path.name, enumerate(islice(_records(text, delimiter, path.name), most_rows), 1), delimiter)
 
 
 def _records(text: str, delimiter: str, label: str) -> Iterator[list[Cell]]:

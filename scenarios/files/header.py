@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 from scenarios.errors import Place, Problems, closest, quote
 from scenarios.files.cells import Cell, text_of
+from scenarios.files.context import Context
 from scenarios.files.grids import HEADER_SEARCH_ROWS, Grid
 from scenarios.files.headings import Heading, parse_heading, spellings
 from scenarios.files.schema import Column, Table, fold
-from scenarios.files.units import parse_unit
+from scenarios.files.units import is_length, parse_unit
 from scenarios.files.values import kind_of
 
 Body = list[tuple[int, list[Cell]]]
@@ -90,7 +91,7 @@ def _joined(
     return [one or other for one, other in zip(texts, row, strict=True)], joined
 
 
-def match_columns(header: Header, table: Table, problems: Problems) -> None:
+def match_columns(header: Header, table: Table, context: Context, problems: Problems) -> None:
     """Fill in the header's columns. One that is named plainly goes before one that says more."""
     taken: dict[Column, int] = {}
     named = [(i, heading) for i, heading in enumerate(header.headings) if heading]
@@ -98,8 +99,12 @@ def match_columns(header: Header, table: Table, problems: Problems) -> None:
         column = heading.column
         if column.kind == "time" and not column.written and not _holds_times(header.cells(i), header):
             continue
+        if not _is_meant(heading, header.texts[i], header.cells(i), context):
+            continue
         if column not in taken:
             taken[column] = i
+        elif column.version > 2 or column.name == "hours":  # files that have two opened before there was one
+            continue
         elif heading.plain or not dict(named)[taken[column]].plain:
             problems.add(header.place.at(column.name), "the column stands twice", "Remove or rename one of them.")
     header.columns = dict(sorted((i, column) for column, i in taken.items()))
@@ -108,6 +113,8 @@ def match_columns(header: Header, table: Table, problems: Problems) -> None:
         spelling: column.name
         for spelling, column in spellings(table).items()
         if column not in taken
+        and column.version <= 2
+        and column.name != "hours"
         and (column.written or spelling == fold(column.name))
         and not (has_time and column.kind == "time" and not column.written)
     }
@@ -120,7 +127,7 @@ def match_columns(header: Header, table: Table, problems: Problems) -> None:
             meant := closest(fold(re.split(r"[(\[（\n]", text)[0]), absent, _SPELLING_CUTOFF)
         ):
             if table.column(absent[meant]).version > 1:  # files that have such a column opened before there was one
-                problems.unread(header.place.file, " ".join(text.split()), [absent[meant]])
+                problems.unread_column(header.place.file, table.name, " ".join(text.split()), [absent[meant]])
                 continue
             header.misspelt.add(absent[meant])
             problems.add(
@@ -130,6 +137,18 @@ def match_columns(header: Header, table: Table, problems: Problems) -> None:
             )
         else:
             header.unknown.append(i)
+
+
+def _is_meant(heading: Heading, text: str, cells: Sequence[Cell], context: Context) -> bool:
+    """Whether a column is what its header could mean.
+
+    A yard column of trains must name yards, and a header such as Max length needs the length of a wagon.
+    """
+    column = heading.column
+    if column.name == "yard" and column.version > 2:
+        return any(text_of(cell) in context.yards for cell in cells)
+    is_named_in_wagons = any(fold(name) in fold(text) for name in (column.name, *column.aliases.split()))
+    return is_named_in_wagons or not is_length(heading.unit) or not column.in_metres or bool(context.wagon_metres)
 
 
 def _holds_times(cells: Sequence[Cell], header: Header) -> bool:

@@ -51,6 +51,12 @@ def parse_heading(text: str, table: Table) -> Heading | None:
     return parse_heading(below, table) if below and not parse_unit(below) else None
 
 
+def unit_in_brackets(text: str) -> str:
+    """Return the unit that any header gives in brackets, as "m" in "Length (m)", or "" if it gives none."""
+    parts = (inside for inside, _ in _BRACKETED.findall(unicodedata.normalize("NFKC", text)))
+    return next((part for part in parts if parse_unit(part)), "")
+
+
 def _unit_in(rest: str, column: Column, table: Table) -> str | None:
     """What follows a column's name, less that name in the other language. None if it makes it another name."""
     bracketed_parts = [inside or line for inside, line in _BRACKETED.findall(rest)]

@@ -1,17 +1,25 @@
 """Cells that stand for others: merged ones, values written only on their first row, and a matrix of consists."""
 
+import re
 from collections.abc import Mapping
 
 from scenarios.errors import Problems, listed, quote
 from scenarios.files.cells import Cell, Unreadable, text_of
+from scenarios.files.contents import counts_rows
 from scenarios.files.header import Header
-from scenarios.files.headings import parse_heading
+from scenarios.files.headings import parse_heading, unit_in_brackets
 from scenarios.files.schema import CONSISTS, TRAINS, Column, fold
 from scenarios.files.values import is_blank, kind_of
 
 _DITTO = {"〃", "同上", "ditto", '"', "''", "″"}
 _ALL = {"all", "x", "×", "*", "✓", "√", "全部"}
 _TOTALS = {"total", "totals", "sum", "grandtotal", "合计", "总计", "小计"}
+# Headers in a matrix that say something about the whole train, and are no block.
+_ABOUT_THE_TRAIN = re.compile(
+    r"\b(totals?|sum|weight|mass|tonnage|tonnes|length|axles)\b|^(no|nr|row|line|index|seq|id|#)\.?( no\.?)?$|^unnamed"
+    r"|合计|总计|小计|总重|重量|换长|长度|轴数|序号"
+)
+_FEWEST_ROWS = 3  # beyond which 1, 2, 3 and so on are surely not counts of wagons
 MATRIX = "a matrix with trains down and blocks across"
 
 
@@ -71,7 +79,10 @@ def unpivot(header: Header, problems: Problems) -> bool:
     """Turn a matrix of consists into a row for each count. False if the table is no such matrix."""
     names = {column.name: i for i, column in header.columns.items()}
     blocks = [i for i in header.unknown if _is_block(header.texts[i], header.cells(i))]
-    if "train" not in names or "block" in names or header.misspelt or not blocks:
+    if "train" not in names or "block" in names or header.misspelt:
+        return False
+    blocks = [i for i in blocks if not _is_sum_of_others(header, i, blocks)]
+    if not blocks:
         return False
     if "wagons" in names and not all(_adds_up(cells, names["wagons"], blocks) for _, cells in header.body):
         return False
@@ -97,10 +108,27 @@ def unpivot(header: Header, problems: Problems) -> bool:
 
 
 def _is_block(text: str, cells: list[Cell]) -> bool:
-    if not text or fold(text) in _TOTALS or parse_heading(text, TRAINS):
+    if (
+        not text
+        or _ABOUT_THE_TRAIN.search(text.casefold())
+        or parse_heading(text, TRAINS)
+        or unit_in_brackets(text) not in ("", "wagons", "辆")
+    ):
+        return False
+    if len(cells) > _FEWEST_ROWS and counts_rows(cells):
         return False
     cells = [cell for cell in cells if not is_blank(cell, None)]
     return 2 * sum(kind_of(cell) == "number" or text_of(cell).lower() in _ALL for cell in cells) > len(cells)
+
+
+def _is_sum_of_others(header: Header, total: int, blocks: list[int]) -> bool:
+    """Whether a column under any header holds each train's total, which some row shows by adding up several."""
+    others = [i for i in blocks if i != total]
+    counted = [cells for _, cells in header.body if any(text_of(cells[i]).isdecimal() for i in others)]
+    has_several = any(sum(text_of(cells[i]).isdecimal() for i in others) > 1 for cells in counted)
+    return has_several and all(
+        text_of(cells[total]).isdecimal() and _adds_up(cells, total, others) for cells in counted
+    )
 
 
 def _adds_up(cells: list[Cell], total: int, blocks: list[int]) -> bool:

@@ -10,6 +10,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from scenarios.errors import printable
 
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 Rows = Sequence[Sequence[object]]
 
 
@@ -44,7 +45,9 @@ def _filled(sheet: str, rows: Rows) -> str:
 
 def _text(value: str) -> str:
     """The format reads _x0041_ as "A", so text that looks like that is written in pieces."""
-    value = printable(f"'{value}" if value.startswith("'") else value)  # the reader takes one off
+    if value.startswith("'"):
+        value = f"'{value}"  # the reader takes one off
+    value = _NOT_IN_XML.sub(lambda character: printable(character[0]), value)
     pieces = [f'<t xml:space="preserve">{escape(piece)}</t>' for piece in re.split("(?<=_)(?=x[0-9A-Fa-f]{4}_)", value)]
     return (
         f'<c t="inlineStr"><is>{"".join(f"<r>{piece}</r>" for piece in pieces) if pieces[1:] else pieces[0]}</is></c>'

@@ -10,6 +10,7 @@ from odfdo import Document
 
 from scenarios.files.cells import EPOCH_1900, NEVER_CALCULATED, Cell, Look, Quantity, error_cell, time_cell
 from scenarios.files.numbers import split_unit
+from scenarios.files.ods_formats import looks_by_style
 from scenarios.files.sheets import RawSheet, open_archive
 from scenarios.files.units import parse_unit
 from scenarios.limits import MAX_COLUMNS
@@ -17,15 +18,17 @@ from scenarios.limits import MAX_COLUMNS
 # LibreOffice may write a minute of -1 as "0-1".
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:0?(-?\d+)M)?(?:([\d.]+)S)?")
 _SHOWN_CLOCK = re.compile(r"(\d+) ?[:时]\d+分?(:\d+|\d+秒)?")
+_SPACING = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
 
 
 class OdsBook:
     def __init__(self, name: str, data: bytes) -> None:
-        open_archive(name, data)
+        archive = open_archive(name, data)
         document = Document(io.BytesIO(data))
         self._tables: dict[str, Any] = {
             t.attributes["table:name"]: t for t in document.body.get_elements("table:table")
         }
+        self._looks = looks_by_style(document, has_styles="styles.xml" in archive.namelist())
         unseen = document.content.get_elements("//style:style[style:table-properties/@table:display='false']")
         styles = {style.attributes["style:name"] for style in unseen}
         self.hidden = {
@@ -36,40 +39,45 @@ class OdsBook:
         table = self._tables[title]
         position = 0
         sheet = RawSheet((), [], [], [])
+        column_styles: dict[int, str] = {}
         for column in table.get_elements("descendant::table:table-column"):
             count = int(column.attributes.get("table:number-columns-repeated", 1))
             if _is_hidden(column):
                 sheet.hidden_columns.append(range(position, position + count))
+            style = column.attributes.get("table:default-cell-style-name", "")
+            column_styles |= dict.fromkeys(range(position, min(position + count, MAX_COLUMNS)), style)
             position += count
-        return sheet._replace(rows=_rows(table, sheet))
+        return sheet._replace(rows=self._rows(table, sheet, column_styles))
+
+    def _rows(self, table: Any, sheet: RawSheet, column_styles: dict[int, str]) -> Iterator[tuple[int, list[Cell]]]:
+        number = 1
+        for row in table.get_elements("descendant::table:table-row"):
+            cells: list[Cell] = []
+            for element in row.children:
+                given = element.attributes
+                rows, columns = (int(given.get(f"table:number-{way}-spanned", 1)) for way in ("rows", "columns"))
+                if rows * columns > 1:
+                    sheet.merges.append((number, len(cells), number + rows - 1, len(cells) + columns - 1))
+                look = self._looks.get(given.get("table:style-name") or column_styles.get(len(cells), ""))
+                cell = _cell(element, given, look) if element.tag == "table:table-cell" else ""
+                cells += [cell] * min(int(given.get("table:number-columns-repeated", 1)), MAX_COLUMNS + 1)
+            count = int(row.attributes.get("table:number-rows-repeated", 1))
+            if _is_hidden(row):
+                sheet.hidden_rows.append(range(number, number + count))
+            while cells and cells[-1] == "":
+                cells.pop()
+            if cells:
+                yield from ((number + i, cells) for i in range(count))
+            number += count
 
 
 def _is_hidden(element: Any) -> bool:
     return bool(element.attributes.get("table:visibility", "visible") != "visible")
 
 
-def _rows(table: Any, sheet: RawSheet) -> Iterator[tuple[int, list[Cell]]]:
-    number = 1
-    for row in table.get_elements("descendant::table:table-row"):
-        cells: list[Cell] = []
-        for element in row.children:
-            given = element.attributes
-            rows, columns = (int(given.get(f"table:number-{way}-spanned", 1)) for way in ("rows", "columns"))
-            if rows * columns > 1:
-                sheet.merges.append((number, len(cells), number + rows - 1, len(cells) + columns - 1))
-            cell = _cell(element, given) if element.tag == "table:table-cell" else ""
-            cells += [cell] * min(int(given.get("table:number-columns-repeated", 1)), MAX_COLUMNS + 1)
-        count = int(row.attributes.get("table:number-rows-repeated", 1))
-        if _is_hidden(row):
-            sheet.hidden_rows.append(range(number, number + count))
-        if any(cell != "" for cell in cells):
-            yield from ((number + i, cells) for i in range(count))
-        number += count
-
-
-def _cell(element: Any, given: dict[str, str]) -> Cell:
+def _cell(element: Any, given: dict[str, str], look: Look | None) -> Cell:
     kind = given.get("office:value-type")
-    text = "\n".join(p.inner_text.rstrip("\n") for p in element.get_elements("text:p"))
+    text = "\n".join(_plain_text(paragraph) for paragraph in element.get_elements("text:p"))
     if "table:formula" in given:
         if text.startswith(("#", "Err:")):
             return error_cell(text)
@@ -82,20 +90,34 @@ def _cell(element: Any, given: dict[str, str]) -> Cell:
             return text
         return Quantity(value, unit) if kind != "percentage" and parse_unit(unit) else value
     if kind in ("date", "time"):
-        return _time(given, text)
-    return given.get("office:string-value") or text
+        return time_cell(_days(given), look or _look_of_text(text, kind), EPOCH_1900)
+    return (given.get("office:string-value") or text).strip()
 
 
-def _time(given: dict[str, str], text: str) -> Cell:
-    clock = _SHOWN_CLOCK.search(text)
-    seconds = not clock or bool(clock[2])
+def _plain_text(element: Any) -> str:
+    """Return an element's text alone. odfdo's own would write a link as Markdown."""
+    parts = [_SPACING.get(element.tag) or element.text or ""]
+    for child in element.children:
+        parts += [_plain_text(child), child.tail or ""]
+    return "".join(parts)
+
+
+def _days(given: dict[str, str]) -> float:
+    """Return a date or a time as a spreadsheet counts it."""
     if "office:date-value" in given:
-        days = (datetime.fromisoformat(given["office:date-value"]).replace(tzinfo=None) - EPOCH_1900) / timedelta(1)
-        shows_date = not clock or bool(re.search(r"\d", _SHOWN_CLOCK.sub("", text)))
-        return time_cell(days, Look(shows_date, bool(clock), seconds=seconds), EPOCH_1900)
+        return (datetime.fromisoformat(given["office:date-value"]).replace(tzinfo=None) - EPOCH_1900) / timedelta(1)
     match = _DURATION.fullmatch(given["office:time-value"])
     if match is None:
         raise ValueError
     days = sum(float(part or 0) / size for part, size in zip(match.groups()[1:], (1, 24, 1440, 86_400), strict=True))
-    look = Look(False, True, not clock or int(clock[1]) >= 24, seconds)
-    return time_cell(-days if match[1] else days, look, EPOCH_1900)
+    return -days if match[1] else days
+
+
+def _look_of_text(text: str, kind: str) -> Look:
+    """Tell from its text what a cell with no format shows, as programs that write no styles leave it."""
+    clock = _SHOWN_CLOCK.search(text)
+    seconds = not clock or bool(clock[2])
+    if kind == "date":
+        shows_date = not clock or bool(re.search(r"\d", _SHOWN_CLOCK.sub("", text)))
+        return Look(shows_date, bool(clock), seconds=seconds)
+    return Look(date=False, time=True, elapsed=not clock or int(clock[1]) >= 24, seconds=seconds)

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from scenarios.errors import Place, Problems, listed, quote
-from scenarios.files import layouts, units
+from scenarios.files import joined_columns, layouts, units
 from scenarios.files.cells import Cell, text_of
+from scenarios.files.context import Context
 from scenarios.files.grids import Grid
 from scenarios.files.header import Header, find_header, match_columns, missing_columns
 from scenarios.files.non_data_rows import drop_non_data_rows
@@ -15,7 +16,11 @@ from scenarios.files.numbers import CellError
 from scenarios.files.schema import CONSISTS, Column, Table
 from scenarios.files.unread import note_unread
 from scenarios.files.values import Notation, is_blank, unit_shown, value_of
-from scenarios.files.weekdays import is_mask
+from scenarios.files.weekdays import is_mask, parse_days, write_days
+from scenarios.model import WEEK_DAYS
+
+_OTHER_ROWS = 500  # headers, remarks and totals that a table may have beyond its limit
+_ROWS_CALLED = {"trains": "trains", "resources": "shifts"}
 
 
 @dataclass
@@ -41,7 +46,7 @@ class Row:
         return {name: value for name, value in self.values.items() if name not in without}
 
 
-def read_rows(grid: Grid, table: Table, problems: Problems, usual_day_first: bool | None = None) -> list[Row] | None:
+def read_rows(grid: Grid, table: Table, problems: Problems, context: Context | None = None) -> list[Row] | None:
     """The table's rows, or None if its header is unusable."""
     for note in grid.notes:
         problems.note(note)
@@ -49,23 +54,26 @@ def read_rows(grid: Grid, table: Table, problems: Problems, usual_day_first: boo
         needed = ",".join(column.name for column in table.columns if column.required)
         problems.add(Place(grid.label), "the table is empty", f"Start it with a header row: {needed}.")
         return None
+    context = context or Context()
     header = find_header(grid, table)
-    match_columns(header, table, problems)
+    match_columns(header, table, context, problems)
     layouts.pad(header)
     found = ((cells[i], column) for _, cells in header.body for i, column in header.columns.items())
-    notation = Notation.of(found, grid.delimiter, usual_day_first)
+    notation = Notation.of(found, grid.delimiter, context)
     carried = {}
     if not grid.exact:
         totals = drop_non_data_rows(header, table, grid.merged, notation, problems)
         layouts.spread_merges(header, grid.merged)
         carried = layouts.carry_down(header, totals, problems)
+        joined_columns.join_weekdays(header, table, problems)
+        joined_columns.split_hours(header, table)
         if table is CONSISTS:
             layouts.unpivot(header, problems)
     for column in missing_columns(header, table):
         problems.add(header.place.at(column.name), "this required column is missing", "Add it to the header.")
     if any(column.required and column not in header.columns.values() for column in table.columns):
         return None
-    note_unread(header, table, problems)
+    note_unread(header, table, context, problems)
     rows = _start_rows(header, carried, problems)
     for position, column in header.columns.items():
         _read_column(rows, header, position, column, notation, exact=grid.exact, problems=problems)
@@ -106,8 +114,8 @@ def _read_column(
         for row, _ in rows:
             row.bad.add(column.name)
         return
-    if column.kind == "days" and _may_be_sunday([text_of(cells[position]) for _, cells in rows]):
-        problems.add(place, '"1" could be Monday, or 0000001 without its zeros', "Write Mon or Sun.")
+    if column.kind == "days":
+        _check_masks({row.place.row: text_of(cells[position]) for row, cells in rows}, place, problems)
     measured = [other for other in header.columns.values() if other.unit]
     faults: dict[tuple[str, ...], list[tuple[Row, CellError]]] = defaultdict(list)
     dashes: list[int | None] = []
@@ -116,7 +124,7 @@ def _read_column(
         own = unit
         if not exact and cell != "" and column.kind != "raw" and is_blank(cell, column):
             cell = ""
-            if column.limit:
+            if column.limit or column.kind == "days":
                 dashes.append(row.place.row)
         # A row's unit is for the columns that it suits. If it suits none, the first is refused.
         if row.unit and column.unit:
@@ -132,16 +140,40 @@ def _read_column(
         habit = len(alike) > 2 or not any(row[column.name] is not None for row, _ in rows)
         for row, fault in alike:
             problems.add(row.place.at(column.name), fault.args[0], fault.args[1], shape[0] if habit else None)
-    if dashes:
+    if dashes and column.limit:
         problems.note(f"{place.file} {listed('row', dashes)}: no {column.name} is given, so there is no limit")
+    elif dashes:
+        problems.note(f"{place.file} {listed('row', dashes)}: no days are given, so it is for every day")
 
 
-def _may_be_sunday(texts: list[str]) -> bool:
-    return "1" in texts and any(map(is_mask, texts))
+def _check_masks(texts: dict[int | None, str], place: Place, problems: Problems) -> None:
+    """Tell of running days that may be masks from which a spreadsheet has dropped the leading zeros."""
+    masks = {row: text for row, text in texts.items() if is_mask(text)}
+    if masks and "1" in texts.values():
+        problems.add(place, '"1" could be Monday, or 0000001 without its zeros', "Write Mon or Sun.")
+    if short := [row for row, text in masks.items() if len(text) < WEEK_DAYS]:
+        typed = masks[short[0]]
+        meant = f"{typed.zfill(WEEK_DAYS)}, which is {write_days(parse_days(typed))}" if "1" in typed else "no day"
+        problems.note(f"{place.file} {listed('row', short)}: a mask has under 7 places, so {typed} is read as {meant}")
+
+
+def check_row_count(grid: Grid, table: Table, problems: Problems) -> bool:
+    """Refuse a table that is far over its limit, before the time is spent on reading it."""
+    if len(grid.rows) <= table.most_rows + _OTHER_ROWS:
+        return True
+    number, _ = grid.rows[table.most_rows + 1]
+    what = _ROWS_CALLED.get(table.name, "rows")
+    problems.add(
+        Place(grid.label, number), f"over the limit of {table.most_rows:,} {what}", "Join some, or split the period."
+    )
+    return False
 
 
 def check_unit(unit: str, column: Column, place: Place, problems: Problems) -> bool:
     """Whether a header's unit can be used. A conversion gets a note."""
+    if column.in_metres and units.is_length(unit):
+        problems.note(f"{place.file}: {column.name} is converted from {quote(unit)} by wagon_metres")
+        return True
     try:
         factor = units.factor(unit, column.unit)
     except CellError as error:

@@ -41,6 +41,8 @@ class Column:
     tally: bool = False  # it counts things, so a cell merged over rows could be each one's or the sum
     version: int = 1  # of the format that it came with
     written: bool = True  # False for another way to give what some written column holds
+    in_metres: bool = False  # its wagons may be given as a length
+    has_weekday: bool = False  # its time may begin with one, as in Sat 14:00
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,7 @@ class Table:
     columns: tuple[Column, ...]
     required: bool = False
     version: int = 1
+    most_rows: int = limits.MAX_ROWS
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
@@ -86,12 +89,16 @@ KIND_WORDS = {
     "outbound": "始发 始发列车 出发 编发 自编",
     "through": "直通 直通列车 通过 无调中转",
 }
-STAGE_WORDS = {"arrival": "到达", "breakup": "解体", "makeup": "编组", "departure": "出发 发车"}
+STAGE_WORDS = {"arrival": "到达", "breakup": "解体 hump 驼峰", "makeup": "编组", "departure": "出发 发车"}
 ACTION_WORDS = {"set_off": "摘 摘车 摘下 甩车 detach drop", "pick_up": "挂 挂车 加挂 attach"}
 ORDER_WORDS = {"arrival": "到达顺序 先到先解", "urgency": "紧急程度 急用先解"}
+RESOURCE_KINDS = {"crew": "crews 班组 人员", "engine": "engines 机车 调机"}
 LOAD_WORDS = {"loaded": "重 重车", "empty": "空 空车"}
 LOCAL_WORDS = vocabulary({"local": "本地 地方 本站 本地作业车"})
 UNLIMITED_WORDS = vocabulary({"unlimited": "不限 无限"})
+ALL_WORDS = vocabulary({"all": "全部 所有"})
+IGNORE = "ignore"
+IGNORE_WORDS = vocabulary({IGNORE: "忽略"})
 EVERY_WORDS = vocabulary({"every": "每天 每日"})
 
 _YARD = Column("yard", "编组站 车站", required=True)
@@ -100,6 +107,7 @@ _SITE_YARD = replace(_YARD, carried=True)
 _DATE = Column("date", "日期", "date", written=False)
 _DAYS = Column("days", "开行日 星期 running_days weekdays", "days", version=2)
 _WAGONS = _count("wagons", "辆数 车数 货车辆数", limits.MAX_TRAIN_WAGONS, "wagons", tally=True, hints="wagon car 辆")
+_HOURS = Column("hours", "shift shift_hours working_hours time times 班次 时段 时间 工作时间", "raw", written=False)
 _STAGE = Column("stage", "阶段 作业 环节 作业阶段", "keyword", required=True, keywords=STAGE_WORDS, carried=True)
 
 YARDS = Table(
@@ -123,13 +131,22 @@ YARDS = Table(
             limits.MAX_CAPACITY,
             "wagons",
             limit=True,
-            stems="bowl",
+            stems="bowl bowl_length",
+            in_metres=True,
             hints="bowl stor 调车 容",
         ),
         _places("departure_tracks", "出发线 出发线数", "track road siding depart 线 道"),
         replace(_places("bowl_tracks", "调车线 调车线数", "track road siding bowl sort classif 调车 线 道"), version=2),
         _count(
-            "track_wagons", "每线容车数 股道容车数", limits.MAX_TRAIN_WAGONS, "wagons", low=1, limit=True, version=2
+            "track_wagons",
+            "每线容车数 股道容车数",
+            limits.MAX_TRAIN_WAGONS,
+            "wagons",
+            low=1,
+            limit=True,
+            version=2,
+            stems="track_length usable_length 有效长 股道长度",
+            in_metres=True,
         ),
     ),
     required=True,
@@ -171,7 +188,7 @@ TRAINS = Table(
             "time",
             written=False,
         ),
-        _WAGONS,
+        replace(_WAGONS, in_metres=True),
         _count(
             "max_wagons",
             "最大辆数 满轴辆数",
@@ -180,11 +197,15 @@ TRAINS = Table(
             low=1,
             limit=True,
             hints="max limit 最 满",
+            stems="max_length maximum_length 最大长度",
+            in_metres=True,
         ),
         _DAYS,
+        replace(_YARD, required=False, version=3),
         Column("fixed_yard", "固定编组站 固定车站 指定编组站", version=2),
     ),
     required=True,
+    most_rows=limits.MAX_TRAINS,
 )
 CONSISTS = Table(
     "consists",
@@ -228,8 +249,9 @@ CLOSURES = Table(
         _SITE_YARD,
         _STAGE,
         _DATE,
-        Column("start", "开始 开始时间 start_time", "time", required=True),
-        Column("end", "结束 结束时间 end_time", "time", required=True),
+        Column("start", "开始 开始时间 start_time", "time", required=True, has_weekday=True),
+        Column("end", "结束 结束时间 end_time", "time", required=True, has_weekday=True),
+        _HOURS,
         _DAYS,
     ),
 )
@@ -265,11 +287,13 @@ RESOURCES = Table(
         Column("works", "承担作业 作业", "names", required=True, may_be_blank=True),
         _count("count", "数量 人数 台数", limits.MAX_SERVERS, "a count", required=True, tally=True),
         _DATE,
-        Column("start", "开始 开始时间 上班 start_time", "time"),
-        Column("end", "结束 结束时间 下班 end_time", "time"),
+        Column("start", "开始 开始时间 上班 start_time", "time", has_weekday=True),
+        Column("end", "结束 结束时间 下班 end_time", "time", has_weekday=True),
+        _HOURS,
         replace(_DAYS, version=1),
     ),
     version=2,
+    most_rows=limits.MAX_SHIFTS,
 )
 STOCK = Table(
     "stock",
@@ -281,6 +305,7 @@ STOCK = Table(
         Column("since", "到达时间 起始时间", "time"),
     ),
     version=2,
+    most_rows=limits.MAX_STOCK_ROWS,
 )
 SCENARIO_TABLES = (
     YARDS,
@@ -296,10 +321,22 @@ SCENARIO_TABLES = (
     SETTINGS,
 )
 
+COLUMNS = Table(
+    "columns",
+    "列对照 对照表",
+    (
+        Column("table", "表", required=True, carried=True),
+        Column("header", "表头"),
+        Column("means", "含义"),
+        Column("only", "仅限"),
+    ),
+    version=3,
+    most_rows=limits.MAX_COLUMNS_ROWS,
+)
 PLAN = Table("plan", "方案", (_TRAIN, _DATE, _YARD))
 DELAYS = Table(
-    "delays",
-    "晚点",
+    "log",
+    "晚点 delays",
     (
         Column(
             "delay_minutes",
@@ -314,24 +351,39 @@ DELAYS = Table(
 )
 
 RUNNING_LOG = Table(
-    "delays",
-    "晚点 log 运行记录",
+    "log",
+    "晚点 delays 运行记录",
     (
         replace(_TRAIN, carried=True),
         _DATE,
         Column(
             "planned",
             "planned_time planned_arrival plan scheduled scheduled_time scheduled_arrival timetabled booked"
-            " 计划 图定 计划时刻 图定时刻 计划到达 图定到达 计划时间",
+            " 计划 图定 计划时刻 图定时刻 计划到达 图定到达 计划时间"
+            " 图定到达时间 计划到达时间 图定到达时刻 计划到达时刻",
             "time",
         ),
-        Column("actual", "actual_time actual_arrival arrived 实际 实际时刻 实际到达 实际时间", "time"),
+        Column(
+            "actual",
+            "actual_time actual_arrival arrived 实际 实际时刻 实际到达 实际时间 实际到达时间 实际到达时刻",
+            "time",
+        ),
         replace(DELAYS.columns[0], required=False),
     ),
 )
 
 SETTING_VALUES = (
-    _count("train_wagons", "列车编成辆数", limits.MAX_TRAIN_WAGONS, "wagons", low=1),
+    _count("train_wagons", "列车编成辆数", limits.MAX_TRAIN_WAGONS, "wagons", low=1, in_metres=True),
+    Column(
+        "wagon_metres",
+        "每车长度 wagon_meters",
+        "number",
+        low=1,
+        high=limits.MAX_WAGON_METRES,
+        unit="metres",
+        stems="wagon_length",
+        version=3,
+    ),
     _cost("wagon_km_cost", "车公里费用", "money a wagon-km"),
     _cost("wagon_hour_cost", "车小时费用", "money a wagon-hour"),
     _cost("transfer_trip_cost", "转站列车费用", "money a trip"),

@@ -1,14 +1,17 @@
 """Finding a scenario's tables in a folder, a workbook or memory."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, Place, Problems, closest, quote, refusal, suggest
 from scenarios.files.grids import Grid, memory_grid, read_csv
-from scenarios.files.schema import SCENARIO_TABLES, Table, fold, vocabulary
+from scenarios.files.header import find_header
+from scenarios.files.schema import COLUMNS, IGNORE, SCENARIO_TABLES, Table, fold, vocabulary
 from scenarios.files.workbook import WORKBOOK_SUFFIXES, Workbook
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -17,15 +20,40 @@ _OTHER_SUFFIXES = (".numbers", ".et", ".xlsb")
 _SUFFIXES = TEXT_SUFFIXES + WORKBOOK_SUFFIXES + _OTHER_SUFFIXES
 _TABLES = {table.name: table for table in SCENARIO_TABLES}
 _SPELLINGS = vocabulary({table.name: table.aliases for table in SCENARIO_TABLES})
+_COLUMNS_SPELLINGS = vocabulary({COLUMNS.name: COLUMNS.aliases})
 _SET_ASIDE = re.compile(
     r"(?i)(?<![a-z])(old|bak|backup|copy|orig|previous|archived?|unused|draft)(?![a-z])|旧|副本|备份|作废"
 )
 _COMPANIONS = re.compile("plan|方案|about|readme|delays")
+_ROWS_LOOKED_AT = 250  # of a file or sheet that is passed over
+_MOST_LOOKED_AT = 100  # such files or sheets
 
-# A file or sheet: its name without a suffix, its label in messages, and how to read it as a table.
-Entry = tuple[str, str, Callable[[Table], Grid]]
 # The tables that are there. None stands for one that could not be read.
 Grids = dict[str, Grid | None]
+
+
+class FileOrSheet(NamedTuple):
+    """A file or sheet: its name without a suffix, its label in messages, and how to read some of its rows or all."""
+
+    stem: str
+    label: str
+    read: Callable[[Table, int | None], Grid]
+
+
+class Renaming(NamedTuple):
+    """What the columns table says that a file or sheet is: a table, or IGNORE."""
+
+    table: str
+    typed: str
+    place: Place
+
+
+@dataclass
+class Sources:
+    """The grid of each table, and the first rows of each file or sheet that is none, by its name."""
+
+    grids: Grids = field(default_factory=dict)
+    spare: dict[str, Grid] = field(default_factory=dict)
 
 
 def example_names() -> list[str]:
@@ -44,15 +72,15 @@ def locate(source: str | Path) -> Path:
     raise refusal(source, "there is no such folder, workbook or bundled example", hint)
 
 
-def read_file(path: Path, table: Table) -> Grid:
+def read_file(path: Path, table: Table, most_rows: int | None = None) -> Grid:
     """One table from a text file, or from a workbook's only sheet or the sheet named for it."""
     if path.suffix.lower() in _OTHER_SUFFIXES:
         raise refusal(path.name, f"{path.suffix} files are not read", "Save it as .xlsx or CSV.")
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
-        return read_csv(path, table)
+        return read_csv(path, table, most_rows)
     book = Workbook(path)
     names = vocabulary({table.name: table.aliases})
-    grids = [book.grid(sheet) for sheet in [s for s in book.sheets if fold(s) in names] or book.sheets]
+    grids = [book.grid(sheet, most_rows) for sheet in [s for s in book.sheets if fold(s) in names] or book.sheets]
     filled = [grid for grid in grids if grid.rows]
     if len(filled) > 1:
         cause = f"it is not clear which of {len(filled)} sheets to read"
@@ -60,78 +88,133 @@ def read_file(path: Path, table: Table) -> Grid:
     return filled[0] if filled else Grid(path.name, [])
 
 
-def grids_at(path: Path, problems: Problems) -> Grids:
-    entries: list[Entry]
+def entries_at(path: Path) -> list[FileOrSheet]:
+    """List the files of a folder that could be tables, or the sheets of a workbook."""
     if path.is_dir():
-        entries = [
-            (_stem(file), file.name, partial(read_file, file))
-            for file in sorted(path.iterdir())
-            if not file.name.startswith((".", "~$"))
-            and not file.is_dir()
-            and (file.suffix.lower() in _SUFFIXES or fold(file.name) in _SPELLINGS)
-        ]
-    elif path.suffix.lower() in WORKBOOK_SUFFIXES:
+        files = [file for file in sorted(path.iterdir()) if _could_be_a_table(file)]
+        return [FileOrSheet(without_suffix(file.name), file.name, partial(read_file, file)) for file in files]
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
         book = Workbook(path)
-        entries = [(sheet, book.label(sheet), partial(_sheet, book, sheet)) for sheet in book.sheets]
-    else:
-        cause = "a scenario is a folder of tables or a workbook"
-        raise refusal(path, cause, "Give the folder that holds the tables, or save them as .xlsx.")
-    return _match_tables(entries, path.name or str(path), problems)
+        return [FileOrSheet(sheet, book.label(sheet), partial(_sheet, book, sheet)) for sheet in book.sheets]
+    cause = "a scenario is a folder of tables or a workbook"
+    raise refusal(path, cause, "Give the folder that holds the tables, or save them as .xlsx.")
 
 
-def grids_of(tables: Mapping[str, Any], problems: Problems) -> Grids:
-    entries: list[Entry] = [(name, name, partial(memory_grid, name, rows)) for name, rows in tables.items()]
-    return _match_tables(entries, "tables", problems)
+def entries_of(tables: Mapping[str, Any]) -> list[FileOrSheet]:
+    return [FileOrSheet(name, name, partial(_in_memory, name, rows)) for name, rows in tables.items()]
 
 
-def _sheet(book: Workbook, sheet: str, _table: Table) -> Grid:
-    return book.grid(sheet)
+def _could_be_a_table(file: Path) -> bool:
+    if file.name.startswith((".", "~$")) or file.is_dir():
+        return False
+    return file.suffix.lower() in _SUFFIXES or fold(file.name) in _SPELLINGS
 
 
-def _stem(file: Path) -> str:
+def _sheet(book: Workbook, sheet: str, _table: Table, most_rows: int | None) -> Grid:
+    return book.grid(sheet, most_rows)
+
+
+def _in_memory(name: str, rows: Any, table: Table, _most_rows: int | None) -> Grid:
+    return memory_grid(name, rows, table)
+
+
+def without_suffix(name: str) -> str:
     """Return a file's name without the suffixes of formats. Windows hides one, so yards.csv.csv is common."""
-    return re.sub(rf"(?i)(?:{'|'.join(map(re.escape, _SUFFIXES))})+$", "", file.name)
+    return re.sub(rf"(?i)(?:{'|'.join(map(re.escape, _SUFFIXES))})+$", "", name)
 
 
-def _match_tables(entries: Iterable[Entry], source: str, problems: Problems) -> Grids:
-    grids: Grids = {}
+def take_columns_table(entries: list[FileOrSheet], problems: Problems) -> Grid | None:
+    """Remove the columns table from some entries, and return it. One with none of its headers is another thing."""
+    for entry in entries:
+        if fold(entry.stem) not in _COLUMNS_SPELLINGS:
+            continue
+        try:
+            grid = entry.read(COLUMNS, None)
+        except InputError as error:
+            problems.take(error)
+            continue
+        if grid.rows and sum(map(bool, find_header(grid, COLUMNS).headings)) > 1:
+            entries.remove(entry)
+            return grid
+    return None
+
+
+def match_tables(
+    entries: list[FileOrSheet], renamings: Mapping[str, Renaming], source: str, problems: Problems
+) -> Sources:
+    """Read each file or sheet that is a table, by its name or by what the columns table says, and look at the rest."""
+    sources = Sources()
     labels: dict[str, str] = {}
     unknown = []
-    entries = list(entries)
-    plain = {_SPELLINGS.get(fold(stem)) for stem, _, _ in entries}
-    for stem, label, read in entries:
-        name = _SPELLINGS.get(fold(stem))
-        if name is None and _SET_ASIDE.search(stem):
-            problems.note(f"{label} is not a table of the scenario and is not used")
-            continue
-        if name is None and (version_of := _SPELLINGS.get(fold(stem.split(".")[0]))) not in (None, *plain):
-            name = version_of  # such as trains.2026.csv, where there is no trains.csv
-            problems.note(f"{label} is read as the {name} table")
+    _check_renamings(entries, renamings, problems)
+    for entry, name in zip(entries, _table_names(entries, renamings, problems), strict=True):
         if name is None:
-            unknown.append((fold(stem), label))
+            unknown.append(entry)
         elif name in labels:
-            problems.add(Place(label), f"{labels[name]} is the {name} table too", "Keep one of them.")
-        else:
-            labels[name] = label
-            try:
-                grids[name] = read(_TABLES[name])
-            except InputError as error:
-                grids[name] = None
-                problems.take(error)
-    absent = {spelling: name for spelling, name in _SPELLINGS.items() if name not in grids}
-    for stem, label in unknown:
-        if _COMPANIONS.match(stem):
-            continue
-        if meant := closest(stem, absent, 0.75) or next(
-            (w for w in absent if w in stem and _TABLES[absent[w]].version == 1), None
-        ):
-            grids[absent[meant]] = None
-            hint = f"Did you mean {quote(absent[meant])}? If not, move it or give it a name less like that."
-            problems.add(Place(label), "this is not the name of a table", hint)
-        else:
-            problems.note(f"{label} is not a table of the scenario and is not used")
+            problems.add(Place(entry.label), f"{labels[name]} is the {name} table too", "Keep one of them.")
+        elif name != IGNORE:
+            labels[name] = entry.label
+            sources.grids[name] = _read(entry, _TABLES[name], problems)
+    absent = {spelling: name for spelling, name in _SPELLINGS.items() if name not in sources.grids}
+    for entry in unknown:
+        _pass_over(entry, absent, sources, problems)
     for table in SCENARIO_TABLES:
-        if table.required and table.name not in grids:
+        if table.required and table.name not in sources.grids:
             columns = ", ".join(column.name for column in table.columns if column.required)
-            problems.add(Place(source), f"the table {table.name} is missing", f"Add it, with {columns}.")
-    return grids
+            hint = f"Add it, with {columns}, or say in a columns table which of yours it is."
+            problems.add(Place(source), f"the table {table.name} is missing", hint)
+    return sources
+
+
+def _check_renamings(entries: list[FileOrSheet], renamings: Mapping[str, Renaming], problems: Problems) -> None:
+    stems = {fold(entry.stem): entry.stem for entry in entries}
+    for key, renaming in renamings.items():
+        if key not in stems and renaming.table != IGNORE:
+            hint = suggest(renaming.typed, stems.values()) or "Correct the name, or remove the row."
+            problems.add(renaming.place, f"there is no sheet or file {quote(renaming.typed)}", hint)
+
+
+def _table_names(entries: list[FileOrSheet], renamings: Mapping[str, Renaming], problems: Problems) -> list[str | None]:
+    """Say which table each entry is: its name, IGNORE for one that is set aside, or None if that is not known."""
+    spellings = _SPELLINGS | {key: renaming.table for key, renaming in renamings.items()}
+    plainly_named = {spellings.get(fold(entry.stem)) for entry in entries}
+    names = []
+    for stem, label, _ in entries:
+        name = spellings.get(fold(stem))
+        version_of = spellings.get(fold(stem.split(".")[0]))  # such as trains.2026.csv
+        if name == IGNORE:
+            problems.note(f"{label} is left out, by the columns table")
+        elif name is None and _SET_ASIDE.search(stem):
+            name = IGNORE
+            problems.note(f"{label} is not a table of the scenario and is not used")
+        elif name is None and version_of not in (None, IGNORE, *plainly_named):
+            name = version_of
+            problems.note(f"{label} is read as the {name} table")
+        names.append(name)
+    return names
+
+
+def _read(entry: FileOrSheet, table: Table, problems: Problems) -> Grid | None:
+    try:
+        return entry.read(table, None)
+    except InputError as error:
+        problems.take(error)
+        return None
+
+
+def _pass_over(entry: FileOrSheet, absent: Mapping[str, str], sources: Sources, problems: Problems) -> None:
+    """Refuse a file or sheet whose name is nearly a missing table's. Keep the first rows of any other."""
+    stem = fold(entry.stem)
+    if not _COMPANIONS.match(stem):
+        # A file with a name like that of a later format's table opened before there was such a table.
+        alike = {spelling: name for spelling, name in absent.items() if _TABLES[name].version < COLUMNS.version}
+        containing = (spelling for spelling, name in alike.items() if spelling in stem and _TABLES[name].version == 1)
+        if meant := closest(stem, alike, 0.75) or next(containing, None):
+            sources.grids[absent[meant]] = None
+            hint = f"Did you mean {quote(absent[meant])}? If not, move it or give it a name less like that."
+            problems.add(Place(entry.label), "this is not the name of a table", hint)
+            return
+        problems.note(f"{entry.label} is not a table of the scenario and is not used")
+    if len(sources.spare) < _MOST_LOOKED_AT and not re.match("about|readme", stem):
+        with suppress(InputError, TypeError, AttributeError):  # what is no table at all is none that is missing
+            sources.spare[entry.stem] = entry.read(COLUMNS, _ROWS_LOOKED_AT)

@@ -23,6 +23,8 @@ _CLOCK = re.compile(
     r" ?(?P<after>[ap]\.?m\.?|h|uhr)?$",
     re.IGNORECASE,
 )
+_SPAN_DASH = re.compile(r"[-–—~至到]|\bto\b|\.\.", re.IGNORECASE)
+_WHOLE_HOURS = re.compile(r"(\d\d?) ?[-–~] ?(\d\d?) ?(?:h|uhr|时|点)", re.IGNORECASE)
 _EIGHT_DIGITS = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
 # What programs put before a time that has no date, with the days that each adds.
 _NO_DATES = {"1899-12-30": 0, "1899-12-31": 0, "1900-01-00": 0, "1900-01-01": 0, "1904-01-01": 0, "0 days": 0}
@@ -59,6 +61,7 @@ class Moment:
     minute: float | None
     offset: int | None = None
     hidden: ClockTime | None = None
+    weekday: int | None = None  # that is written before the time
 
     def since(self, first: date) -> float:
         """Minutes on its own clock from 00:00 of `first`."""
@@ -87,6 +90,19 @@ def _split(text: str) -> tuple[str, re.Match[str] | None, int | None, bool]:
         offset = _offset(zone)
     clock = _CLOCK.search(text)
     return text[: clock.start()] if clock else text, clock, offset, bool(next_day)
+
+
+def split_span(text: str) -> tuple[str, str] | None:
+    """Split a span such as "06:00-14:00" or "6-14 h" into its two times. Return None for any other text."""
+    text = unicodedata.normalize("NFKC", text[:100]).strip()
+    if hours := _WHOLE_HOURS.fullmatch(text):
+        return f"{hours[1]}:00", f"{hours[2]}:00"
+    for dash in _SPAN_DASH.finditer(text):
+        start = text[: dash.start()].strip()
+        end = text[dash.end() :].strip()
+        if _split(start)[1] and _split(end)[1] and not (dash[0] == "-" and _split(text)[2] is not None):
+            return start, end
+    return None
 
 
 def day_first(texts: Iterable[str]) -> bool | None:

@@ -70,6 +70,7 @@ OURS = {
     "wagons": _Ours(("wagon", "count"), below=(("train", 1), ("time", 1440))),
     "a count": _Ours(("count", "place", "train")),
     "km": _Ours(("length",)),
+    "metres": _Ours(("length",), 0.001, below=(("wagon", 1),)),
     "km/h": _Ours(("length",), below=(("time", 60),)),
     "minutes": _Ours(("time",), below=(("train", 1),)),
     "minutes a wagon": _Ours(("time",), below=(("wagon", 1),)),
@@ -111,6 +112,11 @@ def fits(text: str, ours: str) -> bool:
         return bool(factor(text, ours))
     except CellError:
         return False
+
+
+def is_length(text: str) -> bool:
+    unit = parse_unit(text)
+    return unit is not None and bool(unit.above) and fits(text, "km")
 
 
 def _factor(unit: Unit, ours: _Ours) -> float | None:

@@ -1,5 +1,6 @@
 """One cell's value, given its column."""
 
+import math
 import re
 import string
 import unicodedata
@@ -10,13 +11,14 @@ from functools import cache
 
 from scenarios.errors import quote, suggest
 from scenarios.files.cells import Cell, ClockTime, Quantity, Unreadable, text_of
+from scenarios.files.context import Context
 from scenarios.files.numbers import CellError, Size, decimal_mark, parse_number, split_unit
-from scenarios.files.schema import EVERY_WORDS, UNLIMITED_WORDS, Column, fold, vocabulary
+from scenarios.files.schema import ALL_WORDS, EVERY_WORDS, UNLIMITED_WORDS, Column, fold, vocabulary
 from scenarios.files.times import Moment, day_first, parse_moment, parse_offset
-from scenarios.files.units import factor, parse_unit
-from scenarios.files.weekdays import parse_days
+from scenarios.files.units import factor, is_length, parse_unit
+from scenarios.files.weekdays import parse_days, weekday_named
 from scenarios.limits import MAX_NAME_LENGTH
-from scenarios.tolerances import EPSILON
+from scenarios.tolerances import EPSILON, WAGON_TOLERANCE
 
 EVERY = "every"
 # Full-width letters and digits, as a Chinese keyboard types them, and marks of no width.
@@ -25,6 +27,8 @@ _ESCAPED = re.compile(r"'(?=['=+\-@])")
 _DASH = re.compile(r"[-–—−－_/／]{1,3}")
 _NOTHING = {"n/a", "n.a.", "n.a"}
 _NO_VALUE = {"na", "none", "null", "nil", "无", "不适用"}  # these could be names
+_NO_DAYS = {"none", "nil", "无"}  # as running days these say "never", where a blank says "daily"
+_WEEKDAY_AND_TIME = re.compile(r"(\D+?)[\s,]*(\d.*)")
 _CLOCK_DURATION = re.compile(r"([+-]?)(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 _SPELT_DURATION = re.compile(r"([+-]?)(\d+) ?(?:h|hr|hours?|小时|时) ?([0-5]?\d) ?(?:m|min|minutes?|分|分钟)?()")
 
@@ -36,15 +40,16 @@ class Notation:
     decimal_mark: str | None
     comma_separated: bool
     day_first: bool | None
+    wagon_metres: float | None = None
 
     @classmethod
-    def of(
-        cls, cells: Iterable[tuple[Cell, Column]], delimiter: str | None, usual_day_first: bool | None
-    ) -> "Notation":
+    def of(cls, cells: Iterable[tuple[Cell, Column]], delimiter: str | None, context: Context) -> "Notation":
         texts = [(cell, column) for cell, column in cells if isinstance(cell, str) and cell]
         numbers = [(t, _size(c)) for t, c in texts if c.kind in ("whole", "number", "share")]
         shown = day_first(t for t, c in texts if c.kind in ("time", "date"))
-        return cls(decimal_mark(numbers), delimiter == ",", usual_day_first if shown is None else shown)
+        return cls(
+            decimal_mark(numbers), delimiter == ",", context.day_first if shown is None else shown, context.wagon_metres
+        )
 
 
 def is_blank(cell: Cell, column: Column | None) -> bool:
@@ -52,6 +57,8 @@ def is_blank(cell: Cell, column: Column | None) -> bool:
     if not isinstance(cell, str) or len(cell) > 4:
         return False
     word = cell.lower()
+    if column is not None and column.kind == "days" and word in _NO_DAYS:
+        return False
     named = column is not None and column.kind in ("name", "raw")
     return not cell or bool(_DASH.fullmatch(cell)) or word in _NOTHING or (word in _NO_VALUE and not named)
 
@@ -95,7 +102,7 @@ def value_of(cell: Cell, column: Column, notation: Notation, unit: str = "") -> 
     if column.kind == "days":
         return parse_days(text)
     if column.kind == "names":
-        return tuple(filter(None, map(_name, re.split("[;；]", text)))) or None
+        return tuple(filter(None, map(_name, re.split("[;；\n]", text)))) or None
     if column.kind == "keyword":
         keyword = _keywords(column).get(fold(text))
         if keyword is None:
@@ -114,7 +121,12 @@ def _keywords(column: Column) -> dict[str, str]:
 
 def _moment(cell: Cell, column: Column, notation: Notation, zone: str) -> Moment:
     text = text_of(cell)
-    moment = parse_moment(text, notation.day_first)
+    named = _WEEKDAY_AND_TIME.fullmatch(text) if column.has_weekday else None
+    if named and (weekday := weekday_named(named[1])) is not None:
+        moment = parse_moment(named[2], notation.day_first)
+        moment = moment if moment.day else replace(moment, weekday=weekday)
+    else:
+        moment = parse_moment(text, notation.day_first)
     if column.kind == "time" and moment.minute is None:
         raise CellError(f"{quote(text)} has no time of day", "Add one, as in 2026-03-04 08:15.")
     if column.kind == "date" and moment.day is None:
@@ -149,10 +161,14 @@ def _number(cell: Cell, column: Column, notation: Notation, unit: str) -> float 
     shown = text_of(cell)
     if column.limit and isinstance(cell, str) and fold(cell) in UNLIMITED_WORDS:
         return None
+    if column.name == "wagons" and not column.required and isinstance(cell, str) and fold(cell) in ALL_WORDS:
+        return None
     value, own_unit = _amount(cell, column, notation)
     if own_unit == "%" and column.kind != "share":
         raise CellError(f"{quote(shown)} is a percentage", "Write a plain number.")
-    if own_unit or (unit and not (column.kind == "share" and value <= 1)):  # 0.85 under "%" is 85%
+    if column.in_metres and is_length(own_unit or unit):
+        value = _wagons_in(value * factor(own_unit or unit, "metres"), column, notation.wagon_metres)
+    elif own_unit or (unit and not (column.kind == "share" and value <= 1)):  # 0.85 under "%" is 85%
         value *= factor(own_unit or unit, column.unit)
     if not column.low <= value <= column.high:
         fault = "is negative" if value < 0 <= column.low else "is out of range"
@@ -163,6 +179,14 @@ def _number(cell: Cell, column: Column, notation: Notation, unit: str) -> float 
     if abs(value - round(value)) > EPSILON:
         raise CellError(f"{shown} is not a whole number", "Round it.")
     return round(value)
+
+
+def _wagons_in(metres: float, column: Column, wagon_metres: float | None) -> int:
+    """Turn a length into wagons. A limit takes only those that fit whole."""
+    if wagon_metres is None:
+        raise CellError("a length cannot be converted to wagons here", "Add the setting wagon_metres.")
+    wagons = metres / wagon_metres
+    return math.floor(wagons + WAGON_TOLERANCE) if column.limit else round(wagons)
 
 
 def _amount(cell: Cell, column: Column, notation: Notation) -> tuple[float, str]:

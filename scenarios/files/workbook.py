@@ -1,13 +1,13 @@
 """Reading the sheets of a workbook as grids, whatever its format."""
 
 import struct
-import warnings
 import zipfile
 import zlib
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from scenarios.errors import InputError, listed, refusal
@@ -35,18 +35,18 @@ class Workbook:
     def label(self, sheet: str) -> str:
         return f"{self.name} sheet {sheet}"
 
-    def grid(self, sheet: str) -> Grid:
+    def grid(self, sheet: str, most_rows: int | None = None) -> Grid:
+        """Read a sheet, or only its first rows."""
         with self._reading():
             raw = self._book.sheet(sheet)
-            grid = make_grid(self.label(sheet), raw.rows)
+            grid = make_grid(self.label(sheet), islice(raw.rows, most_rows))
         notes = [f"{grid.label} is hidden, and is read like the others"] if self._book.hidden[sheet] else []
         return replace(grid, merged=_covered(grid, raw), notes=(*notes, *_hidden(grid, raw)))
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
-            with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-                yield
+            yield
         except InputError:
             raise
         except (*_DAMAGE, *_MORE_DAMAGE):

@@ -2,10 +2,12 @@
 
 import io
 import re
+import warnings
 from collections.abc import Iterator
 from datetime import date, time, timedelta
 from itertools import islice, repeat
 from typing import Any
+from zipfile import ZipFile
 
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import range_boundaries
@@ -18,13 +20,16 @@ _SHEET_ROWS = 1_048_576
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) (?=[^<>]*\bhidden="(?:1|true)")([^<>]*)>')
+_FAR_BLANK = re.compile(rb'<(?:\w+:)?c (?:[^<>]* )?r="[A-Z]{2,3}\d+"[^<>]*(?:/>|></(?:\w+:)?c>)')
 _RECALCULATE = re.compile(rb'<(?:\w+:)?calcPr [^<>]*fullCalcOnLoad="(?:1|true)"')
 
 
 class XlsxBook:
     def __init__(self, name: str, data: bytes) -> None:
-        self._data = data
+        # openpyxl warns of styles and extensions, which are not read. A filter that stays is safe on threads.
+        warnings.filterwarnings("ignore", category=UserWarning, module=r"openpyxl\.")
         self._archive = open_archive(name, data)
+        self._data = _without_far_blanks(self._archive) or data
         reader = self._open(values=True)
         self._book = reader.wb
         self._parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
@@ -76,6 +81,23 @@ class XlsxBook:
                 return plain_cell(value)
             value = to_excel(value, epoch)  # type: ignore[no-untyped-call]
         return number_cell(value, style, epoch, cell.style_array.numFmtId)
+
+
+def _without_far_blanks(archive: ZipFile) -> bytes | None:
+    """Return a workbook without its empty cells far to the right, if any. openpyxl would fill each row to them."""
+    sheets = [name for name in archive.namelist() if "worksheets/" in name and name.endswith(".xml")]
+    cleared = {}
+    for name in sheets:
+        source, count = _FAR_BLANK.subn(b"", archive.read(name))
+        if count:
+            cleared[name] = source
+    if not cleared:
+        return None
+    data = io.BytesIO()
+    with ZipFile(data, "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            copy.writestr(name, cleared.get(name) or archive.read(name))
+    return data.getvalue()
 
 
 def _stream(sheet: Any) -> Iterator[Any]:

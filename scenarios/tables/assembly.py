@@ -1,13 +1,18 @@
 """From a scenario's grids to the scenario: every table is read and checked against the others."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from scenarios.errors import Place, Problems, quote
+from scenarios.files.context import Context
+from scenarios.files.grids import Grid
 from scenarios.files.layouts import MATRIX
-from scenarios.files.rows import Row, read_rows
-from scenarios.files.schema import SCENARIO_TABLES
-from scenarios.files.sources import Grids
+from scenarios.files.rows import Row, check_row_count, read_rows
+from scenarios.files.schema import SCENARIO_TABLES, SETTINGS, YARDS
+from scenarios.files.sources import Grids, Sources
+from scenarios.files.spare_tables import could_be_table
 from scenarios.files.times import day_first
+from scenarios.model import Settings
 from scenarios.scenario import Scenario
 from scenarios.tables import terminal
 from scenarios.tables.closures import read_closures
@@ -17,17 +22,19 @@ from scenarios.tables.stock import read_stock
 from scenarios.tables.trains import check_directions, check_fixed_yards, read_trains
 
 
-def assemble(grids: Grids, problems: Problems) -> Scenario:
+def assemble(sources: Sources, problems: Problems) -> Scenario:
     """The scenario as far as it can be read. It is sound only if no problem was added."""
-    rows = _read_tables(grids, problems)
+    settings = _read_settings(sources.grids, problems)
+    rows = _read_tables(sources.grids, settings, problems)
     yards = terminal.read_yards(rows.get("yards", []), rows.get("approaches", []), problems)
     names = [yard.name for yard in yards] or None
     approaches = terminal.read_approaches(rows.get("approaches", []), names, problems)
     for yard in yards:
         if all(approach.yard != yard.name for approach in approaches):
             problems.note(f"yard {quote(yard.name)} has no row in approaches, so no train can use it")
-    settings = terminal.read_settings(rows.get("settings", []), grids.get("settings"), problems)
-    days_elsewhere = any(row["days"] for table in ("consists", "closures", "resources") for row in rows.get(table, []))
+    days_elsewhere = any(
+        _names_weekdays(row) for table in ("consists", "closures", "resources") for row in rows.get(table, [])
+    )
     timetable = read_trains(rows.get("trains", []), days_elsewhere, problems)
     if approaches:
         check_directions(timetable, approaches, problems)
@@ -58,6 +65,7 @@ def assemble(grids: Grids, problems: Problems) -> Scenario:
     )
     terminal.check_currencies(settings.currency, problems)
     _check_matrix(scenario, rows.get("consists", []), problems)
+    _look_at_spare_tables(sources, scenario, problems)
     if yards:
         check_fixed_yards(scenario, problems)
         scenario.book(problems, doubtful_blocks | {row["block"] for row in stock if row.bad or not scenario.dated})
@@ -73,17 +81,60 @@ def _check_matrix(scenario: Scenario, consists: list[Row], problems: Problems) -
         problems.add(Place(consists[0].place.file), cause, hint)
 
 
-def _read_tables(grids: Grids, problems: Problems) -> dict[str, list[Row]]:
-    dated = [grid for name in ("trains", "consists", "closures", "resources", "stock") if (grid := grids.get(name))]
-    order = day_first(c for grid in dated for _, cells in grid.rows for c in cells if isinstance(c, str))
+def _read_settings(grids: Grids, problems: Problems) -> Settings:
+    grid = grids.get(SETTINGS.name)
+    rows = read_rows(grid, SETTINGS, problems) if grid else None
+    return terminal.read_settings(rows or [], grid, problems)
+
+
+def _read_tables(grids: Grids, settings: Settings, problems: Problems) -> dict[str, list[Row]]:
+    """Read the rows of every table but the settings. One that is far over its limit ends the reading."""
+    given = {table: grid for table in SCENARIO_TABLES if (grid := grids.get(table.name)) and table is not SETTINGS}
+    if not all(check_row_count(grid, table, problems) for table, grid in given.items()):
+        problems.raise_any()
+    dated = [grid for table, grid in given.items() if any(column.kind == "time" for column in table.columns)]
+    dated += filter(None, [grids.get("consists")])
+    context = Context(
+        day_first=day_first(_texts(dated)),
+        wagon_metres=settings.wagon_metres,
+        wagon_types=set(_texts(filter(None, [grids.get("loading_points")]))),
+    )
     tables = {}
-    for table in SCENARIO_TABLES:
-        grid = grids.get(table.name)
-        if grid is None:
-            continue
-        rows = read_rows(grid, table, problems, order)
+    for table, grid in given.items():
+        rows = read_rows(grid, table, problems, context)
         if rows == [] and table.required and table.name != "consists":
             problems.add(Place(grid.label), "the table has no rows", "Add at least one below the header.")
         if rows is not None:
             tables[table.name] = rows
+        if table is YARDS:
+            context = replace(context, yards={row["yard"] for row in rows or [] if row["yard"]})
     return tables
+
+
+def _texts(grids: Iterable[Grid]) -> Iterator[str]:
+    return (cell for grid in grids for _, cells in grid.rows for cell in cells if isinstance(cell, str) and cell)
+
+
+def _names_weekdays(row: Row) -> bool:
+    return bool(row["days"]) or (row["start"] is not None and row["start"].weekday is not None)
+
+
+def _look_at_spare_tables(sources: Sources, scenario: Scenario, problems: Problems) -> None:
+    """Warn of each file or sheet that was passed over and could be a table that is missing or has no rows."""
+    if not sources.spare:
+        return
+    cuts = [cut for train in scenario.trains for cut in train.consist]
+    context = Context(
+        yards=scenario.yard.keys(),
+        blocks={cut.block for cut in cuts},
+        wagon_types={cut.wagon_type for cut in cuts if cut.wagon_type},
+    )
+    cannot_matter = {"stock": not scenario.dated, "links": len(scenario.yards) < 2}
+    absent = []
+    for table in SCENARIO_TABLES:
+        grid = sources.grids.get(table.name)
+        if not (table.required or cannot_matter.get(table.name) or (grid and len(grid.rows) > 1)):
+            absent.append(table)
+    for name, grid in sources.spare.items():
+        if meant := could_be_table(grid, absent, context):
+            problems.unread_table(grid.label, name, meant)

@@ -9,7 +9,7 @@ from scenarios.errors import Place, Problems, quote
 from scenarios.files.cells import Cell, Unreadable, plain_cell
 from scenarios.files.grids import make_grid
 from scenarios.files.schema import SCENARIO_TABLES, SETTING_NAMES, Column
-from scenarios.files.sources import Grids
+from scenarios.files.sources import Grids, Sources
 from scenarios.limits import MAX_PERIOD_DAYS
 from scenarios.model import DAY, KINDS, PICK_UP, SET_OFF, WORKED_STAGES, Settings
 from scenarios.scenario import Scenario
@@ -47,7 +47,7 @@ def checked(scenario: Scenario) -> Scenario:
                 columns[1] = _setting(str(row[0]), scenario.settings)
             rows.append([_cell(value, column) for value, column in zip(row, columns, strict=True)])
         grids[table.name] = replace(make_grid(table.name, enumerate([list(header), *rows], 1), ","), exact=True)
-    for train in assemble(grids, problems).idle_trains:
+    for train in assemble(Sources(grids), problems).idle_trains:
         problems.add(train.place, f"{quote(train.name)} has no wagons", "Remove it from the trains.")
     problems.raise_any()
     return as_checked(scenario)

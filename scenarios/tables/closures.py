@@ -13,7 +13,7 @@ def read_closures(rows: Iterable[Row], calendar: Calendar, days: int, problems: 
     """Read the closures of a period that is so many `days` long."""
     rows = [row for row in rows if not row.bad]
     intervals = IntervalReader("closure", calendar, days, problems)
-    undated = [row.place.row for row in rows if row.blank("date") and row["start"].day is None and not row["days"]]
+    undated = [row.place.row for row in rows if row.blank("date") and _is_daily(row)]
     if undated and any(row["date"] for row in rows):
         problems.note(f"{rows[0].place.file} {listed('row', undated)}: with no date, the closure is daily")
     closures: dict[Closure, Row] = {}
@@ -23,3 +23,7 @@ def read_closures(rows: Iterable[Row], calendar: Calendar, days: int, problems: 
                 cause = f"the closure already stands in row {closures[closure].place.row}"
                 problems.add(row.place.at("end"), cause, "Remove one.")
     return tuple(closures)
+
+
+def _is_daily(row: Row) -> bool:
+    return row["start"].day is None and row["start"].weekday is None and not row["days"]

@@ -1,14 +1,17 @@
 """The start and end of a closure or a shift: daily, on some weekdays, or once."""
 
+import math
 from dataclasses import replace
 from datetime import timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 from scenarios.errors import Problems
 from scenarios.files.rows import Row
 from scenarios.files.times import Moment
 from scenarios.files.values import EVERY
-from scenarios.model import DAY
+from scenarios.files.weekdays import ALL_DAYS
+from scenarios.model import DAY, WEEK_DAYS
 from scenarios.scenario import FOLLOW_DAYS
 from scenarios.tables.calendar import Calendar, check_offset, on_date, report
 
@@ -32,8 +35,36 @@ class IntervalReader:
         self._problems = problems
 
     def read(self, row: Row) -> list[Interval]:
+        if row["start"].weekday is not None or row["end"].weekday is not None:
+            return self._from_weekday_to_weekday(row)
         span = self._span(row)
         return self._intervals(row, *span) if span else []
+
+    def _from_weekday_to_weekday(self, row: Row) -> list[Interval]:
+        """Read a span such as Sat 14:00 to Mon 06:00. One of over a day is cut at each midnight."""
+        start = row["start"]
+        end = row["end"]
+        if start.weekday is None or end.day or row["days"] or row["date"]:
+            cause = f"the {self._what} has a weekday in its times, and running days, a date or no weekday at its start"
+            self._report(row, "start", cause, "Write it as Sat 14:00 and Mon 06:00, and nothing else.")
+            return []
+        opens = start.weekday * DAY + start.minute
+        if end.weekday is None:
+            ends = opens + ((end.minute - start.minute) % DAY or DAY)
+        else:
+            ends = opens + (end.weekday * DAY + end.minute - opens) % (WEEK_DAYS * DAY)
+        if ends == opens:
+            self._report(row, "end", f"the {self._what} does not end after it starts", "Correct one of the times.")
+            return []
+        midnights = range((int(opens // DAY) + 1) * DAY, math.ceil(ends), DAY) if ends - opens > DAY else ()
+        intervals = []
+        for first, last in pairwise([opens, *midnights, ends]):
+            day = int(first // DAY)
+            piece = replace(row, values=row.values | {"days": (day % WEEK_DAYS,)})
+            intervals += self._intervals(
+                piece, replace(start, minute=first - day * DAY), replace(end, minute=last - day * DAY)
+            )
+        return intervals
 
     def _report(self, row: Row, column: str, cause: str, hint: str) -> None:
         report(row, column, cause, hint, self._problems)
@@ -72,7 +103,7 @@ class IntervalReader:
     def _intervals(self, row: Row, start: Moment, end: Moment) -> list[Interval]:
         calendar = self._calendar
         daily = start.day is None
-        days = row["days"]
+        days = None if row["days"] == ALL_DAYS else row["days"]
         opens = calendar.minute(start)
         ends = calendar.minute(end)
         is_round_the_clock = ends == opens and self._what == "shift"

@@ -13,6 +13,8 @@ class Origin(NamedTuple):
     notes: tuple[str, ...] = ()
     hurried: bool = False  # made by a search that ran out of time, so that the seed does not fix it
     conditions: tuple[str, ...] = ()  # the trouble and the delays, as text for a digest
+    is_made: bool = False  # a plan that yardcheck made, as none was given
+    stored_plans: tuple[str, ...] = ()  # that could have been given in its place
 
 
 def origin_of(*inputs: object) -> Origin:
@@ -28,4 +30,6 @@ def origin_of(*inputs: object) -> Origin:
         tuple(dict.fromkeys(note for origin in origins for note in origin.notes)),
         any(origin.hurried for origin in origins),
         tuple(dict.fromkeys(condition for origin in origins for condition in origin.conditions)),
+        any(origin.is_made for origin in origins),
+        tuple(dict.fromkeys(name for origin in origins for name in origin.stored_plans)),
     )

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol
 from scenarios.errors import ADD_OR_CORRECT, InputError, Place, Problems, quote, refusal, suggest
 from scenarios.files.grids import Grid, memory_grid
 from scenarios.files.headings import parse_heading
+from scenarios.files.meanings import with_meanings
 from scenarios.files.replacing import write_files
 from scenarios.files.rows import Row, read_rows
 from scenarios.files.schema import PLAN
@@ -34,6 +35,7 @@ class Pandas(Protocol):
 PlanTable = Mapping[str, str] | Pandas
 PlanLike = PlanTable | str | Path
 REPORTED_COLUMNS = ["train", "yard", "kind", "direction", "time", "days", "wagons", "cost"]  # of a report's plan
+YARD_COLUMN = "the yard column"  # the name of the plan that the trains table gives
 _PLAN_SHEET = re.compile(r"(?:plan|方案)(?:[ _-]+|$)", re.IGNORECASE)
 
 
@@ -141,8 +143,40 @@ def _find(scenario: Scenario, source: str | Path) -> tuple[str, _Stored]:
 def read_plan(scenario: Scenario, source: str | Path, problems: Problems) -> Plan:
     name, stored = _find(scenario, source)
     known = len(problems.notes)
-    yards = _yards(scenario, _rows(stored.read(), problems), problems)
+    grid = stored.read()
+    if not _is_ours(grid):
+        grid = with_meanings(grid, PLAN, scenario.meanings, problems)
+    yards = _yards(scenario, _rows(grid, problems), problems)
     return TracedPlan(yards, name, Origin((stored.file.resolve(),), tuple(problems.notes)[known:]))
+
+
+def _is_ours(grid: Grid) -> bool:
+    """Whether a plan has the headers that yardcheck writes, so that the columns table is not about it."""
+    return bool(grid.rows) and grid.rows[0][1] in (REPORTED_COLUMNS, ["train", "yard"])
+
+
+def plan_in_trains(scenario: Scenario) -> Plan | None:
+    """Return the plan that a yard column in trains gives, if there is one. A train with no choice may be left blank."""
+    rows = [Row(train.place, {"train": train.name, "yard": train.yard}) for train in scenario.trains if train.yard]
+    if not rows:
+        return None
+    problems = Problems()
+    given = _yards(scenario, rows, problems)
+    problems.raise_any()
+    yards = {}
+    for train in scenario.runs:
+        allowed = scenario.allowed_yards(train)
+        if train in given or len(allowed) == 1:
+            yards[train] = given.get(train, allowed[0])
+    return Plan(yards, YARD_COLUMN)
+
+
+def stored_plan_names(scenario: Scenario) -> tuple[str, ...]:
+    """Name the plans that are kept with a scenario, as far as its files are still there."""
+    try:
+        return tuple(_stored_plans(scenario))
+    except InputError:
+        return ()
 
 
 def _rows(grid: Grid, problems: Problems) -> list[Row]:

@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, Problems
-from scenarios.files.sources import grids_at, grids_of, locate
+from scenarios.files.meanings import with_meanings
+from scenarios.files.schema import SCENARIO_TABLES
+from scenarios.files.sources import FileOrSheet, entries_at, entries_of, locate, match_tables, take_columns_table
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
 from scenarios.tables.assembly import assemble
 from scenarios.tables.checking import as_checked
+from scenarios.tables.columns import read_columns
 from scenarios.tables.plans import read_plan
 
 
@@ -34,7 +37,7 @@ def load_with_plans(source: str | Path, plans: Sequence[str | Path]) -> tuple[Sc
     """Read a scenario and some plans, and report the problems of them all in one list."""
     path = locate(source)
     problems = Problems()
-    scenario = assemble(grids_at(path, problems), problems)
+    scenario = _read(entries_at(path), path.name or str(path), problems)
     scenario = replace(scenario, name=path.resolve().name, source=path.resolve())
     read = []
     if not (scenario.trains and scenario.yards):  # every row of a plan would echo that fault
@@ -62,6 +65,17 @@ def from_tables(tables: Mapping[str, Any], name: str = "scenario") -> Scenario:
         InputError: With every problem that was found, each with its table, row and column.
     """
     problems = Problems()
-    scenario = assemble(grids_of(tables, problems), problems)
+    scenario = _read(entries_of(tables), "tables", problems)
     problems.raise_any()
     return as_checked(replace(scenario, name=name, notes=tuple(problems.notes)))
+
+
+def _read(entries: list[FileOrSheet], source: str, problems: Problems) -> Scenario:
+    """Read the columns table, and then the others as it says."""
+    renamings, meanings = read_columns(take_columns_table(entries, problems), problems)
+    problems.raise_any()  # the other tables would only echo its faults
+    sources = match_tables(entries, renamings, source, problems)
+    for table in SCENARIO_TABLES:
+        if grid := sources.grids.get(table.name):
+            sources.grids[table.name] = with_meanings(grid, table, meanings, problems)
+    return replace(assemble(sources, problems), meanings=meanings)

@@ -1,11 +1,12 @@
 """The resources table: crews and engines, with a row for each shift."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 from itertools import pairwise
 
-from scenarios.errors import Problems, quote, suggest
+from scenarios.errors import Problems, listed, quote, suggest
 from scenarios.files.rows import Row
-from scenarios.files.schema import STAGE_WORDS, fold, vocabulary
+from scenarios.files.schema import RESOURCE_KINDS, STAGE_WORDS, fold, vocabulary
 from scenarios.files.times import Moment
 from scenarios.limits import MAX_SHIFTS
 from scenarios.model import DAY, TRANSFER, Shift
@@ -14,7 +15,8 @@ from scenarios.tables.calendar import Calendar, report
 from scenarios.tables.intervals import IntervalReader
 
 _WORKS = vocabulary(STAGE_WORDS | {TRANSFER: "transfers 转站 小运转"})
-_KINDS = vocabulary({"crew": "crews 班组 人员", "engine": "engines 机车 调机"})
+_KINDS = vocabulary(RESOURCE_KINDS)
+_BETWEEN_WORKS = re.compile(r"[,，、/／|+&和]|\band\b")
 
 
 def read_resources(
@@ -29,6 +31,7 @@ def read_resources(
         if row["resource"] == above["resource"] and row.blank("works"):  # another shift of the resource above
             row.values = {name: above[name] for name in ("kind", "yard", "works") if above[name]} | row.values
             row.bad |= above.bad & {"works"}
+    _doubt_blank_yards(rows, scenario, problems)
     shifts: dict[Shift, Row] = {}
     for row in rows:
         works = _works(row, scenario, problems)
@@ -47,15 +50,42 @@ def read_resources(
     return tuple(shifts)
 
 
+def _doubt_blank_yards(rows: list[Row], scenario: Scenario, problems: Problems) -> None:
+    """Warn where a resource has its yard on its first row only. A blank means the whole terminal."""
+    with_yard: dict[str, Row] = {}
+    doubtful = []
+    for row in rows:
+        if row["yard"]:
+            with_yard[row["resource"]] = row
+        elif row.blank("yard") and row["resource"] in with_yard and len(scenario.yards) > 1:
+            doubtful.append(row)
+    if doubtful:
+        first = doubtful[0]
+        above = f"{quote(first['resource'])} has yard {quote(with_yard[first['resource']]['yard'])} above"
+        numbers = listed("row", [row.place.row for row in doubtful])
+        text = f"{numbers}: the yard is blank, which is read as the whole terminal, though {above}"
+        problems.doubt(first.place.file, text, "Write the yard in each row, or all for the whole terminal.")
+
+
+def _names_in(typed: str, steps: Collection[str]) -> list[str]:
+    """Split what a shift works at commas, strokes and the like, or at spaces, unless they are part of a name."""
+    if typed in steps or fold(typed) in _WORKS:
+        return [typed]
+    names: list[str] = []
+    for part in filter(None, (part.strip() for part in _BETWEEN_WORKS.split(typed))):
+        words = part.split()
+        is_a_list = part not in steps and all(word in steps or fold(word) in _WORKS for word in words)
+        names += words if is_a_list else [part]
+    return names
+
+
 def _works(row: Row, scenario: Scenario, problems: Problems) -> tuple[str, ...]:
     if row.blank("works"):
         report(row, "works", "the cell is blank", "Name the stages or steps, with ; between them.", problems)
     steps = {step.name for step in scenario.operations if row["yard"] in (None, step.yard)}
     works = []
     for typed in row["works"] or ():
-        # Commas do too, unless they are part of a step's name.
-        names = [typed] if typed in steps else [part.strip() for part in typed.replace("、", ",").split(",")]
-        for name in filter(None, names):
+        for name in _names_in(typed, steps):
             works.append(name if name in steps else _WORKS.get(fold(name), name))
             if name not in steps and fold(name) not in _WORKS and "yard" not in row.bad:
                 known = [*STAGE_WORDS, TRANSFER, *sorted(steps)]

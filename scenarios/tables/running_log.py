@@ -5,18 +5,20 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import groupby
+from typing import NamedTuple
 
 from scenarios.errors import Problems, listed, quote
 from scenarios.files.grids import Grid
 from scenarios.files.rows import Row, read_rows
-from scenarios.files.schema import RUNNING_LOG, fold, vocabulary
+from scenarios.files.schema import RUNNING_LOG
 from scenarios.files.times import Moment
 from scenarios.limits import MAX_MINUTES
-from scenarios.model import DAY
+from scenarios.model import DAY, HOUR
 from scenarios.tables.calendar import report
+from scenarios.tables.log_rows import check_one_place, only_arrivals
 
-_DID_NOT_RUN = vocabulary({"cancelled": "canceled cancel 停运 取消"})
-_DOUBTFUL_MINUTES = 6 * 60  # early by the clock, which may as well be late by most of a day
+_DOUBTFUL_MINUTES = 6 * HOUR  # early by the clock, which may as well be late by most of a day
+_ROUNDING_MINUTES = 2  # by which a stated delay may differ from the times, as each may be rounded or cut off
 
 
 @dataclass(frozen=True)
@@ -29,32 +31,53 @@ class RunningLog:
     delay_minutes: tuple[float, ...] = ()
 
 
+class _Arrival(NamedTuple):
+    """One row's arrival: the day on which it was due, if the log says, the minute of that day, and its delay."""
+
+    row: Row
+    day: int | None
+    minute: float
+    delay: float
+
+
 def read_log(grid: Grid, named: Collection[str], problems: Problems) -> RunningLog:
     """Read a running log whose header has the `named` columns."""
-    times = ("planned", "actual") if "delay_minutes" not in named or {"planned", "actual"} <= set(named) else ()
-    columns = (replace(c, required=True, may_be_blank=True) if c.name in times else c for c in RUNNING_LOG.columns)
-    table = replace(RUNNING_LOG, columns=tuple(c for c in columns if not (times and c.name == "delay_minutes")))
-    blanked = [
-        (n, ["" if isinstance(c, str) and fold(c) in _DID_NOT_RUN else c for c in cells]) for n, cells in grid.rows
-    ]
-    rows = [row for row in read_rows(replace(grid, rows=blanked), table, problems) or [] if not row.bad]
+    has_times = "delay_minutes" not in named or {"planned", "actual"} <= set(named)
+    needed = ("planned", "actual") if has_times else ()
+    columns = (replace(c, required=True, may_be_blank=True) if c.name in needed else c for c in RUNNING_LOG.columns)
+    grid = only_arrivals(grid, problems)
+    rows = read_rows(grid, replace(RUNNING_LOG, columns=tuple(columns)), problems) or []
+    rows = [row for row in rows if not row.bad]
     if any(row["date"] for row in rows):
         _carry_dates(rows)
-    given = "actual" if times else "delay_minutes"
-    _note([row for row in rows if row[given] is None], "no arrival is given, so the train is left out", problems)
-    found = [(row, *known) for row in rows if row[given] is not None and (known := _arrival(row, problems))]
-    doubtful = [row for row, _, _, delay in found if times and _by_clock(row) and delay < -_DOUBTFUL_MINUTES]
-    _note(doubtful, "taken as early by hours, and not as late into the next day", problems)
-    days = _days([(row, day) for row, day, _, _ in found], problems)
-    seen: dict[tuple[str, int, float], tuple[float, Row]] = {}
-    for (row, _, minute, delay), day in zip(found, days, strict=True):
-        first_delay, first = seen.setdefault((row["train"], day, minute), (delay, row))
-        if first_delay != delay:
-            cause = f"train {quote(row['train'])} has another arrival for the same time in row {first.place.row}"
+    came = [row for row in rows if (has_times and row["actual"]) or row["delay_minutes"] is not None]
+    numbers = {row.place.row for row in came}
+    _note(
+        [row for row in rows if row.place.row not in numbers], "no arrival is given, so the train is left out", problems
+    )
+    arrivals = _arrivals(came, has_times, problems)
+    days = _days(arrivals, problems)
+    runs = [
+        (arrival.row.place.row or 0, arrival.row["train"], day) for arrival, day in zip(arrivals, days, strict=True)
+    ]
+    if not check_one_place(grid, runs, problems):
+        return RunningLog()
+    return _log_of(arrivals, days, problems)
+
+
+def _log_of(arrivals: list[_Arrival], days: list[int], problems: Problems) -> RunningLog:
+    seen: dict[tuple[str, int, float], _Arrival] = {}
+    for arrival, day in zip(arrivals, days, strict=True):
+        row = arrival.row
+        first = seen.setdefault((row["train"], day, arrival.minute), arrival)
+        if first.delay != arrival.delay:
+            cause = f"train {quote(row['train'])} has another arrival for the same time in row {first.row.place.row}"
             report(row, "train", cause, "Keep the arrivals of one place only.", problems, "repeated")
     numbers = {day: number for number, day in enumerate(sorted(set(days)))}
-    records = sorted((numbers[day], minute, train, delay) for (train, day, minute), (delay, _) in seen.items())
-    numbered, minutes, trains, delays = zip(*records, strict=True) if records else ((),) * 4
+    records = sorted((numbers[day], minute, train, one.delay) for (train, day, minute), one in seen.items())
+    if not records:
+        return RunningLog()
+    numbered, minutes, trains, delays = zip(*records, strict=True)
     return RunningLog(trains, numbered, minutes, delays)
 
 
@@ -74,51 +97,120 @@ def _shown_or_held(moment: Moment) -> Moment:
     return replace(moment, day=moment.hidden.day) if moment.hidden and moment.hidden.day else moment
 
 
+def _arrivals(rows: list[Row], has_times: bool, problems: Problems) -> list[_Arrival]:
+    """Read each row's arrival, with a note on those whose day had to be judged."""
+    arrivals = []
+    past_midnight = []
+    doubtful = []
+    for row in rows:
+        if not (has_times and row["actual"]):
+            arrivals.append(_by_delay(row))
+            continue
+        if not _has_usable_times(row, problems):
+            continue
+        delay = _delay_by_times(row)
+        if row["delay_minutes"] is not None:
+            delay = _agreed_delay(row, delay, problems)
+        elif _is_on_one_date(row) and delay < -DAY / 2:
+            delay += DAY
+            past_midnight.append(row)
+        elif (_is_on_one_date(row) and delay > DAY - _DOUBTFUL_MINUTES / 2) or (
+            _by_clock(row) and delay < -_DOUBTFUL_MINUTES
+        ):
+            doubtful.append(row)
+        if abs(delay) > MAX_MINUTES:
+            report(row, "actual", "the arrival is over a week from the planned time", "Check the two dates.", problems)
+        else:
+            arrivals.append(_by_times(row, delay))
+    _note(past_midnight, "taken as late into the next day, and not as over 12 hours early", problems)
+    _note(
+        [row for row in doubtful if _by_clock(row)],
+        "taken as early by hours, and not as late into the next day",
+        problems,
+    )
+    _note([row for row in doubtful if not _by_clock(row)], "taken as nearly a day late, as the dates say", problems)
+    return arrivals
+
+
 def _by_clock(row: Row) -> bool:
     return not (_shown_or_held(row["planned"]).day and _shown_or_held(row["actual"]).day)
 
 
-def _arrival(row: Row, problems: Problems) -> tuple[int | None, float, float] | None:
-    """The day on which it was due, if the log says; the minute of that day; and its delay.
+def _is_on_one_date(row: Row) -> bool:
+    """Whether the arrival has the date on which it was due, which an export may give it even after midnight."""
+    actual = _shown_or_held(row["actual"])
+    return actual.day is not None and actual.day == _due_date(row)
 
-    A clock time is taken within twelve hours of the other time, unless it is written as one of the next day.
-    """
+
+def _due_date(row: Row) -> date | None:
+    planned = _shown_or_held(row["planned"]) if row["planned"] else None
     written: date | None = row["date"].day if row["date"] else None
-    if row["actual"] is None:
-        return (
-            written.toordinal() if written else None,
-            (row["planned"] or Moment(None, 0.0)).minute or 0.0,
-            row["delay_minutes"],
-        )
+    return (planned and planned.day) or written
+
+
+def _has_usable_times(row: Row, problems: Problems) -> bool:
     if row["planned"] is None:
         report(row, "planned", "the cell is blank", "Fill it in, or remove the row.", problems)
-        return None
+    elif (row["planned"].offset is None) != (row["actual"].offset is None):
+        cause = "only one of planned and actual has an offset from UTC, so they may be on different clocks"
+        report(row, "actual", cause, "Give both one, as in the header planned (UTC+1), or neither.", problems)
+    return not row.bad
+
+
+def _delay_by_times(row: Row) -> float:
+    """Subtract the times. A clock time is taken within twelve hours of the other, unless written as the next day's."""
     planned = _shown_or_held(row["planned"])
     actual = _shown_or_held(row["actual"])
     delay = (actual.minute or 0.0) - (planned.minute or 0.0)
-    if planned.offset is not None and actual.offset is not None:
-        delay -= actual.offset - planned.offset
-    due = planned.day or written
+    delay -= (actual.offset or 0) - (planned.offset or 0)
+    due = _due_date(row)
     if due and actual.day:
-        delay += (actual.day - due).days * DAY
-    elif (actual.minute or 0.0) < DAY:
-        delay = (delay + DAY / 2) % DAY - DAY / 2
-    if abs(delay) > MAX_MINUTES:
-        report(row, "actual", "the arrival is over a week from the planned time", "Check the two dates.", problems)
-        return None
-    if due:
-        return due.toordinal() + int((planned.minute or 0.0) // DAY), (planned.minute or 0.0) % DAY, delay
-    since = actual.day.toordinal() + int(((actual.minute or 0.0) - delay) // DAY) if actual.day else None
-    return since, (planned.minute or 0.0) % DAY, delay
+        return delay + (actual.day - due).days * DAY
+    if (actual.minute or 0.0) < DAY:
+        return (delay + DAY / 2) % DAY - DAY / 2
+    return delay
 
 
-def _days(arrivals: list[tuple[Row, int | None]], problems: Problems) -> list[int]:
+def _agreed_delay(row: Row, by_times: float, problems: Problems) -> float:
+    """Return the delay of a row that states it beside its times. Where those leave the day open, it settles that."""
+    stated: float = row["delay_minutes"]
+    days_apart = round((stated - by_times) / DAY) if _by_clock(row) or _is_on_one_date(row) else 0
+    delay = by_times + days_apart * DAY
+    is_early_as_zero = stated == 0 and by_times < 0
+    if abs(stated - delay) > _ROUNDING_MINUTES and not is_early_as_zero:
+        cause = f"the delay is {stated:g} minutes, but the times give {by_times:g}"
+        hint = "Correct one, or have the columns table ignore this column."
+        report(row, "delay_minutes", cause, hint, problems, "contradicted")
+    return delay
+
+
+def _by_delay(row: Row) -> _Arrival:
+    minute = (row["planned"] and row["planned"].minute) or 0.0
+    due = _due_date(row)
+    day = due.toordinal() + int(minute // DAY) if due else None
+    return _Arrival(row, day, minute % DAY, row["delay_minutes"])
+
+
+def _by_times(row: Row, delay: float) -> _Arrival:
+    minute = row["planned"].minute or 0.0
+    actual = _shown_or_held(row["actual"])
+    day = None
+    if due := _due_date(row):
+        day = due.toordinal() + int(minute // DAY)
+    elif actual.day:
+        day = actual.day.toordinal() + int(((actual.minute or 0.0) - delay) // DAY)
+    return _Arrival(row, day, minute % DAY, delay)
+
+
+def _days(arrivals: list[_Arrival], problems: Problems) -> list[int]:
     """Number each arrival's day. With no dates, a day ends where a number comes again, or each row is one."""
-    if any(day for _, day in arrivals):
-        for row in (row for row, day in arrivals if day is None):
-            report(row, "planned", "the time has no date, but others do", "Give every row a date, or none.", problems)
-        return [day or 0 for _, day in arrivals]
-    trains = [row["train"] for row, _ in arrivals]
+    if any(arrival.day for arrival in arrivals):
+        for arrival in arrivals:
+            if arrival.day is None:
+                cause = "the time has no date, but others do"
+                report(arrival.row, "planned", cause, "Give every row a date, or none.", problems)
+        return [arrival.day or 0 for arrival in arrivals]
+    trains = [arrival.row["train"] for arrival in arrivals]
     days = []
     met = Counter[str]()
     day = 0
@@ -130,7 +222,6 @@ def _days(arrivals: list[tuple[Row, int | None]], problems: Problems) -> list[in
         days.append(met[train] if by_train else day)
         met[train] += 1
     if arrivals:
-        problems.note(
-            f"{arrivals[0][0].place.file}: there are no dates, so each repeat of a train is taken as a new day"
-        )
+        file = arrivals[0].row.place.file
+        problems.note(f"{file}: there are no dates, so each repeat of a train is taken as a new day")
     return days

@@ -26,7 +26,10 @@ def read_stock(rows: Iterable[Row], scenario: Scenario, calendar: Calendar, prob
     filled = Counter[str]()
     for row in rows:
         since = calendar.minute(row["since"]) if row["since"] else 0.0
-        if not -MAX_PERIOD_DAYS * DAY <= since < DAY:
+        if row["since"] and row["since"].day is None and since:
+            cause = "the time has no date, so it could be on the first day or before it"
+            report(row, "since", cause, "Add the date, or leave the cell blank.", problems)
+        elif not -MAX_PERIOD_DAYS * DAY <= since < DAY:
             cause = "this is after the period's first day, or over a year before it"
             report(row, "since", cause, "Give when the wagons came, or leave it blank.", problems)
         if fold(row["block"] or "") in LOCAL_WORDS:

@@ -12,7 +12,7 @@ from scenarios.model import DAY, WEEK_DAYS, WEEKDAYS, Closure, Cut, Shift, Train
 from scenarios.scenario import Scenario
 
 Cells = Mapping[str, object]
-_AS_THEY_ARE = ("kind", "from_direction", "to_direction", "wagons", "max_wagons", "fixed_yard")
+_AS_THEY_ARE = ("kind", "from_direction", "to_direction", "wagons", "max_wagons", "yard", "fixed_yard")
 
 
 def tabulate(scenario: Scenario) -> dict[str, Sheet]:

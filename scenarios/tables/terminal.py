@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from scenarios.errors import Problems, listed, quote, suggest
+from scenarios.files.context import Context
 from scenarios.files.grids import Grid
 from scenarios.files.headings import parse_heading
 from scenarios.files.non_data_rows import is_prose
 from scenarios.files.numbers import CellError
 from scenarios.files.rows import Row, check_unit, put_value
-from scenarios.files.schema import FORMAT_VERSION, SETTING_NAMES, fold
+from scenarios.files.schema import ALL_WORDS, FORMAT_VERSION, SETTING_NAMES, fold
 from scenarios.files.units import CURRENCIES
 from scenarios.files.values import Notation, is_blank
 from scenarios.limits import MAX_STEPS, MAX_YARDS
@@ -39,7 +41,9 @@ def unique(rows: Iterable[Row], key: tuple[str, ...], problems: Problems) -> Ite
 def in_known_yards(rows: Iterable[Row], yards: YardNames, problems: Problems) -> Iterator[Row]:
     for row in rows:
         for column in ("yard", "from_yard", "to_yard"):
-            if yards is not None and row[column] is not None and row[column] not in yards:
+            if row[column] and fold(row[column]) in ALL_WORDS and row[column] not in (yards or ()) and row["resource"]:
+                row.values[column] = None  # the whole terminal, and not left blank by mistake
+            elif yards is not None and row[column] is not None and row[column] not in yards:
                 problems.unknown(row.place.at(column), row[column], yards, "yards")
                 row.bad.add(column)
         yield row
@@ -127,9 +131,12 @@ def read_settings(rows: list[Row], grid: Grid | None, problems: Problems) -> Set
     given = [(row, SETTING_NAMES.column(row["setting"])) for row in rows if row["setting"]]
     kept = unique((row for row, column in given if not is_blank(row["value"], column)), ("setting",), problems)
     given = [(row, SETTING_NAMES.column(row["setting"])) for row in kept]
-    notation = Notation.of(((row["value"], column) for row, column in given), grid.delimiter if grid else None, None)
+    notation = Notation.of(
+        ((row["value"], column) for row, column in given), grid.delimiter if grid else None, Context()
+    )
     values: dict[str, Any] = {}
-    for row, column in given:
+    for row, column in sorted(given, key=lambda pair: pair[1].in_metres):  # a length needs wagon_metres first
+        notation = replace(notation, wagon_metres=values.get("wagon_metres"))
         setting = Row(row.place.at("value"))
         unit = row.unit if column.unit else ""
         try:

@@ -22,7 +22,7 @@ _DIRECTIONS = {
     "outbound": ("to_direction",),
     "through": ("from_direction", "to_direction"),
 }
-_OF_ALL_RUNS = ("kind", "from_direction", "to_direction", "fixed_yard")
+_OF_ALL_RUNS = ("kind", "from_direction", "to_direction", "yard", "fixed_yard")
 _TIMES = ("arrival_time", "departure_time")
 
 

@@ -3,7 +3,7 @@
 from sim.cli import commands, trial_commands
 from sim.cli.common import app
 from sim.cli.options import with_groups
-from sim.cli.streams import forgive_encodings
+from sim.cli.streams import forgiving_encodings
 
 for command in (
     commands.validate,
@@ -18,5 +18,5 @@ for command in (
 
 
 def main() -> None:
-    forgive_encodings()
-    app(prog_name="yardcheck")
+    with forgiving_encodings():
+        app(prog_name="yardcheck")

@@ -43,7 +43,9 @@ Source = Annotated[
 PlanName = Annotated[
     str | None,
     typer.Option(
-        "--plan", metavar="PLAN", help="A plan file, or the name of one kept with the scenario. Else TSCOP's."
+        "--plan",
+        metavar="PLAN",
+        help="A plan file, or the name of one kept with the scenario. Else the trains' yard column, or TSCOP's.",
     ),
 ]
 PlanSeconds = Annotated[float, typer.Option("--plan-time-limit", help="Seconds allowed for making a plan.")]

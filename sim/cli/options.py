@@ -71,12 +71,12 @@ class Disturbances:
     wagon_variation: Annotated[float, _disturbs("Coefficient of variation of wagon counts, such as 0.1.")] = 0
     work_variation: Annotated[float, _disturbs("Coefficient of variation of work times, such as 0.2.")] = 0
 
-    def disturbance(self, trouble: "Trouble") -> sim.Disturbance:
+    def disturbance(self, trouble: "Trouble", scenario: scenarios.Scenario) -> sim.Disturbance:
         deviation = str(self.deviation or ("observed" if self.delays else "default"))
         if self.deviation_minutes is not None and deviation not in ("normal", "uniform"):
             cause = f"the {deviation} deviation has no size in minutes"
             raise refusal("--deviation-minutes", cause, "Add --deviation normal or uniform, or use --scale.")
-        delays = scenarios.load_delays(self.delays) if self.delays else ()
+        delays = scenarios.load_delays(self.delays, scenario) if self.delays else ()
         say_notes(delays)
         minutes = sim.Disturbance.deviation_minutes if self.deviation_minutes is None else self.deviation_minutes
         return sim.Disturbance(

@@ -3,6 +3,8 @@
 import codecs
 import io
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 _STAND_INS = {
@@ -12,6 +14,10 @@ _STAND_INS = {
     **dict.fromkeys("‘’", "'"),
     **{"→": "->", "…": "...", "×": "x", "±": "+/-", "·": "-"},
 }
+_WITH_STAND_INS = "yardcheck"  # the name of the error handler that uses them
+
+# Text that is not written yet, each piece with its stream.
+_Held = list[tuple[io.TextIOWrapper, str]]
 
 
 def _stand_in(error: UnicodeError) -> tuple[str, int]:
@@ -20,26 +26,58 @@ def _stand_in(error: UnicodeError) -> tuple[str, int]:
     raise error
 
 
-class _Forgiving:
-    """A stream in which signs get plain stand-ins. Names and Chinese have none, so for them it changes to UTF-8."""
+class _Redirected:
+    """A stream to a file or a pipe. From the first text that is not ASCII, all is held until the encoding is chosen."""
 
-    def __init__(self, stream: io.TextIOWrapper) -> None:
+    def __init__(self, stream: io.TextIOWrapper, held: _Held) -> None:
         self._stream = stream
-        stream.reconfigure(errors="yardcheck")
+        self._held = held
 
     def write(self, text: str) -> int:
-        try:
+        if not isinstance(text, str) or (text.isascii() and not self._held):
             return self._stream.write(text)
-        except UnicodeEncodeError:
-            self._stream.reconfigure(encoding="utf-8", errors="replace")
-            return self._stream.write(text)
+        self._held.append((self._stream, text))
+        return len(text)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
 
 
-def forgive_encodings() -> None:
-    codecs.register_error("yardcheck", _stand_in)
+@contextmanager
+def forgiving_encodings() -> Iterator[None]:
+    """Let any text be written. Redirected output is all in its own encoding if that will do, or else all in UTF-8."""
+    codecs.register_error(_WITH_STAND_INS, _stand_in)
+    held: _Held = []
     for name in ("stdout", "stderr"):
-        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
-            setattr(sys, name, _Forgiving(stream))
+        stream = getattr(sys, name)
+        if not isinstance(stream, io.TextIOWrapper):
+            continue
+        if stream.isatty() or codecs.lookup(stream.encoding).name.startswith("utf"):
+            stream.reconfigure(errors="replace")
+        else:
+            setattr(sys, name, _Redirected(stream, held))
+    try:
+        yield
+    finally:
+        _write_in_one_encoding(held)
+
+
+def _write_in_one_encoding(held: _Held) -> None:
+    fits = all(_can_write(stream, text) for stream, text in held)
+    with suppress(BrokenPipeError):
+        for stream, text in held:
+            if fits:
+                stream.reconfigure(errors=_WITH_STAND_INS)
+            else:
+                stream.reconfigure(encoding="utf-8", errors="replace")
+            stream.write(text)
+            stream.flush()
+    held.clear()
+
+
+def _can_write(stream: io.TextIOWrapper, text: str) -> bool:
+    try:
+        text.encode(stream.encoding, _WITH_STAND_INS)
+    except UnicodeEncodeError:
+        return False
+    return True

@@ -44,7 +44,7 @@ def stress(
     """Replay a plan on many disturbed days: how often does it hold, and what breaks it?"""
     with cli.handling_errors(as_json):
         scenario, plans = cli.load(source, [plan])
-        disturbance = days.disturbance(trouble)
+        disturbance = days.disturbance(trouble, scenario)
         tables = list(VALIDATION_TABLES)
         if replay is None:
             asked_for = {"sweep": sweep, "growth": growth, "delays": disturbance.log}
@@ -97,11 +97,12 @@ def compare(
     with cli.handling_errors(as_json):
         require_between("scenarios", len(sources), 1, MAX_PLANS)
         names = plans or []
-        disturbance = days.disturbance(trouble)
         if len(names) == len(sources):
             loaded = [cli.load(source, [name]) for source, name in zip(sources, names, strict=True)]
         else:  # the plans are those of the first scenario
             loaded = [cli.load(sources[0], names), *map(cli.load, sources[1:])]
+        first_scenario, _ = loaded[0]
+        disturbance = days.disturbance(trouble, first_scenario)
         given = [scenario for scenario, _ in loaded]
         read = [plan for _, found in loaded for plan in found]
         tables = (*COMPARISON_TABLES, "inputs") if len(given) > 1 else COMPARISON_TABLES
@@ -139,7 +140,7 @@ def harden(
         if keep_best and out is None:
             raise refusal("--keep-best", "there is no file to keep the plan in", "Add --out PLAN.csv.")
         scenario, plans = cli.load(source, [changes.plan])
-        disturbance = days.disturbance(trouble)
+        disturbance = days.disturbance(trouble, scenario)
         inputs = (scenario, *plans, disturbance.observed_delays)
         folder = out if out and (out.is_dir() or not out.suffix) else None
         cli.check_report(folder, HARDENING_TABLES + ADVICE_TABLES, *inputs)

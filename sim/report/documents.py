@@ -31,6 +31,8 @@ _IN_JUDGEMENT = (
     "empties",
     "departures",
     "connections",
+    "traffic",
+    "on_duty",
 )
 _RowsOf = Callable[[str], list[Document]]  # a table of the result, by its name
 
@@ -53,6 +55,7 @@ def document_of(facts: Facts) -> Document:
         case Hardened():
             figures = _hardening(facts, rows)
     return dict(tidy(figures)) | {
+        "plan_made_by_yardcheck": facts.origin.is_made,
         "times_generated": bool(facts.scenario.generated_minutes),
         "assumptions": [assumption.say() for assumption in facts.assumptions],
         "notes": list(map(str, facts.origin.notes)),

@@ -9,6 +9,7 @@ from optimizer.solution import Solution
 from optimizer.solver import solve_within
 from scenarios.errors import quote, refusal
 from scenarios.tables.origins import origin_of
+from scenarios.tables.plans import plan_in_trains
 from sim.replay.schedule import usual_warmup_days
 from sim.trials import sample
 from sim.trials.advice.advising import remedies_for_verdict, with_remedies
@@ -55,13 +56,14 @@ def run_hardening(
 
 
 def _from_now(trial: Trial, move_limits: MoveLimits) -> MoveLimits:
-    if move_limits.start is None:
+    start = move_limits.start or plan_in_trains(trial.scenario)
+    if start is None:
         raise refusal("now", "it is not known where the trains that have come are", "Give today's plan with --plan.")
-    begun = under_way(trial.scenario, move_limits.start, trial.disturbance)
+    begun = under_way(trial.scenario, start, trial.disturbance)
     for train, yard in move_limits.pins.items():
         if begun.get(train, yard) != yard:
             raise refusal("pin", f"train {quote(train)} is under way at yard {quote(begun[train])}", "Leave it there.")
-    return read_move_limits(trial.scenario, move_limits.start, move_limits.max_moves, begun | dict(move_limits.pins))
+    return read_move_limits(trial.scenario, start, move_limits.max_moves, begun | dict(move_limits.pins))
 
 
 def _what_else(pool: CandidatePool, best: Candidate) -> Advice:

@@ -22,6 +22,7 @@ from sim.verdict.finding import Finding, Verdict, is_jammed, verdict_of
 from sim.verdict.in_replay import LongRun, SimulatedDay, undisturbed
 from sim.verdict.remarks import remarks
 from sim.verdict.tracing import Trace, traces
+from sim.verdict.unread import unread_input
 from sim.wording import Phrase
 
 
@@ -126,13 +127,13 @@ def judge(
     repeats = len(judged.days) // scenario.days
     stages = measures.stages_over(judged)
     findings = [
+        *unread_input(origin.notes),
         *on_paper.assignment(scenario, plan, assessment),
         *on_paper.capacity(scenario, assessment),
         *rehumping.capacity(judged, assessment),
         *on_paper.empty_balance(assessment.empties),
         *on_paper.claimed_cost(claimed_cost, assessment.cost),
         *simulated.findings,
-        *on_paper.unread_input(origin.notes),
         *loads.unattainable_capacities(stages),
         *loads.busy_stages(scenario, stages, repeats),
         *loads.busy_resources(scenario, Staffing(scenario, judged.records, len(judged.days)), repeats),

@@ -1,10 +1,9 @@
-"""Findings about the plan's own figures: its constraints, its input and its cost."""
+"""Findings about the plan's own figures: its constraints and its cost."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from optimizer.paper import Assessment, Constraint, Cost, EmptyBalance
-from scenarios.errors import Unread
 from scenarios.model import TRANSFER, Site
 from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL_TRACK
@@ -94,13 +93,6 @@ def empty_balance(balances: Sequence[EmptyBalance]) -> Iterator[Finding]:
         spare = balance.implied_need - (balance.needed or 0)
         advice = Phrase("advice.empties_spare" if spare > 0 else "advice.empties_short", wagons=abs(spare))
         yield Finding("empty_balance", "fail", reason, advice)
-
-
-def unread_input(notes: Iterable[str]) -> Iterator[Finding]:
-    for note in notes:
-        if isinstance(note, Unread):
-            reason = Phrase("finding.unread_input", header=note.header, file=note.file, columns=some(note.missing))
-            yield Finding("unread_input", "warning", reason, Phrase("advice.unread_input"))
 
 
 def claimed_cost(claimed: float | None, estimated: Cost) -> Iterator[Finding]:

@@ -116,6 +116,17 @@ def which_day(scenario: Scenario, day: int) -> Phrase:
             return Phrase("time.each_day")
 
 
+def day_name(scenario: Scenario, day: int) -> Phrase:
+    """Say "Mon", "2026-03-02" or, of a repeating day, "every day"."""
+    match scenario.period:
+        case RepeatingWeek():
+            return weekday(day)
+        case DatedPeriod() as period:
+            return Phrase("time.plain", time=period.date_of(day).isoformat())
+        case _:
+            return Phrase("time.every_day")
+
+
 def per_period(scenario: Scenario) -> Phrase:
     """Say what a total covers: "a day", "a week" or "in the period"."""
     return Phrase(f"time.per_{scenario.period.kind}")

@@ -27,6 +27,8 @@ VALIDATION_TABLES = (
     "constraints",
     "hourly",
     "events",
+    "traffic",
+    "on_duty",
 )
 HARDENING_TABLES = ("frontier", "caps", *VALIDATION_TABLES)
 ADVICE_TABLES = ("advice", "mended_plan")  # where there is any

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import asdict, fields
 from functools import cache, partial
 
+from scenarios.files.times import write_clock
 from scenarios.files.weekdays import write_days
 from scenarios.files.writing import Sheet
 from scenarios.model import DAY
 from scenarios.scenario import Scenario
 from scenarios.tables.plans import REPORTED_COLUMNS, plan_sheet
+from sim.measures.as_read import traffic_by_day, units_on_duty
 from sim.measures.dwell import DwellShare
 from sim.measures.events import event_log
 from sim.measures.staffing import shift_times
@@ -16,7 +18,7 @@ from sim.measures.stages import StageFigures
 from sim.report.sheets.making import Sheets, sheet
 from sim.trials.advice.tried import Advice
 from sim.verdict.judgement import Judgement
-from sim.wording import time_of, when
+from sim.wording import day_name, time_of, when
 
 
 def of_judgement(day: Judgement) -> Sheets:
@@ -40,6 +42,8 @@ def of_judgement(day: Judgement) -> Sheets:
         "constraints": lambda: sheet("yard stage day load limit slack", assessment.constraints),
         "hourly": partial(_hourly, day),
         "events": partial(_events, day),
+        "traffic": partial(_traffic, day.scenario),
+        "on_duty": partial(_on_duty, day.scenario),
     }
 
 
@@ -53,6 +57,19 @@ def of_advice(advice: Advice) -> Sheets:
     header = "advice table column yard stage name old new verdict cost hold_probability"
     sheets: Sheets = {"advice": partial(sheet, header, rows)} if rows else {}
     return sheets | ({"mended_plan": partial(plan_sheet, advice.mend.plan)} if advice.mend else {})
+
+
+def _traffic(scenario: Scenario) -> Sheet:
+    rows = (row._asdict() | {"day_name": day_name(scenario, row.day).say()} for row in traffic_by_day(scenario))
+    return sheet("day day_name inbound_trains outbound_trains through_trains wagons_in wagons_out", rows)
+
+
+def _on_duty(scenario: Scenario) -> Sheet:
+    rows = []
+    for duty in units_on_duty(scenario):
+        times = {"start": write_clock(duty.start_minute), "end": write_clock(duty.end_minute)}
+        rows.append(duty._asdict() | times | {"day_name": day_name(scenario, duty.day).say()})
+    return sheet("resource yard day day_name start end units", rows)
 
 
 def _space(day: Judgement) -> Sheet:

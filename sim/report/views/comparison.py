@@ -21,6 +21,7 @@ from sim.report.views.parts import (
     sample_of,
     with_interval,
 )
+from sim.report.views.reading import with_caveats
 from sim.report.views.validation import undisturbed_sections
 from sim.trials.comparison import Compared
 from sim.trials.estimates import Estimate
@@ -60,16 +61,17 @@ def comparison_view(result: Compared) -> View:
         title = Phrase("compare.plan", what=what, plan=test.plan.name, verdict=verdict)
         appendices.append((title, undisturbed_sections(test.undisturbed, played=False)))
 
+    headline = Phrase(
+        "compare.tie" if is_tie else "compare.headline",
+        what=what,
+        plan=surest.plan.name,
+        share=rounded_down(surest.hold_probability.mean, decimals=1),
+        days=sample_of(result.scenario, result.replications),
+    )
     return View(
         tone="pass" if sound else "at_risk",
         label=Phrase("compare.label"),
-        headline=Phrase(
-            "compare.tie" if is_tie else "compare.headline",
-            what=what,
-            plan=surest.plan.name,
-            share=rounded_down(surest.hold_probability.mean, decimals=1),
-            days=sample_of(result.scenario, result.replications),
-        ),
+        headline=with_caveats(headline, result.origin),
         subject=Phrase(
             "summary.subject_scenarios" if result.inputs else "summary.subject_plans",
             count=len(tests),

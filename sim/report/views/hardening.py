@@ -20,6 +20,7 @@ from sim.report.views.parts import (
     totals_note,
     with_interval,
 )
+from sim.report.views.reading import with_caveats
 from sim.report.views.validation import tiles, undisturbed_sections
 from sim.trials.hardening import FrontierPoint, Hardened
 from sim.wording import Phrase, per_period, where
@@ -40,7 +41,7 @@ def hardening_view(result: Hardened) -> View:
     return View(
         tone="pass" if result.reached else "fail",
         label=_label(result),
-        headline=_headline(result),
+        headline=with_caveats(_headline(result), result.origin),
         subject=subject(result.scenario, "hardened"),
         sentences=list(_sentences(result)),
         advice=advice,

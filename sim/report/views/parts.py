@@ -8,6 +8,7 @@ from optimizer.planning import ONLY_PLAN
 from optimizer.solution import NEAREST_PLAN
 from scenarios.model import Plan, Shift
 from scenarios.scenario import Scenario
+from scenarios.tables.plans import YARD_COLUMN
 from scenarios.tolerances import SHARE_TOLERANCE
 from sim.measures.staffing import shift_times
 from sim.report.facts import Facts, input_digest
@@ -169,7 +170,8 @@ def sample_of(scenario: Scenario, replications: int, fresh: bool = False) -> Phr
 
 def _plan_name(name: str) -> Text:
     """A name that yardcheck gave is translated, and a user's is not."""
-    return {ONLY_PLAN: Phrase("word.only_plan"), NEAREST_PLAN: Phrase("word.nearest_plan")}.get(name, name)
+    keys = {ONLY_PLAN: "word.only_plan", NEAREST_PLAN: "word.nearest_plan", YARD_COLUMN: "word.yard_column"}
+    return Phrase(keys[name]) if name in keys else name
 
 
 def subject(scenario: Scenario, plan_name: str) -> Phrase:
@@ -184,5 +186,4 @@ def provenance(result: Facts, plans: Sequence[Plan], replications: int | None = 
         rows.append(("plan_digest", Phrase("word.digest", digest=digest, plan=_plan_name(plan.name))))
     rows += [("replications", f"{replications:,}")] if replications else []
     rows += [("seed", str(result.seed)), ("version", f"yardcheck {VERSION}")]
-    rows += [("passed_over", note) for note in result.origin.notes]
     return [(Phrase(f"column.{name}"), value) for name, value in rows]

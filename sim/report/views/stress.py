@@ -23,6 +23,7 @@ from sim.report.views.parts import (
     totals_note,
     with_interval,
 )
+from sim.report.views.reading import with_caveats
 from sim.report.views.validation import undisturbed_sections
 from sim.trials.disturbances.logged import spread_of
 from sim.trials.estimates import Estimate
@@ -40,6 +41,7 @@ def stress_view(result: Stressed) -> View:
     chance = result.hold_probability
     undisturbed = result.undisturbed
     failures = [finding for finding in undisturbed.findings if finding.severity == "fail"]
+    unread = [finding for finding in undisturbed.findings if finding.code == "unread_input"]
     if failures:
         tone = "fail"
         advice: Phrase | None = Phrase("summary.reason_and_next", reason=failures[0].reason, mend=failures[0].mend)
@@ -55,13 +57,17 @@ def stress_view(result: Stressed) -> View:
     return View(
         tone=tone,
         label=Phrase("stress.label", share=chance_text(chance.mean).replace(".0%", "%")),
-        headline=Phrase("stress.headline", days=days, **chance_values(chance)),
+        headline=with_caveats(Phrase("stress.headline", days=days, **chance_values(chance)), result.origin),
         subject=subject(result.scenario, result.plan.name),
         sentences=list(_stress_sentences(result)),
         advice=advice,
         tiles=_tiles(result),
         tile_note=Phrase("word.sentences", first=means, second=totals_note(result.scenario)),
-        brief=[Section("undisturbed", findings=failures), *own, Section("late_trains", notes=_lateness(result))],
+        brief=[
+            Section("undisturbed", findings=failures + unread),
+            *own,
+            Section("late_trains", notes=_lateness(result)),
+        ],
         sections=sections,
         assumptions=result.assumptions,
         provenance=provenance(result, [result.plan], result.replications),

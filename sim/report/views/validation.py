@@ -29,6 +29,7 @@ from sim.report.views.parts import (
     subject,
     totals_note,
 )
+from sim.report.views.reading import brief_traffic, reading_sections, with_caveats
 from sim.report.views.trains import train_sections
 from sim.trials.advice.tried import Advice, Advised, advice_of, recovery_of
 from sim.trials.trial import TARGET
@@ -37,7 +38,7 @@ from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, per_period, where, which_day
 
 FIRST_FINDINGS = 4
-_HARMS = {"connections": 0, "punctuality": 1}
+_HARMS = {"unread_input": 0, "connections": 1, "punctuality": 2}
 BRIEF_STAGES = 16
 BRIEF_SHIFTS = 5
 MOST_SHIFTS = 200
@@ -62,7 +63,7 @@ def validation_view(result: Judgement) -> View:
     return View(
         tone=result.verdict,
         label=Phrase(f"verdict.{result.verdict}"),
-        headline=headline,
+        headline=with_caveats(headline, result.origin),
         subject=subject(result.scenario, result.plan.name),
         sentences=sentences,
         advice=_advice(result, advice),
@@ -70,6 +71,7 @@ def validation_view(result: Judgement) -> View:
         tile_note=totals_note(result.scenario),
         brief=[
             Section("findings", findings=result.findings),
+            *brief_traffic(result.scenario),
             _brief_stages(result),
             *_brief_shifts(result),
             _cost(result),
@@ -99,7 +101,7 @@ def tiles(result: Judgement) -> dict[str, str]:
 
 
 def gravest(findings: Sequence[Finding]) -> list[Phrase]:
-    """Give the reasons for page one: failures first, and then missed wagons and late trains before the rest."""
+    """Give the reasons for page one: failures first, then unread input, missed wagons and late trains."""
     failures = [finding for finding in findings if finding.severity == "fail"]
     warnings = [finding for finding in findings if finding.severity != "fail"]
     warnings.sort(key=lambda finding: (_HARMS.get(finding.code, len(_HARMS)), -finding.excess))
@@ -136,6 +138,8 @@ def undisturbed_sections(result: Judgement, played: bool = True) -> list[Section
 
 def _headline(result: Judgement) -> Phrase:
     failing = sum(finding.severity == "fail" for finding in result.findings)
+    if {finding.code for finding in result.findings} == {"unread_input"}:
+        return Phrase("summary.pass_as_read")
     return Phrase(f"summary.{result.verdict}", count=failing or len(result.findings))
 
 
@@ -158,7 +162,7 @@ def validation_sections(result: Judgement) -> list[Section]:
     sections.append(
         Section("dwell", result) if measures.dwell else Section("dwell", notes=[Phrase("summary.none_left")])
     )
-    return [*sections, _cost(result)]
+    return [*sections, _cost(result), *reading_sections(result.scenario, result.origin)]
 
 
 def _bottleneck(result: Judgement) -> Phrase:
@@ -235,7 +239,8 @@ def _service(result: Judgement) -> Iterator[Phrase]:
         yield Phrase("summary.dwell", hours=service.transit_dwell_hours)
     if journeys.timed:
         yield Phrase("summary.on_time", on_time=len(journeys.timed) - len(journeys.late), count=len(journeys.timed))
-    yield Phrase("summary.held", minutes=service.held_minutes)
+    if service.held_minutes:
+        yield Phrase("summary.held", minutes=service.held_minutes)
     for yard in (yard for yard in result.scenario.yards if yard.bowl_tracks is not None):
         peak = result.measures.spaces[yard.name, BOWL_TRACK].peak
         yield Phrase("summary.bowl_tracks", yard=yard.name, peak=peak, limit=yard.bowl_tracks)

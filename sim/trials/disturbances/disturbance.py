@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from scenarios.errors import quote, refusal, require_between, suggest
+from scenarios.files.schema import STAGE_WORDS, fold, vocabulary
 from scenarios.limits import MAX_MINUTES, MAX_TRAINS
 from scenarios.model import DAY, WORKED_STAGES
 from scenarios.scenario import Scenario
@@ -17,6 +18,7 @@ from sim.trials.disturbances.logged import matched_trains
 from sim.wording import Phrase, some, where
 
 DEVIATIONS = ("default", "normal", "uniform", "observed", "freight")
+_STAGES = vocabulary(STAGE_WORDS)
 
 
 @dataclass(frozen=True)
@@ -25,15 +27,19 @@ class Outage:
 
     Args:
         yard: Its yard.
-        stage: "arrival", "breakup", "makeup" or "departure".
+        stage: "arrival", "breakup" (or "hump"), "makeup" or "departure".
         minutes: How long it lasts, from 1 to 10,080.
         start: When it starts: "08:00", "Tue 08:00" in a week, or "2026-03-04 08:00". None means a random time.
+            With `now`, the time of day is enough.
     """
 
     yard: str
     stage: str
     minutes: float
     start: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "stage", _STAGES.get(fold(str(self.stage)), self.stage))
 
     def start_minute(self, scenario: Scenario) -> float | None:
         return None if self.start is None else minute_of(self.start, scenario, "outage")
@@ -121,7 +127,7 @@ class Disturbance:
         return bool(self.late or self.cancel or any(outage.start is not None for outage in self.outages))
 
     def known(self, scenario: Scenario) -> Known:
-        outages = [(outage.start_minute(scenario), outage.minutes) for outage in self.outages]
+        outages = [(outage.start, outage.minutes) for outage in self.outages]
         return read_known(scenario, self.late, self.cancel, outages, self.now)
 
     def check(self, scenario: Scenario) -> None:

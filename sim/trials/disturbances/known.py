@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scenarios.errors import quote, refusal, require_between, suggest
 from scenarios.files.numbers import CellError
-from scenarios.files.times import parse_moment
+from scenarios.files.times import Moment, parse_moment
 from scenarios.files.weekdays import parse_days
 from scenarios.model import DAY, Train
 from scenarios.scenario import Scenario
@@ -18,6 +18,7 @@ _FORMS = {
     "week": "a weekday and a time, such as Tue 08:00",
     "dated": "a date and a time",
 }
+_CLOCK_ALONE = re.compile(r"\d\d?:\d\d")
 _WEEKDAY_AND_TIME = re.compile(r"(\D+?)\s*(\d.*)")
 
 
@@ -45,7 +46,7 @@ def read_known(
     scenario: Scenario,
     late: Mapping[str, float],
     cancel: Sequence[str],
-    outages: Sequence[tuple[float | None, float]],
+    outages: Sequence[tuple[str | None, float]],
     now: str | None,
 ) -> Known:
     """Find the runs and minutes that are meant. Each of the `outages` is its start, if known, and its length."""
@@ -97,12 +98,18 @@ def _run(scenario: Scenario, name: str, late: float, now: float | None, option: 
     return min((one for one in choices if one.repeat >= 0 or distance(one) < _RECENT_MINUTES), key=distance)
 
 
-def _outage_start(scenario: Scenario, start: float | None, minutes: float, now: float | None) -> float | None:
-    """Return when the outage that is meant begins: that of the repeat before only if it is still on."""
-    if start is None or now is None:
-        return start
-    starts = [start + repeat * DAY for repeat in _nearby_repeats(scenario)]
-    starts = [minute for minute in starts if minute >= 0 or minute + minutes > now]
+def _outage_start(scenario: Scenario, text: str | None, minutes: float, now: float | None) -> float | None:
+    """Return when the outage that is meant begins: the nearest to now, but an earlier day's only if it is still on."""
+    if text is None or now is None:
+        return None if text is None else minute_of(text, scenario, "outage")
+    if _CLOCK_ALONE.fullmatch(text.strip()):
+        first = now // DAY * DAY
+        clock = _moment(text, "outage").minute or 0.0
+        starts = [first + clock % DAY + days * DAY for days in (0, 1, -1)]
+    else:
+        first = 0.0
+        starts = [minute_of(text, scenario, "outage") + repeat * DAY for repeat in _nearby_repeats(scenario)]
+    starts = [minute for minute in starts if minute >= first or minute + minutes > now]
     return min(starts, key=lambda minute: _distance(now, minute, minute + minutes))
 
 
@@ -122,9 +129,9 @@ def minute_of(text: str, scenario: Scenario, option: str) -> float:
     named = _WEEKDAY_AND_TIME.fullmatch(text) if period.has_running_days else None
     try:
         weekdays = parse_days(named[1]) if named else ()
-        moment = parse_moment(named[2] if named else text, None)
     except CellError as error:
         raise refusal(option, *error.args) from None
+    moment = _moment(named[2] if named else text, option)
     if period.repeats:
         suits = moment.day is None and len(weekdays) == (1 if period.has_running_days else 0)
     else:
@@ -138,3 +145,10 @@ def minute_of(text: str, scenario: Scenario, option: str) -> float:
     if not 0 <= minute < period.minutes:
         raise refusal(option, f"{quote(text)} is outside the period", "Give a time within it.")
     return minute
+
+
+def _moment(text: str, option: str) -> Moment:
+    try:
+        return parse_moment(text, None)
+    except CellError as error:
+        raise refusal(option, *error.args) from None

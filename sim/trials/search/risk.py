@@ -39,7 +39,7 @@ class Risk:
         from optimizer.exact import Model
 
         self.model = Model(problem)
-        self.surrogate = SurrogateModel(self.model, draws.known.late, draws.disturbance.stated.outages)
+        self.surrogate = SurrogateModel(self.model, draws.disturbance)
         self.weights: dict[Site, float] = {}
         self.usual_weight = 1.0  # of any other stage, and of the connections
         self.caps = {} if caps is None else caps

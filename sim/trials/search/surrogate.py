@@ -5,7 +5,7 @@ It only proposes plans. The replay judges them.
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -18,7 +18,7 @@ from scenarios.spaces import DEPARTURE_TRACK, RECEIVING_TRACK, SPACES
 from sim.replay import Schedule
 from sim.replay.itineraries import work_minutes
 from sim.replay.transfers import travel_minutes
-from sim.trials.disturbances.disturbance import Outage
+from sim.trials.disturbances.disturbance import Disturbance
 
 if TYPE_CHECKING:
     from optimizer.exact import Model
@@ -61,8 +61,8 @@ class _Tracks(NamedTuple):
 class SurrogateModel:
     """Times every train as if nothing queued, and books its work into the hours of the period."""
 
-    def __init__(self, model: "Model", late: Mapping[str, float] | None = None, outages: Sequence[Outage] = ()) -> None:
-        """Build the model's windows and ways, with the `late` trains and `outages` that are known."""
+    def __init__(self, model: "Model", trouble: Disturbance) -> None:
+        """Build the model's windows and ways, with the late trains and the outages that are known."""
         problem = model.problem
         scenario = problem.scenario
         self._problem = problem
@@ -70,11 +70,12 @@ class SurrogateModel:
         schedule = Schedule(scenario, {})
         self._hours = dict(schedule.worked_hours)
         self._roster = schedule.roster
-        for outage in outages:
+        known = trouble.known(scenario)
+        for outage, start in zip(trouble.outages, known.outage_starts, strict=True):
             site = (outage.yard, outage.stage)
-            start = outage.start_minute(scenario) or 0.0
-            self._hours[site] = OpenHours([*self._hours[site].closures, (start, start + outage.minutes)])
-        self._arrives = scenario.minutes | {name: scenario.minutes[name] + more for name, more in (late or {}).items()}
+            if start is not None:
+                self._hours[site] = OpenHours([*self._hours[site].closures, (start, start + outage.minutes)])
+        self._arrives = scenario.minutes | {name: scenario.minutes[name] + more for name, more in known.late.items()}
         self._minutes = cache(partial(work_minutes, scenario))
         self._slots: dict[Hashable, dict[int, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
         self._sites: dict[Hashable, Site] = {}

@@ -1,0 +1,87 @@
+"""What a result has to say about its input: what was read, what was not, and whose plan it is."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from scenarios.errors import Unread
+from scenarios.files.times import write_clock
+from scenarios.scenario import Scenario
+from scenarios.tables.origins import Origin
+from sim.measures.as_read import traffic_by_day, units_on_duty
+from sim.report.views.parts import DisplayTable, Section, Text, columns, number
+from sim.verdict.unread import what_is_unread
+from sim.wording import Phrase, day_name, some, weekdays
+
+_MOST_NAMED = 3  # plans or unread things, in a headline
+_MOST_DATES = 4  # in one cell
+_MOST_ROWS = 200
+
+
+def with_caveats(headline: Phrase, origin: Origin) -> Phrase:
+    """Add to a headline what qualifies it: that the plan is yardcheck's own, or that some input was not read."""
+    for caveat in _caveats(origin):
+        headline = Phrase("word.sentences", first=headline, second=caveat)
+    return headline
+
+
+def _caveats(origin: Origin) -> Iterator[Phrase]:
+    if origin.is_made and origin.stored_plans:
+        yield Phrase("read.made_with_stored", plans=some(origin.stored_plans, _MOST_NAMED))
+    elif origin.is_made:
+        yield Phrase("read.made")
+    unread = [what_is_unread(note) for note in origin.notes if isinstance(note, Unread)]
+    if unread:
+        yield Phrase("read.unread", things=some(list(dict.fromkeys(unread)), _MOST_NAMED))
+
+
+def reading_sections(scenario: Scenario, origin: Origin) -> list[Section]:
+    sections = [Section("traffic", table=_traffic_table(scenario))]
+    if scenario.resources:
+        sections.append(Section("on_duty", table=_duty_table(scenario)))
+    notes = [Phrase("word.sentence", text=str(note)) for note in origin.notes]
+    return [*sections, Section("passed_over", notes=notes or [Phrase("read.all")])]
+
+
+def brief_traffic(scenario: Scenario) -> list[Section]:
+    """Show a week's trains in a console, since running days are what is most often misread."""
+    if not scenario.period.has_running_days:
+        return []
+    days = traffic_by_day(scenario)
+    trains = [number(day.inbound_trains + day.outbound_trains + day.through_trains) for day in days]
+    rows: list[list[Text]] = [
+        [Phrase("column.trains"), *trains],
+        [Phrase("column.wagons_in"), *(number(day.wagons_in) for day in days)],
+    ]
+    header = [Phrase("column.as_read"), *(day_name(scenario, day.day) for day in days)]
+    return [Section("traffic", table=DisplayTable(header, rows))]
+
+
+def _traffic_table(scenario: Scenario) -> DisplayTable:
+    rows: list[list[Text]] = []
+    for day, *counts in traffic_by_day(scenario):
+        rows.append([day_name(scenario, day), *map(number, counts)])
+    return DisplayTable(columns("day inbound_trains outbound_trains through_trains wagons_in wagons_out"), rows)
+
+
+def _duty_table(scenario: Scenario) -> DisplayTable:
+    """List each resource's units through the day, with the days that are alike in one row."""
+    spans = defaultdict(list)
+    for duty in units_on_duty(scenario):
+        text = f"{write_clock(duty.start_minute)}–{write_clock(duty.end_minute)}:\u00a0{duty.units}"
+        spans[duty.resource, duty.yard, duty.day].append(text)
+    alike = defaultdict(list)
+    for (resource, yard, day), texts in spans.items():
+        alike[resource, yard, ", ".join(texts)].append(day)
+    rows: list[list[Text]] = [
+        [resource, yard or Phrase("word.all_yards"), _days(scenario, days), units]
+        for (resource, yard, units), days in alike.items()
+    ]
+    return DisplayTable(columns("resource yard days units_on_duty"), rows[:_MOST_ROWS], labels=4)
+
+
+def _days(scenario: Scenario, days: list[int]) -> Phrase:
+    if len(days) == scenario.days:
+        return Phrase("time.every_day")
+    if scenario.period.has_running_days:
+        return Phrase("word.list", items=weekdays(days))
+    return Phrase("word.list", items=some([day_name(scenario, day) for day in days], _MOST_DATES))
