@@ -9,7 +9,7 @@ from optimizer.exact import Model
 from optimizer.problem import AssignmentProblem
 from optimizer.progress import Progress
 from optimizer.solution import LINKS, NEAREST_PLAN, Diagnosis, Shortfall
-from scenarios.model import Site
+from scenarios.model import TRIPS, Site
 
 
 def diagnose(model: Model, progress: Progress) -> Diagnosis:
@@ -20,7 +20,7 @@ def diagnose(model: Model, progress: Progress) -> Diagnosis:
         return Diagnosis()
     over = np.maximum(problem.loads(nearest.plan[None])[0] - problem.limits, 0)
     shortfalls = tuple(
-        Shortfall(*_site(problem, row), row // len(problem.sites), int(problem.limits[row]), math.ceil(over[row]))
+        Shortfall(*_site(problem, row), _day(problem, row), int(problem.limits[row]), math.ceil(over[row]))
         for row in np.flatnonzero(over).tolist()
     )
     conflict, minimal = _conflict(model, {(s.yard, s.stage) for s in shortfalls}, progress)
@@ -29,7 +29,17 @@ def diagnose(model: Model, progress: Progress) -> Diagnosis:
 
 
 def _site(problem: AssignmentProblem, row: int) -> Site:
+    for (origin, target), trip_row in problem.trip_rows.items():
+        if row == trip_row:
+            return f"{problem.yards[origin]}→{problem.yards[target]}", TRIPS
     return (None, LINKS) if row == problem.no_link_row else problem.sites[row % len(problem.sites)]
+
+
+def _day(problem: AssignmentProblem, row: int) -> int:
+    """Return a limit's day. The trips' limit is for all the days, and is given the first."""
+    if row in problem.trip_rows.values():
+        return 0
+    return min(row, problem.day_rows) // len(problem.sites)
 
 
 def _conflict(model: Model, short: set[Site], progress: Progress) -> tuple[tuple[Site, ...], bool]:

@@ -24,7 +24,7 @@ _NEAR = 0.0005  # the gap at which `nearly_cheapest` stops
 _NODES = 200  # that it gets with every train free
 _LARGE = 500  # trains, from which a first plan is worth rounding from the relaxation
 _LEFT_FREE = 300  # trains that are not held to their choice in that
-_NO_LINK_WEIGHT = 3.0  # times all the wagons, for each with no link: each passes three limits at most
+_NO_LINK_WEIGHT = 4.0  # times all the wagons, for each with no link: each passes four limits at most
 
 
 class SolveResult(NamedTuple):
@@ -75,7 +75,7 @@ class Model:
     def loads_at(self, site: Site) -> list[Mapping[int, float]]:
         """The wagons that each column puts through a stage, day by day."""
         problem = self.problem
-        rows = range(problem.sites.index(site), problem.moves_row, len(problem.sites))
+        rows = range(problem.sites.index(site), problem.day_rows, len(problem.sites))
         return [self._loads[row] for row in rows if row in self._loads]
 
     def _column(self, cost: float) -> int:
@@ -109,6 +109,8 @@ class Model:
             if origin != target:
                 self._loads[int(problem.rehump_rows[number]) + target][column] = wagons
                 self._loads[int(problem.transfer_rows[number])][column] = wagons
+                if (origin, target) in problem.trip_rows:
+                    self._loads[problem.trip_rows[origin, target]][column] = wagons
                 if not problem.linked[origin, target]:
                     self._loads[problem.no_link_row][column] = wagons
         return ways

@@ -69,6 +69,8 @@ class WorkingPlan:
                     if origin != target:
                         loads[rehump_row + target] += change
                         loads[transfer_row] += change
+                        if (origin, target) in problem.trip_rows:
+                            loads[problem.trip_rows[origin, target]] += change
                         if not self._linked[origin][target]:
                             loads[problem.no_link_row] += change
         excess = 0.0

@@ -73,6 +73,28 @@ class Constraint:
 
 
 @dataclass(frozen=True)
+class TripLimit:
+    """The wagons from one yard to another whose trips run to a timetable, in the whole day, week or dated period.
+
+    Attributes:
+        from_yard: The yard that the trips leave.
+        to_yard: The yard that they go to.
+        load: The wagons that the plan sends that way.
+        places: The wagons that those trips can take, or None if that is unlimited.
+        broken: Whether the load is over the places.
+    """
+
+    from_yard: str
+    to_yard: str
+    load: int
+    places: int | None
+
+    @property
+    def broken(self) -> bool:
+        return self.places is not None and self.load > self.places
+
+
+@dataclass(frozen=True)
 class EmptyBalance:
     """The empty wagons of one type.
 
@@ -110,6 +132,7 @@ class Assessment:
         misassigned: The trains with no yard, an unconnected one, or another than their fixed one.
         unlinked: The wagons that would go from one yard to another with no link, by the pair of yards.
         transfer_wagons: The wagons that change yards.
+        trip_limits: The load and the places of each pair of yards with timetabled trips.
         feasible: Whether it breaks nothing.
     """
 
@@ -119,10 +142,12 @@ class Assessment:
     misassigned: tuple[str, ...]
     unlinked: Mapping[tuple[str, str], int]
     transfer_wagons: int
+    trip_limits: tuple[TripLimit, ...] = ()
 
     @property
     def feasible(self) -> bool:
         broken = any(c.broken for c in self.constraints) or any(e.broken for e in self.empties)
+        broken = broken or any(limit.broken for limit in self.trip_limits)
         return not (broken or self.misassigned or self.unlinked)
 
 
@@ -142,7 +167,7 @@ def assess(scenario: Scenario, plan: PlanLike) -> Assessment:
     plan = load_plan(scenario, plan)
     yards = scenario.yards_by_run(plan)
     transfers = list(_transfers(scenario, yards))
-    yards = {name: yard for name, yard in yards.items() if name in scenario.train}
+    yards = {name: yard for name, yard in yards.items() if name in scenario.train and scenario.is_judged(name)}
     unlinked = Counter[tuple[str, str]]()
     for connection, origin, target in transfers:
         if (origin, target) not in scenario.link_km:
@@ -154,6 +179,20 @@ def assess(scenario: Scenario, plan: PlanLike) -> Assessment:
         misassigned=tuple(name for name in scenario.runs if plan.get(name) not in scenario.allowed_yards(name)),
         unlinked=dict(unlinked),
         transfer_wagons=sum(connection.wagons for connection, _, _ in transfers),
+        trip_limits=_trip_limits(scenario.pattern, plan),
+    )
+
+
+def _trip_limits(scenario: Scenario, plan: Mapping[str, str]) -> tuple[TripLimit, ...]:
+    """Set wagons against places over the whole period, since those of one day may wait for the next day's trip."""
+    if not scenario.trips:
+        return ()
+    loads = Counter[tuple[str, str]]()
+    for connection, origin, target in _transfers(scenario, scenario.yards_by_run(plan)):
+        loads[origin, target] += connection.wagons
+    return tuple(
+        TripLimit(*pair, loads[pair], None if math.isinf(places) else int(places))
+        for pair, places in scenario.trip_places.items()
     )
 
 
@@ -173,7 +212,7 @@ def _transfers(scenario: Scenario, plan: Mapping[str, str]) -> Iterator[_Transfe
     for connection in scenario.connections:
         origin = plan.get(connection.inbound)
         target = plan.get(connection.outbound or "")
-        if origin and target and origin != target:
+        if origin and target and origin != target and scenario.is_judged(connection.inbound):
             yield connection, origin, target
 
 
@@ -219,6 +258,7 @@ def _constraints(scenario: Scenario, plan: Mapping[str, str], transfers: Sequenc
 
 def empty_balances(scenario: Scenario) -> tuple[EmptyBalance, ...]:
     """The balance of each wagon type over the day or period. No plan changes it."""
+    scenario = scenario.pattern
     arriving, leaving, needed = (Counter[str | None]() for _ in range(3))
     booked = defaultdict(list)
     for connection in scenario.connections:

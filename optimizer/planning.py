@@ -26,7 +26,8 @@ def resolve_plan(scenario: Scenario, plan: PlanLike | None, seed: int, seconds: 
     require_between("plan seconds", seconds, 0.001, 1_000_000)
     if plan is not None:
         return load_plan(scenario, plan)
-    if known := plan_in_trains(checked(scenario)) or _only_plan(scenario):
+    scenario = checked(scenario).pattern
+    if known := plan_in_trains(scenario) or _only_plan(scenario):
         return known
     solution = solve_within(scenario, "tscop", seed=seed, time_limit=seconds, or_fewest_transfers=True)
     if solution.plan is None and exact_fits(scenario):

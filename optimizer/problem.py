@@ -48,14 +48,15 @@ class AssignmentProblem:
     with one choice and no load.
 
     Every limit is a row of `limits`. A day's rows are each stage at each yard, then the transfers. After all days
-    come the trains that are moved, and last, with a limit of 0, the wagons transferred where there is no link.
+    come the timetabled trips of each pair of yards, the trains that are moved, and last, with a limit of 0, the
+    wagons transferred where there is no link.
     """
 
     def __init__(self, scenario: Scenario, headroom: float = 1.0, move_limits: MoveLimits | None = None):
         self.scenario = scenario
         self.move_limits = move_limits or MoveLimits()
-        runs = scenario.runs
-        self.trains = [name for kind in KINDS for name in runs if runs[name][0].kind == kind]
+        self.trains = [name for kind in KINDS for name, its in scenario.runs.items() if its[0].kind == kind]
+        runs = {name: [run for run in its if scenario.is_judged(run.name)] for name, its in scenario.runs.items()}
         self.yards = list(scenario.yard)
         self.size = len(self.trains) + len(scenario.stocks)
         width = len(self.yards)
@@ -64,9 +65,12 @@ class AssignmentProblem:
         self.limits = self._limits(headroom)
         self.moves_row = len(self.limits) - 2
         self.no_link_row = len(self.limits) - 1
+        number = {yard: i for i, yard in enumerate(self.yards)}
+        self.day_rows = scenario.days * len(self.sites)
+        # The row of each pair of yards, by their numbers, whose trips have a limit.
+        self.trip_rows = {(number[a], number[b]): row for row, (a, b) in enumerate(self._trip_places, self.day_rows)}
         # Each train's yard in the starting plan.
         start = self.move_limits.start or Plan({})
-        number = {yard: i for i, yard in enumerate(self.yards)}
         self.start: Ints = np.array(
             [number.get(start.get(t, ""), NO_YARD) for t in self.trains] + [NO_YARD] * len(scenario.stocks)
         )
@@ -75,22 +79,24 @@ class AssignmentProblem:
         wagons = [sum(scenario.wagons[run.name] for run in runs[name]) for name in self.trains]
         self.wagons = np.array(wagons + [stock.wagons for stock in stocks])
         self.train_cost = np.array(
-            [[sum(self._run_cost(run, y) for run in runs[name]) for y in self.yards] for name in self.trains]
+            [[sum((self._run_cost(run, y) for run in runs[name]), 0.0) for y in self.yards] for name in self.trains]
             + [[0.0 if yard == stock.yard else math.inf for yard in self.yards] for stock in stocks]
         )
         for i, name in enumerate(self.trains):
+            if scenario.laying:  # a run outside the dates needs a connected yard too
+                self.train_cost[i, ~np.isin(self.yards, scenario.allowed_yards(name))] = math.inf
             if pinned := self.move_limits.pins.get(name) or scenario.fixed_yards.get(name):
                 self.train_cost[i, np.arange(width) != number[pinned]] = math.inf
         self.choices: list[list[int]] = [np.flatnonzero(np.isfinite(c)).tolist() for c in self.train_cost]
         # For each (row, wagons) in `train_loads[i]`, train i at yard y puts those wagons on `row + y`.
         self.train_loads = [self._loads(runs[name]) for name in self.trains] + [[] for _ in stocks]
 
-        index = {run.name: i for i, name in enumerate(self.trains) for run in runs[name]}
+        index = {run.name: i for i, name in enumerate(self.trains) for run in scenario.runs[name]}
         index |= {name: i for i, name in enumerate(scenario.stocks, len(self.trains))}
         self.index = index
         pairs = Counter[tuple[int, int, int]]()
         for c in scenario.connections:
-            if c.outbound is not None and index[c.inbound] != index[c.outbound]:
+            if c.outbound is not None and index[c.inbound] != index[c.outbound] and scenario.is_judged(c.inbound):
                 pairs[index[c.inbound], index[c.outbound], scenario.train_day[c.inbound]] += c.wagons
         self.pairs = {pair: i for i, pair in enumerate(pairs)}  # by sender, taker and day
         self.senders, self.takers, days = np.array(list(pairs), dtype=np.int64).reshape(-1, 3).T
@@ -109,12 +115,20 @@ class AssignmentProblem:
         """Let each transferred wagon cost 1, so that with no other cost the cheapest plan has the fewest."""
         self.transfer_cost = 1 - np.eye(len(self.yards))
 
+    @cached_property
+    def _trip_places(self) -> dict[tuple[str, str], float]:
+        """The places of each pair whose trips have a limit. Over some dates, those of every repeat that they touch."""
+        pattern = self.scenario.pattern
+        repeats = math.ceil(self.scenario.days / pattern.days)
+        return {pair: repeats * places for pair, places in pattern.trip_places.items() if math.isfinite(places)}
+
     def _limits(self, headroom: float) -> Floats:
         limits = []
         for day in range(self.scenario.days):
             for site in self.sites:
                 capacity = self.scenario.day_capacity(site, day)
                 limits.append(math.inf if capacity is None else capacity * headroom)
+        limits += [places * headroom for places in self._trip_places.values()]
         moves = math.inf if self.move_limits.max_moves is None else self.move_limits.max_moves * MOVE_WAGONS
         whole: Floats = np.floor(np.array([*limits, moves, 0.0]) + WAGON_TOLERANCE)  # loads are whole wagons
         return whole
@@ -186,6 +200,8 @@ class AssignmentProblem:
         loads = np.zeros((len(plans), len(self.limits)))
         for where, wagons in parts:
             loads += np.bincount((where + offsets).ravel(), wagons.ravel(), loads.size).reshape(loads.shape)
+        for (from_yard, to_yard), row in self.trip_rows.items():
+            loads[:, row] = (((origin == from_yard) & (target == to_yard)) * self.sent).sum(1)
         loads[:, self.no_link_row] = (~self.linked[origin, target] * self.sent).sum(1)
         loads[:, self.moves_row] = MOVE_WAGONS * ((plans != self.start) & (self.start >= 0)).sum(1)
         return loads

@@ -19,7 +19,7 @@ class Shortfall:
 
     Attributes:
         yard: The stage's yard, or None for the transfer service and for missing links.
-        stage: The stage, or "links".
+        stage: The stage, "links", or "trips" with a pair such as "A→B" as its yard.
         day: The day, from 0.
         limit: The wagons that it may take.
         extra_wagons: How many more it would need to.

@@ -6,6 +6,7 @@ The railway's nouns stand here, starting with `model` and `scenario`. `tables` r
 
 from scenarios.errors import InputError
 from scenarios.generator import generate
+from scenarios.laying import on_dates
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
 from scenarios.tables.delays import load_delays
@@ -22,6 +23,7 @@ __all__ = [
     "load",
     "load_delays",
     "load_plan",
+    "on_dates",
     "save",
     "save_plan",
 ]

@@ -22,3 +22,5 @@ MAX_PROBLEMS = 500
 MAX_REHUMP_SHARE = 100  # a wagon can be humped again many times, so this share can pass 1
 MAX_COLUMNS_ROWS = 1_000
 MAX_WAGON_METRES = 100
+MAX_TRIPS = 5_000
+MAX_CALENDAR_ROWS = 1_000

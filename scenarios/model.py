@@ -11,6 +11,7 @@ from scenarios.errors import Place
 HOUR = 60  # minutes
 DAY = 1440
 WEEK_DAYS = 7
+EPOCH = date(2001, 1, 1)  # from which the dated rows of a repeating scenario count their minutes
 LOCAL = "local"
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 SET_OFF = "set_off"
@@ -21,6 +22,7 @@ KINDS: tuple[Kind, ...] = ("inbound", "outbound", "through")
 STAGES = ("arrival", "breakup", "accumulation", "makeup", "departure")
 WORKED_STAGES = ("arrival", "breakup", "makeup", "departure")
 TRANSFER = "transfer"
+TRIPS = "trips"  # stands for a stage where the limit is the places on one pair's timetabled trips
 
 # A stage of a yard. The transfer service belongs to no yard.
 Site = tuple[str | None, str]
@@ -129,6 +131,15 @@ class Train:
         return tuple(d for d in (self.from_direction, self.to_direction) if d is not None)
 
     @property
+    def running_day(self) -> int:
+        """The weekday for which this run of a week is written and named. At 25:10 that is the day before it runs."""
+        if self.weekday is None:
+            return 0
+        day_before = (self.weekday - 1) % WEEK_DAYS
+        is_named_for_it = self.name.startswith(f"{self.number}@{WEEKDAYS[day_before]}")
+        return day_before if is_named_for_it and self.minute is not None else self.weekday
+
+    @property
     def local_wagons(self) -> int:
         return sum(cut.wagons or 0 for cut in self.consist if cut.block == LOCAL)
 
@@ -227,6 +238,28 @@ class Shift:
 
 
 @dataclass(frozen=True)
+class Trip:
+    """A timetabled transfer. It leaves at `start_minute`, and with no `end_minute` it runs at the transfer speed."""
+
+    name: str
+    from_yard: str
+    to_yard: str
+    start_minute: float
+    end_minute: float | None = None
+    max_wagons: int | None = None
+    daily: bool = True
+    days: tuple[int, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Holiday:
+    """A date that runs as another weekday than its own, from 0 for Monday."""
+
+    date: date
+    runs_as: int
+
+
+@dataclass(frozen=True)
 class LoadingPoint:
     """The empty wagons of one type that a loading point needs, or gives back if the number is negative."""
 
@@ -259,6 +292,8 @@ class Settings:
     hump_order: str = added("arrival")
     max_rehump_share: float = added(_DefaultFloat(0.2), version=3)
     wagon_metres: float | None = added(None, version=3)
+    bowl_sorting: str = added("block", version=3)
+    booking: str = added("timetable", version=3)
 
     def __post_init__(self) -> None:
         """Add to `stated` each target, and the warm-up, that is given in Python at its default value."""

@@ -5,9 +5,10 @@ Code that depends on the kind asks the period what it needs to know, such as whe
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from typing import ClassVar
 
-from scenarios.model import DAY, WEEK_DAYS
+from scenarios.model import DAY, WEEK_DAYS, Holiday
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Period:
     repeat_days: ClassVar[int] = 1  # from the start of one repeat to the start of the next
     has_named_days: ClassVar[bool] = True  # its days are weekdays or dates, and each is judged for itself
     has_running_days: ClassVar[bool] = False  # a train number stands for a run on each of its weekdays
+    has_ends: ClassVar[bool] = False  # no train runs before it or after it
 
     @property
     def minutes(self) -> int:
@@ -67,9 +69,11 @@ class DatedPeriod(Period):
     """A timetable with dates, run once."""
 
     first_date: date
+    holidays: tuple[Holiday, ...] = ()
 
     kind = "dated"
     repeats = False
+    has_ends = True
 
     def __str__(self) -> str:
         return f"{self.days} days from {self.first_date}"
@@ -78,7 +82,20 @@ class DatedPeriod(Period):
         return 0
 
     def weekday_of(self, day: int) -> int:
-        return self.date_of(day).weekday()
+        """Return the weekday that a day runs as."""
+        its_date = self.date_of(day)
+        return self._runs_as.get(its_date, its_date.weekday())
+
+    @cached_property
+    def _runs_as(self) -> dict[date, int]:
+        return {holiday.date: holiday.runs_as for holiday in self.holidays}
 
     def date_of(self, day: int) -> date:
         return self.first_date + timedelta(day)
+
+
+@dataclass(frozen=True)
+class LaidPeriod(DatedPeriod):
+    """Dates over which a repeating timetable is laid. It runs before and after them too."""
+
+    has_ends = False

@@ -1,12 +1,14 @@
 """The scenario: what the user gave, and what follows from it whatever the plan."""
 
 import hashlib
+import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from scenarios.blocks import Traffic
 from scenarios.booking import Connection, book
@@ -21,6 +23,7 @@ from scenarios.model import (
     Approach,
     Closure,
     Handling,
+    Holiday,
     Link,
     LoadingPoint,
     Meaning,
@@ -30,15 +33,26 @@ from scenarios.model import (
     Step,
     Stock,
     Train,
+    Trip,
     Yard,
     added,
     local_wagons,
 )
-from scenarios.period import DatedPeriod, Period, RepeatingDay, RepeatingWeek
+from scenarios.period import DatedPeriod, LaidPeriod, Period, RepeatingDay, RepeatingWeek
 from scenarios.steps import stage_steps
 from scenarios.timetable import generated_times
 
 FOLLOW_DAYS = 7  # how long wagons are followed after the planning day or the period
+
+
+class Laying(NamedTuple):
+    """How a repeating `pattern` is laid over so many `days`, with each run's day and any time generated for it."""
+
+    pattern: "Scenario"
+    days: int
+    days_after: int  # for which its trains still run
+    train_day: dict[str, int]
+    generated_minutes: dict[str, float]
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,6 +82,11 @@ class Scenario:
         resources: The shifts of crews and engines.
         stock: The wagons in the bowls when a dated period begins.
         idle_trains: Trains that are timetabled with no wagons, and so do not run.
+        trips: The transfers that run to a timetable.
+        calendar: The dates that run as another weekday.
+        dated_closures: The closures with a date in a repeating scenario, in minutes from 1 January 2001.
+        dated_resources: The same for shifts.
+        dated_trips: The same for trips.
         meanings: What the columns table says of the user's own headers.
         connections: The booking: which outbound train each cut of transit wagons is meant for.
         digest: A fingerprint of the content, the same however the files were saved.
@@ -90,6 +109,15 @@ class Scenario:
     stock: tuple[Stock, ...] = added(())
     idle_trains: tuple[Train, ...] = added(())  # timetabled, but with no wagons, so that they do not run
     meanings: tuple[Meaning, ...] = field(default=(), compare=False)
+    trips: tuple[Trip, ...] = added((), version=3)
+    calendar: tuple[Holiday, ...] = added((), version=3)
+    dated_closures: tuple[Closure, ...] = added((), version=3)
+    dated_resources: tuple[Shift, ...] = added((), version=3)
+    dated_trips: tuple[Trip, ...] = added((), version=3)
+    # The rest is set only in the variants that yardcheck makes for itself.
+    laying: Laying | None = field(default=None, compare=False)
+    given_connections: tuple[Connection, ...] | None = field(default=None, compare=False)
+    is_rebooked: bool = field(default=False, compare=False)  # by a replay of one plan
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.yards)} yards, {len(self.trains)} trains, {self.period}>"
@@ -100,8 +128,23 @@ class Scenario:
             return RepeatingWeek(WEEK_DAYS)
         if self.first_date is None:
             return RepeatingDay(1)
+        if self.laying:
+            return LaidPeriod(self.laying.days, self.first_date, self.calendar)
         last_day = max((int(minute // DAY) for minute in self.minutes.values()), default=0)
-        return DatedPeriod(last_day + 1, self.first_date)
+        return DatedPeriod(last_day + 1, self.first_date, self.calendar)
+
+    @property
+    def pattern(self) -> "Scenario":
+        """The repeating scenario that was laid over dates to make this one, or else this one itself."""
+        return self.laying.pattern if self.laying else self
+
+    def is_judged(self, run: str) -> bool:
+        """Whether a run is one of the period's own, and not of the timetable before and after some dates."""
+        return self.laying is None or 0 <= self.train_day[run] < self.days
+
+    @cached_property
+    def judged_trains(self) -> list[Train]:
+        return [train for train in self.trains if self.is_judged(train.name)]
 
     @property
     def dated(self) -> bool:
@@ -133,7 +176,7 @@ class Scenario:
         """What a plan gives a yard to, with its runs. In a week that is a train's number, and else each run's name."""
         runs = defaultdict(list)
         for train in self.trains:
-            runs[train.number if self.weekly else train.name].append(train)
+            runs[train.number if self.weekly or self.laying else train.name].append(train)
         return dict(runs)
 
     @cached_property
@@ -156,7 +199,7 @@ class Scenario:
         return reverse | {(link.from_yard, link.to_yard): link.km for link in self.links}
 
     def connected_yards(self, train: Train) -> list[str]:
-        runs = self.runs[train.number] if self.weekly else [train]
+        runs = self.runs[train.number] if self.weekly or self.laying else [train]
         directions = {direction for run in runs for direction in run.directions}
         return [yard for yard in self.yard if all((yard, d) in self.approach for d in directions)]
 
@@ -189,14 +232,65 @@ class Scenario:
             spans[closure.yard, closure.stage] += self.spans_of(closure, days)
         return {site: OpenHours(closed) for site, closed in spans.items()}
 
-    def spans_of(self, spell: Closure | Shift, days: range) -> list[Span]:
-        """List the spans in which a closure or a shift is on. Of a daily one, those that begin on these days."""
-        start = on_grid(spell.start_minute)
-        end = on_grid(spell.end_minute)
-        if not spell.daily:
-            return [(start, end)]
-        on = [day for day in days if spell.days is None or self.period.weekday_of(day) in spell.days]
-        return [(start + day * DAY, end + day * DAY) for day in on]
+    def starts_of(self, row: Closure | Shift | Trip, days: range) -> list[float]:
+        """List the minutes at which a closure, a shift or a trip begins. Of a daily one, those of these days."""
+        start = on_grid(row.start_minute)
+        if not row.daily:
+            return [start]
+        return [start + day * DAY for day in days if row.days is None or self.period.weekday_of(day) in row.days]
+
+    def spans_of(self, row: Closure | Shift, days: range) -> list[Span]:
+        """List the spans in which a closure or a shift is on. A dated shift takes the hours of an ordinary one."""
+        minutes = on_grid(row.end_minute) - on_grid(row.start_minute)
+        spans = [(start, start + minutes) for start in self.starts_of(row, days)]
+        if isinstance(row, Shift) and row in self._replaced_hours:
+            return [part for span in spans for part in self._replaced_hours[row].open_spans(*span)]
+        return spans
+
+    @cached_property
+    def _replacements(self) -> dict[Shift, list[Shift]]:
+        """The dated shifts of each ordinary shift's resource, at its yard or at all."""
+        dated = defaultdict(list)
+        for shift in self.resources:
+            if not shift.daily:
+                dated[shift.resource].append(shift)
+        replacements = {}
+        for shift in self.resources:
+            if shift.daily and (found := [one for one in dated[shift.resource] if one.yard in (None, shift.yard)]):
+                replacements[shift] = found
+        return replacements
+
+    @cached_property
+    def _replaced_hours(self) -> dict[Shift, OpenHours]:
+        return {
+            shift: OpenHours((on_grid(one.start_minute), on_grid(one.end_minute)) for one in dated)
+            for shift, dated in self._replacements.items()
+        }
+
+    @cached_property
+    def replacing_shifts(self) -> set[Shift]:
+        """The dated shifts that take the place of an ordinary one for some of their hours."""
+        replacing = set()
+        for shift, dated in self._replacements.items():
+            minutes = shift.end_minute - shift.start_minute
+            for one in dated:
+                days = range(int(one.start_minute // DAY) - 1, int(one.end_minute // DAY) + 1)
+                if any(
+                    start < one.end_minute and start + minutes > one.start_minute
+                    for start in self.starts_of(shift, days)
+                ):
+                    replacing.add(one)
+        return replacing
+
+    @cached_property
+    def trip_places(self) -> dict[tuple[str, str], float]:
+        """The wagons that the timetabled trips of each pair of yards can take in the whole day, week or period."""
+        places = defaultdict[tuple[str, str], float](float)
+        for trip in self.trips:
+            runs = len(self.starts_of(trip, range(self.days)))
+            wagons = math.inf if trip.max_wagons is None else trip.max_wagons
+            places[trip.from_yard, trip.to_yard] += runs * wagons if runs else 0
+        return dict(places)
 
     def open_minutes(self, site: Site, start: float, end: float) -> float:
         return self.hours[site].open_minutes(start, end) if site in self.hours else end - start
@@ -214,6 +308,8 @@ class Scenario:
 
     @cached_property
     def generated_minutes(self) -> dict[str, float]:
+        if self.laying:
+            return self.laying.generated_minutes
         return {} if self.dated else generated_times(self.trains)
 
     @cached_property
@@ -236,10 +332,24 @@ class Scenario:
 
     @cached_property
     def connections(self) -> tuple[Connection, ...]:
+        if self.given_connections is not None:
+            return self.given_connections
         problems = Problems()
         connections = self.book(problems)
         problems.raise_any()
         return connections
+
+    @cached_property
+    def longest_booking_days(self) -> int:
+        """The most days between an inbound train and one that its wagons are booked on, in a repeating timetable."""
+        if not self.period.repeats:
+            return 0
+        longest = 0
+        for connection in self.connections:
+            arrives = self.train_day[connection.inbound]
+            leaves = self.train_day[connection.outbound or connection.inbound] + connection.days_later
+            longest = max(longest, leaves - arrives)
+        return longest
 
     def book(self, problems: Problems, skip_blocks: Collection[str] = ()) -> tuple[Connection, ...]:
         """Book the wagons, and add any faults to `problems`."""
@@ -289,6 +399,8 @@ class Scenario:
     @cached_property
     def train_day(self) -> dict[str, int]:
         """The day each train counts against. In a dated period, an untimed one belongs to that of its last wagons."""
+        if self.laying:
+            return self.laying.train_day
         days = {train.name: train.weekday or int(self.minutes.get(train.name, 0) // DAY) for train in self.trains}
         days |= dict.fromkeys(self.stocks, 0)
         if self.period.repeats:

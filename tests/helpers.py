@@ -17,11 +17,13 @@ from sim.cli import app
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 YARDCHECK = str(Path(sys.executable).with_name("yardcheck"))
-# SNCF's Woippy week and the Göteborg log have no licence, so the project ships no copy.
+# SNCF's Woippy week, the Göteborg log and the Tulsa data have no licence, so the project ships no copy.
 WOIPPY = Path(os.environ.get("YARDCHECK_WOIPPY", ROOT.parent / "shared" / "cases" / "woippy-week"))
 needs_woippy = pytest.mark.skipif(not WOIPPY.is_dir(), reason="set YARDCHECK_WOIPPY to the Woippy week's folder")
 GOTEBORG = Path(os.environ.get("YARDCHECK_GOTEBORG", WOIPPY.with_name("goteborg-2024") / "arrivals.csv"))
 needs_goteborg = pytest.mark.skipif(not GOTEBORG.is_file(), reason="set YARDCHECK_GOTEBORG to the log of arrivals")
+TULSA_DAY = Path(os.environ.get("YARDCHECK_TULSA_DAY", WOIPPY.with_name("working") / "tulsa-day"))
+needs_tulsa_day = pytest.mark.skipif(not TULSA_DAY.is_dir(), reason="set YARDCHECK_TULSA_DAY to that day's folder")
 
 TRAINS = "train,kind,from_direction,to_direction,time,wagons,max_wagons"
 CONSISTS = "train,block,wagons,load,wagon_type"

@@ -119,13 +119,37 @@ def add_railway(tables, rng):
     return tables
 
 
-def random_scenario(rng, railway=False, **options):
+def add_working(tables, rng):
+    """Timetabled trips on some links, either way of sorting and of booking, and a holiday."""
+    dated = str(tables["trains"][0]["time"]).startswith("2026")
+    tables["trips"] = [
+        {"from_yard": link["from_yard"], "to_yard": link["to_yard"], "time": f"{hour:02d}:20"}
+        | {"max_wagons": rng.choice([8, 25, 100]), "arrival_time": rng.choice([None, f"{hour:02d}:55"])}
+        for link in tables["links"]
+        for hour in rng.sample(range(24), rng.choice([0, 1, 3]))
+    ]
+    tables["settings"].append({"setting": "bowl_sorting", "value": rng.choice(["block", "train"])})
+    tables["settings"].append({"setting": "booking", "value": rng.choice(["timetable", "replay"])})
+    if not dated:
+        tables["calendar"] = [{"date": "2026-05-01", "runs_as": "Sun"}]
+    return tables
+
+
+def random_scenario(rng, railway=False, working=False, **options):
+    """With `working`, half of those that repeat are laid over the dates around their holiday."""
     tables = random_tables(rng, **options)
-    return scenarios.from_tables(add_railway(tables, rng) if railway else tables)
+    if railway:
+        tables = add_railway(tables, rng)
+    if working:
+        tables = add_working(tables, rng)
+    scenario = scenarios.from_tables(tables)
+    if working and not scenario.dated and rng.random() < 0.5:
+        return scenarios.on_dates(scenario, "2026-04-27", "2026-05-03")
+    return scenario
 
 
 def random_plan(scenario, rng):
-    return {name: rng.choice(scenario.connected_yards(runs[0])) for name, runs in scenario.runs.items()}
+    return {name: rng.choice(scenario.connected_yards(runs[0])) for name, runs in scenario.pattern.runs.items()}
 
 
 def tight_tables(rng):

@@ -54,7 +54,6 @@ STEP = "yard,stage,servers,minutes_per_train"
         ({"operations": f"{STEP} / A,breakup,1,"}, "the step has no work time"),
         ({"operations": f"{STEP} / A,breakup,1,5 / A,breakup,1,5"}, "the same step already stands in row 2"),
         ({"closures": "A,breakup,08:00,08:00"}, "does not end after it starts"),
-        ({"closures": "A,breakup,2026-03-01 08:00,2026-03-01 09:00"}, "the closure has a date, but the trains do not"),
         ({"trains": f"R1,inbound,w,,48:00 / {F1}"}, 'trains.csv row 2, column time: "48:00" is not a time of day'),
         ({"trains": f"R1,inbound,w,,805 / {F1}"}, '"805" is a plain number'),
         ({"trains": f"R1,inbound,w,,03/04/2026 08:00 / {F1}"}, "could be day/month or month/day"),

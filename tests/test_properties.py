@@ -22,7 +22,7 @@ EVERYTHING = {"cancel_share": 0.15, "wagon_variation": 0.4, "work_variation": 0.
 
 def random_replay(seed):
     rng = random.Random(seed)
-    scenario = random_scenario(rng, railway=seed % 5 > 1)
+    scenario = random_scenario(rng, railway=seed % 5 > 1, working=seed % 3 == 0)
     schedule = Schedule(scenario, random_plan(scenario, rng))
     disturbance = sim.Disturbance(outages=[sim.Outage("A", "breakup", 200)], **EVERYTHING)
     variation = Draws(schedule, disturbance, 2, seed).realization(0) if seed % 2 else None
@@ -91,8 +91,14 @@ def test_no_resource_is_over_its_limit(seed):
                 if run and run.yard == yard.name:
                     stays.append((run.room_taken, until, group.wagons))
         assert yard.bowl_wagons is None or peak(stays) <= yard.bowl_wagons
-    trips = [(run.left_origin, run.service_freed, 1) for run in records.runs if run.origin]
-    assert peak(trips) <= 1
+    trips = [run for run in records.runs if run.origin]
+    on_demand = [run for run in trips if (run.origin, run.yard) not in scenario.trip_places]
+    assert peak((run.left_origin, run.service_freed, 1) for run in on_demand) <= 1
+    for run in trips:
+        places = [
+            trip.max_wagons for trip in scenario.trips if (trip.from_yard, trip.to_yard) == (run.origin, run.yard)
+        ]
+        assert 0 < run.wagons <= max(places, default=NEVER)
     for run in records.runs:
         assert run.kind != "outbound" or run.wagons <= (scenario.train[run.train].max_wagons or NEVER)
 
@@ -156,7 +162,7 @@ def test_the_same_seed_gives_the_same_records(seed):
 @given(SEEDS)
 def test_any_validation_adds_up_and_can_be_told(seed):
     rng = random.Random(seed)
-    scenario = random_scenario(rng, railway=seed % 5 > 1)
+    scenario = random_scenario(rng, railway=seed % 5 > 1, working=seed % 3 == 0)
     result = sim.validate(scenario, random_plan(scenario, rng), bound_seconds=0)
     document = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     service = document["service"]
@@ -166,12 +172,18 @@ def test_any_validation_adds_up_and_can_be_told(seed):
         *(s["utilization"] for s in document["stages"] + document["resources"]),
     ]
     assert all(share is None or 0 <= share <= 1 for share in shares)
-    assert service["transit_wagons"] == sum(c.wagons for c in scenario.connections)
+    assert service["transit_wagons"] == sum(
+        connection.wagons for connection in scenario.connections if scenario.is_judged(connection.inbound)
+    )
     dwell = sum(row["work_minutes"] + row["wait_minutes"] for row in document["dwell"])
     assert dwell == pytest.approx(60 * (service["transit_dwell_hours"] or 0), abs=1e-4)
     if service["stranded_wagons"] or not result.assessment.feasible:
         assert result.verdict == "fail"
-    if scenario.dated and not (service["stranded_wagons"] or service["missed_wagons"] or service["rehumped_wagons"]):
+    if (
+        scenario.period.has_ends
+        and scenario.settings.booking == "timetable"
+        and not (service["stranded_wagons"] or service["missed_wagons"] or service["rehumped_wagons"])
+    ):
         assert document["cost"]["simulated"] == pytest.approx(document["cost"]["estimated"])
     view = view_of(result.facts)
     for phrase in (view.headline, *view.sentences, *(p for f in result.findings for p in (f.reason, f.mend))):

@@ -307,6 +307,29 @@ STOCK = Table(
     version=2,
     most_rows=limits.MAX_STOCK_ROWS,
 )
+TRIPS = Table(
+    "trips",
+    "转站列车 小运转",
+    (
+        Column("trip", "车次 train train_no name"),
+        Column("from_yard", "起点站 起点 from", required=True),
+        Column("to_yard", "终点站 终点 to", required=True),
+        _DATE,
+        Column("time", "时刻 出发时刻 departure_time departure departs dep", "time", required=True),
+        Column("arrival_time", "到达时刻 arrival arrives arr", "time"),
+        replace(TRAINS.column("max_wagons"), low=0),
+        _DAYS,
+    ),
+    version=3,
+    most_rows=limits.MAX_TRIPS,
+)
+CALENDAR = Table(
+    "calendar",
+    "日历 节假日",
+    (replace(_DATE, required=True, written=True), Column("runs_as", "按星期开行 按", "days", required=True)),
+    version=3,
+    most_rows=limits.MAX_CALENDAR_ROWS,
+)
 SCENARIO_TABLES = (
     YARDS,
     APPROACHES,
@@ -318,6 +341,8 @@ SCENARIO_TABLES = (
     LOADING_POINTS,
     RESOURCES,
     STOCK,
+    TRIPS,
+    CALENDAR,
     SETTINGS,
 )
 
@@ -401,6 +426,8 @@ SETTING_VALUES = (
     Column("min_connection_share", "最低接续率", "share", high=1, unit="a share"),
     Column("max_rehump_share", "最大重复解体率", "share", high=limits.MAX_REHUMP_SHARE, unit="a share", version=3),
     Column("hump_order", "解体顺序", "keyword", keywords=ORDER_WORDS, version=2),
+    Column("bowl_sorting", "调车线分配", "keyword", keywords={"block": "按去向", "train": "按车次"}, version=3),
+    Column("booking", "接续安排", "keyword", keywords={"timetable": "按时刻表", "replay": "按仿真"}, version=3),
     Column("format_version", "格式版本", "whole", low=1),
 )
 SETTING_NAMES = Table("settings", "", SETTING_VALUES)

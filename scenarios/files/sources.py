@@ -1,7 +1,7 @@
 """Finding a scenario's tables in a folder, a workbook or memory."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -140,9 +140,16 @@ def take_columns_table(entries: list[FileOrSheet], problems: Problems) -> Grid |
 
 
 def match_tables(
-    entries: list[FileOrSheet], renamings: Mapping[str, Renaming], source: str, problems: Problems
+    entries: list[FileOrSheet],
+    renamings: Mapping[str, Renaming],
+    described: Collection[str],
+    source: str,
+    problems: Problems,
 ) -> Sources:
-    """Read each file or sheet that is a table, by its name or by what the columns table says, and look at the rest."""
+    """Read each file or sheet that is a table, by its name or by what the columns table says, and look at the rest.
+
+    `described` are the tables whose headers the columns table explains.
+    """
     sources = Sources()
     labels: dict[str, str] = {}
     unknown = []
@@ -155,6 +162,9 @@ def match_tables(
         elif name != IGNORE:
             labels[name] = entry.label
             sources.grids[name] = _read(entry, _TABLES[name], problems)
+            if fold(entry.stem) not in renamings and _is_a_namesake(sources.grids[name], _TABLES[name], described):
+                del sources.grids[name]
+                unknown.append(entry)
     absent = {spelling: name for spelling, name in _SPELLINGS.items() if name not in sources.grids}
     for entry in unknown:
         _pass_over(entry, absent, sources, problems)
@@ -192,6 +202,14 @@ def _table_names(entries: list[FileOrSheet], renamings: Mapping[str, Renaming], 
             problems.note(f"{label} is read as the {name} table")
         names.append(name)
     return names
+
+
+def _is_a_namesake(grid: Grid | None, table: Table, described: Collection[str]) -> bool:
+    """Whether a file only has the name of a table of the latest format, as one of an older scenario may."""
+    if grid is None or table.version < COLUMNS.version or table.name in described:
+        return False
+    named = {heading.column for heading in find_header(grid, table).headings if heading} if grid.rows else set()
+    return not any(column.required and column.name != "date" for column in named)
 
 
 def _read(entry: FileOrSheet, table: Table, problems: Problems) -> Grid | None:

@@ -11,6 +11,7 @@ from scenarios.files.grids import Grid
 from scenarios.files.header import find_header
 from scenarios.files.headings import parse_heading
 from scenarios.files.schema import SETTING_NAMES, STAGE_WORDS, Table, fold, vocabulary
+from scenarios.files.weekdays import weekday_named
 from scenarios.model import TRANSFER
 
 _WORKS = {*vocabulary(STAGE_WORDS), TRANSFER}
@@ -22,10 +23,13 @@ _SHAPES = (
     ("operations", {"yard": 1, "works": 1, "number": 1}),
     ("resources", {"works": 1, "number": 1}),
     ("resources", {"text": 1, "number": 1, "time": 2, "few": 1}),
+    ("trips", {"yard": 2, "time": 1}),
     ("links", {"yard": 2, "number": 1}),
     ("stock", {"yard": 1, "block": 1, "number": 1}),
     ("loading_points", {"wagon_type": 1, "number": 1, "text": 1}),
+    ("calendar", {"date": 1, "weekday": 1}),
 )
+_CALENDAR_COLUMNS = 3  # a date, a weekday and a remark. A wider table with the first two is more likely a log.
 _FEW = 50  # a count of staff is no more than this, where a train's number or its wagons may be
 
 
@@ -39,6 +43,8 @@ def could_be_table(grid: Grid, absent: Collection[Table], context: Context) -> s
             return table.name
     found = Counter(kind for cells in _columns(grid) for kind in _kinds(cells, context))
     names = {table.name for table in absent}
+    if len(grid.rows[-1][1]) > _CALENDAR_COLUMNS:
+        names.discard("calendar")
     for name, shape in _SHAPES:
         if name in names and all(found[kind] >= count for kind, count in shape.items()):
             return name
@@ -61,6 +67,10 @@ def _kinds(cells: Sequence[Cell], context: Context) -> list[str]:
             return [kind]
     if contents.mostly(cells, lambda cell: fold(re.split("[;,/+]", text_of(cell))[0]) in _WORKS):
         return ["works"]
+    if contents.holds_kind(cells, "date"):
+        return ["date"]
+    if contents.mostly(cells, lambda cell: weekday_named(text_of(cell)) is not None):
+        return ["weekday"]
     if contents.holds_spans(cells):
         return ["time", "time"]
     if contents.holds_kind(cells, "time"):

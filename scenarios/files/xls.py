@@ -13,6 +13,8 @@ from scenarios.files.sheets import RawSheet
 _BEGIN_RECORD = 0x0809
 _FORMULA_RECORD = 0x0006
 _WORKSHEET = 0x0010  # among the kinds of part
+_RESULT_OFFSET = 10  # in a formula's record
+_EMPTY_RESULT = b"\x03\0\0\0\0\0\xff\xff"
 
 
 class XlsBook:
@@ -25,7 +27,7 @@ class XlsBook:
             raise ValueError from error
         # Python's xlwt, which does not sign its files, stores an empty text as the result of every formula.
         is_unsigned = self._book.user_name.strip() in ("", "None")
-        self._formulas = _formula_cells(data) if is_unsigned else set()
+        self._formulas = _uncalculated_cells(data) if is_unsigned else set()
         self.hidden = {sheet.name: bool(sheet.visibility) for sheet in self._book.sheets()}
 
     def sheet(self, title: str) -> RawSheet:
@@ -55,8 +57,8 @@ class XlsBook:
         return plain_cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
 
-def _formula_cells(data: bytes) -> set[tuple[int, int, int]]:
-    """Find the sheet, row and column of each formula. xlrd gives only its result."""
+def _uncalculated_cells(data: bytes) -> set[tuple[int, int, int]]:
+    """Find the sheet, row and column of each formula, unless one has a result: then all were calculated."""
     stream = data
     if data.startswith(xlrd.compdoc.SIGNATURE):
         document = xlrd.compdoc.CompDoc(data, logfile=io.StringIO())
@@ -69,6 +71,8 @@ def _formula_cells(data: bytes) -> set[tuple[int, int, int]]:
         if record == _BEGIN_RECORD and second == _WORKSHEET:
             sheet += 1
         elif record == _FORMULA_RECORD:
+            if not stream.startswith(_EMPTY_RESULT, position + _RESULT_OFFSET):
+                return set()
             cells.add((sheet, first, second))
         position += 4 + length
     return cells

@@ -12,19 +12,22 @@ from scenarios.files.schema import SCENARIO_TABLES, SETTINGS, YARDS
 from scenarios.files.sources import Grids, Sources
 from scenarios.files.spare_tables import could_be_table
 from scenarios.files.times import day_first
-from scenarios.model import Settings
+from scenarios.model import EPOCH, Settings
 from scenarios.scenario import Scenario
 from scenarios.tables import terminal
+from scenarios.tables.calendar import Calendar
 from scenarios.tables.closures import read_closures
 from scenarios.tables.consists import read_consists
-from scenarios.tables.resources import read_resources
+from scenarios.tables.dated_rows import apart_by_date, read_calendar, with_added_shifts
+from scenarios.tables.resources import continue_shifts, read_resources
 from scenarios.tables.stock import read_stock
 from scenarios.tables.trains import check_directions, check_fixed_yards, read_trains
+from scenarios.tables.trips import read_trips
 
 
 def assemble(sources: Sources, problems: Problems) -> Scenario:
     """The scenario as far as it can be read. It is sound only if no problem was added."""
-    settings = _read_settings(sources.grids, problems)
+    settings, version = _read_settings(sources.grids, problems)
     rows = _read_tables(sources.grids, settings, problems)
     yards = terminal.read_yards(rows.get("yards", []), rows.get("approaches", []), problems)
     names = [yard.name for yard in yards] or None
@@ -33,7 +36,7 @@ def assemble(sources: Sources, problems: Problems) -> Scenario:
         if all(approach.yard != yard.name for approach in approaches):
             problems.note(f"yard {quote(yard.name)} has no row in approaches, so no train can use it")
     days_elsewhere = any(
-        _names_weekdays(row) for table in ("consists", "closures", "resources") for row in rows.get(table, [])
+        _names_weekdays(row) for table in ("consists", "closures", "resources", "trips") for row in rows.get(table, [])
     )
     timetable = read_trains(rows.get("trains", []), days_elsewhere, problems)
     if approaches:
@@ -53,23 +56,44 @@ def assemble(sources: Sources, problems: Problems) -> Scenario:
         weekly=timetable.weekly,
         idle_trains=tuple(timetable.idle),
     )
-    closures, resources, stock = (
-        list(terminal.in_known_yards(rows.get(table, []) if timetable.trains else [], names, problems))
-        for table in ("closures", "resources", "stock")
-    )
-    scenario = replace(
-        scenario,
-        closures=read_closures(closures, timetable.calendar, scenario.days, problems),
-        resources=read_resources(resources, scenario, timetable.calendar, problems),
-        stock=read_stock(stock, scenario, timetable.calendar, problems),
-    )
+    if timetable.trains:
+        tables = ("closures", "resources", "trips", "stock")
+        timed = {table: list(terminal.in_known_yards(rows.get(table, []), names, problems)) for table in tables}
+        scenario = replace(scenario, calendar=read_calendar(rows.get("calendar", []), problems))
+        scenario = _with_timed_rows(scenario, timed, timetable.calendar, problems)
+        doubtful_blocks |= {row["block"] for row in timed["stock"] if row.bad or not scenario.dated}
+        if version == 2 and timed["resources"]:
+            scenario = with_added_shifts(scenario, timed["resources"][0].place.file, problems)
     terminal.check_currencies(settings.currency, problems)
     _check_matrix(scenario, rows.get("consists", []), problems)
     _look_at_spare_tables(sources, scenario, problems)
     if yards:
         check_fixed_yards(scenario, problems)
-        scenario.book(problems, doubtful_blocks | {row["block"] for row in stock if row.bad or not scenario.dated})
+        scenario.book(problems, doubtful_blocks)
     return scenario
+
+
+def _with_timed_rows(
+    scenario: Scenario, rows: dict[str, list[Row]], calendar: Calendar, problems: Problems
+) -> Scenario:
+    """Add the tables whose times go by the trains' calendar. A repeating scenario keeps its dated rows apart."""
+    continue_shifts(rows["resources"])
+    ordinary = dict(rows)
+    dated: dict[str, list[Row]] = {"closures": [], "resources": [], "trips": []}
+    if not scenario.dated:
+        for table, column in (("closures", "start"), ("resources", "start"), ("trips", "time")):
+            ordinary[table], dated[table] = apart_by_date(rows[table], column)
+    by_date = Calendar(EPOCH)
+    return replace(
+        scenario,
+        closures=read_closures(ordinary["closures"], calendar, scenario.days, problems),
+        resources=read_resources(ordinary["resources"], scenario, calendar, problems),
+        trips=read_trips(ordinary["trips"], scenario, calendar, problems),
+        stock=read_stock(rows["stock"], scenario, calendar, problems),
+        dated_closures=read_closures(dated["closures"], by_date, 1, problems),
+        dated_resources=read_resources(dated["resources"], scenario, by_date, problems),
+        dated_trips=read_trips(dated["trips"], scenario, by_date, problems),
+    )
 
 
 def _check_matrix(scenario: Scenario, consists: list[Row], problems: Problems) -> None:
@@ -81,7 +105,7 @@ def _check_matrix(scenario: Scenario, consists: list[Row], problems: Problems) -
         problems.add(Place(consists[0].place.file), cause, hint)
 
 
-def _read_settings(grids: Grids, problems: Problems) -> Settings:
+def _read_settings(grids: Grids, problems: Problems) -> tuple[Settings, int | None]:
     grid = grids.get(SETTINGS.name)
     rows = read_rows(grid, SETTINGS, problems) if grid else None
     return terminal.read_settings(rows or [], grid, problems)
@@ -93,7 +117,7 @@ def _read_tables(grids: Grids, settings: Settings, problems: Problems) -> dict[s
     if not all(check_row_count(grid, table, problems) for table, grid in given.items()):
         problems.raise_any()
     dated = [grid for table, grid in given.items() if any(column.kind == "time" for column in table.columns)]
-    dated += filter(None, [grids.get("consists")])
+    dated += filter(None, [grids.get("consists"), grids.get("calendar")])
     context = Context(
         day_first=day_first(_texts(dated)),
         wagon_metres=settings.wagon_metres,
@@ -129,7 +153,8 @@ def _look_at_spare_tables(sources: Sources, scenario: Scenario, problems: Proble
         blocks={cut.block for cut in cuts},
         wagon_types={cut.wagon_type for cut in cuts if cut.wagon_type},
     )
-    cannot_matter = {"stock": not scenario.dated, "links": len(scenario.yards) < 2}
+    cannot_matter = {"stock": not scenario.dated, "calendar": not scenario.weekly}
+    cannot_matter |= dict.fromkeys(("links", "trips"), len(scenario.yards) < 2)
     absent = []
     for table in SCENARIO_TABLES:
         grid = sources.grids.get(table.name)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from numbers import Real
 from weakref import WeakValueDictionary
 
-from scenarios.errors import Place, Problems, quote
+from scenarios.errors import Place, Problems, quote, refusal
 from scenarios.files.cells import Cell, Unreadable, plain_cell
 from scenarios.files.grids import make_grid
 from scenarios.files.schema import SCENARIO_TABLES, SETTING_NAMES, Column
@@ -19,6 +19,7 @@ from scenarios.tables.tabulation import tabulate
 _CHECKED: "WeakValueDictionary[int, Scenario]" = WeakValueDictionary()
 _WORDS: dict[str, tuple[str, ...]] = {"kind": KINDS, "stage": WORKED_STAGES, "load": ("loaded", "empty")}
 _WORDS |= {"action": (SET_OFF, PICK_UP), "hump_order": ("arrival", "urgency")}
+_WORDS |= {"bowl_sorting": ("block", "train"), "booking": ("timetable", "replay")}
 
 
 def as_checked(scenario: Scenario) -> Scenario:
@@ -30,6 +31,9 @@ def checked(scenario: Scenario) -> Scenario:
     """Return a scenario once it is checked, or raise what reading its tables would. Each is checked only once."""
     if id(scenario) in _CHECKED:
         return scenario
+    if scenario.laying:
+        hint = "Change the repeating scenario, and lay that over the dates."
+        raise refusal("scenario", "it was changed after it was laid over dates", hint)
     problems = Problems()
     _check_times(scenario, problems)
     problems.raise_any()
@@ -61,7 +65,7 @@ def _setting(name: str, settings: Settings) -> Column:
 
 def _cell(value: object, column: Column) -> Cell:
     """Turn a value into a cell. What the reader would put right is refused, since the scenario keeps it as it is."""
-    if value is None and column.kind not in ("name", "keyword", "time", "days"):
+    if value is None and column.kind not in ("name", "keyword", "time", "date", "days"):
         return Unreadable("None", "Give a number.") if column.required else ""
     if column.kind in ("whole", "number", "share") and not isinstance(value, Real):
         return Unreadable(f"{value!r}, which is not a number", "Give a number.")
@@ -83,8 +87,16 @@ def _check_times(scenario: Scenario, problems: Problems) -> None:
             cause = f"the weekday of {quote(train.name)} does not suit its minute or the scenario"
             problems.add(Place("trains", row, "days"), cause, "In a week it is minute // 1440, and otherwise None.")
     weekdays = [closure.days for closure in scenario.closures] + [shift.days for shift in scenario.resources]
+    weekdays += [trip.days for trip in scenario.trips]
     if any(weekdays) and not (scenario.weekly or scenario.dated):
         problems.add(Place("scenario"), "a repeating day has no weekdays", "Make the week with from_tables.")
+    for row, trip in enumerate(scenario.trips, 2):
+        if not (isinstance(trip.start_minute, Real) and 0 <= trip.start_minute < DAY) and (
+            trip.daily or not scenario.dated
+        ):
+            problems.add(
+                Place("trips", row, "time"), f"the trip has the minute {trip.start_minute!r}", "Give one of the day."
+            )
     for row, closure in enumerate(scenario.closures, 2):
         start = closure.start_minute
         end = closure.end_minute

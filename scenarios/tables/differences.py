@@ -44,8 +44,8 @@ class Difference(NamedTuple):
 
 
 def differences(first: Scenario, second: Scenario) -> Iterator[Difference]:
-    one = tabulate(first)
-    other = tabulate(second)
+    one = tabulate(first.pattern)
+    other = tabulate(second.pattern)
     for table, keys in _KEYS.items():
         old, new = (_rows(sheets.get(table), keys.split()) for sheets in (one, other))
         _drop_equal(old, new)

@@ -26,27 +26,30 @@ class Interval(NamedTuple):
 
 
 class IntervalReader:
-    """Reads the start and end of rows. `what` is "closure" or "shift", and `days` the length of the period."""
+    """Reads the start and end of rows. `what` is "closure", "shift" or "trip", and `days` the period's length."""
 
-    def __init__(self, what: str, calendar: Calendar, days: int, problems: Problems) -> None:
+    def __init__(
+        self, what: str, calendar: Calendar, days: int, problems: Problems, columns: tuple[str, str] = ("start", "end")
+    ) -> None:
         self._what = what
+        self._start, self._end = columns
         self._calendar = calendar
         self._days = days
         self._problems = problems
 
     def read(self, row: Row) -> list[Interval]:
-        if row["start"].weekday is not None or row["end"].weekday is not None:
+        if row[self._start].weekday is not None or row[self._end].weekday is not None:
             return self._from_weekday_to_weekday(row)
         span = self._span(row)
         return self._intervals(row, *span) if span else []
 
     def _from_weekday_to_weekday(self, row: Row) -> list[Interval]:
         """Read a span such as Sat 14:00 to Mon 06:00. One of over a day is cut at each midnight."""
-        start = row["start"]
-        end = row["end"]
+        start = row[self._start]
+        end = row[self._end]
         if start.weekday is None or end.day or row["days"] or row["date"]:
             cause = f"the {self._what} has a weekday in its times, and running days, a date or no weekday at its start"
-            self._report(row, "start", cause, "Write it as Sat 14:00 and Mon 06:00, and nothing else.")
+            self._report(row, self._start, cause, "Write it as Sat 14:00 and Mon 06:00, and nothing else.")
             return []
         opens = start.weekday * DAY + start.minute
         if end.weekday is None:
@@ -54,7 +57,7 @@ class IntervalReader:
         else:
             ends = opens + (end.weekday * DAY + end.minute - opens) % (WEEK_DAYS * DAY)
         if ends == opens:
-            self._report(row, "end", f"the {self._what} does not end after it starts", "Correct one of the times.")
+            self._report(row, self._end, f"the {self._what} does not end after it starts", "Correct one of the times.")
             return []
         midnights = range((int(opens // DAY) + 1) * DAY, math.ceil(ends), DAY) if ends - opens > DAY else ()
         intervals = []
@@ -71,8 +74,8 @@ class IntervalReader:
 
     def _span(self, row: Row) -> tuple[Moment, Moment] | None:
         """The start and the end, each with its date if it has one."""
-        start = row["start"]
-        end = row["end"]
+        start = row[self._start]
+        end = row[self._end]
         day = row["date"]
         first = self._calendar.first_date
         hidden = start.hidden and start.hidden.day
@@ -80,23 +83,20 @@ class IntervalReader:
             if start.day not in (None, day.day):
                 self._report(row, "date", "the date differs from the one in the start column", "Correct one.")
                 return None
-            start = on_date(row, "start", day.day, self._problems)
+            start = on_date(row, self._start, day.day, self._problems)
             if start and end.day is None:  # an end before the start is on the next day
                 end = replace(end, day=day.day + timedelta(end.minute < start.minute))
         elif first and day is None and hidden and 0 <= (hidden - first).days < self._days:
             cause = f"the cell shows no date but holds one of the period, so the {self._what} could be daily or once"
-            self._report(row, "start", cause, "Show the date in the cell's format, or type the time again.")
+            self._report(row, self._start, cause, "Show the date in the cell's format, or type the time again.")
         if row.bad:
             return None
         if (start.day is None) != (end.day is None):
-            self._report(row, "end", "only one of start and end has a date", "Give both a date, or neither.")
+            self._report(row, self._end, "only one of start and end has a date", "Give both a date, or neither.")
         elif start.day and row["days"]:
             self._report(row, "days", f"the {self._what} has both a date and running days", "Remove one of them.")
-        elif start.day and first is None and not self._problems.doubtful_numbers:
-            hint = f"Use clock times for a daily {self._what}, or give the trains dates."
-            self._report(row, "start", f"the {self._what} has a date, but the trains do not", hint)
-        elif first or not start.day:
-            check_offset(self._calendar, row, "start", start, self._problems)
+        else:
+            check_offset(self._calendar, row, self._start, start, self._problems)
             return start, end
         return None
 
@@ -111,7 +111,8 @@ class IntervalReader:
             ends += DAY
         if ends <= opens or (daily and ends - opens > DAY):
             fault = "does not end after it starts" if ends <= opens else "is daily, and lasts over a day"
-            self._report(row, "end", f"the {self._what} {fault}", "For a whole day write 00:00 and 24:00.")
+            hint = "Correct one of the times." if self._what == "trip" else "For a whole day write 00:00 and 24:00."
+            self._report(row, self._end, f"the {self._what} {fault}", hint)
             return []
         if not daily:
             return [Interval(opens, ends, False)]

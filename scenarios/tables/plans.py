@@ -70,7 +70,7 @@ def load_plan(scenario: Scenario, plan: PlanLike) -> Plan:
         InputError: If the plan cannot be found or read, or names a train or a yard that the scenario lacks.
     """
     problems = Problems()
-    scenario = checked(scenario)
+    scenario = checked(scenario).pattern
     if isinstance(plan, str | Path):
         read = read_plan(scenario, plan, problems)
     elif isinstance(plan, Mapping):
@@ -85,6 +85,7 @@ def load_plan(scenario: Scenario, plan: PlanLike) -> Plan:
 
 def trains_called(scenario: Scenario, name: str, option: str) -> list[str]:
     """List the trains of a plan that a name in an option means. As in a plan file, a number stands for all its runs."""
+    scenario = scenario.pattern
     if name in scenario.runs:
         return [name]
     problems = Problems()
@@ -157,6 +158,7 @@ def _is_ours(grid: Grid) -> bool:
 
 def plan_in_trains(scenario: Scenario) -> Plan | None:
     """Return the plan that a yard column in trains gives, if there is one. A train with no choice may be left blank."""
+    scenario = scenario.pattern
     rows = [Row(train.place, {"train": train.name, "yard": train.yard}) for train in scenario.trains if train.yard]
     if not rows:
         return None

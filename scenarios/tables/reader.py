@@ -22,7 +22,7 @@ def load(source: str | Path) -> Scenario:
 
     Args:
         source: A folder of CSV tables, a workbook, or the name of a bundled example: "three-yards",
-            "river-junction" or "moor-cross".
+            "river-junction", "moor-cross" or "two-humps".
 
     Returns:
         A `Scenario`. Its `notes` say what was passed over or converted.
@@ -74,7 +74,7 @@ def _read(entries: list[FileOrSheet], source: str, problems: Problems) -> Scenar
     """Read the columns table, and then the others as it says."""
     renamings, meanings = read_columns(take_columns_table(entries, problems), problems)
     problems.raise_any()  # the other tables would only echo its faults
-    sources = match_tables(entries, renamings, source, problems)
+    sources = match_tables(entries, renamings, {meaning.table for meaning in meanings}, source, problems)
     for table in SCENARIO_TABLES:
         if grid := sources.grids.get(table.name):
             sources.grids[table.name] = with_meanings(grid, table, meanings, problems)

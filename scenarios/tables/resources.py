@@ -19,6 +19,14 @@ _KINDS = vocabulary(RESOURCE_KINDS)
 _BETWEEN_WORKS = re.compile(r"[,，、/／|+&和]|\band\b")
 
 
+def continue_shifts(rows: list[Row]) -> None:
+    """Complete each row that gives only another shift of the resource above."""
+    for above, row in pairwise(rows):
+        if row["resource"] == above["resource"] and row.blank("works"):
+            row.values = {name: above[name] for name in ("kind", "yard", "works") if above[name]} | row.values
+            row.bad |= above.bad & {"works"}
+
+
 def read_resources(
     rows: Iterable[Row], scenario: Scenario, calendar: Calendar, problems: Problems
 ) -> tuple[Shift, ...]:
@@ -27,10 +35,6 @@ def read_resources(
     if len(rows) > MAX_SHIFTS:
         problems.add(rows[MAX_SHIFTS].place, f"over the limit of {MAX_SHIFTS:,} shifts", "Use running days.")
         return ()
-    for above, row in pairwise(rows):
-        if row["resource"] == above["resource"] and row.blank("works"):  # another shift of the resource above
-            row.values = {name: above[name] for name in ("kind", "yard", "works") if above[name]} | row.values
-            row.bad |= above.bad & {"works"}
     _doubt_blank_yards(rows, scenario, problems)
     shifts: dict[Shift, Row] = {}
     for row in rows:

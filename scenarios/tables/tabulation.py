@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 
 from scenarios.content import format_needed
 from scenarios.files.schema import SCENARIO_TABLES, SETTING_VALUES
 from scenarios.files.times import write_clock, write_moment
 from scenarios.files.weekdays import write_days
 from scenarios.files.writing import Sheet
-from scenarios.model import DAY, WEEK_DAYS, WEEKDAYS, Closure, Cut, Shift, Train
+from scenarios.model import DAY, EPOCH, Closure, Cut, Shift, Train, Trip
 from scenarios.scenario import Scenario
 
 Cells = Mapping[str, object]
@@ -21,8 +22,11 @@ def tabulate(scenario: Scenario) -> dict[str, Sheet]:
     trains = (*scenario.trains, *scenario.idle_trains)
     stated = {name: value for name, value in vars(settings).items() if settings.is_stated(name)}
     version = max([format_needed(scenario), *(column.version for column in SETTING_VALUES if column.name in stated)])
+    if scenario.replacing_shifts:  # which format 2 would add to the ordinary ones
+        version = max(version, 3)
     stated["format_version"] = version
     first = scenario.first_date
+    dated_from = first or EPOCH
     rows: dict[str, Iterable[Cells]] = {
         "yards": (vars(yard) | {"yard": yard.name} for yard in scenario.yards),
         "approaches": map(vars, scenario.approaches),
@@ -30,9 +34,11 @@ def tabulate(scenario: Scenario) -> dict[str, Sheet]:
         "trains": _trains(trains, scenario),
         "consists": _consists(trains, scenario.weekly),
         "operations": (vars(step) | {"step": step.name} for step in scenario.operations),
-        "closures": (_interval(closure, scenario) for closure in scenario.closures),
+        "closures": (_interval(closure, dated_from) for closure in (*scenario.closures, *scenario.dated_closures)),
         "loading_points": map(vars, scenario.loading_points),
-        "resources": ({**_interval(shift, scenario), "works": ";".join(shift.works)} for shift in scenario.resources),
+        "resources": (_shift(shift, dated_from) for shift in (*scenario.resources, *scenario.dated_resources)),
+        "trips": (_trip(trip, dated_from) for trip in (*scenario.trips, *scenario.dated_trips)),
+        "calendar": ({"date": row.date.isoformat(), "runs_as": write_days([row.runs_as])} for row in scenario.calendar),
         "stock": (vars(stock) | {"since": write_moment(stock.since, first)} for stock in scenario.stock),
         "settings": ({"setting": c.name, "value": stated.get(c.name)} for c in SETTING_VALUES if c.version <= version),
     }
@@ -44,28 +50,29 @@ def tabulate(scenario: Scenario) -> dict[str, Sheet]:
     return sheets
 
 
-def _end(start: float, end: float, scenario: Scenario, daily: bool) -> str:
-    """An end on the clock, with hours past 24 where the clock alone would say too little."""
-    if not daily:
-        return write_moment(end, scenario.first_date)
+def _end(start: float, end: float, first: date | None) -> str:
+    """Write an end with its date or else on the clock, with hours past 24 where the clock would say too little."""
+    if first:
+        return write_moment(end, first)
     clock = write_moment(end, None)
     days = int(end // DAY - start // DAY)
     return f"{int(clock[:2]) + 24 * days}{clock[2:]}" if days and (end % DAY == 0 or end - start >= DAY) else clock
 
 
-def _interval(interval: Closure | Shift, scenario: Scenario) -> Cells:
-    start = write_moment(interval.start_minute, None if interval.daily else scenario.first_date)
-    end = _end(interval.start_minute, interval.end_minute, scenario, interval.daily)
+def _interval(interval: Closure | Shift | Trip, dated_from: date) -> Cells:
+    first = None if interval.daily else dated_from
+    start = write_moment(interval.start_minute, first)
+    end = None if interval.end_minute is None else _end(interval.start_minute, interval.end_minute, first)
     return vars(interval) | {"start": start, "end": end, "days": write_days(interval.days)}
 
 
-def _running_day(train: Train) -> int:
-    """Return the weekday for which a run is written and named. For one at 25:10 that is the day before it runs."""
-    if train.weekday is None:
-        return 0
-    day_before = (train.weekday - 1) % WEEK_DAYS
-    is_named_for_it = train.name.startswith(f"{train.number}@{WEEKDAYS[day_before]}")
-    return day_before if is_named_for_it and train.minute is not None else train.weekday
+def _shift(shift: Shift, dated_from: date) -> Cells:
+    return {**_interval(shift, dated_from), "works": ";".join(shift.works)}
+
+
+def _trip(trip: Trip, dated_from: date) -> Cells:
+    cells = _interval(trip, dated_from)
+    return {**cells, "trip": trip.name, "time": cells["start"], "arrival_time": cells["end"]}
 
 
 def _after_midnight(minute: float, departure: float | None) -> Cells:
@@ -85,11 +92,11 @@ def _trains(trains: Iterable[Train], scenario: Scenario) -> Iterator[Cells]:
         row["train"] = train.number
         row["time"] = None
         row["departure_time"] = None
-        day = _running_day(train)
+        day = train.running_day
         if train.minute is not None:
             row["time"] = write_moment(train.minute, scenario.first_date)
             if train.departure is not None:
-                row["departure_time"] = _end(train.minute, train.departure, scenario, not scenario.dated)
+                row["departure_time"] = _end(train.minute, train.departure, scenario.first_date)
             if day != (train.weekday or 0):
                 row |= _after_midnight(train.minute, train.departure)
         if not (scenario.weekly and rows and rows[-1][0] == row and rows[-1][1][-1] < day):
@@ -101,7 +108,7 @@ def _trains(trains: Iterable[Train], scenario: Scenario) -> Iterator[Cells]:
 def _consists(trains: Iterable[Train], weekly: bool) -> Iterator[Cells]:
     runs: dict[str, dict[tuple[Cut, ...], list[int]]] = defaultdict(lambda: defaultdict(list))
     for train in trains:
-        runs[train.number if weekly else train.name][tuple(train.consist)].append(_running_day(train))
+        runs[train.number if weekly else train.name][tuple(train.consist)].append(train.running_day)
     for name, consists in runs.items():
         for consist, days in consists.items():
             given = {"train": name, "days": write_days(days) if len(consists) > 1 else None}

@@ -118,7 +118,8 @@ def read_loading_points(rows: list[Row], consists: list[Row], problems: Problems
     return tuple(LoadingPoint(**row.given()) for row in kept if not row.bad)
 
 
-def read_settings(rows: list[Row], grid: Grid | None, problems: Problems) -> Settings:
+def read_settings(rows: list[Row], grid: Grid | None, problems: Problems) -> tuple[Settings, int | None]:
+    """Read the settings, and the format version if the table states one."""
     for row in rows:
         typed = row.values.pop("setting", None)
         if heading := typed and parse_heading(typed, SETTING_NAMES):
@@ -144,11 +145,12 @@ def read_settings(rows: list[Row], grid: Grid | None, problems: Problems) -> Set
                 put_value(setting, column, row["value"], notation, unit, problems)
         except CellError as error:
             problems.add(setting.place, *error.args)
-        if setting.values.pop("format_version", FORMAT_VERSION) > FORMAT_VERSION:
+        if setting.values.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
             cause = f"the files are in a newer format than version {FORMAT_VERSION}"
             problems.add(setting.place, cause, "Upgrade yardcheck.")
         values |= setting.values
-    return Settings(**values, stated=tuple(sorted(values)))
+    version = values.pop("format_version", None)
+    return Settings(**values, stated=tuple(sorted(values))), version
 
 
 def check_currencies(stated: str | None, problems: Problems) -> None:

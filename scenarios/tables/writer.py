@@ -33,6 +33,8 @@ def save(scenario: Scenario, path: str | Path, plans: Iterable[Plan] = (), about
     workbook = path.suffix.lower() == ".xlsx"
     if path.is_symlink() or (path.exists() and (workbook or not path.is_dir() or any(path.iterdir()))):
         raise refusal(path, "this already exists, and is not overwritten", "Choose another name.")
+    if scenario.laying:
+        raise refusal(path, "the scenario is a timetable laid over dates", "Save the repeating one.")
     sheets = tabulate(checked(scenario))
     if workbook:
         sheets |= {re.sub(r"[][:*?/\\']", "_", f"plan {plan.name}")[:31]: plan_sheet(plan) for plan in plans}

@@ -14,7 +14,7 @@ from optimizer.planning import PLAN_SECONDS
 from scenarios.errors import printable, quote, refusal, suggest
 from scenarios.files.sources import EXAMPLES, example_names
 from sim.cli import common as cli
-from sim.cli.options import Changes, Machines, Trouble
+from sim.cli.options import Changes, Dates, Machines, Trouble
 from sim.cli.waiting import showing_progress
 from sim.report.sheets import ADVICE_TABLES, VALIDATION_TABLES
 from sim.validation import BOUND_SECONDS
@@ -39,6 +39,7 @@ def validate(
     bound: Annotated[bool, typer.Option(help="Find how far the cost is from the optimum.")] = True,
     time_limit: Annotated[float, typer.Option(help="Seconds allowed for finding that.")] = BOUND_SECONDS,
     quick: Annotated[bool, typer.Option("--quick", help="Skip the odds, and the trying of advice.")] = False,
+    dates: Dates,
     trouble: Trouble,
     machines: Machines,
     out: cli.OutFolder = None,
@@ -49,6 +50,7 @@ def validate(
     """Replay a plan and give a verdict: pass, at risk or fail."""
     with cli.handling_errors(as_json):
         scenario, plans = cli.load(source, [plan])
+        scenario = dates.lay(scenario)
         tables = VALIDATION_TABLES if quick else VALIDATION_TABLES + ADVICE_TABLES
         cli.check_report(out, tables, scenario, *plans)
         seconds = time_limit if bound else 0
@@ -114,7 +116,7 @@ def optimize(
 def init(
     path: NewPath,
     example: Annotated[
-        str, typer.Option(metavar="NAME", help="three-yards, river-junction or moor-cross.")
+        str, typer.Option(metavar="NAME", help="three-yards, river-junction, moor-cross or two-humps.")
     ] = "three-yards",
 ) -> None:
     """Write an example scenario to edit. Nothing is overwritten."""

@@ -38,7 +38,9 @@ class Language(StrEnum):
 
 Source = Annotated[
     str,
-    typer.Argument(metavar="SCENARIO", help="A folder, a workbook, three-yards, river-junction or moor-cross."),
+    typer.Argument(
+        metavar="SCENARIO", help="A folder, a workbook, or three-yards, river-junction, moor-cross or two-humps."
+    ),
 ]
 PlanName = Annotated[
     str | None,

@@ -155,6 +155,25 @@ class Changes:
         return vars(self) | {"plan": plans[0] if plans else None}
 
 
+def _dates(help_text: str, name: str) -> Any:
+    return typer.Option(name, help=help_text, metavar="DATE", rich_help_panel="Dates")
+
+
+@dataclass(frozen=True)
+class Dates:
+    """The options that lay a repeating day or week over some dates."""
+
+    first: Annotated[str | None, _dates("Judge from this date, with the calendar and the dated rows.", "--from")] = None
+    last: Annotated[str | None, _dates("The last date that is judged.", "--to")] = None
+
+    def lay(self, scenario: scenarios.Scenario) -> scenarios.Scenario:
+        if self.first is None and self.last is None:
+            return scenario
+        if self.first is None or self.last is None:
+            raise refusal("--from", "it goes together with --to", "Give both. For one day, give the same date twice.")
+        return scenarios.on_dates(scenario, self.first, self.last)
+
+
 @dataclass(frozen=True)
 class Machines:
     """The options that say where replications run."""

@@ -9,7 +9,7 @@ import sim
 from optimizer.planning import PLAN_SECONDS, resolve_plan
 from scenarios.errors import refusal, require_between
 from sim.cli import common as cli
-from sim.cli.options import Changes, Disturbances, Machines, Trouble
+from sim.cli.options import Changes, Dates, Disturbances, Machines, Trouble
 from sim.cli.waiting import showing_progress
 from sim.comparison import MAX_PLANS
 from sim.report.sheets import ADVICE_TABLES, COMPARISON_TABLES, HARDENING_TABLES, STRESS_TABLES, VALIDATION_TABLES
@@ -34,6 +34,7 @@ def stress(
     replay: Annotated[int | None, typer.Option(metavar="N", help="Show replication N alone, in full.")] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Skip the trying of advice.")] = False,
     days: Disturbances,
+    dates: Dates,
     trouble: Trouble,
     machines: Machines,
     out: cli.OutFolder = None,
@@ -44,6 +45,7 @@ def stress(
     """Replay a plan on many disturbed days: how often does it hold, and what breaks it?"""
     with cli.handling_errors(as_json):
         scenario, plans = cli.load(source, [plan])
+        scenario = dates.lay(scenario)
         disturbance = days.disturbance(trouble, scenario)
         tables = list(VALIDATION_TABLES)
         if replay is None:
@@ -86,6 +88,7 @@ def compare(
     ] = None,
     replications: Annotated[int, typer.Option(help="Disturbed days that every plan meets.")] = REPLICATIONS,
     days: Disturbances,
+    dates: Dates,
     trouble: Trouble,
     machines: Machines,
     out: cli.OutFolder = None,
@@ -101,9 +104,8 @@ def compare(
             loaded = [cli.load(source, [name]) for source, name in zip(sources, names, strict=True)]
         else:  # the plans are those of the first scenario
             loaded = [cli.load(sources[0], names), *map(cli.load, sources[1:])]
-        first_scenario, _ = loaded[0]
-        disturbance = days.disturbance(trouble, first_scenario)
-        given = [scenario for scenario, _ in loaded]
+        given = [dates.lay(scenario) for scenario, _ in loaded]
+        disturbance = days.disturbance(trouble, given[0])
         read = [plan for _, found in loaded for plan in found]
         tables = (*COMPARISON_TABLES, "inputs") if len(given) > 1 else COMPARISON_TABLES
         cli.check_report(out, tables, *given, *read, disturbance.observed_delays)
@@ -125,6 +127,7 @@ def harden(
     ] = False,
     changes: Changes,
     days: Disturbances,
+    dates: Dates,
     trouble: Trouble,
     machines: Machines,
     out: Annotated[
@@ -140,6 +143,7 @@ def harden(
         if keep_best and out is None:
             raise refusal("--keep-best", "there is no file to keep the plan in", "Add --out PLAN.csv.")
         scenario, plans = cli.load(source, [changes.plan])
+        scenario = dates.lay(scenario)
         disturbance = days.disturbance(trouble, scenario)
         inputs = (scenario, *plans, disturbance.observed_delays)
         folder = out if out and (out.is_dir() or not out.suffix) else None

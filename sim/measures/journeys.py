@@ -52,6 +52,15 @@ class ReplayResult:
         """The outbound trains, with their days, that were cancelled from outside."""
         return {(run.train, run.day) for run in self.records.runs if run.withdrawn}
 
+    @cached_property
+    def trips_leaving(self) -> dict[tuple[str | None, str | None], list[float]]:
+        """When trips left each yard for each other, in order."""
+        minutes: dict[tuple[str | None, str | None], list[float]] = defaultdict(list)
+        for run in self.records.runs:
+            if run.kind == TRIP:
+                minutes[run.origin, run.yard].append(run.left_origin)
+        return dict(minutes)
+
     def is_in_last_bowl(self, group: Group) -> bool:
         """Whether a group was humped at the yard that it is to leave from, and no train has been called for it."""
         carrier = self.records.carrier_of(group)
@@ -59,7 +68,7 @@ class ReplayResult:
 
     def is_closing_stock(self, group: Group) -> bool:
         """Whether it is only the end of a dated period that has kept a group from leaving."""
-        if self.scenario.period.repeats or not self.is_in_last_bowl(group):
+        if not self.scenario.period.has_ends or not self.is_in_last_bowl(group):
             return False
         return group.missed or (group.may_stay and group.block in self._blocks_that_left)
 

@@ -36,7 +36,7 @@ class Level(NamedTuple):
 
 def shown_span(scenario: Scenario, records: Records) -> Span:
     """Return the planning day or week, or the whole days of a dated period in which anything happened."""
-    if scenario.period.repeats:
+    if not scenario.period.has_ends:
         return 0.0, scenario.period.minutes
     trains = [run for run in records.runs if run.kind != STOCK]
     minutes = [minute for run in trains for minute in (run.appeared, run.done) if minute < NEVER]

@@ -123,7 +123,7 @@ class Measures:
 
     def _days_charted(self, run: Run) -> set[int]:
         """Return the days whose charts a run calls for: in a dated period, those on which it comes and goes."""
-        if self.scenario.period.repeats:
+        if not self.scenario.period.has_ends:
             return {run.day}
         if run.kind == STOCK:
             return set()

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from optimizer.paper import Cost
 from scenarios.hours import Span
 from scenarios.model import LOCAL, TRANSFER, Site, Train
 from scenarios.scenario import Scenario
 from scenarios.tolerances import MINUTE_TOLERANCE
-from sim.replay.records import MIXED, NEVER, STOCK, TRIP, Group, Records, Run
+from sim.replay.records import MIXED, NEVER, NOBODY, STOCK, TRIP, Group, Records, Run
 
 
 def metered_span(scenario: Scenario, repeats: int = 1) -> Span:
@@ -16,6 +17,19 @@ def metered_span(scenario: Scenario, repeats: int = 1) -> Span:
     if not scenario.period.repeats:
         return -NEVER, NEVER
     return -MINUTE_TOLERANCE, repeats * scenario.period.minutes - MINUTE_TOLERANCE
+
+
+def metered_runs(scenario: Scenario, records: Records) -> list[Run]:
+    """List the runs that count. Of a timetable laid over dates, those are the dates' own, and their wagons' trips."""
+    if scenario.laying is None:
+        return records.runs
+    days = range(scenario.days)
+    carried = Counter[int]()
+    for group in records.groups:
+        if group.trip != NOBODY and records.runs[group.inbound].day in days:
+            carried[group.trip] += group.wagons
+    trips = [replace(records.runs[trip], wagons=wagons) for trip, wagons in carried.items()]
+    return [run for run in records.runs if run.kind != TRIP and run.day in days] + trips
 
 
 def passages(run: Run) -> Iterator[tuple[Site, float]]:
@@ -35,7 +49,7 @@ def throughput(scenario: Scenario, records: Records) -> Counter[Site]:
     """Count the wagons through each stage."""
     start, end = metered_span(scenario)
     wagons = Counter[Site]()
-    for run in records.runs:
+    for run in metered_runs(scenario, records):
         for site, minute in passages(run):
             if start <= minute < end:
                 wagons[site] += run.wagons
@@ -45,7 +59,7 @@ def throughput(scenario: Scenario, records: Records) -> Counter[Site]:
 def departed_wagons(scenario: Scenario, records: Records) -> float:
     """Return the wagons a day that left on outbound and through trains."""
     start, end = metered_span(scenario)
-    leaving = (run for run in records.runs if start <= run.done < end and not run.is_incoming)
+    leaving = (run for run in metered_runs(scenario, records) if start <= run.done < end and not run.is_incoming)
     return sum(run.wagons for run in leaving) / scenario.days
 
 
@@ -60,7 +74,7 @@ def metered_cost(scenario: Scenario, records: Records, repeats: int = 1) -> Cost
     transfer_km = 0.0
     breakup = 0.0
     accumulation = 0.0
-    for run in records.runs:
+    for run in metered_runs(scenario, records):
         is_done = start <= run.done < end
         if run.origin is not None and start <= run.left_origin < end:
             transfer_km += run.wagons * scenario.link_km[run.origin, run.yard]

@@ -1,6 +1,6 @@
 """Resources of which the average day needs more minutes than it has. They explain a backlog that was seen."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -45,6 +45,9 @@ def of_servers(journeys: Journeys) -> Iterator[Overload]:
             yield Overload((yard, stage), minutes, open_minutes, step)
     capacity = scenario.settings.transfer_capacity
     changing = [group for group in journeys.groups if group.yard not in (None, records.runs[group.inbound].yard)]
+    changing = [
+        group for group in changing if (records.runs[group.inbound].yard, group.yard) not in scenario.trip_places
+    ]
     wagons_a_day = sum(group.wagons for group in changing) / len(journeys.days)
     if capacity and wagons_a_day > capacity:
         yield Overload((None, TRANSFER), wagons_a_day * DAY / capacity, DAY)
@@ -62,6 +65,16 @@ def of_tracks(journeys: Journeys) -> Iterator[Overload]:
         tracks = space.limit(journeys.scenario.yard[yard])
         if tracks is not None and minutes > tracks * DAY + MINUTE_TOLERANCE:
             yield Overload((yard, space.stage), minutes, tracks * DAY, track=track)
+
+
+def is_short_of_places(journeys: Journeys) -> bool:
+    """Whether more wagons go from some yard to another than the timetabled trips of these days can take."""
+    scenario = journeys.scenario
+    wagons = Counter[tuple[str, str | None]]()
+    for group in journeys.groups:
+        wagons[journeys.records.runs[group.inbound].yard, group.yard] += group.wagons
+    repeats = len(journeys.days) / scenario.days
+    return any(wagons[pair] > repeats * places for pair, places in scenario.trip_places.items())
 
 
 def rehumping_minutes(journeys: Journeys, overload: Overload) -> float:
@@ -84,6 +97,8 @@ def could_last(replayed: ReplayResult, site: Site, days: range) -> bool:
     journeys = replayed.journeys(days)
     is_ever_open = scenario.open_minutes(site, 0, scenario.period.minutes) > 0
     if stage == "accumulation" or journeys.is_stranded or not is_ever_open:
+        return True
+    if stage == TRANSFER and is_short_of_places(journeys):
         return True
     if any(overload.yard == yard for overload in of_servers(journeys)):
         return True

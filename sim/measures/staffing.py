@@ -147,7 +147,7 @@ class Staffing:
             _share_work(duties, self._busy_steps[number], measured)
             for duty in duties:
                 is_in_period = duty.end > 0 if scenario.period.repeats else duty.start >= 0
-                if duty.start < period_end and (is_in_period or duty.busy_minutes):
+                if duty.start < period_end and (is_in_period or (duty.busy_minutes and not scenario.laying)):
                     counted.append(duty)
         return counted
 

@@ -17,7 +17,7 @@ from sim.measures.gridlocks import gridlocks
 from sim.measures.journeys import ReplayResult
 from sim.measures.overloads import could_last
 from sim.replay import NEVER, Records, Schedule, replay
-from sim.replay.schedule import longest_booking_days, usual_warmup_days
+from sim.replay.schedule import usual_warmup_days
 
 LONGEST_DAYS = 256
 # The days or weeks that are tried in turn. Most terminals settle within the first.
@@ -60,7 +60,7 @@ def find_steady_state(scenario: Scenario, plan: Mapping[str, str]) -> SteadyStat
     lengths = _lengths_to_try(scenario)
     runs = 0
     for length in lengths:
-        repeats = length + _BOOKING_ALLOWANCE * longest_booking_days(scenario) // repeat_days
+        repeats = length + _BOOKING_ALLOWANCE * scenario.longest_booking_days // repeat_days
         schedule = Schedule(scenario, plan, warmup, repeats * repeat_days - warmup + _LAST_DAYS)
         records = replay(schedule, days=range(1, schedule.repeats.stop))
         runs += len(records.runs)

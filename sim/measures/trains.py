@@ -43,7 +43,10 @@ def planned_trains(scenario: Scenario, plan: Mapping[str, str], costs: Mapping[s
     """List the plan's trains. `costs` has each run's part of the estimate."""
     rows = []
     for train, yard in plan.items():
-        runs = scenario.runs[train]
+        runs = [run for run in scenario.runs[train] if scenario.is_judged(run.name)]
+        if not runs:
+            rows.append(_not_running(scenario.runs[train][0], yard))
+            continue
         minute = scenario.minutes.get(runs[0].name)
         days = None
         if scenario.period.has_running_days:
@@ -63,6 +66,12 @@ def planned_trains(scenario: Scenario, plan: Mapping[str, str], costs: Mapping[s
     return rows
 
 
+def _not_running(run: Train, yard: str) -> PlannedTrain:
+    """Make the row of a train that has no run on the dates that are judged."""
+    direction = " → ".join(run.directions)
+    return PlannedTrain(run.number, yard, run.kind, direction, minute=None, days=None, wagons=0, cost=0.0)
+
+
 def departures(journeys: Journeys, plan: Mapping[str, str], costs: Mapping[str, float]) -> list[Departure]:
     """List every outbound and through train, in order of leaving."""
     scenario = journeys.scenario
@@ -70,7 +79,7 @@ def departures(journeys: Journeys, plan: Mapping[str, str], costs: Mapping[str, 
     yards = scenario.yards_by_run(plan)
     rows = [
         _departure(train, runs.get(train.name), yards.get(train.name), costs.get(train.name))
-        for train in scenario.trains
+        for train in scenario.judged_trains
         if train.kind != "inbound"
     ]
     return sorted(rows, key=lambda row: NEVER if row.minute is None else row.minute)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from simpy import Environment, Event
 
-from scenarios.hours import on_grid
 from scenarios.spaces import BOWL_TRACK
 from scenarios.tolerances import MINUTE_TOLERANCE
 from sim.replay.bowl_tracks import BowlTracks, Holder, Priority, TrackKey, track_key
@@ -14,7 +13,7 @@ from sim.replay.itineraries import work_minutes
 from sim.replay.records import MIXED, NEVER, NOBODY, Group, Records, Run, Wait
 from sim.replay.resources import Activity, Process, Signal
 from sim.replay.schedule import Schedule
-from sim.replay.transfers import Pair, TransferService
+from sim.replay.transfers import Pair, Transfers
 from sim.replay.yard import YardResources
 
 Groups = dict[int, Group]  # by their identity, in order of coming
@@ -52,7 +51,7 @@ class Bowl:
         schedule: Schedule,
         yard: YardResources,
         calls: Calls,
-        transfers: TransferService,
+        transfers: Transfers,
     ) -> None:
         self._env = env
         self._records = records
@@ -67,7 +66,7 @@ class Bowl:
         self._cut: Groups = {}  # on their way over the hump again
         self._waiting: dict[int, _WaitingTrain] = {}  # by run
         self._wakeup = Signal(env)
-        calls.on_split[yard.name] = self._note_split
+        calls.on_split.append(self._note_split)
         Process(self._tend_mixed_track())
 
     def roll_in(self, groups: list[Group]) -> list[Group]:
@@ -176,17 +175,12 @@ class Bowl:
         pair = (self._name, group.yard)
         return pair if self._transfers.is_served(pair) else None
 
-    def _trip_needed(self, group: Group) -> float:
-        """Return when a group for another yard will have waited for a trip as long as it may."""
-        in_bowl = self._records.runs[group.inbound].done
-        return in_bowl + on_grid(self._schedule.scenario.settings.transfer_wait_minutes)
-
     def _claim_of(self, group: Group) -> _Claim:
         if group.outbound != NOBODY:
             called = self._records.called_at(group)
             return _Claim(Priority(can_wait=False, minute=called, run=group.outbound), called, [group])
-        if self._trip_for(group):
-            due = self._trip_needed(group)
+        if pair := self._trip_for(group):
+            due = self._transfers.needed_by(pair, self._records.runs[group.inbound].done, self._env.now)
             return _Claim(Priority(can_wait=False, minute=due), due, [group])
         if group.yard != self._name:
             return _Claim(_NO_TRAIN, NEVER, [group])
@@ -343,8 +337,9 @@ class Bowl:
         now = self._env.now
         group.mixed_until = now
         if pair := self._trip_for(group):
-            group.mixed_minutes = max(0.0, now - self._trip_needed(group))
-            self._transfers.gather(pair, group, minutes_waited=now - self._records.runs[group.inbound].done)
+            in_bowl = self._records.runs[group.inbound].done
+            group.mixed_minutes = max(0.0, now - self._transfers.needed_by(pair, in_bowl, now=in_bowl))
+            self._transfers.gather(pair, group, minutes_waited=now - in_bowl)
 
     def _start_sorted_trains(self) -> None:
         for train in list(self._waiting.values()):

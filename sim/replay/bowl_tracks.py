@@ -8,16 +8,16 @@ from typing import NamedTuple
 from scenarios.model import Yard
 from sim.replay.records import Group
 
-# What the wagons on one track have in common: a block, or another yard in a tuple of its own.
-TrackKey = str | tuple[str]
+# What the wagons on one track have in common: a block, another yard in a tuple of its own, or a train and its day.
+TrackKey = str | tuple[str] | tuple[str, int]
 _ENDLESS = 10**9  # wagons on a track with no stated length
 
 
 def track_key(group: Group, yard: str) -> TrackKey:
-    """Return what a group is sorted by at a yard: the other yard that it is bound for, or else its block."""
+    """Return what a group is sorted by at a yard: the other yard that it is bound for, or else its train or block."""
     if group.yard and group.yard != yard:
         return (group.yard,)
-    return group.block
+    return group.sorted_for or group.block
 
 
 def tracks_for(wagons: int, length: int | None) -> int:
@@ -79,7 +79,7 @@ class BowlTracks:
         """Add groups to the wagons on their own tracks, or with a `sign` of -1 take them off."""
         length = self._length
         for group in groups:
-            key = group.block if group.yard == self._name else track_key(group, self._name)
+            key = track_key(group, self._name)
             before = self._standing[key]
             after = before + sign * group.wagons
             self._standing[key] = after

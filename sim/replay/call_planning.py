@@ -14,6 +14,7 @@ from scenarios.tolerances import MINUTE_TOLERANCE
 from sim.replay.itineraries import Itinerary, work_minutes
 from sim.replay.profiles import BACKWARD, FORWARD, Demand, Profile, book_work, open_profile
 from sim.replay.records import NEVER
+from sim.replay.remembering import Remembered
 from sim.replay.roster import Roster
 from sim.replay.start_time import quiet_minute
 
@@ -22,10 +23,8 @@ _PASSES = 4  # in each, the trains whose wagons would not be there in time choos
 _DAYS_AROUND = 1  # of the repeats before and after, whose trains compete with those at the ends of this one
 _INBOUND_STAGES = ("arrival", "breakup")
 _OUTBOUND_STAGES = ("makeup", "departure")
-_PLANS_REMEMBERED = 8  # one answer serves the several replays of a plan
 
-# The last few answers, each with its scenario so that no other can take that one's identity.
-_remembered: dict[tuple[int, frozenset[tuple[str, str]]], tuple[Scenario, dict[str, float]]] = {}
+_advances = Remembered[dict[str, float]]()
 
 
 def call_advances(
@@ -36,15 +35,7 @@ def call_advances(
     roster: Roster,
 ) -> dict[str, float]:
     """Return by how many worked minutes each train that competes with others is called earlier than if alone."""
-    key = (id(scenario), frozenset(plan.items()))
-    known = _remembered.get(key)
-    if known is None:
-        known = (scenario, _CallPlanner(scenario, itineraries, worked_hours, roster).advances())
-        if len(_remembered) >= _PLANS_REMEMBERED:
-            _remembered.clear()
-        _remembered[key] = known
-    _, advances = known
-    return advances
+    return _advances.get(scenario, plan, lambda: _CallPlanner(scenario, itineraries, worked_hours, roster).advances())
 
 
 class _TimedRun(NamedTuple):

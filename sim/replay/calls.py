@@ -45,8 +45,7 @@ class Calls:
         self._gatherings: dict[tuple[str, int], Gathering] = {}  # by train and day
         self._missed: dict[tuple[str, str], list[Group]] = defaultdict(list)  # by yard and block
         self._loans = Loans(schedule, self.gathering, self._split)
-        # By yard, who is told of a group that has been split, and of its rest.
-        self.on_split: dict[str | None, Callable[[Group, Group], None]] = {}
+        self.on_split: list[Callable[[Group, Group], None]] = []  # each is told of a split group, and of its rest
 
     def gathering(self, train: str, day: int) -> Gathering:
         """Return the gathering for a train's run on one day, which is made when it is first needed."""
@@ -186,16 +185,19 @@ class Calls:
         gathering = self._gatherings.get((group.booked_train or "", group.booked_day))
         return gathering is not None and gathering.called
 
+    def expected_train(self, group: Group) -> Gathering | None:
+        """Return the gathering of a group's booked train or, if that has gone, of its block's next one."""
+        if group.booked_train is None:
+            return None
+        gathering = self.gathering(group.booked_train, group.booked_day)
+        return self._next_train(group.yard or "", group.block) if gathering.called else gathering
+
     def expected_times(self, group: Group) -> ExpectedTimes:
-        """Return the times of a group's booked train or, if that has gone, of its block's next one.
+        """Return the times of the train that a group is expected to leave on.
 
         A train with no time is expected to go when its last wagons are due in.
         """
-        if group.booked_train is None:
-            return ExpectedTimes(NEVER, NEVER)
-        gathering: Gathering | None = self.gathering(group.booked_train, group.booked_day)
-        if gathering and gathering.called:
-            gathering = self._next_train(group.yard or "", group.block)
+        gathering = self.expected_train(group)
         if gathering is None:
             return ExpectedTimes(NEVER, NEVER)
         itinerary = gathering.itinerary
@@ -212,7 +214,7 @@ class Calls:
         itinerary = gathering.itinerary
         midnight = gathering.repeat * DAY
         if not itinerary.timed:  # its wagons are there, but with running days it also waits for its day
-            return midnight + itinerary.day * DAY if schedule.scenario.period.has_running_days else -NEVER
+            return midnight + itinerary.day * DAY if schedule.scenario.pattern.period.has_running_days else -NEVER
         settings = schedule.scenario.settings
         wagons = self._expected_length(gathering) if self._missed else itinerary.wagons
         times = schedule.call_times(itinerary, wagons)
@@ -257,8 +259,8 @@ class Calls:
         rest = replace(group, wagons=group.wagons - wagons)
         group.wagons = wagons
         self._records.groups.append(rest)
-        if group.yard in self.on_split:
-            self.on_split[group.yard](group, rest)
+        for tell in self.on_split:
+            tell(group, rest)
         return rest
 
     def _alert_next_train(self, yard: str, block: str) -> None:

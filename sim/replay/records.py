@@ -140,6 +140,7 @@ class Group:
     trip: int = NOBODY  # the run that took them to another yard
     outbound: int = NOBODY  # the run that took them away
     missed: bool = False
+    sorted_for: tuple[str, int] | None = None  # the run whose tracks they share, where a bowl is sorted by train
     rehumps: int = 0
     mixed_until: float = -NEVER  # when they last left the mixed track, or NEVER while they are on it
     mixed_minutes: float = 0.0  # on the mixed track after their trip to another yard fell due

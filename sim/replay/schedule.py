@@ -17,6 +17,7 @@ from sim.replay.records import NEVER, STOCK
 from sim.replay.roster import Roster
 from sim.replay.start_time import quiet_minute
 from sim.replay.transfers import travel_minutes
+from sim.replay.trip_timetable import TripTimetable
 
 _SPARE_DAYS = 30  # of closures on either side of a replay, for early trains and for work that is booked ahead
 _ABSENT_DAYS = 4 * WEEK_DAYS  # looked back over for through trains that came before a replay: none stays so long
@@ -87,6 +88,7 @@ class Schedule:
         self.hours = scenario.hours_within(days)
         self.roster = Roster(scenario, days)
         self.worked_hours = self._worked_hours()
+        self.trips = TripTimetable(scenario, days)
         self.travel_minutes = {pair: travel_minutes(scenario.settings, km) for pair, km in scenario.link_km.items()}
 
         self.itineraries = itineraries_of(scenario, plan)
@@ -223,27 +225,17 @@ class Schedule:
         return np.where(runs_in_replay, start + midnights, NEVER)
 
 
-def longest_booking_days(scenario: Scenario) -> int:
-    """Return the most days between an inbound train and one that its wagons are booked on, in a repeating timetable."""
-    if not scenario.period.repeats:
-        return 0
-    longest = 0
-    for connection in scenario.connections:
-        arrives = scenario.train_day[connection.inbound]
-        leaves = scenario.train_day[connection.outbound or connection.inbound] + connection.days_later
-        longest = max(longest, leaves - arrives)
-    return longest
-
-
 def usual_warmup_days(scenario: Scenario) -> int:
     """Return the default warm-up, which grows with the longest booking so that the planning day's trains are full."""
-    days = max(Settings.warmup_days, longest_booking_days(scenario) + _DAYS_TO_FILL)
+    days = max(Settings.warmup_days, scenario.longest_booking_days + _DAYS_TO_FILL)
     return scenario.period.whole_repeats(days)
 
 
 def follow_days(scenario: Scenario) -> int:
     """Return for how long wagons are followed. In a week, those that miss their train may wait a week for the next."""
-    days = FOLLOW_DAYS + longest_booking_days(scenario)
+    if scenario.laying:
+        return scenario.laying.days_after
+    days = FOLLOW_DAYS + scenario.longest_booking_days
     if scenario.period.has_running_days:
         days += WEEK_DAYS
     return days

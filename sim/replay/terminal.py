@@ -17,7 +17,8 @@ from sim.replay.realization import Realization, WorkFactors
 from sim.replay.records import NEVER, PICK_UP_WAGONS, STOCK, TRANSFER_SERVICE, TRIP, Group, Records, Run, Wait
 from sim.replay.resources import Activity, Process, Signal
 from sim.replay.schedule import Schedule
-from sim.replay.transfers import CrewedTransfers, Dispatch, TransferService
+from sim.replay.timetabled_trips import TimetabledTrips
+from sim.replay.transfers import CrewedTransfers, Dispatch, Transfers, TransferService
 from sim.replay.urgency import Urgency
 from sim.replay.yard import YardResources
 
@@ -76,8 +77,9 @@ class Terminal:
             )
             for yard in scenario.yards
         }
-        self._transfers = self._transfer_service(dispatcher)
         self.calls = Calls(self.env, self.records, schedule, self._start_outbound)
+        self._transfers = self._transfer_service(dispatcher)
+        self._sorts_by_train = scenario.settings.bowl_sorting == "train"
         self._bowls = {
             yard.name: Bowl(self.env, self.records, schedule, self.yards[yard.name], self.calls, self._transfers)
             for yard in scenario.yards
@@ -89,7 +91,21 @@ class Terminal:
         self.unfinished = sum(schedule.runs_by_day[day % scenario.days] for day in followed)
         self.all_finished = Signal(self.env)
 
-    def _transfer_service(self, dispatcher: Dispatcher) -> TransferService:
+    def _transfer_service(self, dispatcher: Dispatcher) -> Transfers:
+        on_demand = self._on_demand_service(dispatcher)
+        if not self.schedule.scenario.trips:
+            return on_demand
+        return TimetabledTrips(
+            self.env,
+            self.records,
+            self.schedule.trips,
+            dispatcher,
+            on_demand=on_demand,
+            send=self._start_trip,
+            divide=self.calls.divide,
+        )
+
+    def _on_demand_service(self, dispatcher: Dispatcher) -> TransferService:
         scenario = self.schedule.scenario
         settings = scenario.settings
         if any(TRANSFER in shift.works for shift in scenario.resources):
@@ -146,8 +162,7 @@ class Terminal:
         run.done = itinerary.minute
         run.room_taken = min(itinerary.minute, env.now)
         self.yards[yard].bowl.seize(run.wagons)
-        if yard in self._bowls:
-            groups = self._bowls[yard].roll_in(groups)
+        groups = self._sort(yard, groups)
         for_other_yards = [group for group in groups if group.yard != yard and group.mixed_until < NEVER]
         self._collect(yard, [group for group in groups if group.yard == yard])
         yield Timeout(env, max(0.0, -env.now))
@@ -157,10 +172,18 @@ class Terminal:
     def _roll_into_bowl(self, run: Run, groups: list[Group]) -> None:
         run.done = self.env.now
         self.yards[run.yard].receiving_tracks.release()
-        if run.yard in self._bowls:
-            groups = self._bowls[run.yard].roll_in(groups)
         if groups:
-            self._collect(run.yard, groups)
+            self._collect(run.yard, self._sort(run.yard, groups))
+
+    def _sort(self, yard: str, groups: list[Group]) -> list[Group]:
+        """Send groups to their tracks in a bowl, and return them with any that were split off."""
+        if self._sorts_by_train:
+            for group in groups:
+                if group.yard == yard and (train := self.calls.expected_train(group)):
+                    group.sorted_for = (train.itinerary.train, train.day)
+        if yard in self._bowls:
+            return self._bowls[yard].roll_in(groups)
+        return groups
 
     def _collect(self, yard: str, groups: list[Group]) -> None:
         """Hand groups in a bowl to their train or, if they have a track, to the transfer service."""
@@ -182,7 +205,7 @@ class Terminal:
         origin, target = dispatch.pair
         groups = dispatch.groups
         oldest = records.runs[groups[0].inbound]
-        run = Run(len(records.runs), f"{origin}→{target}", TRIP, oldest.day, target)
+        run = Run(len(records.runs), dispatch.name or f"{origin}→{target}", TRIP, oldest.day, target)
         records.runs.append(run)
         for group in groups:
             group.trip = run.id
@@ -197,7 +220,10 @@ class Terminal:
         if self._urgency:
             self._urgency.register(run, groups)
         self._leave_bowl(origin, groups, run.wagons)
-        Process(self._trip(run, groups, oldest, self.schedule.travel_minutes[dispatch.pair]))
+        travel_minutes = dispatch.travel_minutes
+        if travel_minutes is None:
+            travel_minutes = self.schedule.travel_minutes[dispatch.pair]
+        Process(self._trip(run, groups, oldest, travel_minutes))
         return run.id
 
     def _trip(self, run: Run, groups: list[Group], oldest: Run, travel_minutes: float) -> Activity:

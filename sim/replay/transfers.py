@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Protocol
 
 from simpy import Environment, Event, Timeout
 
@@ -26,6 +27,8 @@ class Dispatch:
     due: float
     service_free: float  # until when it waited for the transfer service
     busy_minutes: float  # for which it keeps the service
+    name: str | None = None  # of a timetabled trip
+    travel_minutes: float | None = None  # likewise
 
 
 # Starts a trip's process, and returns its run's id.
@@ -39,6 +42,25 @@ class _WaitingGroup:
     group: Group
     since: float
     latest: float
+
+
+class Transfers(Protocol):
+    """What takes wagons from one yard to another."""
+
+    def gather(self, pair: Pair, group: Group, minutes_waited: float = 0.0) -> None:
+        """Add a group to those that wait for a trip. It has been in the bowl for some minutes already."""
+
+    def is_served(self, pair: Pair) -> bool:
+        """Whether trips run from one yard to another at all."""
+
+    def needed_by(self, pair: Pair, in_bowl: float, now: float) -> float:
+        """Return by when wagons that have been `in_bowl` since some minute must stand ready for a trip."""
+
+    def trip_due(self, pair: Pair, group: Group) -> float | None:
+        """Return when the next trip of a pair falls due, if this group is among those that wait for it."""
+
+    def withdraw(self, pair: Pair, group: Group) -> None:
+        """Take a group out of those that wait for a trip that is not yet due."""
 
 
 def travel_minutes(settings: Settings, km: float) -> float:
@@ -62,7 +84,6 @@ class TransferService:
             Process(self._operate())
 
     def gather(self, pair: Pair, group: Group, minutes_waited: float = 0.0) -> None:
-        """Add a group to those that wait for a trip. It has been in the bowl for some minutes already."""
         if pair not in self._links:
             return
         now = self._env.now
@@ -74,17 +95,17 @@ class TransferService:
             self._wakeup.wake()
 
     def is_served(self, pair: Pair) -> bool:
-        """Whether trips run from one yard to another at all."""
         return pair in self._links and self._settings.transfer_capacity != 0
 
+    def needed_by(self, pair: Pair, in_bowl: float, now: float) -> float:
+        return in_bowl + self._longest_wait
+
     def trip_due(self, pair: Pair, group: Group) -> float | None:
-        """Return when the next trip of a pair falls due, if this group is among those that wait for it."""
         if any(waiting.group is group for waiting in self._waiting[pair]):
             return self._due[pair]
         return None
 
     def withdraw(self, pair: Pair, group: Group) -> None:
-        """Take a group out of those that wait for a trip that is not yet due."""
         self._waiting[pair] = deque(waiting for waiting in self._waiting[pair] if waiting.group is not group)
         self._update_due(pair)
 

@@ -52,8 +52,11 @@ class Urgency:
             return NEVER
         midnight = (group.booked_day - outbound.day) * DAY
         deadline = midnight + self._schedule.call_times(outbound, outbound.wagons).cut_off
-        if outbound.yard != run.yard:
-            km = scenario.link_km.get((run.yard, outbound.yard), NEVER)
-            deadline -= HOUR * km / scenario.settings.transfer_speed_kmh
-            deadline -= work_minutes(scenario, outbound.yard, "breakup", group.wagons)
-        return deadline + on_grid(scenario.settings.max_hold_minutes)
+        deadline += on_grid(scenario.settings.max_hold_minutes)
+        if outbound.yard == run.yard:
+            return deadline
+        pair = (run.yard, outbound.yard)
+        arrive_by = deadline - work_minutes(scenario, outbound.yard, "breakup", group.wagons)
+        if pair in self._schedule.trips:
+            return self._schedule.trips.latest_leaving(pair, arrive_by)
+        return arrive_by - HOUR * scenario.link_km.get(pair, NEVER) / scenario.settings.transfer_speed_kmh

@@ -17,6 +17,7 @@ from sim.trials.past import past_under, replayed_warmup_days
 from sim.verdict import dated
 from sim.verdict.finding import Finding
 from sim.verdict.in_replay import LongRun, day_findings, joined, long_run_of, period_findings
+from sim.verdict.rebooking import as_booked
 from sim.wording import Phrase
 
 MOST_GRIDLOCKS_CLEARED = 32  # in one replication, each for a replay; the days after the next are charged with it
@@ -73,7 +74,8 @@ class PreparedPlan:
         past = past_under(disturbance, plan)
         warmup_days = past.warmup_days if past else replayed_warmup_days(self.long_run)
         days_after = follow_days(scenario) + _trouble_days(disturbance)
-        self.schedule = Schedule(scenario, plan, warmup_days, days_after, past)
+        booked = as_booked(scenario, {**plan, **past.plan} if past else plan)  # a booking that is made stays
+        self.schedule = Schedule(booked, plan, warmup_days, days_after, past)
 
     def run_replication(self, realization: Realization) -> Replication:
         """Replay one realization. A gridlock breaks its own day, and the others are judged as if it were cleared."""
@@ -125,7 +127,7 @@ class PreparedPlan:
         return range(-1, max(period.days, math.ceil(realization.trouble_ends / DAY) + 1))
 
     def _replay(self, realization: Realization, days: range) -> ReplayResult:
-        return ReplayResult(self.scenario, replay(self.schedule, realization, days))
+        return ReplayResult(self.schedule.scenario, replay(self.schedule, realization, days))
 
     def _gridlocks_to_clear(self, replayed: ReplayResult, followed: range) -> list[Run]:
         """List the trains at which gridlocks began: those of the days that are not judged, or else the earliest."""

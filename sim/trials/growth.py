@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from scenarios.booking import shortages_of
 from scenarios.errors import InputError
+from scenarios.laying import varied
 from scenarios.model import Plan
 from scenarios.scaling import scale_wagons
 from scenarios.scenario import Scenario
-from scenarios.tables.checking import as_checked
 from sim.trials import sample
 from sim.trials.estimates import Estimate
 from sim.trials.outcomes import Outcome
@@ -78,7 +78,7 @@ def find_growth(trial: Trial, plan: Plan, job: Job, outcomes: Sequence[Outcome],
     def measured(scenario: Scenario, factor: float) -> Point:
         logging.getLogger("yardcheck").info("Replaying %.2f times the wagons", factor)
         try:
-            its_job = replace(trial, scenario=as_checked(scenario)).job([plan])
+            its_job = replace(trial, scenario=varied(trial.scenario, lambda _: scenario)).job([plan])
         except InputError as error:
             return Point(
                 factor, "fail", None, Limit("booking", Phrase("growth.unbooked", cause=error.problems[0].cause))
@@ -88,7 +88,7 @@ def find_growth(trial: Trial, plan: Plan, job: Job, outcomes: Sequence[Outcome],
         )
 
     def takes(hundredths: int) -> bool:
-        scenario = scale_wagons(trial.scenario, hundredths / 100)
+        scenario = scale_wagons(trial.scenario.pattern, hundredths / 100)
         factor = hundredths / 100
         overfull = _too_few_places(scenario)
         points[hundredths] = Point(factor, "fail", None, overfull) if overfull else measured(scenario, factor)
@@ -109,7 +109,7 @@ def find_growth(trial: Trial, plan: Plan, job: Job, outcomes: Sequence[Outcome],
             high = middle
     limit = points[high].limit if high else None
     if high and limit and limit.code != FULL_TRAIN:
-        scenario = scale_wagons(trial.scenario, high / 100)
+        scenario = scale_wagons(trial.scenario.pattern, high / 100)
         if (full := _overflowing(scenario)) and not measured(_unlimited(scenario), high / 100).limit:
             limit = full
     found = tuple(point for _, point in sorted(points.items()))

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from scenarios.model import HOUR
 from scenarios.tolerances import EPSILON, SPREAD_TOLERANCE
-from sim.replay.schedule import longest_booking_days
 from sim.trials.days import PreparedPlan
 from sim.trials.disturbances.draws import Draws
 from sim.trials.estimates import TAIL, Z
@@ -57,14 +56,14 @@ class _Exposure:
         self._draws = draws
         self.repeats = range(1)
         if not scenario.period.has_named_days:  # from the earliest day whose wagons reach it, to the day after
-            self.repeats = range(max(repeats[0], -longest_booking_days(scenario) - 1), 2)
+            self.repeats = range(max(repeats[0], -scenario.longest_booking_days - 1), 2)
         self.rows = slice(repeats.index(self.repeats[0]), repeats.index(self.repeats[-1]) + 1)
         last_leaves = dict(scenario.train_day)  # the last day on which each train's wagons are to leave
         for connection in scenario.connections:
             leaves = scenario.train_day[connection.outbound or connection.inbound]
             last_leaves[connection.inbound] = max(last_leaves[connection.inbound], leaves)
-        self._first_day = np.array([scenario.train_day[train] for train in scenario.train])
-        self._end_day = np.minimum([last_leaves[train] + 2 for train in scenario.train], scenario.days)
+        self._first_day = np.clip([scenario.train_day[train] for train in scenario.train], 0, scenario.days)
+        self._end_day = np.clip([last_leaves[train] + 2 for train in scenario.train], 0, scenario.days)
 
     def hours_late(self, replication: int) -> Floats:
         return np.maximum(self._draws.delay_minutes(replication)[self.rows], 0) / HOUR

@@ -98,10 +98,13 @@ def recovery(judgement: Judgement, trouble: Disturbance) -> Recovery | None:
         trouble_days = math.ceil(_realization(schedule, trouble).trouble_ends / DAY)
         until = (max(days, trouble_days) + RECOVERY_DAYS + _CALM_DAYS) * DAY
         days = int(until // DAY) + 1
-        schedule = Schedule(scenario, judgement.plan, schedule.days_before, days + follow_days(scenario), schedule.past)
+        schedule = Schedule(
+            schedule.scenario, judgement.plan, schedule.days_before, days + follow_days(scenario), schedule.past
+        )
     realization = _realization(schedule, trouble)
-    with_trouble = _fates(replay(schedule, realization, range(days)), until)
-    without = _fates(replay(schedule, realization.baseline, range(days)), until)
+    last = scenario.period.minutes if scenario.laying else until  # of the runs that are compared
+    with_trouble = _fates(replay(schedule, realization, range(days)), last)
+    without = _fates(replay(schedule, realization.baseline, range(days)), last)
     differing = list((with_trouble - without) + (without - with_trouble))
     ends = [end for spans in realization.outages.values() for _, end in spans]
     ends += [fate.end for fate in differing]
@@ -157,7 +160,7 @@ def under_way(scenario: Scenario, plan: Mapping[str, str], trouble: Disturbance)
     soon = min(now + _LONGEST_LOOK_AHEAD, max(now, realization.trouble_ends) + _LOOK_AHEAD)
     days = range(scenario.days + 1) if scenario.period.repeats else None
     records = replay(schedule, realization, days)
-    today = now // DAY * DAY if scenario.period.repeats else -NEVER
+    today = -NEVER if scenario.period.has_ends else now // DAY * DAY
     train_of = {run.name: train for train, runs in scenario.runs.items() for run in runs}
 
     def trains(runs: set[str]) -> set[str]:

@@ -14,6 +14,22 @@ _MOST_SITES = 8  # that are named in one sentence
 
 def assumptions(scenario: Scenario, warmup_days: int) -> Iterator[Phrase]:
     """Yield a sentence for each kind of input that was assumed."""
+    has_dated_rows = scenario.dated_closures or scenario.dated_resources or scenario.dated_trips
+    if scenario.period.repeats and (has_dated_rows or scenario.calendar):
+        yield Phrase("assumed.no_dates")
+    if scenario.laying:
+        yield Phrase("assumed.laid")
+    pairs = [
+        f"{origin}→{target}" for origin, target in scenario.link_km if (origin, target) not in scenario.trip_places
+    ]
+    if scenario.trips and pairs:
+        yield Phrase("assumed.on_demand", pairs=some(pairs))
+    if scenario.settings.booking == "replay":
+        yield Phrase("assumed.booked_by_replay")
+    yield from _of_timetable(scenario.pattern, warmup_days if scenario.period.repeats else None)
+
+
+def _of_timetable(scenario: Scenario, warmup_days: int | None) -> Iterator[Phrase]:
     if scenario.generated_minutes:
         yield Phrase("assumed.times", count=len(scenario.generated_minutes))
     if untimed := len(scenario.trains) - len(scenario.minutes):
@@ -28,7 +44,7 @@ def assumptions(scenario: Scenario, warmup_days: int) -> Iterator[Phrase]:
         yield Phrase("assumed.space", spaces=spaces)
     if crewless := _yards_without_crews(scenario):
         yield Phrase("assumed.crews", yards=some(crewless))
-    if settings := _defaults(scenario, _settings_in_use(scenario), warmup_days):
+    if settings := _defaults(scenario, _settings_in_use(scenario, warmup_days is not None), warmup_days):
         yield Phrase("assumed.settings", settings=settings)
     if targets := _defaults(scenario, _targets_in_use(scenario), warmup_days):
         yield Phrase("assumed.targets", settings=targets)
@@ -76,12 +92,14 @@ def _targets_in_use(scenario: Scenario) -> list[str]:
     return list(_TARGETS)
 
 
-def _settings_in_use(scenario: Scenario) -> list[str]:
+def _settings_in_use(scenario: Scenario, has_warmup: bool) -> list[str]:
     names = ["train_wagons", "wagon_km_cost"]
-    if scenario.period.repeats:
+    if has_warmup:
         names.append("warmup_days")
-    if scenario.links:
+    if scenario.link_km.keys() - scenario.trip_places.keys():
         names += ["transfer_capacity", "transfer_wait_minutes", "transfer_speed_kmh"]
+    elif any(trip.end_minute is None for trip in scenario.trips):
+        names.append("transfer_speed_kmh")
     if any(map(_is_called_by_the_clock, scenario.trains)):
         names += ["min_connection_minutes", "call_margin_minutes", "max_hold_minutes"]
     return names
@@ -93,7 +111,7 @@ def _is_called_by_the_clock(train: Train) -> bool:
     return train.kind == "outbound" and train.minute is not None
 
 
-def _defaults(scenario: Scenario, names: Sequence[str], warmup_days: int) -> list[Phrase]:
+def _defaults(scenario: Scenario, names: Sequence[str], warmup_days: int | None) -> list[Phrase]:
     """Name those of some settings that were not stated, each with the value that was used."""
     derived = {"min_connection_minutes": scenario.min_connection_minutes, "warmup_days": warmup_days}
     defaults = []

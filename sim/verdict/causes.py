@@ -1,5 +1,6 @@
 """What is chiefly to blame for a long wait, for late trains, and for missed or stranded wagons."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
@@ -19,6 +20,10 @@ LATE_ARRIVAL = Cause(None, None, "late_arrival")
 LATE_THROUGH = Cause(None, None, "late_through")
 SHORT_STOP = Cause(None, None, "short_stop")
 CANCELLED = Cause(None, None, "cancelled")
+
+# The names of causes in the timetabled trips.
+TRIP_PLACES = "trip_places"
+TRIP_TIMES = "trip_times"
 
 # Blame is counted in whole seconds, so that causes with equal minutes tie whatever the rounding.
 Blame = Counter[Cause]
@@ -126,7 +131,12 @@ def of_delay(replayed: ReplayResult, groups: list[Group]) -> Cause:
         if group.yard != inbound.yard and inbound.done < NEVER:
             trip = records.trip_of(group)
             reached = min(trip.appeared if trip else NEVER, records.end)
-            blame[changing_yards] += group.wagons * _seconds(reached - inbound.done - group.mixed_minutes)
+            cause = (
+                _of_trip(replayed, group)
+                if (inbound.yard, group.yard) in replayed.scenario.trip_places
+                else changing_yards
+            )
+            blame[cause] += group.wagons * _seconds(reached - inbound.done - group.mixed_minutes)
     for run, wagons in carried.items():
         for visit in replayed.visits.get(run, ()):
             by_cause = blame_for(replayed, visit.own_waits)
@@ -136,6 +146,17 @@ def of_delay(replayed: ReplayResult, groups: list[Group]) -> Cause:
             for cause, seconds in by_cause.items():
                 blame[cause] += wagons * seconds
     return chief(blame)
+
+
+def _of_trip(replayed: ReplayResult, group: Group) -> Cause:
+    """Return why a group waited for a timetabled trip: an earlier one left full without it, or none ran sooner."""
+    records = replayed.records
+    inbound = records.runs[group.inbound]
+    trip = records.trip_of(group)
+    left = trip.left_origin if trip else NEVER
+    earlier = replayed.trips_leaving.get((inbound.yard, group.yard), [])
+    was_left_behind = bisect_left(earlier, inbound.done) < bisect_left(earlier, left)
+    return Cause(None, TRANSFER, TRIP_PLACES if was_left_behind else TRIP_TIMES)
 
 
 def _delay_before_closure(replayed: ReplayResult, waits: Iterable[Wait]) -> Cause | None:

@@ -12,6 +12,7 @@ from sim.replay import Schedule, replay
 from sim.replay.schedule import follow_days
 from sim.verdict import dated, jams, targets
 from sim.verdict.finding import Finding
+from sim.verdict.rebooking import as_booked
 from sim.verdict.stranding import stranded
 from sim.wording import Phrase
 
@@ -61,6 +62,10 @@ def period_findings(journeys: Journeys) -> list[Finding]:
 
 
 def long_run_of(scenario: Scenario, plan: Mapping[str, str]) -> LongRun:
+    """Find where a plan leads. Dates that a timetable is laid over have what lasts in that timetable."""
+    if scenario.laying:
+        return LongRun(find_steady_state(scenario, plan), long_run_of(scenario.pattern, plan).lasting)
+    scenario = as_booked(scenario, plan)
     steady_state = find_steady_state(scenario, plan)
     lasting: list[Finding] = []
     if replayed := steady_state.replayed:
@@ -78,6 +83,7 @@ def joined(findings: list[Finding], others: list[Finding]) -> list[Finding]:
 def undisturbed(scenario: Scenario, plan: Mapping[str, str], long_run: LongRun | None = None) -> SimulatedDay:
     """Replay the timetable as it stands. A day or week is judged on one settled cycle, whatever warm-up is stated."""
     long_run = long_run or long_run_of(scenario, plan)
+    scenario = as_booked(scenario, plan)
     steady = long_run.steady_state
     settings = scenario.settings
     warmup_days = settings.warmup_days if settings.is_stated("warmup_days") else steady.warmup_days

@@ -174,7 +174,9 @@ def _cause_of_transfer_backlog(replayed: ReplayResult) -> Cause:
         origin = replayed.records.runs[group.inbound].yard
         if group.yard not in (None, origin) and (origin, group.yard) not in scenario.link_km:
             return Cause(*site, "unlinked")
+    if overloads.is_short_of_places(replayed.journeys()):
+        return Cause(*site, causes.TRIP_PLACES)
     crews = tuple(dict.fromkeys(shift.resource for shift in scenario.resources if TRANSFER in shift.works))
     if crews and not any(overload.site == site for overload in overloads.of_servers(replayed.journeys())):
         return Cause(*site, RESOURCE, crews)
-    return Cause(*site, TRANSFER_SERVICE)
+    return Cause(*site, causes.TRIP_TIMES if scenario.trips and not scenario.capacity(site) else TRANSFER_SERVICE)

@@ -130,6 +130,7 @@ def judge(
         *unread_input(origin.notes),
         *on_paper.assignment(scenario, plan, assessment),
         *on_paper.capacity(scenario, assessment),
+        *on_paper.trip_places(scenario, assessment),
         *rehumping.capacity(judged, assessment),
         *on_paper.empty_balance(assessment.empties),
         *on_paper.claimed_cost(claimed_cost, assessment.cost),

@@ -9,8 +9,9 @@ from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL_TRACK
 from scenarios.tolerances import COST_TOLERANCE
 from sim.measures.stoppages import CAPACITY, Cause
+from sim.verdict.causes import TRIP_PLACES
 from sim.verdict.finding import Finding
-from sim.wording import Phrase, on_each_day, some, where, which_day
+from sim.wording import Phrase, on_each_day, per_period, some, where, which_day
 
 MAX_CLAIM_ERROR = 0.001  # of the cost: what a claim rounded to three or four figures may be out by
 MAX_COST_GAP = 0.02  # of the estimate: about one train of fifty that is metered on another day
@@ -77,6 +78,32 @@ def _over_capacity(scenario: Scenario, site: Site, days: list[Constraint]) -> Fi
         cause=Cause(yard, stage, CAPACITY),
         excess=over / max(1, worst.limit or 0),
     )
+
+
+def trip_places(scenario: Scenario, assessment: Assessment) -> Iterator[Finding]:
+    """Report each pair of yards with more wagons than its timetabled trips have places."""
+    period = per_period(scenario.pattern)
+    for limit in assessment.trip_limits:
+        if not limit.broken:
+            continue
+        places = limit.places or 0
+        over = limit.load - places
+        yield Finding(
+            code="capacity",
+            severity="fail",
+            reason=Phrase(
+                "finding.trip_places",
+                origin=limit.from_yard,
+                target=limit.to_yard,
+                load=limit.load,
+                places=places,
+                period=period,
+            ),
+            mend=Phrase("advice.trip_places_over", over=over, period=period),
+            stage=TRANSFER,
+            cause=Cause(None, TRANSFER, TRIP_PLACES),
+            excess=over / max(1, places),
+        )
 
 
 def empty_balance(balances: Sequence[EmptyBalance]) -> Iterator[Finding]:

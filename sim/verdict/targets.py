@@ -100,7 +100,12 @@ def connections(journeys: Journeys) -> Finding | None:
     if share is None or _meets(journeys, share, "min_connection_share"):
         return None
     figures = {"missed": service.missed_wagons, "wagons": service.transit_wagons}
-    return _missed_share(journeys, "connections", share, "min_connection_share", worst_miss(journeys), figures)
+    worst = worst_miss(journeys)
+    settings = journeys.scenario.settings
+    if not (settings.is_stated("min_connection_minutes") or settings.is_stated("booking")):
+        assumed = Phrase("finding.booking_assumed", minutes=journeys.scenario.min_connection_minutes)
+        worst = worst._replace(detail=Phrase("word.sentences", first=worst.detail, second=assumed))
+    return _missed_share(journeys, "connections", share, "min_connection_share", worst, figures)
 
 
 def _meets(journeys: Journeys, share: float, setting: str) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 from scenarios.errors import quote, refusal
 from scenarios.files.times import write_moment
-from scenarios.model import DAY, WEEK_DAYS, WEEKDAYS, Site
+from scenarios.model import DAY, TRIPS, WEEK_DAYS, WEEKDAYS, Site
 from scenarios.period import DatedPeriod, RepeatingWeek
 from scenarios.scenario import Scenario
 
@@ -70,8 +70,8 @@ def some(items: Sequence[object], most: int = 5) -> list[object]:
 
 def where(site: Site) -> Phrase:
     yard, stage = site
-    if yard is None:
-        return Phrase(f"site.{stage}")
+    if yard is None or stage == TRIPS:
+        return Phrase(f"site.{stage}", pair=yard)
     return Phrase("site.stage", yard=yard, stage=Phrase(f"stage.{stage}"))
 
 

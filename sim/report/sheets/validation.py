@@ -7,7 +7,7 @@ from functools import cache, partial
 from scenarios.files.times import write_clock
 from scenarios.files.weekdays import write_days
 from scenarios.files.writing import Sheet
-from scenarios.model import DAY
+from scenarios.model import DAY, TRIPS
 from scenarios.scenario import Scenario
 from scenarios.tables.plans import REPORTED_COLUMNS, plan_sheet
 from sim.measures.as_read import traffic_by_day, units_on_duty
@@ -39,7 +39,7 @@ def of_judgement(day: Judgement) -> Sheets:
         "empties": lambda: sheet("wagon_type arriving leaving implied_need needed", assessment.empties),
         "cost": lambda: sheet("cost estimated simulated", ((k, estimated[k], simulated[k]) for k in estimated)),
         "service": lambda: sheet("measure value", asdict(day.service).items()),
-        "constraints": lambda: sheet("yard stage day load limit slack", assessment.constraints),
+        "constraints": partial(_constraints, day),
         "hourly": partial(_hourly, day),
         "events": partial(_events, day),
         "traffic": partial(_traffic, day.scenario),
@@ -70,6 +70,15 @@ def _on_duty(scenario: Scenario) -> Sheet:
         times = {"start": write_clock(duty.start_minute), "end": write_clock(duty.end_minute)}
         rows.append(duty._asdict() | times | {"day_name": day_name(scenario, duty.day).say()})
     return sheet("resource yard day day_name start end units", rows)
+
+
+def _constraints(day: Judgement) -> Sheet:
+    """List the limits on paper. Those of the trips are for the whole period, and so have no day."""
+    rows: list[object] = list(day.assessment.constraints)
+    for limit in day.assessment.trip_limits:
+        slack = None if limit.places is None else limit.places - limit.load
+        rows.append((f"{limit.from_yard}→{limit.to_yard}", TRIPS, None, limit.load, limit.places, slack))
+    return sheet("yard stage day load limit slack", rows)
 
 
 def _space(day: Judgement) -> Sheet:

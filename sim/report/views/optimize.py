@@ -1,13 +1,15 @@
 """What the optimizer's solution has to say."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from optimizer.paper import Constraint, assess
 from optimizer.solution import Diagnosis, Solution
+from scenarios.model import TRIPS
 from scenarios.scenario import Scenario
 from sim.report.views.advice import moved
 from sim.report.views.parts import DisplayTable, Section, Text, View, columns, number, site_label
-from sim.report.views.validation import BRIEF_STAGES, cost_table
+from sim.report.views.validation import BRIEF_STAGES, cost_table, trip_loads
 from sim.verdict.on_paper import empty_balance
 from sim.wording import Phrase, per_period, some, where, which_day
 
@@ -22,7 +24,7 @@ def solution_view(scenario: Scenario, solution: Solution) -> View:
     elif solution.plan is not None:
         assessment = assess(scenario, solution.plan)
         transfers = Phrase("optimize.transfers", wagons=assessment.transfer_wagons, period=period)
-        sections = [_loads(assessment.constraints)]
+        sections = [replace(_loads(assessment.constraints), notes=list(trip_loads(scenario, assessment)))]
         if solution.objective == "transfers":
             headline = Phrase(f"optimize.no_rates_{status}", wagons=assessment.transfer_wagons, period=period)
         else:
@@ -74,7 +76,7 @@ def _reasons(scenario: Scenario, diagnosis: Diagnosis) -> Iterator[Phrase]:
             Phrase(
                 "optimize.shortfall",
                 extra=short.extra_wagons,
-                day=which_day(scenario, short.day),
+                day=per_period(scenario) if short.stage == TRIPS else which_day(scenario, short.day),
                 site=where((short.yard, short.stage)),
                 limit=short.limit,
             )

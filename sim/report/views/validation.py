@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from optimizer.paper import Cost
+from optimizer.paper import Assessment, Cost
 from optimizer.solution import NEAREST_PLAN
 from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL_TRACK, SPACES
@@ -35,7 +35,7 @@ from sim.trials.advice.tried import Advice, Advised, advice_of, recovery_of
 from sim.trials.trial import TARGET
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
-from sim.wording import Phrase, per_period, where, which_day
+from sim.wording import Phrase, per_period, some, where, which_day
 
 FIRST_FINDINGS = 4
 _HARMS = {"unread_input": 0, "connections": 1, "punctuality": 2}
@@ -244,6 +244,7 @@ def _service(result: Judgement) -> Iterator[Phrase]:
     for yard in (yard for yard in result.scenario.yards if yard.bowl_tracks is not None):
         peak = result.measures.spaces[yard.name, BOWL_TRACK].peak
         yield Phrase("summary.bowl_tracks", yard=yard.name, peak=peak, limit=yard.bowl_tracks)
+    yield from trip_loads(result.scenario, result.assessment)
     for balance in result.assessment.empties:
         if balance.needed is None and balance.implied_need:
             yield Phrase(
@@ -251,6 +252,17 @@ def _service(result: Judgement) -> Iterator[Phrase]:
                 kind=balance.wagon_type or Phrase("word.no_type"),
                 need=balance.implied_need,
             )
+
+
+def trip_loads(scenario: Scenario, assessment: Assessment) -> Iterator[Phrase]:
+    """Set the wagons of each pair with timetabled trips beside their places."""
+    each = [
+        Phrase("summary.trip_load", origin=limit.from_yard, target=limit.to_yard, load=limit.load, places=limit.places)
+        for limit in assessment.trip_limits
+        if limit.places is not None
+    ]
+    if each:
+        yield Phrase("summary.trip_loads", loads=some(each, BRIEF_SHIFTS), period=per_period(scenario.pattern))
 
 
 def _space_table(result: Judgement) -> DisplayTable:

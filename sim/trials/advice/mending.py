@@ -162,7 +162,7 @@ def _sample_at(base: Effect, yard: str | None, stage: str | None, train_of: Mapp
     """Take an even sample of the trains that pass a stage, on its busiest day if any do."""
     judgement = base.judgement
     scenario = judgement.scenario
-    runs = list(scenario.trains)
+    runs = list(scenario.judged_trains)
     if yard is not None:
         is_incoming = stage in ("arrival", "breakup")
         runs = [run for run in runs if judgement.plan.get(train_of[run.name]) == yard]

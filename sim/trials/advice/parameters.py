@@ -1,19 +1,20 @@
 """The parameters of a scenario that could be changed to answer each cause of trouble."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from scenarios import limits
+from scenarios.laying import varied
 from scenarios.model import Site
 from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL, BOWL_TRACK, SPACES, Space
-from scenarios.tables.checking import as_checked
 from sim.measures.stoppages import CAPACITY, SHUT, Cause
 from sim.replay.records import PICK_UP_WAGONS, RESOURCE
 from sim.trials.advice.tried import Change
+from sim.verdict.causes import TRIP_PLACES, TRIP_TIMES
 from sim.verdict.judgement import Judgement
 
 # The largest value that the file format allows in a column, where that is not a capacity's or a time's.
@@ -59,6 +60,10 @@ def _raised(cell: Change, amount: float) -> Change:
 
 def changed(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
     """Apply changes to a scenario. Their values are within the limits of the format, so it is not checked again."""
+    return varied(scenario, lambda pattern: _with_changes(pattern, changes))
+
+
+def _with_changes(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
     for change in changes:
         value: dict[str, Any] = {change.column: change.new}
         if change.table == "settings":
@@ -69,7 +74,7 @@ def changed(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
             rows[position] = replace(rows[position], **value)
         table: dict[str, Any] = {change.table: tuple(rows)}
         scenario = replace(scenario, **table)
-    return as_checked(scenario)
+    return scenario
 
 
 def parameters_for(judgement: Judgement, troubles: Sequence[tuple[str, Cause]]) -> list[Parameter]:
@@ -82,12 +87,14 @@ def parameters_for(judgement: Judgement, troubles: Sequence[tuple[str, Cause]]) 
 
 def _of_resources(judgement: Judgement, cause: Cause) -> Iterator[Parameter]:
     """Yield the space, crews, servers and capacities that a cause is a lack of."""
-    scenario = judgement.scenario
+    scenario = judgement.scenario.pattern
     if cause.name == BOWL and cause.yard and scenario.yard[cause.yard].bowl_wagons is None:
         yield _space(scenario, cause.yard, SPACES[BOWL_TRACK])  # its tracks are what limits this bowl
     elif cause.name in SPACES:
         yield _space(scenario, cause.yard, SPACES[cause.name])
-    if cause.name == RESOURCE:
+    if cause.name in (TRIP_PLACES, TRIP_TIMES):
+        yield _trip_lengths(judgement)
+    elif cause.name == RESOURCE:
         yield _crews(scenario, cause.resources)
     elif cause.stage and cause.name not in (BOWL, PICK_UP_WAGONS, "unlinked", ""):
         site = (cause.yard, cause.stage)
@@ -173,11 +180,11 @@ def _capacity(judgement: Judgement, site: Site) -> Parameter:
 
 def _train_lengths(judgement: Judgement) -> Parameter:
     """Return the lengths of the train numbers of which some run left full."""
-    trains = judgement.scenario.trains
+    trains = judgement.scenario.judged_trains
     lengths = {run.train: run.wagons + run.attached for run in judgement.measures.journeys.runs if not run.part}
     full = {train.number for train in trains if train.max_wagons and lengths.get(train.name, 0) >= train.max_wagons}
     rows = defaultdict(list)
-    for row, train in enumerate(trains):
+    for row, train in enumerate(judgement.scenario.pattern.trains):
         if train.number in full and train.max_wagons:
             rows[train.number, train.max_wagons].append(row)
     cells = tuple(
@@ -185,3 +192,16 @@ def _train_lengths(judgement: Judgement) -> Parameter:
         for (number, old), its_rows in rows.items()
     )
     return Parameter(cells, step=1, probes=(_MORE_WAGONS,))
+
+
+def _trip_lengths(judgement: Judgement) -> Parameter:
+    """Return the lengths of the timetabled trips of which some run left full."""
+    longest = Counter[str]()
+    for run in judgement.measures.journeys.runs:
+        if run.origin is not None:
+            longest[run.train] = max(longest[run.train], run.wagons)
+    cells = []
+    for row, trip in enumerate(judgement.scenario.pattern.trips):
+        if trip.max_wagons is not None and longest[trip.name] >= trip.max_wagons:
+            cells.append(Change("trips", "max_wagons", trip.max_wagons, trip.max_wagons, rows=(row,), name=trip.name))
+    return Parameter(tuple(cells), step=1, probes=(_MORE_WAGONS,))

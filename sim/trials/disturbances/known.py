@@ -79,9 +79,9 @@ def read_known(
 
 def _run(scenario: Scenario, name: str, late: float, now: float | None, option: str) -> _Meant:
     """Find the run that a name means: the one nearest to now, which may be round the end of the day or the week."""
-    runs = [scenario.train[name]] if name in scenario.train else [t for t in scenario.trains if t.number == name]
+    runs = [scenario.train[name]] if name in scenario.train else [t for t in scenario.judged_trains if t.number == name]
     if not runs:
-        known = [*dict.fromkeys(train.number for train in scenario.trains), *scenario.train]
+        known = [*dict.fromkeys(train.number for train in scenario.judged_trains), *scenario.train]
         raise refusal(option, f"train {quote(name)} is not among those that run", suggest(name, known) or "Check it.")
     if now is None:
         if len(runs) > 1:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 WINDOW_MINUTES = (120, 240, DAY)  # the shorter ones begin every hour
 _STRIDE_MINUTES = 60
 _TRIP_LOAD = 0.6  # of a standard train: what a trip is taken to carry
+_HOPELESS_MINUTES = 14 * DAY  # by which wagons that no trip brings in time are taken to be late
 _GATHERING = 0.7  # of transfer_wait_minutes: how long a group is taken to wait for its trip
 
 
@@ -81,7 +82,8 @@ class SurrogateModel:
         self._sites: dict[Hashable, Site] = {}
         self._period = scenario.days * DAY
         self._gathered = self._gathering_minutes()
-        for run in scenario.trains:
+        self._trips = schedule.trips
+        for run in scenario.judged_trains:
             for yard, column in model.chosen[problem.index[run.name]].items():
                 self._add_run(run, problem.yards[yard], column)
         self.ways = [way for number in range(len(scenario.connections)) for way in self._add_ways(model, number)]
@@ -151,7 +153,7 @@ class SurrogateModel:
         scenario = self._scenario
         problem = self._problem
         c = self._scenario.connections[number]
-        if c.outbound is None:
+        if c.outbound is None or not scenario.is_judged(c.inbound):
             return
         sender = problem.index[c.inbound]
         taker = problem.index[c.outbound]
@@ -165,18 +167,30 @@ class SurrogateModel:
             origin = problem.yards[a]
             target = problem.yards[b]
             travel = travel_minutes(settings, scenario.link_km.get((origin, target), 0.0))
-            if a != b:
+            is_timetabled = (origin, target) in self._trips
+            if is_timetabled:
+                self._add_timetabled_trip(c.inbound, (origin, target), c.wagons, load, column)
+            elif a != b:
                 leaves = self._humped(c.inbound, origin) + gathering
                 self._add_trip(origin, leaves, c.wagons, 2 * travel * c.wagons / load, column)
                 self._add_work(target, "breakup", leaves + travel, load, column, c.wagons / load)
             if c.outbound in scenario.minutes:
                 latest = self._cut_off(run, target) + c.days_later * DAY + settings.max_hold_minutes
-                if a != b:
+                if is_timetabled:
+                    arrive_by = self._latest(target, "breakup", latest, load)
+                    latest = max(self._trips.latest_leaving((origin, target), arrive_by), arrive_by - _HOPELESS_MINUTES)
+                elif a != b:
                     latest = self._latest(target, "breakup", latest, load) - travel - gathering
                 if handling := scenario.handling.get(c.inbound):
                     latest = self._latest(origin, "breakup", latest, handling.humped)
                     latest = self._latest(origin, "arrival", latest, handling.humped)
                 yield Way(column, number, origin, target, c.wagons, latest - self._arrives.get(c.inbound, 0.0))
+
+    def _add_timetabled_trip(self, inbound: str, pair: tuple[str, str], wagons: int, load: int, column: int) -> None:
+        """Book some wagons' share of the humping of the first trip that they can make."""
+        origin, target = pair
+        if trip := self._trips.next_run(pair, self._humped(inbound, origin)):
+            self._add_work(target, "breakup", trip.leaves + trip.travel_minutes, load, column, wagons / load)
 
     def _add_trip(self, origin: str, start: float, wagons: int, crew_minutes: float, column: int) -> None:
         site = (None, TRANSFER)

@@ -1,0 +1,58 @@
+"""What holds on certain dates only: the calendar table, and the dated rows of closures, resources and trips."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from scenarios.errors import Problems, quote
+from scenarios.files.rows import Row
+from scenarios.files.times import Moment
+from scenarios.limits import MAX_CALENDAR_ROWS
+from scenarios.model import Holiday
+from scenarios.scenario import Scenario
+from scenarios.tables.calendar import report
+
+
+def read_calendar(rows: list[Row], problems: Problems) -> tuple[Holiday, ...]:
+    if len(rows) > MAX_CALENDAR_ROWS:
+        problems.add(rows[MAX_CALENDAR_ROWS].place, f"over the limit of {MAX_CALENDAR_ROWS:,} rows", "Remove old ones.")
+        return ()
+    seen: dict[object, Row] = {}
+    for row in rows:
+        if row.bad:
+            continue
+        if not isinstance(row["date"], Moment):
+            report(row, "date", "each row needs a date of its own", "Write it as 2026-05-01.", problems)
+        elif len(row["runs_as"]) > 1:
+            report(row, "runs_as", "a date runs as one weekday", "Write one, such as Sun.", problems)
+        elif seen.setdefault(row["date"].day, row) is not row:
+            cause = f"the date already stands in row {seen[row['date'].day].place.row}"
+            report(row, "date", cause, "Remove one of the rows.", problems)
+    return tuple(Holiday(row["date"].day, row["runs_as"][0]) for row in seen.values())
+
+
+def apart_by_date(rows: Iterable[Row], column: str) -> tuple[list[Row], list[Row]]:
+    """Split a table's rows into those for every day or weekday, and those whose `column` or date has a date."""
+    ordinary = []
+    dated = []
+    for row in rows:
+        if isinstance(row["date"], Moment) or (row[column] and row[column].day):
+            dated.append(row)
+        else:
+            ordinary.append(row)
+    return ordinary, dated
+
+
+def with_added_shifts(scenario: Scenario, file: str, problems: Problems) -> Scenario:
+    """Keep the meaning of format 2, in which a dated shift is added to its resource's ordinary one.
+
+    Such a shift gets a name of its own. One with a count of 0 could add nothing, so it is meant to replace.
+    """
+    shifts = []
+    for shift in scenario.resources:
+        if shift.count and shift in scenario.replacing_shifts:
+            name = f"{shift.resource} (extra)"
+            problems.note(f"{file}: in format version 2 a dated shift is an extra one, so it is read as {quote(name)}")
+            shifts.append(replace(shift, resource=name))
+        else:
+            shifts.append(shift)
+    return replace(scenario, resources=tuple(shifts))

@@ -1,0 +1,64 @@
+"""The trips table: transfers between yards that run to a timetable."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from scenarios.errors import Problems, quote
+from scenarios.files.rows import Row
+from scenarios.files.times import Moment
+from scenarios.limits import MAX_TRIPS
+from scenarios.model import DAY, Trip
+from scenarios.scenario import Scenario
+from scenarios.tables.calendar import Calendar, report
+from scenarios.tables.intervals import IntervalReader
+
+
+def read_trips(rows: Iterable[Row], scenario: Scenario, calendar: Calendar, problems: Problems) -> tuple[Trip, ...]:
+    rows = list(rows)
+    if len(rows) > MAX_TRIPS:
+        problems.add(rows[MAX_TRIPS].place, f"over the limit of {MAX_TRIPS:,} trips", "Use running days.")
+        return ()
+    intervals = IntervalReader("trip", calendar, scenario.days, problems, columns=("time", "arrival_time"))
+    trips: dict[Trip, Row] = {}
+    for row in rows:
+        if row.bad or not _has_a_way(row, scenario, problems):
+            continue
+        name = row["trip"] or f"{row['from_yard']}→{row['to_yard']}"
+        timed = replace(row, values=row.values | {"arrival_time": _arrival(row)})
+        for interval in intervals.read(timed):
+            trip = Trip(
+                name=name,
+                from_yard=row["from_yard"],
+                to_yard=row["to_yard"],
+                start_minute=interval.start_minute,
+                end_minute=interval.end_minute if row["arrival_time"] else None,
+                max_wagons=row["max_wagons"],
+                daily=interval.daily,
+                days=interval.days,
+            )
+            if trips.setdefault(trip, row) is not row:
+                cause = f"the same trip already stands in row {trips[trip].place.row}"
+                problems.add(row.place.at("trip"), cause, "Remove one, or give them different names.")
+    return tuple(trips)
+
+
+def _has_a_way(row: Row, scenario: Scenario, problems: Problems) -> bool:
+    pair = (row["from_yard"], row["to_yard"])
+    if pair[0] == pair[1]:
+        report(row, "to_yard", "the trip leads from a yard to itself", "Correct one of the yards.", problems)
+    elif pair not in scenario.link_km:
+        cause = f"no link leads from {quote(pair[0])} to {quote(pair[1])}"
+        report(row, "to_yard", cause, "Add it to links, with its length.", problems)
+    return not row.bad
+
+
+def _arrival(row: Row) -> Moment:
+    """Return a trip's arrival, with the date of its leaving if it has none. A minute later stands in for none."""
+    leaves: Moment = row["time"]
+    arrives: Moment | None = row["arrival_time"]
+    if arrives is None:
+        return replace(leaves, minute=(leaves.minute or 0.0) + 1)
+    if leaves.day and arrives.day is None:
+        next_day = DAY if (arrives.minute or 0.0) < (leaves.minute or 0.0) else 0
+        return replace(arrives, day=leaves.day, minute=(arrives.minute or 0.0) + next_day)
+    return arrives

@@ -1,0 +1,27 @@
+"""Remembering what was worked out for a scenario and a plan, since one answer serves the several replays of a plan."""
+
+from collections.abc import Callable, Mapping
+from typing import Generic, TypeVar
+
+from scenarios.scenario import Scenario
+
+_PLANS_REMEMBERED = 8
+Answer = TypeVar("Answer")
+
+
+class Remembered(Generic[Answer]):
+    """The last few answers. Each is kept with its scenario, so that no other can take that one's identity."""
+
+    def __init__(self) -> None:
+        self._answers: dict[tuple[int, frozenset[tuple[str, str]]], tuple[Scenario, Answer]] = {}
+
+    def get(self, scenario: Scenario, plan: Mapping[str, str], work_out: Callable[[], Answer]) -> Answer:
+        key = (id(scenario), frozenset(plan.items()))
+        known = self._answers.get(key)
+        if known is None:
+            known = (scenario, work_out())
+            if len(self._answers) >= _PLANS_REMEMBERED:
+                self._answers.clear()
+            self._answers[key] = known
+        _, answer = known
+        return answer
