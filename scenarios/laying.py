@@ -1,7 +1,6 @@
 """Laying a repeating day or week over some dates, with its holidays and its dated rows."""
 
-import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date, datetime, timedelta
@@ -12,10 +11,10 @@ from scenarios.errors import quote, refusal
 from scenarios.files.numbers import CellError
 from scenarios.files.times import parse_moment
 from scenarios.limits import MAX_PERIOD_DAYS, MAX_TRAINS
-from scenarios.model import DAY, EPOCH, LOCAL, WEEK_DAYS, Closure, Shift, Train, Trip, local_wagons
+from scenarios.model import DAY, EPOCH, WEEK_DAYS, Closure, Shift, Train, Trip
+from scenarios.next_trains import NextTrains, leaving_minute
 from scenarios.scenario import FOLLOW_DAYS, Laying, Scenario
 from scenarios.tables.checking import as_checked, checked
-from scenarios.tolerances import MINUTE_TOLERANCE
 
 _DatedRow = TypeVar("_DatedRow", Closure, Shift, Trip)
 _REPEATS_TO_SETTLE = 2  # of the ordinary timetable before the first date, and a week at least
@@ -48,7 +47,7 @@ def on_dates(scenario: Scenario, first: date | str, last: date | str) -> Scenari
         raise refusal("to", f"{last} is before {first}, or too long after it", hint)
     if len(pattern.trains) * days / pattern.days > MAX_TRAINS:
         raise refusal("to", f"these dates have over the limit of {MAX_TRAINS:,} trains", "Give a shorter period.")
-    laid = _laid(pattern, first_date, days)
+    laid = laid_over(pattern, first_date, days)
     if not laid.judged_trains:
         raise refusal("from", "no train runs on these dates", "Give other dates.")
     return laid
@@ -59,7 +58,7 @@ def varied(scenario: Scenario, change: Callable[[Scenario], Scenario]) -> Scenar
     changed = as_checked(change(scenario.pattern))
     if scenario.laying is None or scenario.first_date is None:
         return changed
-    return _laid(changed, scenario.first_date, scenario.days)
+    return laid_over(changed, scenario.first_date, scenario.days)
 
 
 def _date(given: date | str, option: str) -> date:
@@ -83,7 +82,8 @@ class _LaidRun(NamedTuple):
     is_ordinary: bool  # its running day is not a holiday
 
 
-def _laid(pattern: Scenario, first: date, days: int) -> Scenario:
+def laid_over(pattern: Scenario, first: date, days: int) -> Scenario:
+    """Lay a repeating scenario over so many days, with no check of the limits."""
     period = pattern.period
     booked_days = pattern.longest_booking_days
     days_before = max(WEEK_DAYS, _REPEATS_TO_SETTLE * period.repeat_days) + booked_days
@@ -156,11 +156,12 @@ class _Booker:
         self._runs = runs
         self._generated = generated
         self._ordinary = {(run.usual.name, run.day): run for run in runs if run.is_ordinary}
-        self._taken = Counter[str]()
-        self._takers: dict[str, list[_LaidRun]] = defaultdict(list)
-        for run in sorted(runs, key=self._leaves):
-            for block in dict.fromkeys(cut.block for cut in run.train.takes if cut.block != LOCAL):
-                self._takers[block].append(run)
+        takers = [run for run in runs if run.train.kind != "inbound"]
+        self._next_trains = NextTrains(
+            {run.train.name: leaving_minute(run.train, run.day, generated.get(run.train.name)) for run in takers},
+            [run.train for run in takers],
+            {run.train.name: pattern.handling[run.usual.name].staying for run in takers},
+        )
 
     def connections(self) -> tuple[Connection, ...]:
         pattern = self._pattern
@@ -171,45 +172,19 @@ class _Booker:
         displaced = []
         for run in self._runs:
             for usual in usual_connections[run.usual.name]:
-                connection = replace(usual, inbound=run.train.name, outbound=None, days_later=0)
+                connection = replace(usual, inbound=run.train.name)
                 outbound = usual.outbound or ""
                 days = pattern.train_day[outbound] + usual.days_later - pattern.train_day[usual.inbound]
                 taker = self._ordinary.get((outbound, run.day + days))
                 if taker and run.is_ordinary:
-                    connections.append(self._book(connection, taker, connection.wagons))
+                    connections.append(self._next_trains.book_on(taker.train.name, connection))
                 else:
                     displaced.append((run, connection))
+        lead = pattern.traffic.lead
         for run, connection in sorted(displaced, key=lambda pair: self._arrives(pair[0])):
-            connections += self._book_afresh(run, connection)
+            ready = self._arrives(run) + lead(pattern.handling[run.usual.name].humped)
+            connections += self._next_trains.book(connection, ready)
         return tuple(connections)
-
-    def _book(self, connection: Connection, taker: _LaidRun, wagons: int) -> Connection:
-        self._taken[taker.train.name] += wagons
-        return replace(connection, outbound=taker.train.name, wagons=wagons)
-
-    def _book_afresh(self, run: _LaidRun, connection: Connection) -> Iterator[Connection]:
-        ready = self._arrives(run) + self._pattern.traffic.lead(self._pattern.handling[run.usual.name].humped)
-        wagons = connection.wagons
-        for taker in self._takers[connection.block]:
-            taken = int(min(wagons, self._room(taker))) if self._leaves(taker) >= ready - MINUTE_TOLERANCE else 0
-            if taken > 0:
-                yield self._book(connection, taker, taken)
-                wagons -= taken
-            if not wagons:
-                return
-        yield replace(connection, wagons=wagons)
-
-    def _room(self, taker: _LaidRun) -> float:
-        train = taker.train
-        own_wagons = local_wagons(train.takes) + self._pattern.handling[taker.usual.name].staying
-        return (train.max_wagons or math.inf) - own_wagons - self._taken[train.name]
 
     def _arrives(self, run: _LaidRun) -> float:
         return self._generated[run.train.name] if run.train.minute is None else run.train.minute
-
-    def _leaves(self, run: _LaidRun) -> float:
-        """Return when a run leaves. One with no time collects until the end of its day."""
-        train = run.train
-        if train.kind == "outbound" and train.minute is None:
-            return (run.day + 1) * DAY
-        return self._arrives(run) if train.departure is None else train.departure

@@ -201,6 +201,7 @@ class Step:
     minutes_per_wagon: float = 0.0
     recovery_minutes: float = 0.0
     recovery_minutes_per_wagon: float = 0.0
+    fitted_to: str | None = added(None, version=3)  # the dates of the records that its times come from
 
     def work_minutes(self, wagons: int) -> float:
         return self.minutes_per_train + wagons * self.minutes_per_wagon

@@ -366,9 +366,10 @@ class Scenario:
                 return settings.min_connection_minutes
             return unqueued(max(settings.train_wagons, wagons))
 
-        return Traffic(self.trains, self.stocks, self.minutes, lead, self._staying, self.period)
+        return Traffic(self.trains, self.stocks, self.minutes, lead, self.staying, self.period)
 
-    def _staying(self, train: Train) -> int:
+    def staying(self, train: Train) -> int:
+        """Return the wagons that stay on a through train."""
         if train.kind != "through":
             return 0
         arriving = self.settings.train_wagons if train.wagons is None else train.wagons
@@ -383,7 +384,7 @@ class Scenario:
             taken[connection.outbound] += connection.wagons
         return {
             t.name: Handling(
-                local_wagons(t.brings) + brought[t.name], self._staying(t), local_wagons(t.takes) + taken[t.name]
+                local_wagons(t.brings) + brought[t.name], self.staying(t), local_wagons(t.takes) + taken[t.name]
             )
             for t in self.trains
         }

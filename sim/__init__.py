@@ -1,6 +1,7 @@
 """The plan on the ground: replay it, judge it, stress it and report on it."""
 
 from optimizer.planning import NoPlanError
+from sim.backtesting import Backtest, backtest
 from sim.comparison import Comparison, compare
 from sim.hardening import Hardening, harden
 from sim.stress_test import StressTest, stress
@@ -11,6 +12,7 @@ from sim.verdict.finding import Finding
 from sim.version import VERSION as __version__
 
 __all__ = [
+    "Backtest",
     "Comparison",
     "Disturbance",
     "Finding",
@@ -21,6 +23,7 @@ __all__ = [
     "Validation",
     "WorkerError",
     "__version__",
+    "backtest",
     "compare",
     "harden",
     "stress",

@@ -35,7 +35,11 @@ class Grid:
     exact: bool = False
 
 
-def make_grid(label: str, rows: Iterable[tuple[int, list[Cell]]], delimiter: str | None = None) -> Grid:
+def make_grid(
+    label: str, rows: Iterable[tuple[int, list[Cell]]], delimiter: str | None = None, table: Table | None = None
+) -> Grid:
+    """Keep the rows that hold anything. A `table` may allow more of them than a file usually has."""
+    most_rows = max(MAX_ROWS, table.most_rows if table else 0)
     kept = []
     for number, row in rows:
         cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
@@ -45,8 +49,8 @@ def make_grid(label: str, rows: Iterable[tuple[int, list[Cell]]], delimiter: str
             raise refusal(Place(label, number), f"over {MAX_COLUMNS} columns", "Remove the unused ones.")
         if cells:
             kept.append((number, cells))
-        if len(kept) > MAX_ROWS:
-            raise refusal(label, f"over the limit of {MAX_ROWS:,} rows", "Split it into shorter periods.")
+        if len(kept) > most_rows:
+            raise refusal(label, f"over the limit of {most_rows:,} rows", "Split it into shorter periods.")
     return Grid(label, kept, delimiter)
 
 
@@ -61,32 +65,35 @@ def memory_grid(label: str, rows: Any, table: Table) -> Grid:
         header = list(dict.fromkeys(key for row in rows for key in row))
         cells = [[row.get(key) for key in header] for row in rows]
     header = header or [column.name for column in table.columns if column.written]
-    return make_grid(label, enumerate([list(map(str, header)), *(list(map(plain_cell, row)) for row in cells)], 1), ",")
+    return make_grid(
+        label, enumerate([list(map(str, header)), *(list(map(plain_cell, row)) for row in cells)], 1), ",", table
+    )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most_bytes: int = MAX_FILE_BYTES) -> bytes:
     if not path.is_file():
         raise refusal(path, "this is not a file", "Check the path.")
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(most_bytes + 1)
     except OSError as error:
         raise refusal(path, f"cannot be read ({error.strerror})", "Check its permissions.") from None
-    if len(data) > MAX_FILE_BYTES:
-        cause = f"over the limit of {MAX_FILE_BYTES // 1_000_000} MB a file"
+    if len(data) > most_bytes:
+        cause = f"over the limit of {most_bytes // 1_000_000} MB a file"
         raise refusal(path.name, cause, "Split it into shorter periods.")
     return data
 
 
 def read_csv(path: Path, table: Table, most_rows: int | None = None) -> Grid:
     """Read delimited text, with the delimiter under which the table's header makes most sense."""
-    data = read_bytes(path)
+    data = read_bytes(path, table.most_bytes)
     try:
         text = decode(data).rstrip("\x1a")
     except ValueError as error:
         raise refusal(path.name, str(error), 'Save it as "CSV UTF-8".') from None
     delimiter = max(",;\t|", key=lambda candidate: _header_fit(text, candidate, table))
-    return make_grid(path.name, enumerate(islice(_records(text, delimiter, path.name), most_rows), 1), delimiter)
+    rows = islice(_records(text, delimiter, path.name), most_rows)
+    return make_grid(path.name, enumerate(rows, 1), delimiter, table)
 
 
 def _records(text: str, delimiter: str, label: str) -> Iterator[list[Cell]]:

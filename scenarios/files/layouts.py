@@ -64,8 +64,8 @@ def carry_down(header: Header, totals: set[int], problems: Problems) -> dict[int
                 above = ""
             cell = cells[position]
             previous = number
-            has_data = any(cells[i] != "" for i in header.columns)
-            if above != "" and (cell in _DITTO or (cell == "" and column.carried and has_data)):
+            is_left_blank = cell == "" and column.carried and any(cells[i] != "" for i in header.columns)
+            if above != "" and (cell in _DITTO or is_left_blank):
                 cells[position] = above
                 given.setdefault(number, set()).add(column.name)
                 filled.append(number)

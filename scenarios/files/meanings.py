@@ -37,7 +37,7 @@ def with_meanings(grid: Grid, table: Table, meanings: Iterable[Meaning], problem
     renamed = replace(grid, rows=[*grid.rows[:top], (number, texts), *grid.rows[top + 1 :]])
     rows = _kept_rows(renamed, table, positions, problems)
     cleared = ((n, ["" if i in dropped else cell for i, cell in enumerate(cells)]) for n, cells in rows)
-    return replace(grid, rows=make_grid(grid.label, cleared).rows)
+    return replace(grid, rows=make_grid(grid.label, cleared, table=table).rows)
 
 
 def _header_row(grid: Grid, table: Table, meanings: Sequence[Meaning]) -> int:

@@ -119,8 +119,13 @@ def _read_column(
     measured = [other for other in header.columns.values() if other.unit]
     faults: dict[tuple[str, ...], list[tuple[Row, CellError]]] = defaultdict(list)
     dashes: list[int | None] = []
+    known: dict[str, object] = {}  # the names and times that were read, which a long table repeats
+    may_repeat = column.kind in ("name", "time")
     for row, cells in rows:
         cell = cells[position]
+        if type(cell) is str and cell in known:
+            row.values[column.name] = known[cell]
+            continue
         own = unit
         if not exact and cell != "" and column.kind != "raw" and is_blank(cell, column):
             cell = ""
@@ -132,6 +137,8 @@ def _read_column(
             own = row.unit if column in suited else unit
         try:
             put_value(row, column, cell, notation, own, problems)
+            if may_repeat and type(cell) is str and column.name in row.values:
+                known[cell] = row[column.name]
         except CellError as error:
             row.bad.add(column.name)
             faults[re.sub(r'".*"|[\d.]+', "", error.args[0]), error.args[1]].append((row, error))

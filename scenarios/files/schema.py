@@ -55,6 +55,7 @@ class Table:
     required: bool = False
     version: int = 1
     most_rows: int = limits.MAX_ROWS
+    most_bytes: int = limits.MAX_FILE_BYTES
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
@@ -240,6 +241,7 @@ OPERATIONS = Table(
             "recovery recovery_time 恢复时间 间隔时间",
             hints="recov gap setup 间隔",
         ),
+        Column("fitted_to", "拟合日期", version=3),
     ),
 )
 CLOSURES = Table(

@@ -23,6 +23,7 @@ from scenarios.tolerances import EPSILON, WAGON_TOLERANCE
 EVERY = "every"
 # Full-width letters and digits, as a Chinese keyboard types them, and marks of no width.
 _PLAIN_LETTERS = {ord(c) + 0xFEE0: c for c in string.ascii_letters + string.digits} | {0x200B: "", 0xFEFF: ""}
+_PLAIN_NAME = re.compile(rf"[A-Za-z0-9-]{{1,{MAX_NAME_LENGTH}}}")  # which needs no tidying
 _ESCAPED = re.compile(r"'(?=['=+\-@])")
 _DASH = re.compile(r"[-–—−－_/／]{1,3}")
 _NOTHING = {"n/a", "n.a.", "n.a"}
@@ -46,7 +47,7 @@ class Notation:
     def of(cls, cells: Iterable[tuple[Cell, Column]], delimiter: str | None, context: Context) -> "Notation":
         texts = [(cell, column) for cell, column in cells if isinstance(cell, str) and cell]
         numbers = [(t, _size(c)) for t, c in texts if c.kind in ("whole", "number", "share")]
-        shown = day_first(t for t, c in texts if c.kind in ("time", "date"))
+        shown = day_first({t for t, c in texts if c.kind in ("time", "date")})
         return cls(
             decimal_mark(numbers), delimiter == ",", context.day_first if shown is None else shown, context.wagon_metres
         )
@@ -137,6 +138,8 @@ def _moment(cell: Cell, column: Column, notation: Notation, zone: str) -> Moment
 
 
 def _name(text: str) -> str | None:
+    if _PLAIN_NAME.fullmatch(text):
+        return text
     name = " ".join(unicodedata.normalize("NFC", text.translate(_PLAIN_LETTERS)).split())
     if _ESCAPED.match(name):  # the apostrophe that keeps a spreadsheet from running the name as a formula
         name = name[1:]

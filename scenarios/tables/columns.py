@@ -1,18 +1,20 @@
 """The columns table: which table a sheet or file is, and what its headers mean."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from scenarios.errors import Problems, quote, suggest
 from scenarios.files.grids import Grid
 from scenarios.files.headings import parse_heading
+from scenarios.files.record_schema import RECORD_TABLES
 from scenarios.files.rows import Row, check_row_count, read_rows
 from scenarios.files.schema import COLUMNS, IGNORE, IGNORE_WORDS, PLAN, RUNNING_LOG, SCENARIO_TABLES, fold, vocabulary
 from scenarios.files.sources import Renaming, without_suffix
 from scenarios.files.weekdays import weekday_named
 from scenarios.model import Meaning
 
-_TABLES = {table.name: table for table in (*SCENARIO_TABLES, PLAN, RUNNING_LOG)}
+_TABLES = {table.name: table for table in (*SCENARIO_TABLES, PLAN, RUNNING_LOG, *RECORD_TABLES)}
 _SPELLINGS = vocabulary({name: table.aliases for name, table in _TABLES.items()})
 
 
@@ -23,40 +25,44 @@ class ColumnsTable(NamedTuple):
     meanings: tuple[Meaning, ...]
 
 
-def read_columns(grid: Grid | None, problems: Problems) -> ColumnsTable:
+def read_columns(grid: Grid | None, problems: Problems, of_records: Mapping[str, str] | None = None) -> ColumnsTable:
+    """Read a scenario's columns table, or one that stands with records, whose tables are spelt as `of_records` says."""
+    spellings = of_records or _SPELLINGS
+    names = [table.name for table in (RECORD_TABLES if of_records else SCENARIO_TABLES)]
     rows = read_rows(grid, COLUMNS, problems) if grid and check_row_count(grid, COLUMNS, problems) else None
     rows = [row for row in rows or [] if not row.bad]
     renamings = {}
     for row in rows:
-        if row.blank("header") and (table := _table_meant(row, problems)):
+        if row.blank("header") and (table := _table_meant(row, names, spellings, problems)):
             renamings[fold(without_suffix(row["table"]))] = Renaming(table, row["table"], row.place.at("table"))
     meanings: list[Meaning] = []
     for row in rows:
-        if not row.blank("header") and (meaning := _meaning(row, renamings, problems)):
+        if not row.blank("header") and (meaning := _meaning(row, renamings, spellings, problems)):
             _check_against(meaning, meanings, problems)
             meanings.append(meaning)
     return ColumnsTable(renamings, tuple(meanings))
 
 
-def _table_meant(row: Row, problems: Problems) -> str | None:
+def _table_meant(row: Row, names: list[str], spellings: Mapping[str, str], problems: Problems) -> str | None:
     """Read a row with no header, which says what a whole sheet or file is."""
     means = fold(row["means"] or "")
-    names = [table.name for table in SCENARIO_TABLES]
     if row["only"]:
         problems.add(row.place.at("header"), "only needs the header of its column", "Fill it in.")
     elif means in IGNORE_WORDS:
         return IGNORE
-    elif _SPELLINGS.get(means) in names:
-        return _SPELLINGS[means]
+    elif spellings.get(means) in names:
+        return spellings[means]
     else:
         cause = f"with no header, this must name a table or be ignore, and {quote(row['means'] or '')} is neither"
         problems.add(row.place.at("means"), cause, suggest(means, names) or f"Write one of: {', '.join(names)}.")
     return None
 
 
-def _meaning(row: Row, renamings: dict[str, Renaming], problems: Problems) -> Meaning | None:
+def _meaning(
+    row: Row, renamings: dict[str, Renaming], spellings: Mapping[str, str], problems: Problems
+) -> Meaning | None:
     key = fold(without_suffix(row["table"]))
-    name = renamings[key].table if key in renamings else _SPELLINGS.get(key)
+    name = renamings[key].table if key in renamings else spellings.get(key)
     if name == IGNORE:
         return None
     if name is None:

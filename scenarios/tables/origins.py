@@ -19,12 +19,7 @@ class Origin(NamedTuple):
 
 def origin_of(*inputs: object) -> Origin:
     """Join the origins of any scenarios, plans, delays and disturbances. One that has none adds nothing."""
-    origins = [
-        Origin((given.source,) if given.source else (), given.notes)
-        if isinstance(given, Scenario)
-        else getattr(given, "origin", Origin())
-        for given in inputs
-    ]
+    origins = [_own_origin(given) for given in inputs]
     return Origin(
         tuple(dict.fromkeys(file for origin in origins for file in origin.files)),
         tuple(dict.fromkeys(note for origin in origins for note in origin.notes)),
@@ -33,3 +28,9 @@ def origin_of(*inputs: object) -> Origin:
         any(origin.is_made for origin in origins),
         tuple(dict.fromkeys(name for origin in origins for name in origin.stored_plans)),
     )
+
+
+def _own_origin(given: object) -> Origin:
+    if isinstance(given, Scenario):
+        return Origin((given.source,) if given.source else (), given.notes)
+    return given if isinstance(given, Origin) else getattr(given, "origin", Origin())

@@ -31,8 +31,7 @@ def save(scenario: Scenario, path: str | Path, plans: Iterable[Plan] = (), about
     """
     path = Path(path)
     workbook = path.suffix.lower() == ".xlsx"
-    if path.is_symlink() or (path.exists() and (workbook or not path.is_dir() or any(path.iterdir()))):
-        raise refusal(path, "this already exists, and is not overwritten", "Choose another name.")
+    check_new(path)
     if scenario.laying:
         raise refusal(path, "the scenario is a timetable laid over dates", "Save the repeating one.")
     sheets = tabulate(checked(scenario))
@@ -45,3 +44,10 @@ def save(scenario: Scenario, path: str | Path, plans: Iterable[Plan] = (), about
     files = {path / f"{name}.csv": csv_bytes(sheet) for name, sheet in sheets.items()}
     files |= {path / "plans" / f"{plan.name}.csv": csv_bytes(plan_sheet(plan)) for plan in plans}
     write_files(files | ({path / "README.md": about.encode()} if about else {}))
+
+
+def check_new(path: Path) -> None:
+    """Refuse a path for a scenario unless it is free, or an empty folder."""
+    is_workbook = path.suffix.lower() == ".xlsx"
+    if path.is_symlink() or (path.exists() and (is_workbook or not path.is_dir() or any(path.iterdir()))):
+        raise refusal(path, "this already exists, and is not overwritten", "Choose another name.")

@@ -1,12 +1,13 @@
 """The yardcheck command. It parses and prints; the work is done elsewhere."""
 
-from sim.cli import commands, trial_commands
+from sim.cli import backtest_command, commands, trial_commands
 from sim.cli.common import app
 from sim.cli.options import with_groups
 from sim.cli.streams import forgiving_encodings
 
 for command in (
     commands.validate,
+    backtest_command.backtest,
     commands.optimize,
     trial_commands.stress,
     trial_commands.compare,

@@ -7,10 +7,12 @@ from typing import Any
 from scenarios.files.weekdays import write_days
 from scenarios.scenario import Scenario
 from sim.measures.staffing import shift_times
+from sim.report.backtest_document import backtest_document
 from sim.report.facts import Facts, input_digest
 from sim.report.sheets import sheets_of
 from sim.report.sheets.making import tidy
 from sim.trials.advice.tried import Advice, Change, Tried, advice_of, recovery_of
+from sim.trials.backtest.run import Backtested
 from sim.trials.comparison import Compared
 from sim.trials.growth import Growth
 from sim.trials.hardening import Hardened
@@ -52,6 +54,8 @@ def document_of(facts: Facts) -> Document:
             figures = _stress(facts, rows)
         case Compared():
             figures = _comparison(facts, rows)
+        case Backtested():
+            figures = backtest_document(facts, rows("work_times") if facts.fit else [], rows("irregularities"))
         case Hardened():
             figures = _hardening(facts, rows)
     return dict(tidy(figures)) | {

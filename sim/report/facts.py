@@ -3,12 +3,13 @@
 import hashlib
 from typing import Protocol, TypeVar
 
+from sim.trials.backtest.run import Backtested
 from sim.trials.comparison import Compared
 from sim.trials.hardening import Hardened
 from sim.trials.stress import Stressed
 from sim.verdict.judgement import Judgement
 
-Facts = Judgement | Stressed | Compared | Hardened
+Facts = Judgement | Stressed | Compared | Hardened | Backtested
 Carried = TypeVar("Carried", covariant=True)
 
 

@@ -1,5 +1,6 @@
 """Every input that the user did not give, and what stood in for it."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from scenarios.model import LOCAL, STAGES, TRANSFER, WORKED_STAGES, Site, Train
@@ -37,6 +38,14 @@ def _of_timetable(scenario: Scenario, warmup_days: int | None) -> Iterator[Phras
     stated = {(step.yard, step.stage) for step in scenario.operations}
     if derived := [site for site in scenario.steps if site not in stated]:
         yield Phrase("assumed.work", sites=_sites(scenario, derived, WORKED_STAGES))
+    fitted = defaultdict(list)
+    for step in scenario.operations:
+        if step.fitted_to:
+            fitted[step.fitted_to].append((step.yard, step.stage))
+    for dates, of_dates in fitted.items():
+        yield Phrase(
+            "assumed.fitted", sites=_sites(scenario, list(dict.fromkeys(of_dates)), WORKED_STAGES), dates=dates
+        )
     sites: list[Site] = [(yard, stage) for yard in scenario.yard for stage in STAGES]
     if unlimited := [site for site in sites if scenario.capacity(site) is None]:
         yield Phrase("assumed.capacity", sites=_sites(scenario, unlimited, STAGES))

@@ -1,12 +1,16 @@
 """The report's charts as plain sketches. `svg` draws one for the page, and `figures` with Matplotlib."""
 
+from sim.report.charts.backtest import agreement, by_day, by_hour
 from sim.report.charts.day_chart import day_chart
 from sim.report.charts.over_time import hourly_utilization, queues, resources, tracks
 from sim.report.charts.totals import cost, dwell, stage_loads, transfers
 from sim.report.charts.trials import break_causes, delays, differences, distributions, frontier, growth, sweep
 
 __all__ = [
+    "agreement",
     "break_causes",
+    "by_day",
+    "by_hour",
     "cost",
     "day_chart",
     "delays",

@@ -3,6 +3,9 @@
 from sim.report import charts
 from sim.report.figures.drawing import as_figure
 
+agreement = as_figure(charts.agreement)
+by_day = as_figure(charts.by_day)
+by_hour = as_figure(charts.by_hour)
 break_causes = as_figure(charts.break_causes)
 cost = as_figure(charts.cost)
 day_chart = as_figure(charts.day_chart)
@@ -21,7 +24,10 @@ tracks = as_figure(charts.tracks)
 transfers = as_figure(charts.transfers)
 
 __all__ = [
+    "agreement",
     "break_causes",
+    "by_day",
+    "by_hour",
     "cost",
     "day_chart",
     "delays",

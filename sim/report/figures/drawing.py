@@ -32,7 +32,13 @@ _CHINESE_FONTS = (
     "SimHei",
     "WenQuanYi Zen Hei",
 )
-_RESULTS = {"Judgement": "Validation", "Stressed": "StressTest", "Compared": "Comparison", "Hardened": "Hardening"}
+_RESULTS = {
+    "Judgement": "Validation",
+    "Stressed": "StressTest",
+    "Backtested": "Backtest",
+    "Compared": "Comparison",
+    "Hardened": "Hardening",
+}
 _PARAMETERS = {
     "yard": "The yard. None means the first.",
     "day": "The day, counted from 0.",

@@ -1,10 +1,12 @@
 """The tables of each kind of result, by the names of their CSV files. Each is built when it is called."""
 
 from sim.report.facts import Facts
+from sim.report.sheets.backtest import of_backtest
 from sim.report.sheets.making import Sheets
 from sim.report.sheets.trials import STACKED, of_comparison, of_hardening, of_sample
 from sim.report.sheets.validation import of_advice, of_judgement
 from sim.trials.advice.tried import advice_of
+from sim.trials.backtest.run import Backtested
 from sim.trials.comparison import Compared
 from sim.trials.hardening import Hardened
 from sim.trials.stress import Stressed
@@ -44,5 +46,7 @@ def sheets_of(facts: Facts) -> Sheets:
             return of_sample(facts) | of_judgement(facts.undisturbed) | of_advice(facts.advice)
         case Compared():
             return of_comparison(facts)
+        case Backtested():
+            return of_backtest(facts)
         case Hardened():
             return of_hardening(facts) | of_advice(facts.advice)

@@ -1,0 +1,151 @@
+"""What a backtest has to say."""
+
+from collections.abc import Iterable
+
+from sim.report.views import backtest_sentences as sentences
+from sim.report.views.parts import NOTHING, DisplayTable, Section, Text, View, columns, number, provenance
+from sim.report.views.reading import with_caveats
+from sim.trials.backtest.agreement import WORK_MEASURES, Agreement, Figures
+from sim.trials.backtest.gaps import train_differences
+from sim.trials.backtest.readings import DWELL, ON_TIME, SAME_TRAIN, SENT, TO_HUMP
+from sim.trials.backtest.run import Backtested, Fit
+from sim.wording import Phrase, time_of
+
+_FIRST_GAPS = 4  # on the first page and in a console
+_MOST_TRAINS = 20
+_MOST_IRREGULARITIES = 200
+_BY_YARD = (DWELL, TO_HUMP, ON_TIME, SENT, *WORK_MEASURES.values())
+
+
+def backtest_view(result: Backtested) -> View:
+    agreement = result.agreement
+    gaps = sentences.gap_sentences(result, agreement)
+    unchecked = list(sentences.unchecked(agreement))
+    irregular = list(sentences.irregularity_counts(result))
+    fit_said = list(sentences.fit_sentences(result, result.fit)) if result.fit else []
+    overall = Section("agreement", table=_overall(agreement))
+    brief = [overall]
+    sections = [
+        Section(
+            "agreement", result if agreement.overall.keys() & {DWELL, TO_HUMP} else None, overall.table, notes=unchecked
+        ),
+        Section("gaps", notes=gaps or [Phrase("gap.none")]),
+    ]
+    if result.fit:
+        brief.append(Section("work_times", table=_work_times(result.fit)))
+        sections.append(Section("work_times", table=_work_times(result.fit), notes=fit_said))
+        sections.append(Section("fitted", table=_overall(result.fit.agreement)))
+    sections.append(Section("by_yard", table=_by_yard(agreement)))
+    if agreement.overall.keys() & {DWELL, TO_HUMP, ON_TIME}:
+        sections += [Section("by_day", result), Section("by_hour", result)]
+    if trains := _trains(result):
+        sections.append(Section("train_differences", table=trains))
+    sections.append(
+        Section("irregularities", table=_irregularities(result), notes=irregular or [Phrase("irregular.none")])
+    )
+    if result.origin.notes:
+        sections.append(
+            Section("passed_over", notes=[Phrase("word.sentence", text=str(n)) for n in result.origin.notes])
+        )
+
+    same_train = (
+        [Phrase("backtest.same_train", share=agreement.same_train_share)] if SAME_TRAIN in agreement.overall else []
+    )
+    return View(
+        tone="pass" if agreement.verdict == "agrees" else "fail",
+        label=Phrase(f"verdict.{agreement.verdict}"),
+        headline=with_caveats(_headline(agreement), result.origin),
+        subject=Phrase(
+            "backtest.subject",
+            scenario=result.scenario.name,
+            recorded=sentences.dates(result, result.history.days),
+            compared=sentences.dates(result, agreement.days),
+        ),
+        sentences=[*same_train, *gaps[:_FIRST_GAPS]],
+        tried=fit_said,
+        advice=_advice(result),
+        remarks=[*irregular, *unchecked],
+        brief=brief,
+        sections=sections,
+        assumptions=result.assumptions,
+        provenance=[row for row in provenance(result, ()) if row[0].key != "column.seed"],
+    )
+
+
+def _headline(agreement: Agreement) -> Phrase:
+    has_main_measures = agreement.overall.keys() & {DWELL, TO_HUMP}
+    key = f"backtest.{agreement.verdict}" if has_main_measures else f"backtest.{agreement.verdict}_in_part"
+    return Phrase(key, figures=Phrase("word.list", items=sentences.deciding_figures(agreement)))
+
+
+def _advice(result: Backtested) -> Phrase | None:
+    if result.standstills:
+        return Phrase("backtest.add_closure")
+    if result.fit:
+        return Phrase("backtest.use_fitted") if result.fit.agreement.verdict == "agrees" else None
+    return Phrase("backtest.try_fit") if result.agreement.differing else None
+
+
+def _style(measure: str) -> str:
+    if measure.endswith("share"):
+        return ".1%"
+    return ",.2f" if measure.endswith("hours") else ",.1f"
+
+
+def _rows(figures: Figures, measures: Iterable[str]) -> list[list[Text]]:
+    rows: list[list[Text]] = []
+    for measure in measures:
+        if measure in figures and measure != SAME_TRAIN:
+            figure = figures[measure]
+            style = _style(measure)
+            both = (number(figure.recorded, style), number(figure.simulated, style))
+            difference = number(figure.difference, f"+{style}")
+            rows.append([Phrase(f"measure.{measure}"), *both, difference, number(figure.records)])
+    return rows
+
+
+def _overall(agreement: Agreement) -> DisplayTable:
+    measures = [measure for measure in agreement.overall if measure != SAME_TRAIN]
+    marked = [measures.index(measure) for measure in agreement.differing]
+    header = columns("measure recorded simulated difference records")
+    return DisplayTable(header, _rows(agreement.overall, measures), marked=marked)
+
+
+def _by_yard(agreement: Agreement) -> DisplayTable:
+    rows = [[yard, *row] for yard, figures in agreement.by_yard.items() for row in _rows(figures, _BY_YARD)]
+    return DisplayTable(columns("yard measure recorded simulated difference records"), rows, labels=2)
+
+
+def _work_times(fit: Fit) -> DisplayTable:
+    rows: list[list[Text]] = []
+    for time in fit.times:
+        row: list[Text] = [
+            time.yard,
+            Phrase(f"stage.{time.stage}"),
+            Phrase(f"fit.method_{time.method}"),
+            f"{time.fitted.per_train:,.1f} + {time.fitted.per_wagon:,.2f}",
+            number(time.wagons),
+            number(time.believed.minutes(time.wagons)),
+            number(time.fitted.minutes(time.wagons)),
+            Phrase("word.interval", low=number(time.low), high=number(time.high)),
+            number(time.records),
+        ]
+        rows.append(row)
+    header = columns("yard stage fitted_from per_train_and_wagon wagons believed fitted range records")
+    return DisplayTable(header, rows, labels=3)
+
+
+def _trains(result: Backtested) -> DisplayTable | None:
+    rows: list[list[Text]] = []
+    for train in train_differences(result.agreement)[:_MOST_TRAINS]:
+        labels = (train.run, train.yard, time_of(result.timetable, train.minute) or NOTHING)
+        rows.append([*labels, Phrase(f"measure.{train.measure}"), number(train.recorded), number(train.simulated)])
+    return DisplayTable(columns("train yard time measure recorded simulated"), rows, labels=4) if rows else None
+
+
+def _irregularities(result: Backtested) -> DisplayTable | None:
+    rows: list[list[Text]] = []
+    for one in result.irregularities[:_MOST_IRREGULARITIES]:
+        place = (one.place.file or NOTHING, number(one.place.row, "d"))
+        rows.append([Phrase(f"irregular.{one.kind}"), one.name, *place, number(one.wagons)])
+    return DisplayTable(columns("cause name table row wagons"), rows, labels=3) if rows else None

@@ -1,0 +1,108 @@
+"""Standstills: hours in which a stage never starts work although trains wait for it, and no closure says why."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.hours import OpenHours
+from scenarios.model import DAY, HOUR, WEEK_DAYS, Closure, Site
+from scenarios.period import Period
+from sim.trials.backtest.matching import ActualRun
+
+# The stages that can be checked, each with the recorded times from which a train waits for it, the surest first.
+_READY = {
+    "arrival": ("actual_arrival",),
+    "breakup": ("arrival_end", "actual_arrival"),
+    "departure": ("makeup_end",),
+}
+_SHORTEST_MINUTES = HOUR  # of a standstill, beyond the work of one train
+_KEPT_WAITING_MINUTES = 30  # for which a train must have been ready, to count as kept waiting
+_UNQUEUED_SHARE = 0.25  # of trains, that are taken to get through without a queue
+_DAILY_SHARE = 0.2  # of the days, on which a daily standstill must keep a train waiting. The others may have none due
+_WEEKLY_SHARE = 0.7
+_FEWEST_TIMES = 3
+_STEP_MINUTES = 5  # to which its times are rounded inward
+
+
+class Standstill(NamedTuple):
+    """A closure that the records suggest, and on how many days it kept a train waiting."""
+
+    closure: Closure
+    days_seen: int
+
+
+class _StageStart(NamedTuple):
+    """When a train was ready for a stage, and when its work began."""
+
+    ready: float
+    start: float
+
+
+def standstills_of(
+    runs: Sequence[ActualRun], hours: Mapping[Site, OpenHours], period: Period, days: range
+) -> list[Standstill]:
+    """Find what recurs every day, and then what recurs on one weekday. `hours` are those in which work is planned."""
+    found = []
+    for (yard, stage), stage_runs in _runs_by_site(runs).items():
+        starts = _starts(stage, stage_runs)
+        works = [run.times.get(f"{stage}_end", 0.0) - run.times[f"{stage}_start"] for run in stage_runs]
+        shortest = _SHORTEST_MINUTES + max(0.0, median(works))
+        explained = hours[yard, stage]
+        for cycle_days, share in ((1, _DAILY_SHARE), (WEEK_DAYS, _WEEKLY_SHARE)):
+            fewest = max(_FEWEST_TIMES, share * len(days) / cycle_days)
+            spans = []
+            for start, end in _pauses(starts, cycle_days * DAY, shortest):
+                seen = _kept_waiting(starts, (start, end), cycle_days * DAY, explained)
+                if len(seen) >= fewest and end - start < DAY:
+                    weekday = (period.weekday_of(int(start // DAY)),) if cycle_days > 1 else None
+                    closure = Closure(yard, stage, start % DAY, start % DAY + end - start, daily=True, days=weekday)
+                    found.append(Standstill(closure, len(seen)))
+                    repeats = range(days.start // cycle_days - 1, days.stop // cycle_days + 1)
+                    spans += [(start + n * cycle_days * DAY, end + n * cycle_days * DAY) for n in repeats]
+            explained = OpenHours([*explained.closures, *spans])
+    return found
+
+
+def _runs_by_site(runs: Sequence[ActualRun]) -> dict[tuple[str, str], list[ActualRun]]:
+    by_site = defaultdict(list)
+    for run in runs:
+        for stage, ready in _READY.items():
+            if f"{stage}_start" in run.times and run.times.keys() & ready:
+                by_site[run.yard, stage].append(run)
+    return by_site
+
+
+def _starts(stage: str, runs: Sequence[ActualRun]) -> list[_StageStart]:
+    """Return when each run was ready, allowing for the time that trains with no queue take to get there."""
+    starts = []
+    for run in runs:
+        since = next(run.times[name] for name in _READY[stage] if name in run.times)
+        starts.append(_StageStart(since, run.times[f"{stage}_start"]))
+    unqueued = float(np.quantile([start - since for since, start in starts], _UNQUEUED_SHARE))
+    return [_StageStart(since + unqueued, start) for since, start in starts]
+
+
+def _pauses(starts: Sequence[_StageStart], cycle: int, shortest: float) -> Iterator[tuple[float, float]]:
+    """Yield the long spans of a cycle in which work never started."""
+    minutes = sorted(one.start % cycle for one in starts)
+    for earlier, later in pairwise([*minutes, minutes[0] + cycle]):
+        if later - earlier >= shortest:
+            yield (earlier // _STEP_MINUTES + 1) * _STEP_MINUTES, later // _STEP_MINUTES * _STEP_MINUTES
+
+
+def _kept_waiting(starts: Sequence[_StageStart], pause: tuple[float, float], cycle: int, hours: OpenHours) -> set[int]:
+    """Return the cycles in which a train was ready in a pause, while the stage was planned to be open."""
+    start, end = pause
+    cycles = set()
+    for one in starts:
+        number = int((one.start - end) // cycle)  # of the last pause before its work began
+        waited_from = max(one.ready, start + number * cycle)
+        until = end + number * cycle
+        is_unexplained = hours.open_minutes(until - _KEPT_WAITING_MINUTES, until) > _KEPT_WAITING_MINUTES / 2
+        if until - waited_from >= _KEPT_WAITING_MINUTES and is_unexplained:
+            cycles.add(number)
+    return cycles
