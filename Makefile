@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 SEED ?= 1
 
-.PHONY: demo test test-slow test-lowest lint reference mutate bench bench-optimizer bench-harden bench-replay bench-report clean
+.PHONY: demo test test-slow test-lowest lint reference mutate bench bench-optimizer bench-harden bench-replay bench-report bench-backtest clean
 
 demo: .venv/.product
 	$(BIN)/yardcheck validate three-yards --out out/demo
@@ -32,7 +32,7 @@ reference: .venv/.dev
 mutate: .venv/.mutation
 	$(BIN)/python benchmarks/mutation.py --seed $(SEED)
 
-bench: bench-optimizer bench-harden bench-replay bench-report
+bench: bench-optimizer bench-harden bench-replay bench-report bench-backtest
 
 bench-optimizer: .venv/.product
 	$(BIN)/python benchmarks/methods.py
@@ -45,6 +45,9 @@ bench-replay: .venv/.dev
 
 bench-report: .venv/.product
 	$(BIN)/python benchmarks/report_speed.py
+
+bench-backtest: .venv/.product
+	$(BIN)/python benchmarks/backtest_speed.py
 
 clean:
 	rm -rf .venv .venv-lowest out build *.egg-info

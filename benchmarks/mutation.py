@@ -40,6 +40,7 @@ OPERATORS = [
 ]
 # Tests of reading, writing, the optimizer and the console, which are left out for speed. That can only lower the score.
 UNRELATED = ("bad_input", "browser", "cells", "commands", "move_limits", "optimizer", "output_safety", "package")
+UNRELATED += ("backtest", "exports")
 UNRELATED += ("planners_files", "python_input", "reading", "reference", "released", "workbooks", "workers", "writing")
 QUICKEST = (
     "rules",

@@ -24,6 +24,8 @@ GOTEBORG = Path(os.environ.get("YARDCHECK_GOTEBORG", WOIPPY.with_name("goteborg-
 needs_goteborg = pytest.mark.skipif(not GOTEBORG.is_file(), reason="set YARDCHECK_GOTEBORG to the log of arrivals")
 TULSA_DAY = Path(os.environ.get("YARDCHECK_TULSA_DAY", WOIPPY.with_name("working") / "tulsa-day"))
 needs_tulsa_day = pytest.mark.skipif(not TULSA_DAY.is_dir(), reason="set YARDCHECK_TULSA_DAY to that day's folder")
+TULSA_HUMPING = Path(os.environ.get("YARDCHECK_TULSA_HUMPING", WOIPPY.with_name("records") / "tulsa-humping"))
+needs_tulsa_humping = pytest.mark.skipif(not TULSA_HUMPING.is_dir(), reason="set YARDCHECK_TULSA_HUMPING to its folder")
 
 TRAINS = "train,kind,from_direction,to_direction,time,wagons,max_wagons"
 CONSISTS = "train,block,wagons,load,wagon_type"

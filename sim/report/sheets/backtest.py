@@ -6,10 +6,11 @@ from typing import Any
 from sim.report.sheets.making import Sheets, sheet
 from sim.trials.backtest.agreement import Agreement, Figures
 from sim.trials.backtest.gaps import train_differences
+from sim.trials.backtest.readings import DWELL
 from sim.trials.backtest.run import Backtested
 from sim.wording import day_name, time_of
 
-BACKTEST_TABLES = ("agreement", "by_day", "by_hour", "train_differences", "irregularities", "work_times")
+BACKTEST_TABLES = ("agreement", "by_day", "by_hour", "by_block", "train_differences", "irregularities", "work_times")
 _FIGURES = "measure recorded simulated difference records"
 
 
@@ -18,6 +19,7 @@ def of_backtest(result: Backtested) -> Sheets:
         "agreement": lambda: sheet(f"scenario yard {_FIGURES}", _by_yard(result)),
         "by_day": lambda: sheet(f"scenario date {_FIGURES}", _by_day(result)),
         "by_hour": lambda: sheet(f"scenario yard hour {_FIGURES}", _by_hour(result)),
+        "by_block": lambda: sheet(f"scenario block {_FIGURES}", _by_block(result)),
         "train_differences": lambda: sheet("train yard time measure recorded simulated difference", _trains(result)),
         "irregularities": lambda: sheet("kind name file row column wagons", _irregularities(result)),
     }
@@ -56,6 +58,12 @@ def _by_hour(result: Backtested) -> Iterator[tuple[Any, ...]]:
     for name, agreement in _agreements(result).items():
         for (yard, hour), figures in agreement.by_hour.items():
             yield from _rows(figures, name, yard, hour)
+
+
+def _by_block(result: Backtested) -> Iterator[tuple[Any, ...]]:
+    for name, agreement in _agreements(result).items():
+        for block, dwell in agreement.dwell_by_block.items():
+            yield from _rows({DWELL: dwell}, name, block)
 
 
 def _trains(result: Backtested) -> Iterator[tuple[Any, ...]]:

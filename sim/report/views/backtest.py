@@ -12,7 +12,7 @@ from sim.trials.backtest.run import Backtested, Fit
 from sim.wording import Phrase, time_of
 
 _FIRST_GAPS = 4  # on the first page and in a console
-_MOST_TRAINS = 20
+_MOST_LISTED = 20  # trains or blocks
 _MOST_IRREGULARITIES = 200
 _BY_YARD = (DWELL, TO_HUMP, ON_TIME, SENT, *WORK_MEASURES.values())
 
@@ -23,6 +23,7 @@ def backtest_view(result: Backtested) -> View:
     unchecked = list(sentences.unchecked(agreement))
     irregular = list(sentences.irregularity_counts(result))
     fit_said = list(sentences.fit_sentences(result, result.fit)) if result.fit else []
+    fit_remarks = list(sentences.fit_remarks(result, result.fit)) if result.fit else []
     overall = Section("agreement", table=_overall(agreement))
     brief = [overall]
     sections = [
@@ -33,9 +34,11 @@ def backtest_view(result: Backtested) -> View:
     ]
     if result.fit:
         brief.append(Section("work_times", table=_work_times(result.fit)))
-        sections.append(Section("work_times", table=_work_times(result.fit), notes=fit_said))
+        sections.append(Section("work_times", table=_work_times(result.fit), notes=fit_remarks))
         sections.append(Section("fitted", table=_overall(result.fit.agreement)))
     sections.append(Section("by_yard", table=_by_yard(agreement)))
+    if agreement.dwell_by_block:
+        sections.append(Section("by_block", table=_by_block(agreement)))
     if agreement.overall.keys() & {DWELL, TO_HUMP, ON_TIME}:
         sections += [Section("by_day", result), Section("by_hour", result)]
     if trains := _trains(result):
@@ -63,6 +66,7 @@ def backtest_view(result: Backtested) -> View:
         ),
         sentences=[*same_train, *gaps[:_FIRST_GAPS]],
         tried=fit_said,
+        how=fit_remarks,
         advice=_advice(result),
         remarks=[*irregular, *unchecked],
         brief=brief,
@@ -116,6 +120,13 @@ def _by_yard(agreement: Agreement) -> DisplayTable:
     return DisplayTable(columns("yard measure recorded simulated difference records"), rows, labels=2)
 
 
+def _by_block(agreement: Agreement) -> DisplayTable:
+    """List the blocks that add most to the gap in dwell."""
+    blocks = sorted(agreement.dwell_by_block.items(), key=lambda item: -abs(item[1].difference) * item[1].records)
+    rows = [[block, *row[1:]] for block, dwell in blocks[:_MOST_LISTED] for row in _rows({DWELL: dwell}, [DWELL])]
+    return DisplayTable(columns("block recorded simulated difference wagons"), rows)
+
+
 def _work_times(fit: Fit) -> DisplayTable:
     rows: list[list[Text]] = []
     for time in fit.times:
@@ -137,7 +148,7 @@ def _work_times(fit: Fit) -> DisplayTable:
 
 def _trains(result: Backtested) -> DisplayTable | None:
     rows: list[list[Text]] = []
-    for train in train_differences(result.agreement)[:_MOST_TRAINS]:
+    for train in train_differences(result.agreement)[:_MOST_LISTED]:
         labels = (train.run, train.yard, time_of(result.timetable, train.minute) or NOTHING)
         rows.append([*labels, Phrase(f"measure.{train.measure}"), number(train.recorded), number(train.simulated)])
     return DisplayTable(columns("train yard time measure recorded simulated"), rows, labels=4) if rows else None

@@ -2,18 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice
 
 from scenarios.files.times import write_clock
 from scenarios.history import Irregularity
 from scenarios.model import DAY, HOUR
 from sim.trials.backtest.agreement import WORK_MEASURES, Agreement
-from sim.trials.backtest.gaps import Gap, gaps_of
+from sim.trials.backtest.gaps import Gap, blocks_with_the_gap, gaps_of
 from sim.trials.backtest.readings import DWELL, ON_TIME, SAME_TRAIN, TO_HUMP
 from sim.trials.backtest.run import Backtested, Fit
 from sim.trials.backtest.standstills import Standstill
 from sim.wording import Phrase, day_name, some, weekdays, where
 
 _STAGE_OF = {measure: stage for stage, measure in WORK_MEASURES.items()}
+_MOST_GAPS_LEFT = 2  # that are named after a fit
 _FEW_ON_THEIR_TRAIN = 0.85  # below this share, the replay's wagons take other trains than the real ones
 
 
@@ -34,7 +36,15 @@ def deciding_figures(agreement: Agreement) -> list[Phrase]:
 
 def gap_sentences(result: Backtested, agreement: Agreement) -> list[Phrase]:
     """Say where and when the gap arises. A standstill comes first, since it explains much of the rest."""
-    return [*map(_standstill, result.standstills), *(_gap(result, gap) for gap in gaps_of(agreement))]
+    return [*map(_standstill, result.standstills), *_gaps(result, agreement)]
+
+
+def _gaps(result: Backtested, agreement: Agreement) -> Iterator[Phrase]:
+    if blocks := blocks_with_the_gap(agreement):
+        figures = [Phrase("gap.block", block=block, **agreement.dwell_by_block[block]._asdict()) for block in blocks]
+        yield Phrase("gap.blocks", blocks=figures)
+    for gap in gaps_of(agreement):
+        yield _gap(result, gap)
 
 
 def _gap(result: Backtested, gap: Gap) -> Phrase:
@@ -87,7 +97,7 @@ def irregularity_counts(result: Backtested) -> Iterator[Phrase]:
 
 
 def fit_sentences(result: Backtested, fit: Fit) -> Iterator[Phrase]:
-    """Say how well the fitted scenario does, and what the fit could not settle."""
+    """Say how well the fitted scenario does."""
     agreement = fit.agreement
     yield Phrase(
         "fit.tried" if fit.is_tried_on_other_days else "fit.untried",
@@ -101,9 +111,13 @@ def fit_sentences(result: Backtested, fit: Fit) -> Iterator[Phrase]:
         yield Phrase("fit.same_train", share=agreement.same_train_share)
     if agreement.differing or result.standstills:
         yield Phrase("fit.unexplained")
-        yield from (_gap(result, gap) for gap in gaps_of(agreement))
+        yield from islice(_gaps(result, agreement), _MOST_GAPS_LEFT)
     if SAME_TRAIN in agreement.overall and agreement.overall[SAME_TRAIN].simulated < _FEW_ON_THEIR_TRAIN:
         yield Phrase("fit.other_trains")
+
+
+def fit_remarks(result: Backtested, fit: Fit) -> Iterator[Phrase]:
+    """Say what the fit could not settle, and how much work times vary."""
     for yard, stages in dict.fromkeys((time.yard, time.together) for time in fit.times if time.together[1:]):
         yield Phrase("fit.together", yard=yard, stages=[Phrase(f"stage.{stage}") for stage in stages])
     if any(time.method == "replay" for time in fit.times):

@@ -111,6 +111,11 @@ class Agreement:
         """The figures of each yard and hour of the day."""
         return self._grouped(lambda reading: (reading.yard, int(reading.minute % DAY // HOUR)), len(self.days))
 
+    @cached_property
+    def dwell_by_block(self) -> dict[str, SideBySide]:
+        figures = self._grouped(lambda reading: reading.block, len(self.days))
+        return {block: of_block[DWELL] for block, of_block in figures.items() if block and DWELL in of_block}
+
     @property
     def same_train_share(self) -> float | None:
         return self.overall[SAME_TRAIN].simulated if SAME_TRAIN in self.overall else None

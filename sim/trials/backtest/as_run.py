@@ -35,11 +35,12 @@ def replay_as_run(timetable: Scenario, plan: Mapping[str, str], runs: Sequence[A
         timetable,
         trains=trains,
         laying=Laying(timetable.pattern, days.stop, days_after, train_day, timetable.generated_minutes),
-        given_connections=tuple(_ActualBooker(timetable, runs).connections()),
+        given_connections=tuple(_ActualBooker(timetable, [run for run in runs if not run.cancelled]).connections()),
     )
     delays = [_delay(run, scenario) for run in runs]
     schedule = Schedule(scenario, {run.train.name: run.yard for run in runs}, days_after=days_after)
-    return replay(schedule, Realization(delay_minutes=np.array([delays])), days)
+    cancelled = [run.cancelled for run in runs]
+    return replay(schedule, Realization(np.array([delays]), np.array([cancelled])), days)
 
 
 def _as_it_came(run: ActualRun) -> Train:

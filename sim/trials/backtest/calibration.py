@@ -25,6 +25,7 @@ _CLOSE_ENOUGH_MINUTES = 0.5
 _FACTORS = (0.35, 0.6, 1.0, 1.7, 2.9)
 _REFINEMENTS = (1.3, 1.14)
 _LEAST_GAIN = 0.005  # in the share of wagons on their recorded train, for which a believed time is given up
+_WIDEST_RANGE = 2.5  # of factors that do as well as each other, for a time to count as fitted
 _NEARLY_ALL = 0.9
 _AS_GOOD = 0.01  # by which that share may fall short of the best, within the interval
 
@@ -136,8 +137,14 @@ def _fit_the_rest(
 
 
 def _explains(shares: Mapping[float, float]) -> bool:
-    """Whether some factor puts nearly all wagons on their recorded train, or half of those that were on another."""
+    """Whether some factor puts nearly all wagons on their recorded train, or half of those that were on another.
+
+    Where the trains leave so much time that almost any factor does as well, the records do not settle it.
+    """
     best = max(shares.values())
+    as_good = [factor for factor, share in shares.items() if share >= best - _AS_GOOD]
+    if _best_factor(shares) == 1.0 and max(as_good) > _WIDEST_RANGE * min(as_good):
+        return False
     return best >= _NEARLY_ALL or 1 - best <= (1 - shares[1.0]) / 2
 
 

@@ -10,6 +10,8 @@ from sim.trials.backtest.agreement import LEAST_TOLERANCE_MINUTES, WORK_MEASURES
 from sim.trials.backtest.readings import DEPARTURE_DELAY, DWELL, FROM_HUMP, TO_HUMP, Reading
 
 _SPAN_HOURS = 3  # of the part of the day in which a gap is sought
+_MOST_BLOCKS = 3
+_BLOCK_FACTOR = 2  # by which a block's share of the gap must exceed its share of the wagons
 _FEWEST_TRAINS = 5  # that show a habit, and not an accident
 _STANDS_OUT_MINUTES = 30.0  # by which the gap of some hours or of a day must exceed the usual one
 
@@ -73,6 +75,20 @@ def _standing_out(measure: str, yard: str, differences: Sequence[Reading]) -> It
             yield Gap(measure, yard, means[worst], hours=(worst, (worst + _SPAN_HOURS) % 24))
         else:
             yield Gap(measure, yard, means[worst], day=worst)
+
+
+def blocks_with_the_gap(agreement: Agreement) -> list[str]:
+    """List the few blocks that make most of a gap in dwell, if they have far fewer than their share of the wagons."""
+    if DWELL not in agreement.differing:
+        return []
+    overall = agreement.overall[DWELL]
+    by_block = agreement.dwell_by_block
+    shares = {
+        block: one.difference * one.records / (overall.difference * overall.records) for block, one in by_block.items()
+    }
+    worst = sorted(shares, key=lambda block: -shares[block])[:_MOST_BLOCKS]
+    worst = [block for block in worst if shares[block] > _BLOCK_FACTOR * by_block[block].records / overall.records]
+    return worst if sum(shares[block] for block in worst) >= 1 / 2 else []
 
 
 def train_differences(agreement: Agreement) -> list[TrainDifference]:

@@ -2,13 +2,12 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from scenarios.errors import Place
 from scenarios.history import COMING, GOING, History, Irregularity, RecordedRun, RecordedWagons
 from scenarios.model import DAY, HOUR, LOCAL, Cut, Kind, Train
-from scenarios.next_trains import leaving_minute
 from scenarios.scenario import Scenario
 
 _NEAR_MINUTES = 12 * HOUR  # within which a record is of a timetabled run, and a wagon of a recorded one
@@ -25,6 +24,7 @@ class ActualRun:
     recorded: RecordedRun | None = None
     wagon_rows: list[RecordedWagons] = field(default_factory=list)
     brought: dict[str, int] | None = None
+    cancelled: bool = False
 
     @property
     def times(self) -> Mapping[str, float]:
@@ -44,10 +44,10 @@ def match(timetable: Scenario, plan: Mapping[str, str], history: History) -> Mat
     matcher = _RunMatcher(timetable, plan, history)
     matcher.match_runs()
     matcher.match_wagons()
-    runs = list(matcher.runs_that_ran())
-    for run in runs:
+    matcher.cancel_those_that_did_not_go()
+    for run in matcher.runs:
         matcher.complete(run)
-    return Matched([run for run in runs if _can_run(run)], matcher.irregularities)
+    return Matched([run for run in matcher.runs if _can_run(run)], matcher.irregularities)
 
 
 def nearest(minutes: Sequence[float], minute: float) -> int:
@@ -81,19 +81,25 @@ class _RunMatcher:
         self._timetable = timetable
         self._history = history
         yards = timetable.yards_by_run(plan)
-        self._runs = [
-            ActualRun(train, timetable.train_day[train.name], yards[train.name]) for train in timetable.trains
-        ]
+        self.runs = [ActualRun(train, timetable.train_day[train.name], yards[train.name]) for train in timetable.trains]
+        self._last_wagons: dict[str | None, float] = {}
+        for connection in timetable.connections:
+            comes = timetable.minutes.get(connection.inbound, 0.0)
+            self._last_wagons[connection.outbound] = max(comes, self._last_wagons.get(connection.outbound, comes))
         self._by_number: dict[str, list[ActualRun]] = defaultdict(list)
-        for run in sorted(self._runs, key=self._due):
+        for run in sorted(self.runs, key=self._due):
             self._by_number[run.train.number].append(run)
         self._due_minutes = {number: list(map(self._due, runs)) for number, runs in self._by_number.items()}
         self._blocks = {cut.block for train in timetable.trains for cut in train.takes} | {LOCAL}
         self._blocks_taken: dict[str, dict[str, None]] = defaultdict(dict)  # by numbers that the timetable lacks
 
     def _due(self, run: ActualRun) -> float:
-        minute = self._timetable.minutes.get(run.train.name)
-        return leaving_minute(run.train, run.day, None) if minute is None else minute
+        """Return a run's minute. An outbound train with none leaves a connection time after its last wagons came."""
+        timetable = self._timetable
+        name = run.train.name
+        if name in timetable.minutes:
+            return timetable.minutes[name]
+        return self._last_wagons.get(name, run.day * DAY) + timetable.min_connection_minutes
 
     def match_runs(self) -> None:
         """Match the nearest first, so that a late run cannot take the place of the next day's."""
@@ -162,12 +168,12 @@ class _RunMatcher:
         else:
             train = Train(name, recorded.train, _kind_of(recorded), minute=minute)
             yard = self._timetable.yards[0].name
-        self._runs.append(ActualRun(train, int(minute // DAY), yard, recorded))
+        self.runs.append(ActualRun(train, int(minute // DAY), yard, recorded))
 
     def match_wagons(self) -> None:
         """Give each row of wagons to the recorded run of its inbound train that came at about its time."""
         arrivals: dict[str, list[tuple[float, ActualRun]]] = defaultdict(list)
-        for run in self._runs:
+        for run in self.runs:
             if run.recorded and run.recorded.came:
                 arrivals[run.train.number].append((run.recorded.first_of(*COMING) or 0.0, run))
         for runs in arrivals.values():
@@ -192,27 +198,26 @@ class _RunMatcher:
             else:
                 run.wagon_rows.append(row)
 
-    def runs_that_ran(self) -> Iterator[ActualRun]:
-        """Leave out the runs that did not go.
+    def cancel_those_that_did_not_go(self) -> None:
+        """Cancel the timetable's runs that have no record, or one with no actual time.
 
         Having no record says so only on the recorded days, and where others of its kind and yard have one.
         """
-        recorded = [run for run in self._runs if run.recorded and (run.recorded.came or run.recorded.went)]
+        recorded = [run for run in self.runs if run.recorded and (run.recorded.came or run.recorded.went)]
         covered = {(run.train.kind, run.recorded and run.recorded.yard) for run in recorded}
         ran = {run.train.name for run in recorded}
-        for run in self._runs:
+        for run in self.runs:
             kind = run.train.kind
             is_covered = (kind, run.yard) in covered or (kind, None) in covered
             has_a_time = run.train.name in self._timetable.minutes or run.recorded is not None
-            if run.train.name in ran or not (is_covered and has_a_time and run.day in self._history.days):
-                yield run
-            else:
+            if run.train.name not in ran and is_covered and has_a_time and run.day in self._history.days:
+                run.cancelled = True
                 self._list("did_not_run", run.recorded.place if run.recorded else Place(""), run.train.name)
 
     def complete(self, run: ActualRun) -> None:
         """Give a run the yard, the planned departure and the wagons of its record."""
         recorded = run.recorded
-        if recorded is None:
+        if recorded is None or run.cancelled:
             return
         run.yard = recorded.yard or run.yard
         train = run.train

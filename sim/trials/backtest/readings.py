@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from scenarios.history import RecordedWagons
+from scenarios.hours import Span
 from scenarios.model import HOUR, LOCAL
 from sim.measures.journeys import ON_TIME_MINUTES
 from sim.replay import NEVER, Records
@@ -31,6 +32,7 @@ class Reading(NamedTuple):
     yard: str
     minute: float
     run: str
+    block: str = ""
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Readings:
 
     recorded: dict[str, list[Reading]] = field(default_factory=lambda: defaultdict(list))
     simulated: dict[str, list[Reading]] = field(default_factory=lambda: defaultdict(list))
+    stage_spans: dict[tuple[str, str], Span] = field(default_factory=dict)  # in the replay, by the run and the stage
 
     def add_pair(self, measure: str, recorded: Reading, simulated: float) -> None:
         self.recorded[measure].append(recorded)
@@ -50,8 +53,8 @@ class Readings:
 
 def readings_of(runs: Sequence[ActualRun], records: Records) -> Readings:
     """Read the recorded runs, and the same runs in a replay."""
-    readings = Readings()
     replayed = _Replayed(runs, records)
+    readings = Readings(stage_spans=replayed.stage_spans)
     for run in runs:
         if run.recorded:
             _read_arrival(run, replayed, readings)
@@ -69,16 +72,17 @@ class _Replayed:
         self.records = records
         self.incoming = {run.train: run for run in records.runs if run.kind == "inbound"}
         self.outgoing = {run.train: run for run in records.runs if not (run.is_incoming or run.part)}
-        self._hump_starts: dict[int, float] = {}
+        self.stage_spans: dict[tuple[str, str], Span] = {}
         for work in records.works:
-            if work.stage == "breakup":
-                self._hump_starts.setdefault(work.run, work.start)
+            key = (records.runs[work.run].train, work.stage)
+            start, _ = self.stage_spans.get(key, (work.start, NEVER))
+            self.stage_spans[key] = (start, work.end)
         self.groups: dict[str, list[Group]] = defaultdict(list)
         for group in records.groups:
             self.groups[records.runs[group.inbound].train].append(group)
 
         self._leavers: dict[str, list[ActualRun]] = defaultdict(list)
-        for run in sorted((run for run in runs if run.train.takes), key=self._leaves):
+        for run in sorted((run for run in runs if run.train.takes and not run.cancelled), key=self._leaves):
             self._leavers[run.train.number].append(run)
         self._leaving = {number: list(map(self._leaves, runs)) for number, runs in self._leavers.items()}
 
@@ -92,8 +96,8 @@ class _Replayed:
         return min(minute, self.records.end)
 
     def hump_time(self, name: str, event: str) -> float:
-        run = self.incoming[name]
-        return self.by_the_end(self._hump_starts.get(run.id, NEVER) if event == "breakup_start" else run.done)
+        start, _ = self.stage_spans.get((name, "breakup"), (NEVER, NEVER))
+        return self.by_the_end(start if event == "breakup_start" else self.incoming[name].done)
 
     def leaver_of(self, row: RecordedWagons) -> ActualRun | None:
         """Return the run that some wagons left on by the records."""
@@ -154,7 +158,7 @@ def _read_dwell(
 
     def add(side: Mapping[str, list[Reading]], measure: str, since: float, left: list[tuple[float, float]]) -> None:
         for minute, wagons in left:
-            side[measure].append(Reading((minute - since) / HOUR, wagons, run.yard, arrival, name))
+            side[measure].append(Reading((minute - since) / HOUR, wagons, run.yard, arrival, name, rows[0].block or ""))
 
     add(readings.recorded, DWELL, arrival if "actual_arrival" in run.times else rows[0].arrival or 0.0, departures)
     add(readings.simulated, DWELL, arrival, simulated)

@@ -83,7 +83,7 @@ def run_backtest(
         cause = "the records have nothing to compare on the days between the first and the last"
         hint = "Give actual_arrival with breakup_start, a stage's start and end, or a wagons table."
         raise refusal(history.runs[0].place.file, cause, hint)
-    standstills = standstills_of(bench.runs, bench.hours, bench.timetable.period, history.days)
+    standstills = standstills_of(bench.runs, readings.stage_spans, bench.hours, bench.timetable.period, history.days)
     return Backtested(
         scenario=scenario,
         timetable=bench.timetable,
@@ -125,7 +125,7 @@ class _Bench:
                 timetable = timetable_of(scenario, self.history.first_date, days.stop)
             followed = range(max(0, days.start), days.stop)
             readings = readings_of(self.runs, replay_as_run(timetable, self.plan, self.runs, followed))
-        add_work_readings(readings, self.durations, scenario)
+        add_work_readings(readings, self.durations, scenario, self.hours)
         return readings
 
 

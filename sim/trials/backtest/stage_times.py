@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scenarios.hours import OpenHours
 from scenarios.model import WORKED_STAGES, Site
 from scenarios.scenario import Scenario
+from sim.replay import NEVER
 from sim.trials.backtest.agreement import WORK_MEASURES
 from sim.trials.backtest.matching import ActualRun
 from sim.trials.backtest.readings import Reading, Readings
@@ -73,14 +74,19 @@ def _wagons(run: ActualRun, stage: str, scenario: Scenario) -> int:
 
 
 def add_work_readings(
-    readings: Readings, durations: Mapping[tuple[str, str], list[Duration]], scenario: Scenario
+    readings: Readings,
+    durations: Mapping[tuple[str, str], list[Duration]],
+    scenario: Scenario,
+    hours: Mapping[Site, OpenHours],
 ) -> None:
-    """Set each recorded duration beside the scenario's work time for so many wagons."""
+    """Set each recorded duration beside the replay's or, without one, the scenario's time for so many wagons."""
     for (yard, stage), of_stage in durations.items():
         time = work_time(scenario, yard, stage)
         for duration in of_stage:
+            start, end = readings.stage_spans.get((duration.run, stage), (NEVER, NEVER))
+            simulated = hours[yard, stage].open_minutes(start, end) if end < NEVER else time.minutes(duration.wagons)
             recorded = Reading(duration.minutes, 1, yard, duration.start, duration.run)
-            readings.add_pair(WORK_MEASURES[stage], recorded, time.minutes(duration.wagons))
+            readings.add_pair(WORK_MEASURES[stage], recorded, simulated)
 
 
 def fit_stage(scenario: Scenario, yard: str, stage: str, durations: Sequence[Duration]) -> StageFit:

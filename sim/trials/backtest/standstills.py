@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.hours import OpenHours
+from scenarios.hours import OpenHours, Span
 from scenarios.model import DAY, HOUR, WEEK_DAYS, Closure, Site
 from scenarios.period import Period
 from sim.trials.backtest.matching import ActualRun
@@ -36,19 +36,27 @@ class Standstill(NamedTuple):
 
 
 class _StageStart(NamedTuple):
-    """When a train was ready for a stage, and when its work began."""
+    """When a train was ready for a stage, and when its work began by the records and in the replay."""
 
     ready: float
     start: float
+    start_in_replay: float
 
 
 def standstills_of(
-    runs: Sequence[ActualRun], hours: Mapping[Site, OpenHours], period: Period, days: range
+    runs: Sequence[ActualRun],
+    replayed: Mapping[tuple[str, str], Span],
+    hours: Mapping[Site, OpenHours],
+    period: Period,
+    days: range,
 ) -> list[Standstill]:
-    """Find what recurs every day, and then what recurs on one weekday. `hours` are those in which work is planned."""
+    """Find what recurs every day, and then what recurs on one weekday.
+
+    `replayed` has the span of each run's stage in the replay, and `hours` are those in which work is planned.
+    """
     found = []
     for (yard, stage), stage_runs in _runs_by_site(runs).items():
-        starts = _starts(stage, stage_runs)
+        starts = _starts(stage, stage_runs, replayed)
         works = [run.times.get(f"{stage}_end", 0.0) - run.times[f"{stage}_start"] for run in stage_runs]
         shortest = _SHORTEST_MINUTES + max(0.0, median(works))
         explained = hours[yard, stage]
@@ -76,14 +84,15 @@ def _runs_by_site(runs: Sequence[ActualRun]) -> dict[tuple[str, str], list[Actua
     return by_site
 
 
-def _starts(stage: str, runs: Sequence[ActualRun]) -> list[_StageStart]:
+def _starts(stage: str, runs: Sequence[ActualRun], replayed: Mapping[tuple[str, str], Span]) -> list[_StageStart]:
     """Return when each run was ready, allowing for the time that trains with no queue take to get there."""
     starts = []
     for run in runs:
         since = next(run.times[name] for name in _READY[stage] if name in run.times)
-        starts.append(_StageStart(since, run.times[f"{stage}_start"]))
-    unqueued = float(np.quantile([start - since for since, start in starts], _UNQUEUED_SHARE))
-    return [_StageStart(since + unqueued, start) for since, start in starts]
+        in_replay, _ = replayed.get((run.train.name, stage), (since, since))
+        starts.append(_StageStart(since, run.times[f"{stage}_start"], in_replay))
+    unqueued = float(np.quantile([one.start - one.ready for one in starts], _UNQUEUED_SHARE))
+    return [one._replace(ready=one.ready + unqueued) for one in starts]
 
 
 def _pauses(starts: Sequence[_StageStart], cycle: int, shortest: float) -> Iterator[tuple[float, float]]:
@@ -95,12 +104,12 @@ def _pauses(starts: Sequence[_StageStart], cycle: int, shortest: float) -> Itera
 
 
 def _kept_waiting(starts: Sequence[_StageStart], pause: tuple[float, float], cycle: int, hours: OpenHours) -> set[int]:
-    """Return the cycles in which a train was ready in a pause, while the stage was planned to be open."""
+    """Return the cycles in which a train waited out a pause, although the stage was open and the replay took it."""
     start, end = pause
     cycles = set()
     for one in starts:
         number = int((one.start - end) // cycle)  # of the last pause before its work began
-        waited_from = max(one.ready, start + number * cycle)
+        waited_from = max(one.ready, one.start_in_replay, start + number * cycle)
         until = end + number * cycle
         is_unexplained = hours.open_minutes(until - _KEPT_WAITING_MINUTES, until) > _KEPT_WAITING_MINUTES / 2
         if until - waited_from >= _KEPT_WAITING_MINUTES and is_unexplained:
