@@ -1,15 +1,20 @@
 """Measures and explanations, each on a day small enough to work by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from helpers import SHIFTS, TWO_YARDS, build, check, finding, leaves, starts
+from helpers import SHIFTS, TWO_YARDS, build, check, finding, leaves, operations, stage, starts
 
 import sim
 from scenarios.hours import OpenHours
 from sim.measures.growing_queues import rises_day_by_day, rises_week_by_week
 from sim.measures.steady_state import find_steady_state
+from sim.replay import Schedule, replay
 from sim.replay.profiles import BACKWARD, FORWARD, Demand, Profile, book_work, open_profile
+from sim.replay.schedule import Past
 from sim.trials.disturbances.logged import _intraclass_correlation, _same_day_share
+from sim.verdict.on_paper import cost_gap
 
 
 def test_the_relief_of_a_hump_counts_its_trips():
@@ -156,3 +161,36 @@ def test_the_intraclass_correlation_is_that_of_the_analysis_of_variance():
     values, days = np.array([0.0, 2, 4, 6]), np.array([0, 0, 1, 1])
     assert _intraclass_correlation(values, days) == pytest.approx(7 / 9)
     assert _same_day_share(values, days) == pytest.approx((7 / 8) ** 0.5)
+
+
+def test_a_stage_s_mean_wait_is_over_the_trains_that_came_to_it():
+    # F1 and F2 are called together, so one waits 25 minutes for makeup. The through train is not made up.
+    result = check(
+        trains="R1,inbound,w,,08:00 / F1,outbound,,e / F2,outbound,,e / T,through,w,e,15:00",
+        consists="R1,x,10 / R1,y,10 / F1,x,10 / F2,y,10",
+    )
+    assert stage(result, "A", "makeup")["mean_wait_minutes"] == 12.5
+
+
+@pytest.mark.parametrize(("metered", "rehumped", "is_blamed"), [(120, 5, True), (120, 0, False), (80, 5, False)])
+def test_rehumping_is_blamed_for_a_cost_gap_only_if_it_could_be_the_cause(metered, rehumped, is_blamed):
+    estimate = replace(check().estimated_cost, breakup=100.0)
+    (gap,) = cost_gap(estimate, metered, 0.0, rehumped)
+    assert (gap.cause is not None) == is_blamed
+
+
+def test_transfer_settings_are_assumed_only_where_yards_are_linked():
+    assert "transfer_wait_minutes" in " ".join(check(TWO_YARDS).to_dict()["assumptions"])
+    assert "transfer_wait_minutes" not in " ".join(check().to_dict()["assumptions"])
+
+
+def test_a_train_that_is_moved_at_now_is_called_for_its_new_yard():
+    # F1 needs 40 minutes at A, but 215 at B, so there it must be called before A would call it.
+    tables = {
+        "approaches": "yard,direction / A,w / A,e / B,w / B,e",
+        "operations": operations("A", "B").replace("B,makeup,1,25", "B,makeup,1,200"),
+        "trains": "R1,inbound,w,,08:00 / F1,outbound,,e,15:00",
+    }
+    past = Past({"R1": "A", "F1": "A"}, now=60, warmup_days=3)
+    records = replay(Schedule(build(TWO_YARDS, **tables), {"R1": "B", "F1": "B"}, 3, past=past))
+    assert [(run.yard, run.done) for run in records.runs if (run.train, run.day) == ("F1", 0)] == [("B", 900)]

@@ -135,6 +135,9 @@ def test_every_figure_is_a_call_and_every_result_displays(tmp_path):
         "frontier": hardened,
         "resources": check(resources="resource,works,count / gang,arrival,1"),
     }
+    sources |= dict.fromkeys(
+        ("agreement", "by_day", "by_hour"), sim.backtest(scenarios.load("river-junction"), "records")
+    )
     for name in figures.__all__:
         assert len(drawn_text(getattr(figures, name)(sources.get(name, test.undisturbed), lang="zh"))) > 3
     for result in (test.undisturbed, test, comparison, hardened):
