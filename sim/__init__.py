@@ -4,6 +4,7 @@ from optimizer.planning import NoPlanError
 from sim.backtesting import Backtest, backtest
 from sim.comparison import Comparison, compare
 from sim.hardening import Hardening, harden
+from sim.questions import Rostering, SlotRanking, roster, slot
 from sim.stress_test import StressTest, stress
 from sim.trials.disturbances.disturbance import Disturbance, Outage
 from sim.trials.replication import WorkerError
@@ -19,6 +20,8 @@ __all__ = [
     "Hardening",
     "NoPlanError",
     "Outage",
+    "Rostering",
+    "SlotRanking",
     "StressTest",
     "Validation",
     "WorkerError",
@@ -26,6 +29,8 @@ __all__ = [
     "backtest",
     "compare",
     "harden",
+    "roster",
+    "slot",
     "stress",
     "validate",
 ]

@@ -16,7 +16,7 @@ Kind = TypeVar("Kind", bound=Facts)
 
 
 class Result(Generic[Kind]):
-    """What the results of `validate`, `backtest`, `stress`, `compare` and `harden` all have. Each shows in Jupyter.
+    """What the results of all the calls of `sim` have. Each displays itself in Jupyter.
 
     Attributes:
         scenario: The scenario, or the first of those that were compared.

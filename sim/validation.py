@@ -11,8 +11,9 @@ from scenarios.scenario import Scenario
 from scenarios.tables.checking import checked
 from scenarios.tables.plans import PlanLike
 from sim.result import Result
+from sim.trials.advice.actions import today_of
 from sim.trials.advice.advising import advise_on_verdict
-from sim.trials.advice.tried import Advised, advice_of, recovery_of
+from sim.trials.advice.tried import Advised, advice_of, recovery_of, today_in
 from sim.trials.disturbances.disturbance import Disturbance, Outage
 from sim.trials.today import judge_today, recovery
 from sim.trials.workers import Workers
@@ -50,7 +51,7 @@ def validate(
         seed: Fixes TSCOP's plan and the disturbed days.
         bound_seconds: The time allowed for finding the optimum that the cost is set against. 0 skips that.
         plan_seconds: The time allowed for making a plan.
-        mend: Whether to try moves of trains and remedies for a plan that does not pass. The verdict is the same.
+        mend: Whether to try advice for a plan that does not pass, and actions for trouble. The verdict is the same.
         odds: Whether to add a short stress test under the default deviation. The verdict is the same.
         workers: The processes for that test. None means one for each core.
         scheduler: The address of a Dask scheduler to run it on instead.
@@ -85,8 +86,9 @@ def validate(
     with pool:
         advice = advise_on_verdict(judgement, trouble, claimed_cost, mend, pool if odds else None)
     normal = recovery(judgement, trouble)
+    today = today_of(judgement, trouble, with_actions=mend)
     stated = tuple(trouble.describe_trouble(scenario))
-    return Validation(Advised(**vars(judgement), advice=advice, recovery=normal, trouble=stated))
+    return Validation(Advised(**vars(judgement), advice=advice, recovery=normal, trouble=stated, today=today))
 
 
 class Validation(Result[Judgement]):
@@ -108,6 +110,7 @@ class Validation(Result[Judgement]):
         mend: The moves of trains that were tried and help, or None.
         remedies: The changes to the scenario that were tried and help.
         recovery: When all is back to normal, or None if no trouble was stated.
+        today: What the stated trouble changes, with the actions that help, or None if neither it nor `now` was stated.
         partial: Whether Ctrl-C cut the odds or the advice short.
         stages: A DataFrame of each stage's capacity, load, utilization and waits.
         departures: A DataFrame of each train that leaves.
@@ -133,6 +136,7 @@ class Validation(Result[Judgement]):
         self.hold_probability = advice.hold_probability
         self.partial = advice.partial
         self.recovery = recovery_of(facts)
+        self.today = today_in(facts)
 
     def __repr__(self) -> str:
         codes = ", ".join(dict.fromkeys(finding.code for finding in self.findings)) or "no findings"

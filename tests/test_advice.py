@@ -9,11 +9,13 @@ import pytest
 from helpers import CASES, TWO_YARDS, build, codes, finding, flat, run, run_json
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from terminals import add_railway, random_plan, random_tables, tight_tables
+from terminals import add_railway, add_working, random_plan, random_tables, tight_tables
 
 import optimizer
 import scenarios
 import sim
+from scenarios.files.times import parse_moment, write_moment
+from scenarios.files.weekdays import parse_days, write_days
 from scenarios.model import STAGES
 from sim.report.views import view_of
 from sim.trials.advice import advising
@@ -45,10 +47,24 @@ def applied(tables, changes):
             "operations": {"yard": change["yard"], "stage": change["stage"], "step": change["name"]},
             "resources": {"resource": change["name"], "start": change.get("start")},
             "trains": {"train": change["name"]},
+            "trips": {"trip": change["name"]},
         }[table]
-        for row in tables[table]:
+        if column == "time":
+            wanted["time"] = change["old"]
+        for row in list(tables[table]):
             blanks = {"step": row.get("stage"), "start": "00:00"}
             if all((row.get(key) or blanks.get(key)) == value for key, value in wanted.items()):
+                days = set(parse_days(row.get("days") or "daily"))
+                if table == "resources" and change["days"]:  # a single shift gets a row of its own
+                    own = set(parse_days(change["days"]))
+                    if not own <= days:
+                        continue
+                    if days - own:
+                        tables[table].append(row | {"days": write_days(sorted(days - own))})
+                    row["days"] = change["days"]
+                if table == "trips" and row.get("arrival_time") and column == "time":
+                    arrives = parse_moment(row["arrival_time"], None).minute + change["minutes"]
+                    row["arrival_time"] = write_moment(arrives % 1440, None)
                 assert row[column] == change["old"]
                 row[column] = change["new"]
     return tables
@@ -60,6 +76,10 @@ def random_case(seed):
         return tight_tables(rng)
     tables = random_tables(rng)
     tables = add_railway(tables, rng) if seed % 3 == 1 else tables
+    if seed % 2:
+        tables = add_working(tables, rng)
+        for number, trip in enumerate(tables["trips"]):
+            trip["trip"] = f"t{number}"
     return tables, random_plan(scenarios.from_tables(tables), rng)
 
 

@@ -138,6 +138,8 @@ def test_every_figure_is_a_call_and_every_result_displays(tmp_path):
     sources |= dict.fromkeys(
         ("agreement", "by_day", "by_hour"), sim.backtest(scenarios.load("river-junction"), "records")
     )
+    sources["slots"] = sim.slot(scenario, plan, train="F1", between=("12:00", "13:00"), **few)
+    sources["roster"] = sim.roster(sources["resources"].scenario, **few)
     for name in figures.__all__:
         assert len(drawn_text(getattr(figures, name)(sources.get(name, test.undisturbed), lang="zh"))) > 3
     for result in (test.undisturbed, test, comparison, hardened):

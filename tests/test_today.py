@@ -44,7 +44,7 @@ def test_it_strikes_the_planning_day_only_and_may_last_into_the_next():
     result = today(late={"R2": 180})
     assert result.service.missed_wagons == 20
     assert result.departures.set_index("train").wagons["F1"] == 30  # none from yesterday's R2
-    assert "back to normal at 11:00 on day +1" in view_of(result.facts).sentences[1].say()
+    assert "back to normal at 11:00 on day +1" in view_of(result.facts).sentences[2].say()
 
 
 def test_a_cancelled_train_brings_or_takes_nothing():

@@ -34,16 +34,20 @@ def save(scenario: Scenario, path: str | Path, plans: Iterable[Plan] = (), about
     check_new(path)
     if scenario.laying:
         raise refusal(path, "the scenario is a timetable laid over dates", "Save the repeating one.")
-    sheets = tabulate(checked(scenario))
     if workbook:
-        sheets |= {re.sub(r"[][:*?/\\']", "_", f"plan {plan.name}")[:31]: plan_sheet(plan) for plan in plans}
+        sheets = workbook_sheets(checked(scenario), plans)
         if about:
             sheets["about"] = Sheet(["about"], [[" ".join(text.split())] for text in about.split("\n\n")])
         write_files({path: workbook_bytes(sheets)})
         return
-    files = {path / f"{name}.csv": csv_bytes(sheet) for name, sheet in sheets.items()}
+    files = {path / f"{name}.csv": csv_bytes(sheet) for name, sheet in tabulate(checked(scenario)).items()}
     files |= {path / "plans" / f"{plan.name}.csv": csv_bytes(plan_sheet(plan)) for plan in plans}
     write_files(files | ({path / "README.md": about.encode()} if about else {}))
+
+
+def workbook_sheets(scenario: Scenario, plans: Iterable[Plan]) -> dict[str, Sheet]:
+    of_plans = {re.sub(r"[][:*?/\\']", "_", f"plan {plan.name}")[:31]: plan_sheet(plan) for plan in plans}
+    return tabulate(scenario) | of_plans
 
 
 def check_new(path: Path) -> None:

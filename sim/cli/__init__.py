@@ -1,6 +1,6 @@
 """The yardcheck command. It parses and prints; the work is done elsewhere."""
 
-from sim.cli import backtest_command, commands, trial_commands
+from sim.cli import backtest_command, commands, question_commands, trial_commands
 from sim.cli.common import app
 from sim.cli.options import with_groups
 from sim.cli.streams import forgiving_encodings
@@ -12,6 +12,8 @@ for command in (
     trial_commands.stress,
     trial_commands.compare,
     trial_commands.harden,
+    question_commands.roster,
+    question_commands.slot,
     commands.init,
     commands.generate,
 ):

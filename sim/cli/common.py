@@ -162,6 +162,10 @@ def present(result: Result[Any], as_json: bool, lang: str, out: Path | None) -> 
         print_json(result.to_dict())
     elif page:
         printer.line(Phrase("summary.report", path=page))
+    if page and not as_json and getattr(result, "remedies", None):
+        from sim.report.folder import REMEDIED
+
+        printer.line(Phrase("tried.remedied", path=page.with_name(REMEDIED)))
     if not as_json and getattr(result, "mend", None):
         printer.line(Phrase("tried.saved", path=page.with_name("mended_plan.csv")) if page else Phrase("tried.unsaved"))
 

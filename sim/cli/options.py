@@ -116,7 +116,7 @@ class Trouble:
         for train, minutes in map(_lateness, self.late or ()):
             if late.setdefault(train, minutes) != minutes:
                 raise refusal("--late", f"{quote(train)} is given two delays", "State it once.")
-        outages = [_outage(text) for text in self.outages or ()]
+        outages = [read_outage(text) for text in self.outages or ()]
         return {"late": late, "cancel": self.cancel or (), "outages": outages, "now": self.now}
 
 
@@ -127,7 +127,7 @@ def _lateness(text: str) -> tuple[str, float]:
     return train.strip(), float(minutes)
 
 
-def _outage(text: str) -> sim.Outage:
+def read_outage(text: str) -> sim.Outage:
     match = _OUTAGE.fullmatch(text)
     if match is None:
         hint = "Write YARD:STAGE:MINUTES, and @TIME for a fixed start, as in II:breakup:120@08:00."

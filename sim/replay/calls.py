@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -32,16 +32,23 @@ class ExpectedTimes(NamedTuple):
 class Calls:
     """Decides when each outbound train is called, and which wagons it gets.
 
-    `start_train` is given a train's gathering at its call. Only `review` calls a train.
+    `start_train` is given a train's gathering at its call. `holds` lets single runs wait longer for their wagons.
+    Only `review` calls a train.
     """
 
     def __init__(
-        self, env: Environment, records: Records, schedule: Schedule, start_train: Callable[[Gathering], None]
+        self,
+        env: Environment,
+        records: Records,
+        schedule: Schedule,
+        start_train: Callable[[Gathering], None],
+        holds: Mapping[tuple[str, int], float],
     ) -> None:
         self._env = env
         self._records = records
         self._schedule = schedule
         self._start_train = start_train
+        self._holds = holds
         self._gatherings: dict[tuple[str, int], Gathering] = {}  # by train and day
         self._missed: dict[tuple[str, str], list[Group]] = defaultdict(list)  # by yard and block
         self._loans = Loans(schedule, self.gathering, self._split)
@@ -219,7 +226,8 @@ class Calls:
         wagons = self._expected_length(gathering) if self._missed else itinerary.wagons
         times = schedule.call_times(itinerary, wagons)
         if gathering.awaited:
-            return midnight + times.cut_off + on_grid(settings.max_hold_minutes) + GRACE_MINUTES
+            ordered_hold = self._holds.get((itinerary.train, gathering.day), 0.0)
+            return midnight + times.cut_off + on_grid(settings.max_hold_minutes) + ordered_hold + GRACE_MINUTES
         minute = max(self._env.now, midnight + times.call)
         if times.is_brought_forward or schedule.is_open_for(itinerary, minute, times.makeup_minutes):
             return minute

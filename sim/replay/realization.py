@@ -22,6 +22,15 @@ class WorkFactors(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Orders:
+    """What is ordered for single runs, each known by its train and its day."""
+
+    holds: Mapping[tuple[str, int], float] = field(default_factory=dict)  # further minutes to wait for booked wagons
+    yards: Mapping[tuple[str, int], str] = field(default_factory=dict)  # to which inbound runs are sent instead
+    urgent: Span | None = None  # in which trains are humped by urgency
+
+
+@dataclass(frozen=True)
 class Realization:
     """What differs from the timetable in one replay. None means as timetabled.
 
@@ -37,3 +46,4 @@ class Realization:
     bowl_limit_exempt: frozenset[tuple[str, int]] = frozenset()  # trains and days humped even into a full bowl
     baseline: "Realization | None" = None  # the same without its outages and known trouble, if it has any
     trouble_ends: float = 0.0  # the minute by which those are over
+    orders: Orders = field(default_factory=Orders)

@@ -64,7 +64,8 @@ class Terminal:
             Process(self._change_plan(planned, planned.past.now))
 
         dispatcher = Dispatcher(self.env, self.records, schedule.roster)
-        self._urgency = Urgency(schedule) if scenario.settings.hump_order == "urgency" else None
+        urgent = (-NEVER, NEVER) if scenario.settings.hump_order == "urgency" else realization.orders.urgent
+        self._urgency = Urgency(schedule, urgent) if urgent else None
         self.yards = {
             yard.name: YardResources(
                 self.env,
@@ -77,7 +78,7 @@ class Terminal:
             )
             for yard in scenario.yards
         }
-        self.calls = Calls(self.env, self.records, schedule, self._start_outbound)
+        self.calls = Calls(self.env, self.records, schedule, self._start_outbound, realization.orders.holds)
         self._transfers = self._transfer_service(dispatcher)
         self._sorts_by_train = scenario.settings.bowl_sorting == "train"
         self._bowls = {
@@ -128,6 +129,8 @@ class Terminal:
     def inbound(self, itinerary: Itinerary, repeat: int, parent: Run | None = None) -> Activity:
         """Record an inbound train's arrival, and return its process."""
         run = self._arrive(itinerary, repeat, parent)
+        if yards := self.realization.orders.yards:
+            run.yard = yards.get((run.train, run.day), run.yard)
         groups = self._unload(itinerary, run, repeat)
         return self._inspect_and_hump(run, groups, self._work_factors(itinerary, repeat))
 

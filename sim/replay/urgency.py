@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from scenarios.hours import on_grid
+from scenarios.hours import Span, on_grid
 from scenarios.model import DAY, HOUR
 from scenarios.tolerances import MINUTE_TOLERANCE
 from sim.replay.dispatched import QueueDiscipline
@@ -14,7 +14,8 @@ from sim.replay.schedule import Schedule
 class Urgency:
     """The deadlines of the runs that wait for breakup, and the earliest-deadline-first discipline that uses them."""
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, schedule: Schedule, in_force: Span) -> None:
+        self._since, self._until = in_force
         self._schedule = schedule
         self._scenario = schedule.scenario
         self._groups: dict[int, Iterable[Group]] = {}
@@ -28,6 +29,8 @@ class Urgency:
         """Return the discipline for one step of breakup. Trains with no deadline left go last, in order of coming."""
 
         def choose(runs: Sequence[Run], now: float) -> int:
+            if not self._since <= now <= self._until:
+                return 0
             deadlines = [self._next_deadline(run, step, now) for run in runs]
             return deadlines.index(min(deadlines))
 

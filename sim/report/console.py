@@ -32,10 +32,12 @@ class Printer:
         label = Text(f" {self._say(view.label).upper()} ", f"bold reverse {_COLOURS[view.tone]}")
         self._console.print(Text.assemble(label, " ", (self._say(view.headline), "bold")))
         self._paragraph([view.subject], "dim")
-        self._paragraph([*view.sentences, *view.remarks])
+        self._paragraph(view.sentences if view.is_about_today else [*view.sentences, *view.remarks])
         for sentence in view.tried:
             self._paragraph([sentence], "cyan")
         self._paragraph(view.how, "dim")
+        if view.is_about_today:
+            self._paragraph(view.remarks)
         said = view.advice and view.advice.key.startswith("summary.") and any(part.findings for part in view.brief)
         if view.advice and not said:
             self._paragraph([view.advice])

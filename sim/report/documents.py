@@ -4,18 +4,20 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-from scenarios.files.weekdays import write_days
 from scenarios.scenario import Scenario
 from sim.measures.staffing import shift_times
 from sim.report.backtest_document import backtest_document
 from sim.report.facts import Facts, input_digest
 from sim.report.sheets import sheets_of
 from sim.report.sheets.making import tidy
-from sim.trials.advice.tried import Advice, Change, Tried, advice_of, recovery_of
+from sim.trials.advice.actions import Today
+from sim.trials.advice.tried import Advice, Change, Tried, advice_of, recovery_of, today_in
 from sim.trials.backtest.run import Backtested
 from sim.trials.comparison import Compared
 from sim.trials.growth import Growth
 from sim.trials.hardening import Hardened
+from sim.trials.rostering import Rostered
+from sim.trials.slots import Slotted
 from sim.trials.stress import Stressed
 from sim.trials.today import Recovery
 from sim.verdict.judgement import Judgement
@@ -56,6 +58,10 @@ def document_of(facts: Facts) -> Document:
             figures = _comparison(facts, rows)
         case Backtested():
             figures = backtest_document(facts, rows("work_times") if facts.fit else [], rows("irregularities"))
+        case Slotted():
+            figures = _slots(facts)
+        case Rostered():
+            figures = _roster(facts, rows)
         case Hardened():
             figures = _hardening(facts, rows)
     return dict(tidy(figures)) | {
@@ -79,6 +85,7 @@ def _judgement(day: Judgement, rows: _RowsOf) -> Document:
         "replications": advice.replications if advice.hold_probability else None,
         "partial": advice.partial,
         "back_to_normal": _recovery(day.scenario, recovery_of(day)),
+        "today": _today(day.scenario, today_in(day)),
         **_advice(advice, day.scenario),
         **{name: rows(name) for name in _IN_JUDGEMENT},
         "cost": {
@@ -98,6 +105,45 @@ def _recovery(scenario: Scenario, recovery: Recovery | None) -> Document | None:
         return None
     time = None if recovery.minute is None else when(scenario, recovery.minute).say()
     return {"minute": recovery.minute, "time": time, "trains_affected": recovery.trains}
+
+
+def _today(scenario: Scenario, today: Today | None) -> Document | None:
+    if today is None:
+        return None
+
+    def timed(row: Document) -> Document:
+        return row | {"time": None if row["minute"] is None else when(scenario, row["minute"]).say()}
+
+    return {
+        "late_trains": [timed(train._asdict()) for train in today.late_trains],
+        "missed_wagons": today.missed_wagons,
+        "misses": [timed(miss._asdict()) for miss in today.misses],
+        "actions": [a._asdict() | {"delayed": [timed(train._asdict()) for train in a.delayed]} for a in today.actions],
+    }
+
+
+def _slots(result: Slotted) -> Document:
+    return {
+        "slots": [slot._asdict() | {"hold_probability": slot.hold_probability._asdict()} for slot in result.slots],
+        "step_minutes": result.step_minutes,
+        "replications": result.replications,
+        "partial": result.partial,
+    }
+
+
+def _roster(result: Rostered, rows: _RowsOf) -> Document:
+    return {
+        "reached": result.reached,
+        "target": result.target,
+        "hours": result.hours,
+        "hours_before": result.hours_before,
+        "verdict": result.verdict,
+        "hold_probability": result.hold_probability._asdict(),
+        "hold_probability_before": result.hold_probability_before._asdict(),
+        "replications": result.replications,
+        "rosters_tried": result.rosters_tried,
+        "shifts": rows("shifts"),
+    }
 
 
 def _growth(growth: Growth, rows: _RowsOf) -> Document:
@@ -128,6 +174,11 @@ def _advice(advice: Advice, scenario: Scenario) -> Document:
                 {"code": f.code, "severity": f.severity, "yard": f.yard, "stage": f.stage} for f in tried.findings
             ],
             "transit_dwell_hours": tried.transit_dwell_hours,
+            "missed_wagons": tried.missed_wagons,
+            "transfer_wagons": tried.transfer_wagons,
+            "wagons_a_day_later": tried.wagons_a_day_later,
+            "added_hours": tried.added_hours,
+            "rank": advice.offers.index(tried) + 1,
             "hold_probability": chance and chance._asdict(),
             "replications": advice.replications if chance else None,
         }
@@ -135,10 +186,8 @@ def _advice(advice: Advice, scenario: Scenario) -> Document:
     def cell(change: Change) -> Document:
         found = {name: value for name, value in change._asdict().items() if name != "rows"}
         if change.table == "resources":
-            shift = scenario.resources[change.rows[0]]
-            found |= dict(zip(("start", "end"), shift_times(scenario, shift), strict=True)) | {
-                "days": write_days(shift.days)
-            }
+            shift = scenario.pattern.resources[change.rows[0]]
+            found |= dict(zip(("start", "end"), shift_times(scenario, shift), strict=True))
         return found
 
     mend = advice.mend

@@ -6,10 +6,12 @@ from typing import Protocol, TypeVar
 from sim.trials.backtest.run import Backtested
 from sim.trials.comparison import Compared
 from sim.trials.hardening import Hardened
+from sim.trials.rostering import Rostered
+from sim.trials.slots import Slotted
 from sim.trials.stress import Stressed
 from sim.verdict.judgement import Judgement
 
-Facts = Judgement | Stressed | Compared | Hardened | Backtested
+Facts = Judgement | Stressed | Compared | Hardened | Backtested | Slotted | Rostered
 Carried = TypeVar("Carried", covariant=True)
 
 

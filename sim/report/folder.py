@@ -6,16 +6,21 @@ from pathlib import Path
 from scenarios.errors import printable, refusal
 from scenarios.files.replacing import Ledger
 from scenarios.files.writing import Sheet, csv_bytes, workbook_bytes
+from scenarios.tables.writer import workbook_sheets
 from sim.report.facts import Facts
 from sim.report.legacy_report import legacy_files
 from sim.report.sheets import sheets_of
 from sim.report.views import View, view_of
 from sim.report.views.parts import say
+from sim.trials.advice.parameters import changed
+from sim.trials.advice.tried import Advice, Tried, advice_of
+from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, catalogue
 
 MAX_SHEET_ROWS = 100_000  # a longer table is written as CSV only
 _FIRST = ("plan", "departures", "advice")
 _UNPRINTED = ("events", "hourly", "connections", "replications", "constraints")  # too long for paper
+REMEDIED = "remedied_scenario.xlsx"
 _PART = "report"
 _SHARES = ("utilization", "peak_utilization", "on_time_share", "share", "hold_probability", "break_chance", "strain")
 
@@ -46,8 +51,24 @@ def write_report(result: Facts, folder: Path, lang: str) -> Path:
     files["report.xlsx"] = workbook_bytes(
         {"summary": summary} | {name: fitting[name] for name in order}, formats, _UNPRINTED
     )
+    if remedied := _remedied(result):
+        files[REMEDIED] = remedied
     ledger.write(_PART, files, whole=True)
     return folder / "report.html"
+
+
+def first_remedy(result: Facts) -> Tried | None:
+    advice = advice_of(result) if isinstance(result, Judgement) else getattr(result, "advice", Advice())
+    return next(iter(advice.remedies), None)
+
+
+def _remedied(result: Facts) -> bytes | None:
+    """Return a workbook of the scenario with the first remedy applied, and the plan that it is for."""
+    remedy = first_remedy(result)
+    if remedy is None:
+        return None
+    scenario = changed(result.scenario, remedy.changes).pattern
+    return workbook_bytes(workbook_sheets(scenario, [remedy.plan]))
 
 
 def _summary(view: View, too_long: list[str], lang: str) -> Sheet:

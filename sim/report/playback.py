@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from scenarios.model import DAY
+from scenarios.hours import Span
+from scenarios.model import DAY, WORKED_STAGES
 from scenarios.period import DatedPeriod, RepeatingWeek
 from scenarios.spaces import BOWL, SPACES
 from sim.measures.levels import bowl_levels
@@ -60,9 +61,10 @@ def playback_data(result: Judgement, lang: str) -> dict[str, Any]:
         lanes = [lanes_of(stay for stay in shown if stay.place == place) for place in PLACES]
         stays += [row(stay, number, i) for of_place in lanes for i, lane in enumerate(of_place) for stay in lane]
         limits = [measures.space_limit(yard, place) if place in SPACES else None for place in PLACES]
+        stops = list(_stops(result, yard, (first, last + 1), lang))
         bowl = {"minutes": [round(m, 3) for m in bowls[yard].minutes], "wagons": bowls[yard].values}
         room = {"bowl": bowl, "room": measures.space_limit(yard, BOWL)}
-        described.append({"name": yard, "lanes": list(map(len, lanes)), "limits": limits} | room)
+        described.append({"name": yard, "lanes": list(map(len, lanes)), "limits": limits, "stops": stops} | room)
     trips = [
         [
             yards.index(run.origin),
@@ -83,6 +85,18 @@ def playback_data(result: Judgement, lang: str) -> dict[str, Any]:
         "stays": stays,
         "trips": trips,
     }
+
+
+def _stops(result: Judgement, yard: str, span: Span, lang: str) -> Iterator[list[object]]:
+    """Yield a yard's closures and outages, each as [start, end, label]."""
+    records = result.measures.records
+    for stage in WORKED_STAGES:
+        planned = records.planned_hours[yard, stage]
+        stopped = records.hours[yard, stage].closed_spans(*span)
+        outages = [part for stop in stopped for part in planned.open_spans(*stop)]
+        for key, spans in (("playback.closure", planned.closed_spans(*span)), ("playback.outage", outages)):
+            label = Phrase(key, stage=Phrase(f"stage.{stage}")).say(lang)
+            yield from ([start, end, label] for start, end in spans)
 
 
 def _day_names(result: Judgement, days: range, lang: str) -> Iterator[str]:

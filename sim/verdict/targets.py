@@ -169,11 +169,16 @@ def _fate(late: Run) -> Phrase:
 
 
 def worst_miss(journeys: Journeys) -> WorstCase:
-    largest = max(journeys.missed, key=lambda group: group.wagons)
-    inbound = journeys.records.runs[largest.inbound]
     cause = causes.of_delay(journeys.replayed, journeys.missed)
+    by_size = sorted(journeys.missed, key=lambda group: -group.wagons)
+    largest = next((group for group in by_size if causes.of_delay(journeys.replayed, [group]) == cause), by_size[0])
+    inbound = journeys.records.runs[largest.inbound]
+    if largest.wagons < by_size[0].wagons:
+        key = "finding.worst_miss_of_cause"
+    else:
+        key = "finding.worst_miss"
     detail = Phrase(
-        "finding.worst_miss",
+        key,
         most=largest.wagons,
         inbound=inbound.train,
         outbound=largest.booked_train,

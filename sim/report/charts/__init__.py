@@ -3,6 +3,7 @@
 from sim.report.charts.backtest import agreement, by_day, by_hour
 from sim.report.charts.day_chart import day_chart
 from sim.report.charts.over_time import hourly_utilization, queues, resources, tracks
+from sim.report.charts.questions import roster, slots
 from sim.report.charts.totals import cost, dwell, stage_loads, transfers
 from sim.report.charts.trials import break_causes, delays, differences, distributions, frontier, growth, sweep
 
@@ -22,6 +23,8 @@ __all__ = [
     "hourly_utilization",
     "queues",
     "resources",
+    "roster",
+    "slots",
     "stage_loads",
     "sweep",
     "tracks",

@@ -18,6 +18,8 @@ growth = as_figure(charts.growth)
 hourly_utilization = as_figure(charts.hourly_utilization)
 queues = as_figure(charts.queues)
 resources = as_figure(charts.resources)
+roster = as_figure(charts.roster)
+slots = as_figure(charts.slots)
 stage_loads = as_figure(charts.stage_loads)
 sweep = as_figure(charts.sweep)
 tracks = as_figure(charts.tracks)
@@ -39,6 +41,8 @@ __all__ = [
     "hourly_utilization",
     "queues",
     "resources",
+    "roster",
+    "slots",
     "stage_loads",
     "sweep",
     "tracks",

@@ -35,6 +35,8 @@ _CHINESE_FONTS = (
 _RESULTS = {
     "Judgement": "Validation",
     "Stressed": "StressTest",
+    "Slotted": "SlotRanking",
+    "Rostered": "Rostering",
     "Backtested": "Backtest",
     "Compared": "Comparison",
     "Hardened": "Hardening",

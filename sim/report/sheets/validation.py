@@ -16,6 +16,7 @@ from sim.measures.events import event_log
 from sim.measures.staffing import shift_times
 from sim.measures.stages import StageFigures
 from sim.report.sheets.making import Sheets, sheet
+from sim.trials.advice.actions import Today
 from sim.trials.advice.tried import Advice
 from sim.verdict.judgement import Judgement
 from sim.wording import day_name, time_of, when
@@ -47,14 +48,18 @@ def of_judgement(day: Judgement) -> Sheets:
     }
 
 
-def of_advice(advice: Advice) -> Sheets:
+def of_advice(advice: Advice, scenario: Scenario) -> Sheets:
     """A row for each train to move and each cell to change. Rows with one number go together."""
     rows: list[tuple[object, ...]] = []
-    for number, tried in enumerate(filter(None, (advice.mend, *advice.remedies)), 1):
+    for number, tried in enumerate(advice.offers, 1):
         effect = (tried.verdict, tried.cost, tried.hold_probability and tried.hold_probability.mean)
-        rows += [(number, "plan", "yard", None, None, *move, *effect) for move in tried.moves]
-        rows += [(number, c.table, c.column, c.yard, c.stage, c.name, c.old, c.new, *effect) for c in tried.changes]
-    header = "advice table column yard stage name old new verdict cost hold_probability"
+        rows += [(number, "plan", "yard", None, None, *move, *effect, None, None, None, None) for move in tried.moves]
+        for change in tried.changes:
+            cell = (change.table, change.column, change.yard, change.stage, change.name, change.old, change.new)
+            is_a_shift = change.table == "resources"
+            times = shift_times(scenario, scenario.pattern.resources[change.rows[0]]) if is_a_shift else (None, None)
+            rows.append((number, *cell, *effect, *times, change.days, change.added_hours))
+    header = "advice table column yard stage name old new verdict cost hold_probability start end days added_hours"
     sheets: Sheets = {"advice": partial(sheet, header, rows)} if rows else {}
     return sheets | ({"mended_plan": partial(plan_sheet, advice.mend.plan)} if advice.mend else {})
 
@@ -159,3 +164,10 @@ def _events(day: Judgement) -> Sheet:
         for e in event_log(day.scenario, day.measures.records)
     ]
     return Sheet(["minute", "time", "train", "train_day", "yard", "event", "stage", "detail", "wagons"], rows)
+
+
+def of_today(today: Today | None) -> Sheets:
+    """A row for each action, the best first."""
+    if not (today and today.actions):
+        return {}
+    return {"actions": partial(sheet, "action train minutes yard missed_wagons late_minutes", today.actions)}

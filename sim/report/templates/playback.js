@@ -18,7 +18,8 @@
       return Array.from({ length: count }, () => add(node.querySelector(`[data-place=${place}]`), "yc-lane"));
     });
     const most = yard.room || yard.bowl.wagons.reduce((a, b) => Math.max(a, b), 1);
-    return { lanes, most, fill: node.querySelector(".yc-fill"), stock: node.querySelector("output") };
+    const stops = add(node.querySelector("b"), "yc-stops");
+    return { lanes, most, stops, fill: node.querySelector(".yc-fill"), stock: node.querySelector("output") };
   });
   const trips = data.trips.length ? add(scene, "yc-trips") : null;
 
@@ -46,7 +47,9 @@
       const lanes = yards[yard].lanes[place], wait = waits.find(([from, to]) => from <= minute && minute < to);
       chip(lanes[Math.min(lane, lanes.length - 1)], name, wagons, wait ? wait[2] : 0);
     }
-    data.yards.forEach(({ bowl, room }, i) => {
+    data.yards.forEach(({ bowl, room, stops }, i) => {
+      yards[i].stops.replaceChildren();
+      for (const [from, to, label] of stops) if (from <= minute && minute < to) add(yards[i].stops, "yc-stop", label);
       const after = bowl.minutes.findIndex(change => change > minute);
       const wagons = bowl.wagons[(after < 0 ? bowl.minutes.length : after) - 1];
       yards[i].fill.style.height = `${Math.min(100, (100 * wagons) / yards[i].most)}%`;

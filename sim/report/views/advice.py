@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from optimizer.move_limits import Move
+from scenarios.files.weekdays import parse_days
 from scenarios.scenario import Scenario
 from scenarios.tolerances import HALF_CENT
 from sim.measures.stoppages import Cause
@@ -14,17 +16,23 @@ from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, per_period, some, where
 
 _MOST_CHANGES = 6  # that one sentence lists
-_LONGER_DWELL_HOURS = 0.1  # from which a remedy's longer dwell is told: it is written to one decimal
+_LONGER_DWELL_HOURS = 0.1  # from which an offer's longer dwell is told: it is written to one decimal
 
 
 def tried_advice(advice: Advice, own: Judgement, fresh: bool = False) -> Iterator[Phrase]:
     """A sentence for each piece, and one on what else was tried. `own` is the plan that it is advice for."""
-    if mend := advice.mend:
-        yield Phrase("tried.mend", moves=_moves_to(mend.moves), effect=_effect(mend, advice, own, fresh))
-    for number, remedy in enumerate(advice.remedies):
-        changes = _joined(some([_change(own.scenario, change) for change in remedy.changes], _MOST_CHANGES))
-        key = "tried.or_remedy" if number or mend else "tried.remedy"
-        yield Phrase(key, changes=changes, effect=_effect(remedy, advice, own, fresh))
+    offers = advice.offers
+    if offers and offers[0].wagons_a_day_later:
+        yield Phrase("tried.only_at_a_price")
+    for number, offer in enumerate(offers):
+        effect = _effect(offer, advice, own, fresh)
+        if offer.moves:
+            yield Phrase("tried.or_mend" if number else "tried.mend", moves=_moves_to(offer.moves), effect=effect)
+        else:
+            changes = _joined(some([_change(own.scenario.pattern, change) for change in offer.changes], _MOST_CHANGES))
+            yield Phrase("tried.or_remedy" if number else "tried.remedy", changes=changes, effect=effect)
+    if advice.withheld:
+        yield Phrase("tried.withheld", count=advice.withheld)
     if advice.in_vain:
         things = [Phrase(f"parameter.{name}") for name in advice.in_vain]
         yield Phrase("tried.in_vain", things=things)
@@ -64,6 +72,8 @@ def _joined(items: Sequence[object], key: str = "word.and") -> object:
 
 
 def _change(scenario: Scenario, change: Change) -> Phrase:
+    if change.column == "time":
+        return Phrase(f"tried.time_in_{change.table}", name=change.name, old=change.old, new=change.new)
     old, new = (
         Phrase(f"parameter.{value}") if isinstance(value, str) else f"{value:,.10g}"
         for value in (change.old, change.new)
@@ -81,7 +91,8 @@ def _change(scenario: Scenario, change: Change) -> Phrase:
         values["who"] = Phrase(
             "site.resource" if change.yard else "site.shared_resource", resource=change.name, **values
         )
-        values["shift"] = shift_hours(scenario, scenario.resources[change.rows[0]])
+        shift = scenario.resources[change.rows[0]]
+        values["shift"] = shift_hours(scenario, replace(shift, days=parse_days(change.days) if change.days else None))
     if change.column.endswith(("minutes", "wagons", "capacity")):
         new = Phrase(f"tried.{change.column.rpartition('_')[2]}", count=change.new)
     return Phrase(f"tried.in_{change.table}", old=old, new=new, **values)
@@ -111,10 +122,24 @@ def _effect(tried: Tried, advice: Advice, own: Judgement, fresh: bool) -> Phrase
         days = sample_of(own.scenario, advice.replications, fresh)
         shares = {"share": rounded_down(tried.hold_probability.mean), "own": rounded_down(advice.hold_probability.mean)}
         sentences.append(Phrase("tried.holds", days=days, **shares))
-    was = own.service.transit_dwell_hours
-    hours = tried.transit_dwell_hours
-    if tried.changes and was and hours and hours - was >= _LONGER_DWELL_HOURS:
-        sentences.append(Phrase("tried.dwell", was=was, hours=hours))
+    sentences += _prices(tried, own)
     while sentences[1:]:
         sentences[:2] = [Phrase("word.sentences", first=sentences[0], second=sentences[1])]
     return sentences[0]
+
+
+def _prices(tried: Tried, own: Judgement) -> Iterator[Phrase]:
+    """Say what an offer makes worse, besides its cost and its odds."""
+    service = own.service
+    if tried.added_hours:
+        yield Phrase("tried.added_hours", hours=tried.added_hours, period=per_period(own.scenario.pattern))
+    if tried.wagons_a_day_later:
+        yield Phrase("tried.a_day_later", count=tried.wagons_a_day_later)
+    was = service.transit_dwell_hours
+    hours = tried.transit_dwell_hours
+    if was and hours and hours - was >= _LONGER_DWELL_HOURS:
+        yield Phrase("tried.dwell", was=was, hours=hours)
+    if tried.missed_wagons > service.missed_wagons:
+        yield Phrase("tried.misses", was=service.missed_wagons, wagons=tried.missed_wagons)
+    if tried.transfer_wagons > service.transfer_wagons:
+        yield Phrase("tried.transfers", was=service.transfer_wagons, wagons=tried.transfer_wagons)

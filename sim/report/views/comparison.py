@@ -1,6 +1,7 @@
 """What a comparison has to say."""
 
 from collections.abc import Iterator
+from statistics import fmean
 
 from scenarios.tables.differences import written
 from sim.report.facts import input_digest
@@ -26,6 +27,7 @@ from sim.report.views.validation import undisturbed_sections
 from sim.trials.comparison import Compared
 from sim.trials.estimates import Estimate
 from sim.trials.outcomes import MEASURES
+from sim.trials.stress import Stressed
 from sim.wording import Phrase, per_period, some
 
 _BRIEF_ROWS = 8  # of changed cells or moved trains, in a console
@@ -38,7 +40,7 @@ def comparison_view(result: Compared) -> View:
     tests = result.tests
     target = tests[0].target
     what = Phrase("compare.a_scenario" if result.inputs else "compare.a_plan")
-    surest = max(tests, key=lambda test: test.hold_probability.mean)
+    surest = min(tests, key=_rank)
     is_tie = all(test.hold_probability.mean == surest.hold_probability.mean for test in tests)
     by_cost = sorted(tests, key=lambda test: test.undisturbed.estimated_cost.total)
     sound = [test for test in by_cost if test.hold_probability.mean >= target and test.undisturbed.verdict != "fail"]
@@ -88,9 +90,19 @@ def comparison_view(result: Compared) -> View:
     )
 
 
+def _rank(test: Stressed) -> tuple[float, ...]:
+    """Rank by the odds, then by the missed wagons, and then by the wagon-hours."""
+    means = (fmean(test.values(measure)) for measure in ("missed_wagons", "wagon_hours"))
+    return -test.hold_probability.mean, *means
+
+
 def _sentences(result: Compared, what: Phrase) -> Iterator[Phrase]:
     if result.partial:
         yield Phrase("stress.partial")
+    best, second, *_ = sorted(result.tests, key=_rank)
+    if best.hold_probability.mean == second.hold_probability.mean and _rank(best) != _rank(second):
+        key = "compare.fewest_misses" if _rank(best)[1] < _rank(second)[1] else "compare.fewest_hours"
+        yield Phrase(key, what=what, plan=best.plan.name)
     first = result.tests[0].plan.name
     for plan, differences in result.differences.items():
         gain = differences["hold_probability"]

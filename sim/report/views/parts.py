@@ -65,6 +65,7 @@ class View:
     how: Sequence[Phrase] = ()  # where in the tables to apply it
     gravest: Sequence[Phrase] = ()  # findings, for a first page that stands alone
     remarks: Sequence[Phrase] = ()
+    is_about_today: bool = False  # so that what to do today comes before the remarks on the whole period
 
     @property
     def first_remarks(self) -> Sequence[Phrase]:

@@ -9,6 +9,7 @@ from scenarios.spaces import BOWL_TRACK, SPACES
 from scenarios.tolerances import SHARE_TOLERANCE
 from sim.measures.staffing import ShiftUse
 from sim.measures.stages import StageFigures
+from sim.report.views import today as today_view
 from sim.report.views.advice import how_to_apply, tried_advice
 from sim.report.views.parts import (
     FIRST_REMARKS,
@@ -31,7 +32,7 @@ from sim.report.views.parts import (
 )
 from sim.report.views.reading import brief_traffic, reading_sections, with_caveats
 from sim.report.views.trains import train_sections
-from sim.trials.advice.tried import Advice, Advised, advice_of, recovery_of
+from sim.trials.advice.tried import Advice, Advised, advice_of, recovery_of, today_in
 from sim.trials.trial import TARGET
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
@@ -52,7 +53,10 @@ def validation_view(result: Judgement) -> View:
         shares = chance_values(chance, decimals=0)
         odds = Phrase("summary.odds", days=sample_of(result.scenario, advice.replications), **shares)
         headline = Phrase("word.sentences", first=headline, second=odds)
-    sentences = [*trouble, *back_to_normal(result.scenario, recovery_of(result)), _bottleneck(result)]
+    today = today_in(result)
+    changes = list(today_view.changes(result.scenario, today)) if today and recovery_of(result) else []
+    actions = list(today_view.actions(today)) if today else []
+    sentences = [*trouble, *changes, *back_to_normal(result.scenario, recovery_of(result)), _bottleneck(result)]
     if result.plan.name == NEAREST_PLAN:
         sentences.insert(0, Phrase("summary.least_overload"))
     how = list(how_to_apply(advice))
@@ -79,10 +83,11 @@ def validation_view(result: Judgement) -> View:
         sections=sections,
         assumptions=result.assumptions[len(trouble) :],
         provenance=provenance(result, [result.plan]),
-        tried=list(tried_advice(advice, result)),
+        tried=[*actions, *tried_advice(advice, result)],
         how=how,
         gravest=gravest(result.findings),
         remarks=result.remarks,
+        is_about_today=bool(changes),
     )
 
 
@@ -115,6 +120,11 @@ def _left_out(key: str, count: int) -> list[Phrase]:
 
 def _advice(result: Judgement, advice: Advice) -> Phrase | None:
     """A mend follows from the bottleneck that was just named. One that concerns no stage needs its reason."""
+    today = today_in(result)
+    if today and today.actions:
+        return None
+    if today and (today.misses or today.late_trains) and not result.findings:
+        return Phrase("today.within_targets")
     chance = (advice.mend or advice).hold_probability
     if advice.mend or advice.remedies:
         return Phrase("stress.next_harden", target=TARGET) if advice.mend and chance and chance.mean < TARGET else None

@@ -1,17 +1,18 @@
-"""Trying advice for a validation or a stress test: moves of trains first, and then remedies."""
+"""Trying advice for a validation or a stress test: settings and times, then moves, then staff and equipment."""
 
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from optimizer.move_limits import moves_between
+from optimizer.move_limits import Move, moves_between
 from sim.replay import Schedule
 from sim.replay.schedule import follow_days
 from sim.trials import sample
 from sim.trials.advice.evaluators import FAILURE, Effect, Evaluator, OddsEvaluator, VerdictEvaluator
 from sim.trials.advice.mending import can_move, find_moves
+from sim.trials.advice.parameters import wagons_a_day_later
 from sim.trials.advice.remedies import Remedies
-from sim.trials.advice.tried import Advice, tried
+from sim.trials.advice.tried import Advice, Change, Tried, tried
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
 from sim.trials.estimates import Estimate
@@ -33,7 +34,8 @@ _FEWEST_MEASUREMENTS = 6  # that a large terminal gets, as fewer would find noth
 _LARGEST_OVERRUN = 4  # if they take no more than this many budgets
 _FEWEST_REPLICATIONS = 5
 _MOST_QUICK_REPLICATIONS = 100  # which give the chance to about ten points
-_CLEARLY_WORSE = 0.1  # a mend that holds so much less often than the plan gives way to a dearer one
+_PLAINLY_LOWER = 0.02  # than the plan's own chance, on the same days
+_FREE_SHARE = 0.5  # of the remedies' budget, for settings and times
 
 ChanceOf = Callable[[Effect], Estimate | None]
 
@@ -125,44 +127,108 @@ def advise_on_odds(trial: Trial, judgement: Judgement, outcomes: Sequence[Outcom
 
 
 def _advise(advice: Advice, evaluator: Evaluator, budget: float, draws: Draws, chance_of: ChanceOf | None) -> Advice:
-    """Add a mend to some advice, and remedies unless that works. `chance_of` gives odds that the evaluator lacks."""
+    """Add to some advice what helps, from the smallest change. `chance_of` gives odds that the evaluator lacks."""
     least_budget = _FEWEST_MEASUREMENTS * evaluator.price
     if least_budget > _LARGEST_OVERRUN * budget:
         return replace(advice, too_large=True)
     budget = max(budget, least_budget)
-    if can_move(evaluator.base):
-        evaluator.budget = budget
-        compared = 2 if chance_of else 1
-        mends = [evaluator.in_full(effect) for effect in find_moves(evaluator, draws)[:compared]]
-        if mends and evaluator.helps(mends[0], evaluator.base):
-            effect, chance = _safest(mends, advice.hold_probability, chance_of)
-            moves = tuple(moves_between(evaluator.base.judgement.plan, effect.judgement.plan))
-            advice = replace(advice, mend=tried(effect.judgement, chance, moves=moves))
-            if not effect.badness:
-                return advice
-        else:
-            advice = replace(advice, in_vain=("moves",))
-    evaluator.budget = budget
-    return with_remedies(advice, evaluator)
+    offers = _Offers(advice, evaluator, chance_of)
+    remedies = Remedies(evaluator) if _may_change_the_scenario(evaluator) else None
+
+    evaluator.budget = budget * _FREE_SHARE
+    if remedies:
+        remedies.search_free()
+        offers.set_remedies(remedies)
+    spent = budget * _FREE_SHARE - evaluator.budget
+    if can_move(evaluator.base) and _may_move(evaluator):
+        evaluator.budget = budget - spent if offers.has_a_good_one else budget
+        offers.set_mend(find_moves(evaluator, draws))
+    if remedies and not offers.has_a_good_one:
+        evaluator.budget = max(budget - spent, budget * _FREE_SHARE)
+        remedies.search_all()
+        offers.set_remedies(remedies)
+    return offers.advice
 
 
-def _safest(mends: list[Effect], own: Estimate | None, chance_of: ChanceOf | None) -> tuple[Effect, Estimate | None]:
-    """Pick the first mend that does not clearly lower the plan's own odds, or else the one that lowers them least."""
-    worse = []
-    for effect in mends:
-        chance = chance_of(effect) if chance_of else effect.hold_probability
-        if own is None or chance is None or chance.mean > own.mean - _CLEARLY_WORSE:
-            return effect, chance
-        worse.append((effect, chance))
-    return max(worse, key=lambda pair: pair[1].mean)
+def _may_change_the_scenario(evaluator: Evaluator) -> bool:
+    """Whether remedies may be offered. One would change the hours before now too, and a one-off needs none for good."""
+    trouble = evaluator.trouble
+    repeats = evaluator.base.judgement.scenario.pattern.period.repeats
+    return not trouble.now and not (trouble.is_trouble_known and repeats)
+
+
+def _may_move(evaluator: Evaluator) -> bool:
+    """Whether a mend may be offered. In a week it would move a train's every run, for a one-off."""
+    scenario = evaluator.base.judgement.scenario
+    return not (evaluator.trouble.is_trouble_known and scenario.pattern.period.repeats and scenario.days > 1)
+
+
+class _Offers:
+    """Gathers the offers, with what each makes worse. One that lowers the odds only to clear a warning is withheld."""
+
+    def __init__(self, advice: Advice, evaluator: Evaluator, chance_of: ChanceOf | None) -> None:
+        self._advice = advice
+        self._evaluator = evaluator
+        self._chance_of = chance_of
+        self._made: dict[object, Tried | None] = {}  # by its moves or changes, and None if it is withheld
+        self._working: list[Tried] = []
+        self._in_vain: dict[str, tuple[str, ...]] = {"moves": (), "remedies": ()}
+
+    @property
+    def has_a_good_one(self) -> bool:
+        return any(not offer.wagons_a_day_later for offer in self._working)
+
+    @property
+    def advice(self) -> Advice:
+        remedies = self._advice.remedies
+        if self.has_a_good_one:
+            remedies = tuple(remedy for remedy in remedies if not remedy.wagons_a_day_later)
+        in_vain = self._advice.in_vain + self._in_vain["moves"] + self._in_vain["remedies"]
+        withheld = sum(offer is None for offer in self._made.values())
+        return replace(self._advice, remedies=remedies, in_vain=in_vain, withheld=withheld)
+
+    def set_mend(self, found: list[Effect]) -> None:
+        """Take the first of the two best plans that may be offered."""
+        evaluator = self._evaluator
+        for effect in found[: 2 if self._chance_of else 1]:
+            mend = evaluator.in_full(effect)
+            if not evaluator.helps(mend, evaluator.base):
+                break
+            moves = tuple(moves_between(evaluator.base.judgement.plan, mend.judgement.plan))
+            if offer := self._offer(mend, moves, ()):
+                self._advice = replace(self._advice, mend=offer)
+                return
+        self._in_vain["moves"] = ("moves",)
+
+    def set_remedies(self, search: Remedies) -> None:
+        offers = [self._offer(remedy.effect, (), remedy.changes) for remedy in search.found]
+        kept = sorted(filter(None, offers), key=lambda offer: bool(offer.wagons_a_day_later))
+        self._advice = replace(self._advice, remedies=tuple(kept))
+        self._in_vain["remedies"] = search.in_vain
+
+    def _offer(self, effect: Effect, moves: tuple[Move, ...], changes: tuple[Change, ...]) -> Tried | None:
+        if (moves, changes) in self._made:
+            return self._made[moves, changes]
+        base = self._evaluator.base.judgement
+        own = self._advice.hold_probability
+        chance = self._chance_of(effect) if self._chance_of else effect.hold_probability
+        offer = tried(effect.judgement, chance, moves, changes)
+        if changes:
+            offer = replace(offer, wagons_a_day_later=wagons_a_day_later(base.scenario, effect.judgement.scenario))
+        if own and chance and chance.mean < own.mean - _PLAINLY_LOWER and base.verdict != "fail":
+            self._made[moves, changes] = None
+            return None
+        self._made[moves, changes] = offer
+        if not effect.badness:
+            self._working.append(offer)
+        return offer
 
 
 def with_remedies(advice: Advice, evaluator: Evaluator) -> Advice:
-    if evaluator.trouble.now:  # a change to the scenario would change the hours that are past too
+    if not _may_change_the_scenario(evaluator):
         return advice
     search = Remedies(evaluator)
-    remedies = tuple(
-        tried(remedy.effect.judgement, remedy.effect.hold_probability, changes=remedy.changes)
-        for remedy in search.found
-    )
-    return replace(advice, remedies=remedies, in_vain=advice.in_vain + search.in_vain)
+    search.search_all()
+    offers = _Offers(advice, evaluator, None)
+    offers.set_remedies(search)
+    return offers.advice

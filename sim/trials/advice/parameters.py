@@ -7,13 +7,16 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from scenarios import limits
+from scenarios.files.weekdays import parse_days, write_days
 from scenarios.laying import varied
-from scenarios.model import Site
+from scenarios.model import DAY, Site
 from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL, BOWL_TRACK, SPACES, Space
 from sim.measures.stoppages import CAPACITY, SHUT, Cause
 from sim.replay.records import PICK_UP_WAGONS, RESOURCE
-from sim.trials.advice.tried import Change
+from sim.trials.advice import retiming
+from sim.trials.advice.shifts import SingleShift, shift_loads, shift_of, unit_hours, with_counts
+from sim.trials.advice.tried import Change, size_of
 from sim.verdict.causes import TRIP_PLACES, TRIP_TIMES
 from sim.verdict.judgement import Judgement
 
@@ -30,6 +33,7 @@ _WAIT_CUT = 0.75  # of the wait for a trip
 _MORE_TRACKS = 8
 _MORE_BOWL_TRACKS = 32
 _MORE_WAGONS = 32  # on a train
+_FEW_SHIFTS = (1, 3, 8)  # single shifts that are tried together, before whole rows are
 _MORE_UNITS = 3  # on each shift
 _MORE_SERVERS = 4  # or twice as many, if that is more
 _GENEROUS = 3  # times a stage's load, or days of the transit wagons for a bowl
@@ -37,25 +41,35 @@ _ROUND_CAPACITY = 500  # from which a capacity is advised in tens
 
 
 class Parameter(NamedTuple):
-    """Cells that are raised together, by so many of a `step`. `probes` are the counts of steps that are tried first."""
+    """Cells that are raised together, by so many of a `step`. `probes` are the counts of steps that are tried first.
+
+    One that `is_fallback` is tried only if no earlier one of its column has worked. A cell's `added_hours` are for
+    one step.
+    """
 
     cells: tuple[Change, ...]
     step: float
     probes: tuple[int, ...]
+    is_fallback: bool = False
+
+    @property
+    def size(self) -> int:
+        return size_of(self.cells[0])
 
     @property
     def column(self) -> str:
         return self.cells[0].column
 
     def at(self, steps: int) -> tuple[Change, ...]:
-        """Return the changes of raising this by some steps. A keyword has only its one other value."""
+        """Return the changes of raising this by some steps. A keyword or a time has only its one other value."""
         return tuple(cell if isinstance(cell.old, str) else _raised(cell, steps * self.step) for cell in self.cells)
 
 
 def _raised(cell: Change, amount: float) -> Change:
     usual_largest = limits.MAX_MINUTES if cell.column.endswith("minutes") else limits.MAX_CAPACITY
     value = max(0, math.floor(float(cell.old)) + int(amount))
-    return cell._replace(new=min(value, _LARGEST.get(cell.column, usual_largest)))
+    new = min(value, _LARGEST.get(cell.column, usual_largest))
+    return cell._replace(new=new, added_hours=cell.added_hours * (new - float(cell.old)))
 
 
 def changed(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
@@ -64,25 +78,34 @@ def changed(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
 
 
 def _with_changes(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
+    counts = {}
     for change in changes:
         value: dict[str, Any] = {change.column: change.new}
         if change.table == "settings":
             scenario = replace(scenario, settings=replace(scenario.settings, **value))
-            continue
-        rows = list(getattr(scenario, change.table))
-        for position in change.rows:
-            rows[position] = replace(rows[position], **value)
-        table: dict[str, Any] = {change.table: tuple(rows)}
-        scenario = replace(scenario, **table)
-    return scenario
+        elif change.table == "resources":
+            is_of_a_weekday = scenario.period.has_running_days and change.days
+            for weekday in parse_days(change.days or "") if is_of_a_weekday else [None]:
+                counts[SingleShift(change.rows[0], weekday)] = int(change.new)
+        else:
+            rows = list(getattr(scenario, change.table))
+            for position in change.rows:
+                row = rows[position]
+                rows[position] = (
+                    retiming.retimed(row, change.minutes) if change.column == "time" else replace(row, **value)
+                )
+            table: dict[str, Any] = {change.table: tuple(rows)}
+            scenario = replace(scenario, **table)
+    return with_counts(scenario, counts) if counts else scenario  # last, since it may split rows
 
 
 def parameters_for(judgement: Judgement, troubles: Sequence[tuple[str, Cause]]) -> list[Parameter]:
-    """List the parameters that could answer some troubles, first those that fit the gravest."""
+    """List the parameters that could answer some troubles: the smallest kind first, and then by the gravest trouble."""
     parameters = []
-    for code, cause in troubles:
+    for code, cause in dict.fromkeys(troubles):
         parameters += [*_of_resources(judgement, cause), *_of_working(judgement, code, cause)]
-    return list(dict.fromkeys(parameter for parameter in parameters if parameter.cells))
+    unique = dict.fromkeys(parameter for parameter in parameters if parameter.cells)
+    return sorted(unique, key=lambda parameter: parameter.size)
 
 
 def _of_resources(judgement: Judgement, cause: Cause) -> Iterator[Parameter]:
@@ -95,7 +118,7 @@ def _of_resources(judgement: Judgement, cause: Cause) -> Iterator[Parameter]:
     if cause.name in (TRIP_PLACES, TRIP_TIMES):
         yield _trip_lengths(judgement)
     elif cause.name == RESOURCE:
-        yield _crews(scenario, cause.resources)
+        yield from _crews(judgement, cause.resources)
     elif cause.stage and cause.name not in (BOWL, PICK_UP_WAGONS, "unlinked", ""):
         site = (cause.yard, cause.stage)
         has_stated_steps = any((step.yard, step.stage) == site for step in scenario.operations)
@@ -106,21 +129,26 @@ def _of_resources(judgement: Judgement, cause: Cause) -> Iterator[Parameter]:
 
 
 def _of_working(judgement: Judgement, code: str, cause: Cause) -> Iterator[Parameter]:
-    """Yield the train lengths and the settings that bear on a finding."""
+    """Yield the times, the train lengths and the settings that bear on a finding."""
     scenario = judgement.scenario
     settings = scenario.settings
+    if code == "connections":
+        for changes in retiming.for_misses(judgement):
+            yield Parameter(changes, step=1, probes=(1,))
     if cause.name in ("no_room", "tight"):
         yield _train_lengths(judgement)
     if code == "connections" or cause.name in ("no_room", PICK_UP_WAGONS):
-        yield _minutes("min_connection_minutes", round(scenario.min_connection_minutes, 1), _CONNECTION_PROBES)
         yield _minutes("max_hold_minutes", settings.max_hold_minutes, _HOLD_PROBES)
         if settings.hump_order == "arrival":
             yield Parameter((Change("settings", "hump_order", "arrival", "urgency"),), step=1, probes=(1,))
     if cause.name == "changing_yards" and settings.transfer_wait_minutes >= 2 * _MINUTE_STEP:
         steps = int(settings.transfer_wait_minutes * _WAIT_CUT / _MINUTE_STEP)
         yield _minutes("transfer_wait_minutes", settings.transfer_wait_minutes, (steps,), step=-_MINUTE_STEP)
+    if code == "connections" or cause.name in ("no_room", PICK_UP_WAGONS):  # last, as it only books wagons later
+        yield _minutes("min_connection_minutes", round(scenario.min_connection_minutes, 1), _CONNECTION_PROBES)
     if code == "punctuality" and cause.name != "late_through":
         yield _minutes("call_margin_minutes", settings.call_margin_minutes, _MARGIN_PROBES)
+        yield Parameter(retiming.for_lateness(judgement), step=1, probes=(1,))
 
 
 def _minutes(setting: str, old: float, probes: tuple[int, ...], step: int = _MINUTE_STEP) -> Parameter:
@@ -142,13 +170,24 @@ def _space(scenario: Scenario, yard_name: str | None, space: Space) -> Parameter
     return Parameter(tuple(cells), step=1, probes=(probe,))
 
 
-def _crews(scenario: Scenario, resources: Sequence[str]) -> Parameter:
-    cells = tuple(
-        Change("resources", "count", shift.count, shift.count, rows=(row,), yard=shift.yard, name=shift.resource)
-        for row, shift in enumerate(scenario.resources)
-        if shift.resource in resources
+def _crews(judgement: Judgement, resources: Sequence[str]) -> Iterator[Parameter]:
+    """Yield the single shifts in which trains wait longest: one, then a few, and at last all on all their days."""
+    scenario = judgement.scenario
+    loads = shift_loads(scenario, scenario, judgement.measures.records)
+    own = [single for single in loads if shift_of(scenario, single).resource in resources]
+    waited_for = sorted(
+        (one for one in own if loads[one].waited_minutes > 0), key=lambda one: -loads[one].waited_minutes
     )
-    return Parameter(cells, step=1, probes=(_MORE_UNITS,))
+    whole_rows = list(dict.fromkeys(SingleShift(single.row, None) for single in own))
+    for position, singles in enumerate([*(waited_for[:count] for count in _FEW_SHIFTS), whole_rows]):
+        cells = []
+        for single in singles:
+            shift = shift_of(scenario, single)
+            cell = Change(
+                "resources", "count", shift.count, shift.count, (single.row,), shift.yard, name=shift.resource
+            )
+            cells.append(cell._replace(days=write_days(shift.days), added_hours=unit_hours(scenario, single)))
+        yield Parameter(tuple(cells), step=1, probes=(_MORE_UNITS,), is_fallback=position > 0)
 
 
 def _servers(scenario: Scenario, site: Site) -> Parameter:
@@ -205,3 +244,23 @@ def _trip_lengths(judgement: Judgement) -> Parameter:
         if trip.max_wagons is not None and longest[trip.name] >= trip.max_wagons:
             cells.append(Change("trips", "max_wagons", trip.max_wagons, trip.max_wagons, rows=(row,), name=trip.name))
     return Parameter(tuple(cells), step=1, probes=(_MORE_WAGONS,))
+
+
+def wagons_a_day_later(before: Scenario, after: Scenario) -> int:
+    """Count the wagons that a change books on a train over half a day later, which is the next day's."""
+    was = _booked_minutes(before)
+    later = 0
+    for key, minutes in _booked_minutes(after).items():
+        later += sum(new - old > DAY / 2 for old, new in zip(was.get(key, ()), minutes, strict=False))
+    return later
+
+
+def _booked_minutes(scenario: Scenario) -> dict[tuple[str, str], list[float]]:
+    """List when each wagon of each inbound run and block is to leave, in order."""
+    booked: dict[tuple[str, str], list[float]] = defaultdict(list)
+    for connection in scenario.connections:
+        train = scenario.train.get(connection.outbound or "")
+        if train and train.minute is not None and scenario.is_judged(connection.inbound):
+            minute = train.minute + connection.days_later * DAY
+            booked[connection.inbound, connection.block] += [minute for _ in range(connection.wagons)]
+    return {key: sorted(minutes) for key, minutes in booked.items()}

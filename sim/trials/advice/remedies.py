@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scenarios.errors import InputError
 from sim.trials.advice.evaluators import Effect, Evaluator
 from sim.trials.advice.parameters import Parameter, changed, parameters_for
-from sim.trials.advice.tried import Change
+from sim.trials.advice.tried import EQUIPMENT, FREE, Change
 
 MAX_REMEDIES = 2  # that each work alone: a choice, but no catalogue
 _MOST_TOGETHER = 4  # parameters in one remedy, beyond which it is a new terminal
@@ -53,10 +53,26 @@ class Remedies:
         self._evaluator = evaluator
         self._helped: dict[str, bool] = {}  # for each column that was tried
         self._measured: dict[tuple[Change, ...], Effect | None] = {(): evaluator.base}
+        self._kept_for_narrowing = 0.0
+        self.found: list[Remedy] = []
+
+    @property
+    def in_vain(self) -> tuple[str, ...]:
+        used = {change.column for remedy in self.found for change in remedy.changes}
+        return tuple(column for column, helped in self._helped.items() if not helped and column not in used)
+
+    def search_free(self) -> None:
+        """Find the settings and times that each work alone."""
+        base = self._evaluator.base
+        self._kept_for_narrowing = self._evaluator.budget * _NARROWING_SHARE
+        working = [probe for probe in self._probes([], base, FREE) if not probe.effect.badness]
+        self.found = [remedy for remedy in self._each_alone(working) if not remedy.effect.badness]
+
+    def search_all(self) -> None:
+        """Search among all kinds of change. What was measured before costs nothing again."""
+        evaluator = self._evaluator
         self._kept_for_narrowing = evaluator.budget * _NARROWING_SHARE
         self.found = [remedy for remedy in self._search() if evaluator.helps(remedy.effect, evaluator.base)]
-        used = {change.column for remedy in self.found for change in remedy.changes}
-        self.in_vain = tuple(column for column, helped in self._helped.items() if not helped and column not in used)
 
     def _search(self) -> Iterator[Remedy]:
         evaluator = self._evaluator
@@ -91,22 +107,28 @@ class Remedies:
                 self._measured[changes] = None
         return self._measured[changes]
 
-    def _probes(self, chosen: list[_Amount], before: Effect) -> Iterator[_Probe]:
+    def _probes(self, chosen: list[_Amount], before: Effect, largest: int = EQUIPMENT) -> Iterator[_Probe]:
         """Try each further parameter that fits the trouble, until enough of them work."""
         evaluator = self._evaluator
-        used = {(change.column, change.rows) for change in _changes(chosen)}
+        used = {(change.column, change.rows, change.days) for change in _changes(chosen)}
         is_booked = bool(evaluator.trouble.late or evaluator.trouble.cancel)
         wanted = 1 if chosen else MAX_REMEDIES
+        working = set()
         for parameter in parameters_for(before.judgement, before.troubles):
-            if evaluator.budget <= self._kept_for_narrowing or not wanted:
+            if evaluator.budget <= self._kept_for_narrowing or not wanted or parameter.size > largest:
                 return
+            if parameter.is_fallback and parameter.column in working:
+                continue
+            if parameter.column in ("time", "count") and any(c.column == parameter.column for c in _changes(chosen)):
+                continue  # its rows are those of the changed scenario, and not of the given one
             if is_booked and parameter.column in _REBOOKING:
                 continue
-            if any((cell.column, cell.rows) in used for cell in parameter.cells):
+            if any((cell.column, cell.rows, cell.days) in used for cell in parameter.cells):
                 continue
             if probe := self._probe(parameter, chosen, before):
                 if not probe.effect.badness:
                     wanted -= 1
+                    working.add(parameter.column)
                 yield probe
 
     def _probe(self, parameter: Parameter, chosen: list[_Amount], before: Effect) -> _Probe | None:

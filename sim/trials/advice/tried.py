@@ -5,11 +5,15 @@ from typing import NamedTuple
 
 from optimizer.move_limits import Move
 from scenarios.model import Plan
+from sim.trials.advice.actions import Today
 from sim.trials.estimates import Estimate
 from sim.trials.today import Recovery
 from sim.verdict.finding import Finding, Verdict
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase
+
+# The kinds of change, from the smallest. Moves between yards come after the first.
+FREE, STAFF, EQUIPMENT = range(3)
 
 
 class Change(NamedTuple):
@@ -23,7 +27,10 @@ class Change(NamedTuple):
         rows: The positions of its rows in the scenario's table, from 0.
         yard: The yard of those rows, or None.
         stage: Their stage, or None.
-        name: Their step, resource or train, or None.
+        name: Their step, resource, train or trip, or None.
+        days: The weekdays of the shift, train or trip that it is for, such as "Sun", or None for all.
+        minutes: By how much a time moves, or 0.
+        added_hours: The hours of duty that it adds in the day, week or period.
     """
 
     table: str
@@ -34,6 +41,17 @@ class Change(NamedTuple):
     yard: str | None = None
     stage: str | None = None
     name: str | None = None
+    days: str | None = None
+    minutes: float = 0.0
+    added_hours: float = 0.0
+
+
+def size_of(change: Change) -> int:
+    """Return how large a kind of change is: FREE, STAFF or EQUIPMENT."""
+    if change.table == "resources":
+        return STAFF
+    is_a_setting = change.table == "settings" and change.column != "transfer_capacity"
+    return FREE if is_a_setting or change.column == "time" else EQUIPMENT
 
 
 @dataclass(frozen=True)
@@ -49,6 +67,11 @@ class Tried:
         cost: The plan's cost on paper.
         transit_dwell_hours: The mean dwell that it leads to, or None.
         hold_probability: The chance of holding that it leads to, or None if that was not measured.
+        missed_wagons: The wagons that then miss their train.
+        transfer_wagons: The wagons that then change yards.
+        wagons_a_day_later: The wagons that it books on a train over twelve hours later.
+        added_hours: The hours of duty that it adds.
+        is_free: Whether it changes only settings and times, which are tried before moves.
     """
 
     plan: Plan
@@ -59,6 +82,17 @@ class Tried:
     cost: float
     transit_dwell_hours: float | None
     hold_probability: Estimate | None = None
+    missed_wagons: int = 0
+    transfer_wagons: int = 0
+    wagons_a_day_later: int = 0
+
+    @property
+    def added_hours(self) -> float:
+        return sum(change.added_hours for change in self.changes)
+
+    @property
+    def is_free(self) -> bool:
+        return bool(self.changes) and all(size_of(change) == FREE for change in self.changes)
 
 
 @dataclass(frozen=True)
@@ -77,6 +111,15 @@ class Advice:
     for_odds: bool = False  # it is to raise the chance of holding, and not to mend the verdict
     too_large: bool = False
     partial: bool = False
+    withheld: int = 0  # offers that cleared a warning, and lowered the odds
+
+    @property
+    def offers(self) -> list[Tried]:
+        """The mend and the remedies, the smallest change first. Any that costs wagons a day comes last."""
+        free = [remedy for remedy in self.remedies if remedy.is_free]
+        others = [remedy for remedy in self.remedies if not remedy.is_free]
+        offers = [*free, *([self.mend] if self.mend else []), *others]
+        return sorted(offers, key=lambda offer: bool(offer.wagons_a_day_later))
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,6 +129,7 @@ class Advised(Judgement):
     advice: Advice
     recovery: Recovery | None
     trouble: tuple[Phrase, ...]  # what was stated to be known
+    today: Today | None = None
 
 
 def tried(
@@ -100,6 +144,8 @@ def tried(
         cost=judgement.estimated_cost.total,
         transit_dwell_hours=judgement.service.transit_dwell_hours,
         hold_probability=chance,
+        missed_wagons=judgement.service.missed_wagons,
+        transfer_wagons=judgement.service.transfer_wagons,
     )
 
 
@@ -109,3 +155,7 @@ def advice_of(judgement: Judgement) -> Advice:
 
 def recovery_of(judgement: Judgement) -> Recovery | None:
     return judgement.recovery if isinstance(judgement, Advised) else None
+
+
+def today_in(judgement: Judgement) -> Today | None:
+    return judgement.today if isinstance(judgement, Advised) else None

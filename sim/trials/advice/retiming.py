@@ -1,0 +1,129 @@
+"""Retiming departures and trips, each by the minutes that the replay shows it to need."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from scenarios.files.times import write_moment
+from scenarios.files.weekdays import write_days
+from scenarios.model import DAY, HOUR, Train, Trip
+from scenarios.scenario import Scenario
+from scenarios.tolerances import MINUTE_TOLERANCE
+from sim.replay import NEVER
+from sim.replay.records import Group, Run
+from sim.trials.advice.tried import Change
+from sim.verdict.judgement import Judgement
+
+LONGEST_MINUTES = 2 * HOUR
+_STEP_MINUTES = 5
+_MOST_RETIMED = 4  # in one remedy
+
+
+def retimed(row: Train | Trip, minutes: float) -> Train | Trip:
+    if isinstance(row, Train):
+        return replace(row, minute=(row.minute or 0.0) + minutes)
+    end = None if row.end_minute is None else row.end_minute + minutes
+    return replace(row, start_minute=row.start_minute + minutes, end_minute=end)
+
+
+def for_misses(judgement: Judgement) -> Iterator[tuple[Change, ...]]:
+    """Yield three ways to save wagons: their train leaves later, their trip sooner, or the trip before that later."""
+    scenario = judgement.scenario
+    records = judgement.measures.records
+    called = {(run.train, run.day): run for run in records.runs if run.kind == "outbound"}
+    later_trains = _Needs()
+    sooner_trips = _Needs()
+    later_trips = _Needs()
+    for group in judgement.measures.journeys.missed:
+        booked = called.get((group.booked_train or "", group.booked_day))
+        carrier = records.carrier_of(group)
+        if booked is None or carrier.yard != group.yard:
+            continue
+        too_late = carrier.done - booked.appeared
+        later_trains.add(_departure_rows(scenario, booked), too_late, group.wagons)
+        if trip := records.trip_of(group):
+            humped = records.runs[group.inbound].done
+            if trip.planned - _in_steps(too_late) >= humped:
+                sooner_trips.add(_trip_rows(scenario, trip, trip.planned), too_late, group.wagons)
+            _add_trip_just_missed(scenario, trip, humped, group, later_trips)
+    yield later_trains.changes(scenario, "trains", 1)
+    yield sooner_trips.changes(scenario, "trips", -1)
+    yield later_trips.changes(scenario, "trips", 1)
+
+
+def for_lateness(judgement: Judgement) -> tuple[Change, ...]:
+    """Give the late trains the times at which they leave."""
+    needs = _Needs()
+    for run in judgement.measures.journeys.late:
+        needs.add(_departure_rows(judgement.scenario, run), run.done - run.due, 1)
+    return needs.changes(judgement.scenario, "trains", 1)
+
+
+def _in_steps(minutes: float) -> float:
+    return minutes if minutes == NEVER else _STEP_MINUTES * math.ceil(minutes / _STEP_MINUTES - MINUTE_TOLERANCE)
+
+
+def _departure_rows(scenario: Scenario, run: Run) -> tuple[int, ...]:
+    """Find an outbound run among the trains. In a week, its number's runs at that time of day go with it."""
+    train = scenario.train[run.train]
+    if train.kind != "outbound" or train.minute is None:
+        return ()
+    pattern = scenario.pattern
+    cycle = DAY if pattern.period.repeats else NEVER
+    return tuple(
+        row
+        for row, other in enumerate(pattern.trains)
+        if other.number == train.number and other.minute is not None and other.minute % cycle == train.minute % cycle
+    )
+
+
+def _trip_rows(scenario: Scenario, trip: Run, minute: float) -> tuple[int, ...]:
+    """Find the rows of the timetabled trip that leaves at a minute, between the yards of a trip."""
+    day = int(minute // DAY)
+    return tuple(
+        row
+        for row, other in enumerate(scenario.pattern.trips)
+        if (other.from_yard, other.to_yard) == (trip.origin, trip.yard)
+        and any(abs(start - minute) < 1 for start in scenario.starts_of(other, range(day, day + 1)))
+    )
+
+
+def _add_trip_just_missed(scenario: Scenario, trip: Run, humped: float, group: Group, needs: "_Needs") -> None:
+    day = int(humped // DAY)
+    own = (one for one in scenario.pattern.trips if (one.from_yard, one.to_yard) == (trip.origin, trip.yard))
+    gone = [start for one in own for start in scenario.starts_of(one, range(day - 1, day + 1)) if start < humped]
+    if gone:
+        needs.add(_trip_rows(scenario, trip, max(gone)), humped - max(gone), group.wagons)
+
+
+class _Needs:
+    """The minutes by which some rows would have to move, and how much would be gained by each."""
+
+    def __init__(self) -> None:
+        self._minutes: dict[tuple[int, ...], float] = {}
+        self._gains = Counter[tuple[int, ...]]()
+
+    def add(self, rows: tuple[int, ...], minutes: float, gain: int) -> None:
+        if rows and 0 < _in_steps(minutes) <= LONGEST_MINUTES:
+            self._minutes[rows] = max(_in_steps(minutes), self._minutes.get(rows, 0))
+            self._gains[rows] += gain
+
+    def changes(self, scenario: Scenario, table: str, direction: int) -> tuple[Change, ...]:
+        """Make the changes that gain most. None crosses midnight, which would change its running days."""
+        pattern = scenario.pattern
+        changes = []
+        for rows, _ in self._gains.most_common():
+            if table == "trains":
+                train = pattern.trains[rows[0]]
+                name, old, first_date = train.number, train.minute or 0.0, pattern.first_date
+                days = [pattern.trains[row].running_day for row in rows] if pattern.period.has_running_days else None
+            else:
+                trip = pattern.trips[rows[0]]
+                name, old, first_date = trip.name, trip.start_minute, None if trip.daily else pattern.first_date
+                days = list(trip.days or ())
+            minutes = direction * self._minutes[rows]
+            if (old + minutes) // DAY == old // DAY:
+                times = (write_moment(old, first_date), write_moment(old + minutes, first_date))
+                changes.append(Change(table, "time", *times, rows, name=name, days=write_days(days), minutes=minutes))
+        return tuple(changes[:_MOST_RETIMED])
