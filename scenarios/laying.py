@@ -12,7 +12,7 @@ from scenarios.files.numbers import CellError
 from scenarios.files.times import parse_moment
 from scenarios.limits import MAX_PERIOD_DAYS, MAX_TRAINS
 from scenarios.model import DAY, EPOCH, WEEK_DAYS, Closure, Shift, Train, Trip
-from scenarios.next_trains import NextTrains, leaving_minute
+from scenarios.next_trains import BookingRequest, NextTrains, leaving_minute
 from scenarios.scenario import FOLLOW_DAYS, Laying, Scenario
 from scenarios.tables.checking import as_checked, checked
 
@@ -168,23 +168,17 @@ class _Booker:
         usual_connections = defaultdict(list)
         for connection in pattern.connections:
             usual_connections[connection.inbound].append(connection)
-        connections = []
-        displaced = []
+        lead = pattern.traffic.lead
+        requests = []
         for run in self._runs:
             for usual in usual_connections[run.usual.name]:
-                connection = replace(usual, inbound=run.train.name)
                 outbound = usual.outbound or ""
                 days = pattern.train_day[outbound] + usual.days_later - pattern.train_day[usual.inbound]
-                taker = self._ordinary.get((outbound, run.day + days))
-                if taker and run.is_ordinary:
-                    connections.append(self._next_trains.book_on(taker.train.name, connection))
-                else:
-                    displaced.append((run, connection))
-        lead = pattern.traffic.lead
-        for run, connection in sorted(displaced, key=lambda pair: self._arrives(pair[0])):
-            ready = self._arrives(run) + lead(pattern.handling[run.usual.name].humped)
-            connections += self._next_trains.book(connection, ready)
-        return tuple(connections)
+                taker = self._ordinary.get((outbound, run.day + days)) if run.is_ordinary else None
+                ready = self._arrives(run) + lead(pattern.handling[run.usual.name].humped)
+                connection = replace(usual, inbound=run.train.name)
+                requests.append(BookingRequest(connection, ready, taker.train.name if taker else None))
+        return self._next_trains.book(requests)
 
     def _arrives(self, run: _LaidRun) -> float:
         return self._generated[run.train.name] if run.train.minute is None else run.train.minute

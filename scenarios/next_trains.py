@@ -3,12 +3,22 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple
 
 from scenarios.booking import Connection
 from scenarios.model import DAY, LOCAL, Train, local_wagons
 from scenarios.tolerances import MINUTE_TOLERANCE
+
+
+class BookingRequest(NamedTuple):
+    """Wagons that are `ready` at a minute. They keep their `usual_train`, if they have one, as far as it has room."""
+
+    connection: Connection
+    ready: float
+    usual_train: str | None = None
 
 
 def leaving_minute(train: Train, day: int, arrives: float | None) -> float:
@@ -41,18 +51,24 @@ class NextTrains:
         for position in range(first, len(takers)):
             yield takers[position][1]
 
-    def book_on(self, train: str, connection: Connection) -> Connection:
-        self._room[train] -= connection.wagons
-        return replace(connection, outbound=train, days_later=0)
+    def book(self, requests: Sequence[BookingRequest]) -> tuple[Connection, ...]:
+        """Book the oldest wagons first, so that a backlog moves on to later ones. The result is in the order given."""
+        booked: list[list[Connection]] = [[] for _ in requests]
+        for position in sorted(range(len(requests)), key=lambda position: requests[position].ready):
+            booked[position] = list(self._book(requests[position]))
+        return tuple(connection for parts in booked for connection in parts)
 
-    def book(self, connection: Connection, ready: float) -> Iterator[Connection]:
-        """Book wagons that are ready at a minute. The last part has no train, if some are left over."""
+    def _book(self, request: BookingRequest) -> Iterator[Connection]:
+        """Yield the parts of one request. The last has no train, if some wagons are left over."""
+        connection = request.connection
         wagons = connection.wagons
-        for train in self.after(connection.block, ready):
+        usual = [request.usual_train] if request.usual_train else []
+        for train in chain(usual, self.after(connection.block, request.ready)):
             taken = int(min(wagons, self._room[train]))
             if taken > 0:
-                yield self.book_on(train, replace(connection, wagons=taken))
+                self._room[train] -= taken
                 wagons -= taken
+                yield replace(connection, outbound=train, wagons=taken, days_later=0)
             if not wagons:
                 return
         yield replace(connection, wagons=wagons, outbound=None, days_later=0)

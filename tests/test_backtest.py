@@ -15,6 +15,7 @@ from scenarios import limits
 from scenarios.files.record_schema import RECORD_TABLES
 from scenarios.model import Closure
 from sim.report import figures
+from sim.report.views import view_of
 
 RECORDS = CASES / "records"
 DWELL = "transit_dwell_hours"
@@ -206,6 +207,12 @@ def test_irregular_rows_are_counted_and_listed_with_their_rows():
         ("no_arrival", "wagons", 25),
         ("duplicate", "wagons", 202),
     }
+
+
+def test_the_headline_says_when_the_records_hardly_fit_the_scenario():
+    renamed = [row | {"train": f"No. {row['train']}"} for row in tiny()["trains"]]
+    assert "Over a tenth of the records" in view_of(backtest({"trains": renamed}).facts).headline.say()
+    assert "Over a tenth" not in view_of(backtest(tiny()).facts).headline.say()
 
 
 def test_an_unknown_train_takes_its_turn_at_the_hump():

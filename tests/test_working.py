@@ -135,6 +135,18 @@ def test_a_bad_trip_is_refused_with_its_row(tmp_path, row, cause):
     assert cause in problem
 
 
+def test_an_empty_file_of_trips_is_a_warning(tmp_path):
+    (write(tmp_path, TWO_YARDS) / "trips.csv").write_text("")
+    assert (
+        "trips.csv is empty" in finding(sim.validate(scenarios.load(tmp_path), bound_seconds=0), "unread_input").message
+    )
+
+
+def test_a_calendar_that_lacks_runs_as_is_a_warning(tmp_path):
+    result = sim.validate(scenarios.load(write(tmp_path, calendar="date,Like / 2026-05-01,x")), bound_seconds=0)
+    assert "runs_as" in finding(result, "unread_input").message
+
+
 def test_too_many_trips_are_refused(tmp_path):
     rows = " / ".join(f"t{number},A,B,09:30,20" for number in range(5001))
     assert "limit of 5,000 trips" in problems(write(tmp_path, TWO_YARDS, trips=f"{TRIPS} / {rows}"))[0]
@@ -209,6 +221,17 @@ def test_thursdays_wagons_wait_over_a_holiday_for_monday():
     assert document["service"]["transit_wagons"] == 40
     assert document["service"]["transit_dwell_hours"] == pytest.approx((3 * 18 + 90) / 4)
     assert document["verdict"] == "pass"
+
+
+def test_a_holiday_s_backlog_goes_oldest_first_and_strands_nobody():
+    # O has room for one day's wagons. Thursday's wait for Monday's train, and each later day's for the next.
+    trains = (
+        f"{TRAINS},days / I,inbound,w,,16:00,,,Mon-Thu / J,inbound,w,,16:00,,,Fri-Sun / O,outbound,,e,10:00,,10,Mon-Fri"
+    )
+    week = build(trains=trains, consists="I,x,10 / J,x,1 / O,x,", calendar="date,runs_as / 2026-05-01,Sun")
+    result = sim.validate(scenarios.on_dates(week, *WEEK), bound_seconds=0)
+    thursday = result.tables["connections"].set_index("inbound_train").actual_train["I@2026-04-30"]
+    assert (thursday, service(result)["stranded_wagons"]) == ("O@2026-05-04", 0)
 
 
 def test_without_dates_the_calendar_is_said_to_be_left_out():

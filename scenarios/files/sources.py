@@ -163,7 +163,7 @@ def match_tables(
             labels[name] = entry.label
             sources.grids[name] = _read(entry, _TABLES[name], problems)
             if fold(entry.stem) not in renamings and _is_a_namesake(sources.grids[name], _TABLES[name], described):
-                del sources.grids[name]
+                _doubt_namesake(sources.grids.pop(name), _TABLES[name], problems)
                 unknown.append(entry)
     absent = {spelling: name for spelling, name in _SPELLINGS.items() if name not in sources.grids}
     for entry in unknown:
@@ -210,6 +210,15 @@ def _is_a_namesake(grid: Grid | None, table: Table, described: Collection[str]) 
         return False
     named = {heading.column for heading in find_header(grid, table).headings if heading} if grid.rows else set()
     return not any(column.required and column.name != "date" for column in named)
+
+
+def _doubt_namesake(grid: Grid | None, table: Table, problems: Problems) -> None:
+    """Warn of a file that is passed over as a namesake, if it could as well be that table gone wrong."""
+    if grid and not grid.rows:
+        problems.doubt(grid.label, "is empty", "Export it again, or remove it.")
+    elif grid and any(heading and heading.column.required for heading in find_header(grid, table).headings):
+        needed = ", ".join(column.name for column in table.columns if column.required)
+        problems.doubt(grid.label, f"is not read as the table {table.name}", f"That needs the columns {needed}.")
 
 
 def _read(entry: FileOrSheet, table: Table, problems: Problems) -> Grid | None:

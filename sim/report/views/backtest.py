@@ -14,6 +14,8 @@ from sim.wording import Phrase, time_of
 _FIRST_GAPS = 4  # on the first page and in a console
 _MOST_LISTED = 20  # trains or blocks
 _MOST_IRREGULARITIES = 200
+_MOST_IRREGULAR = 0.1  # of the runs or the wagons, beyond which the headline says so
+_HARMLESS = ("unknown_trip", "duplicate")
 _BY_YARD = (DWELL, TO_HUMP, ON_TIME, SENT, *WORK_MEASURES.values())
 
 
@@ -57,7 +59,7 @@ def backtest_view(result: Backtested) -> View:
     return View(
         tone="pass" if agreement.verdict == "agrees" else "fail",
         label=Phrase(f"verdict.{agreement.verdict}"),
-        headline=with_caveats(_headline(agreement), result.origin),
+        headline=with_caveats(_with_doubt(_headline(agreement), result), result.origin),
         subject=Phrase(
             "backtest.subject",
             scenario=result.scenario.name,
@@ -80,6 +82,17 @@ def _headline(agreement: Agreement) -> Phrase:
     has_main_measures = agreement.overall.keys() & {DWELL, TO_HUMP}
     key = f"backtest.{agreement.verdict}" if has_main_measures else f"backtest.{agreement.verdict}_in_part"
     return Phrase(key, figures=Phrase("word.list", items=sentences.deciding_figures(agreement)))
+
+
+def _with_doubt(headline: Phrase, result: Backtested) -> Phrase:
+    """Add to a headline that much of the records did not fit, since the verdict then says little."""
+    history = result.history
+    unfitting = [one for one in result.irregularities if one.kind not in _HARMLESS]
+    runs = sum(one.wagons is None for one in unfitting) / len(history.runs)
+    wagons = sum(one.wagons or 0 for one in unfitting) / max(1, sum(row.wagons for row in history.wagons))
+    if max(runs, wagons) <= _MOST_IRREGULAR or not result.agreement.overall.keys() & {DWELL, TO_HUMP}:
+        return headline
+    return Phrase("word.sentences", first=headline, second=Phrase("backtest.many_irregular"))
 
 
 def _advice(result: Backtested) -> Phrase | None:

@@ -11,7 +11,7 @@ from scenarios.booking import Connection
 from scenarios.hours import on_grid
 from scenarios.laying import laid_over
 from scenarios.model import LOCAL, SET_OFF, Cut, Train
-from scenarios.next_trains import NextTrains, leaving_minute
+from scenarios.next_trains import BookingRequest, NextTrains, leaving_minute
 from scenarios.scenario import FOLLOW_DAYS, Laying, Scenario
 from sim.replay import Realization, Records, Schedule, replay
 from sim.replay.schedule import follow_days
@@ -35,7 +35,7 @@ def replay_as_run(timetable: Scenario, plan: Mapping[str, str], runs: Sequence[A
         timetable,
         trains=trains,
         laying=Laying(timetable.pattern, days.stop, days_after, train_day, timetable.generated_minutes),
-        given_connections=tuple(_ActualBooker(timetable, [run for run in runs if not run.cancelled]).connections()),
+        given_connections=_ActualBooker(timetable, [run for run in runs if not run.cancelled]).connections(),
     )
     delays = [_delay(run, scenario) for run in runs]
     schedule = Schedule(scenario, {run.train.name: run.yard for run in runs}, days_after=days_after)
@@ -85,22 +85,18 @@ class _ActualBooker:
         staying = {train.name: timetable.staying(train) for train, _ in takers}
         return NextTrains(leaving, [train for train, _ in takers], staying)
 
-    def connections(self) -> Iterator[Connection]:
-        afresh: list[tuple[float, Connection]] = []
+    def connections(self) -> tuple[Connection, ...]:
+        requests = []
         for name in self._timetable.stocks:
-            for connection in self._usual[name]:
-                if connection.outbound in self._names:
-                    yield self._actual.book_on(connection.outbound or "", connection)
-                else:
-                    afresh.append((0.0, connection))
+            for usual in self._usual[name]:
+                requests.append(BookingRequest(usual, 0.0, usual.outbound if usual.outbound in self._names else None))
         for run in self._runs:
             if run.train.kind != "outbound":
-                yield from self._as_usual(run, afresh)
-        for ready, connection in sorted(afresh, key=lambda pair: pair[0]):
-            yield from self._actual.book(connection, ready)
+                requests += self._requests(run)
+        return self._actual.book(requests)
 
-    def _as_usual(self, run: ActualRun, afresh: list[tuple[float, Connection]]) -> Iterator[Connection]:
-        """Book those of a run's wagons that keep their usual train, and add the others to `afresh`."""
+    def _requests(self, run: ActualRun) -> Iterator[BookingRequest]:
+        """Yield those of a run's wagons that keep their usual train, and then the others."""
         name = run.train.name
         left = Counter(run.brought)
         if run.brought is None:
@@ -118,7 +114,7 @@ class _ActualBooker:
             wagons = min(usual.wagons, left[block])
             if wagons and is_unchanged and usual.outbound in self._names:
                 left[block] -= wagons
-                yield self._actual.book_on(usual.outbound or "", replace(usual, wagons=wagons))
+                yield BookingRequest(replace(usual, wagons=wagons), ready, usual.outbound)
         for block, wagons in left.items():
             if wagons and block != LOCAL:
-                afresh.append((ready, Connection(name, None, block, wagons)))
+                yield BookingRequest(Connection(name, None, block, wagons), ready)
