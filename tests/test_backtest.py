@@ -343,6 +343,12 @@ def test_only_the_first_half_of_the_days_is_fitted_to():
     assert fitted["verdict"] == "differs"
 
 
+def test_a_timetable_with_generated_times_is_fitted():
+    believed = build(trains="R1,inbound,w / F1,outbound,,e,13:00", consists="R1,x,30 / F1,x,")
+    records = records_of(slower(believed, 0.5), {"R1": "A", "F1": "A"}, 12)
+    assert sim.backtest(believed, records, fit=True).fitted_verdict == "agrees"
+
+
 @needs_tulsa_humping
 def test_tulsa_humps_a_car_in_047_minutes():
     assert backtest(TULSA_HUMPING, fit=True).fitted_scenario.steps["A", "breakup"][

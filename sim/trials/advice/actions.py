@@ -1,17 +1,16 @@
 """What known trouble changes against the plan, and the actions for today alone that lessen it. Each is replayed."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from scenarios.model import DAY, HOUR
-from scenarios.tolerances import MINUTE_TOLERANCE
+from scenarios.model import DAY
 from sim.measures.journeys import ON_TIME_MINUTES
 from sim.replay import NEVER, Realization, Records, replay
 from sim.replay.realization import Orders
 from sim.replay.records import Group, Run
+from sim.trials.advice.clock_steps import LONGEST_CHANGE_MINUTES, in_steps
 from sim.trials.days import PreparedPlan
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
@@ -22,8 +21,6 @@ HUMP_ORDER = "hump_order"
 MOVE = "move"
 
 _DAYS_FOLLOWED = 3  # from the day on which the trouble ends
-_LONGEST_HOLD_MINUTES = 2 * HOUR
-_STEP_MINUTES = 5
 _MOST_HELD = 5  # trains that are tried, each at a replay or two
 _MOST_MOVES = 6
 _MOST_ACTIONS = 5
@@ -113,10 +110,6 @@ def today_of(judgement: Judgement, trouble: Disturbance, with_actions: bool) -> 
         missed_wagons=sum(miss.wagons for miss in misses),
         actions=day.best_actions() if with_actions else (),
     )
-
-
-def _in_steps(minutes: float) -> int:
-    return _STEP_MINUTES * math.ceil(minutes / _STEP_MINUTES - MINUTE_TOLERANCE)
 
 
 class _TroubledDay:
@@ -213,8 +206,8 @@ class _TroubledDay:
             if key not in called or called[key].appeared < self._now or carrier.yard != group.yard:
                 continue
             too_late = carrier.done - called[key].appeared
-            if 0 < too_late <= _LONGEST_HOLD_MINUTES:
-                needs.setdefault(key, Counter())[_in_steps(too_late)] += wagons
+            if 0 < too_late <= LONGEST_CHANGE_MINUTES:
+                needs.setdefault(key, Counter())[int(in_steps(too_late))] += wagons
         for key in sorted(needs, key=lambda key: -needs[key].total())[:_MOST_HELD]:
             for minutes in sorted({min(needs[key]), max(needs[key])}):
                 yield Action(HOLD, key[0], minutes, None), Orders(holds={key: minutes})

@@ -15,6 +15,7 @@ from scenarios.spaces import BOWL, BOWL_TRACK, SPACES, Space
 from sim.measures.stoppages import CAPACITY, SHUT, Cause
 from sim.replay.records import PICK_UP_WAGONS, RESOURCE
 from sim.trials.advice import retiming
+from sim.trials.advice.clock_steps import STEP_MINUTES
 from sim.trials.advice.shifts import SingleShift, shift_loads, shift_of, unit_hours, with_counts
 from sim.trials.advice.tried import Change, size_of
 from sim.verdict.causes import TRIP_PLACES, TRIP_TIMES
@@ -25,7 +26,6 @@ _LARGEST = {"servers": limits.MAX_SERVERS, "count": limits.MAX_SERVERS, "max_wag
 _LARGEST |= {space.column: space.largest_limit for space in SPACES.values()}
 
 # The first trial of a parameter is generous, so that one replay shows whether it helps at all.
-_MINUTE_STEP = 5  # timetables go in such steps
 _CONNECTION_PROBES = (12, 36, 96)  # steps: one, three and eight hours
 _HOLD_PROBES = (3, 12)  # a quarter of an hour, which is still on time, and an hour
 _MARGIN_PROBES = (12,)
@@ -141,9 +141,9 @@ def _of_working(judgement: Judgement, code: str, cause: Cause) -> Iterator[Param
         yield _minutes("max_hold_minutes", settings.max_hold_minutes, _HOLD_PROBES)
         if settings.hump_order == "arrival":
             yield Parameter((Change("settings", "hump_order", "arrival", "urgency"),), step=1, probes=(1,))
-    if cause.name == "changing_yards" and settings.transfer_wait_minutes >= 2 * _MINUTE_STEP:
-        steps = int(settings.transfer_wait_minutes * _WAIT_CUT / _MINUTE_STEP)
-        yield _minutes("transfer_wait_minutes", settings.transfer_wait_minutes, (steps,), step=-_MINUTE_STEP)
+    if cause.name == "changing_yards" and settings.transfer_wait_minutes >= 2 * STEP_MINUTES:
+        steps = int(settings.transfer_wait_minutes * _WAIT_CUT / STEP_MINUTES)
+        yield _minutes("transfer_wait_minutes", settings.transfer_wait_minutes, (steps,), step=-STEP_MINUTES)
     if code == "connections" or cause.name in ("no_room", PICK_UP_WAGONS):  # last, as it only books wagons later
         yield _minutes("min_connection_minutes", round(scenario.min_connection_minutes, 1), _CONNECTION_PROBES)
     if code == "punctuality" and cause.name != "late_through":
@@ -151,7 +151,7 @@ def _of_working(judgement: Judgement, code: str, cause: Cause) -> Iterator[Param
         yield Parameter(retiming.for_lateness(judgement), step=1, probes=(1,))
 
 
-def _minutes(setting: str, old: float, probes: tuple[int, ...], step: int = _MINUTE_STEP) -> Parameter:
+def _minutes(setting: str, old: float, probes: tuple[int, ...], step: int = STEP_MINUTES) -> Parameter:
     return Parameter((Change("settings", setting, old, old),), step, probes)
 
 

@@ -1,22 +1,19 @@
 """Retiming departures and trips, each by the minutes that the replay shows it to need."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
 from scenarios.files.times import write_moment
 from scenarios.files.weekdays import write_days
-from scenarios.model import DAY, HOUR, Train, Trip
+from scenarios.model import DAY, Train, Trip
 from scenarios.scenario import Scenario
-from scenarios.tolerances import MINUTE_TOLERANCE
 from sim.replay import NEVER
 from sim.replay.records import Group, Run
+from sim.trials.advice.clock_steps import LONGEST_CHANGE_MINUTES, in_steps
 from sim.trials.advice.tried import Change
 from sim.verdict.judgement import Judgement
 
-LONGEST_MINUTES = 2 * HOUR
-_STEP_MINUTES = 5
 _MOST_RETIMED = 4  # in one remedy
 
 
@@ -44,7 +41,7 @@ def for_misses(judgement: Judgement) -> Iterator[tuple[Change, ...]]:
         later_trains.add(_departure_rows(scenario, booked), too_late, group.wagons)
         if trip := records.trip_of(group):
             humped = records.runs[group.inbound].done
-            if trip.planned - _in_steps(too_late) >= humped:
+            if trip.planned - in_steps(too_late) >= humped:
                 sooner_trips.add(_trip_rows(scenario, trip, trip.planned), too_late, group.wagons)
             _add_trip_just_missed(scenario, trip, humped, group, later_trips)
     yield later_trains.changes(scenario, "trains", 1)
@@ -58,10 +55,6 @@ def for_lateness(judgement: Judgement) -> tuple[Change, ...]:
     for run in judgement.measures.journeys.late:
         needs.add(_departure_rows(judgement.scenario, run), run.done - run.due, 1)
     return needs.changes(judgement.scenario, "trains", 1)
-
-
-def _in_steps(minutes: float) -> float:
-    return minutes if minutes == NEVER else _STEP_MINUTES * math.ceil(minutes / _STEP_MINUTES - MINUTE_TOLERANCE)
 
 
 def _departure_rows(scenario: Scenario, run: Run) -> tuple[int, ...]:
@@ -105,8 +98,8 @@ class _Needs:
         self._gains = Counter[tuple[int, ...]]()
 
     def add(self, rows: tuple[int, ...], minutes: float, gain: int) -> None:
-        if rows and 0 < _in_steps(minutes) <= LONGEST_MINUTES:
-            self._minutes[rows] = max(_in_steps(minutes), self._minutes.get(rows, 0))
+        if rows and 0 < in_steps(minutes) <= LONGEST_CHANGE_MINUTES:
+            self._minutes[rows] = max(in_steps(minutes), self._minutes.get(rows, 0))
             self._gains[rows] += gain
 
     def changes(self, scenario: Scenario, table: str, direction: int) -> tuple[Change, ...]:

@@ -81,7 +81,10 @@ class _RunMatcher:
         self._timetable = timetable
         self._history = history
         yards = timetable.yards_by_run(plan)
-        self.runs = [ActualRun(train, timetable.train_day[train.name], yards[train.name]) for train in timetable.trains]
+        self.runs = []
+        for train in timetable.trains:
+            timed = train if train.kind == "outbound" else replace(train, minute=timetable.minutes[train.name])
+            self.runs.append(ActualRun(timed, timetable.train_day[train.name], yards[train.name]))
         self._last_wagons: dict[str | None, float] = {}
         for connection in timetable.connections:
             comes = timetable.minutes.get(connection.inbound, 0.0)

@@ -87,10 +87,14 @@ class _Replayed:
         self._leaving = {number: list(map(self._leaves, runs)) for number, runs in self._leavers.items()}
 
     def _leaves(self, run: ActualRun) -> float:
-        """Return when a run left by the records, or else in the replay, or else by the timetable."""
+        """Return when a run left by the records, or else in the replay, or else by the timetable.
+
+        A run with no time is known by the replay alone, since its record may be another day's.
+        """
         replayed = self.outgoing.get(run.train.name)
         left = replayed.done if replayed and replayed.done < NEVER else run.train.minute
-        return run.times.get("actual_departure", left or NEVER)
+        recorded = None if run.train.minute is None else run.times.get("actual_departure")
+        return next((minute for minute in (recorded, left) if minute is not None), NEVER)
 
     def by_the_end(self, minute: float) -> float:
         return min(minute, self.records.end)
