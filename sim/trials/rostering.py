@@ -73,7 +73,7 @@ class Rostered:
         return sum(shift_of(self.scenario, one).count * unit_hours(self.scenario, one) for one in self.counts)
 
 
-class _Candidate(NamedTuple):
+class _TriedRoster(NamedTuple):
     """A roster that was tried. It has no outcomes if it was found wanting with all trains on time."""
 
     counts: Counts
@@ -140,7 +140,7 @@ class _RosterSearch:
         self._wanted = max(target, min(target + _MARGIN * (1 - target), self.plenty.chance))
         self.given = self._try(counts)
 
-    def run(self) -> list[_Candidate]:
+    def run(self) -> list[_TriedRoster]:
         """Return the rosters to confirm: the leanest that will do, and some of those that led to it."""
         if not self._will_do(self.plenty):
             return []
@@ -152,13 +152,13 @@ class _RosterSearch:
             candidates.append(self.given)
         return sorted({id(one): one for one in candidates}.values(), key=self._hours)
 
-    def _hours(self, candidate: _Candidate) -> float:
+    def _hours(self, candidate: _TriedRoster) -> float:
         return sum(count * unit_hours(self._trial.scenario, one) for one, count in candidate.counts.items())
 
-    def _will_do(self, candidate: _Candidate) -> bool:
+    def _will_do(self, candidate: _TriedRoster) -> bool:
         return candidate.verdict != "fail" and candidate.chance >= self._wanted
 
-    def _try(self, counts: Counts) -> _Candidate:
+    def _try(self, counts: Counts) -> _TriedRoster:
         self.tried += 1
         logging.getLogger("yardcheck").info("Trying roster %d of %d at most", self.tried, MOST_ROSTERS)
         trial = self._trial
@@ -171,16 +171,16 @@ class _RosterSearch:
         if self._excused is None or found <= self._excused:
             outcomes = [outcome for (outcome,) in trial.workers.run(job, self._days)]
         loads = shift_loads(trial.scenario, scenario, judgement.measures.records)
-        return _Candidate(counts, job, judgement.verdict, judgement.findings, loads, outcomes)
+        return _TriedRoster(counts, job, judgement.verdict, judgement.findings, loads, outcomes)
 
-    def on_fresh_days(self, candidate: _Candidate) -> Estimate:
+    def on_fresh_days(self, candidate: _TriedRoster) -> Estimate:
         if id(candidate) not in self._fresh:
             logging.getLogger("yardcheck").info("Confirming on fresh days")
             rows = self._trial.workers.run(candidate.job, self.fresh_days)
             self._fresh[id(candidate)] = sample.hold_probability([outcome for (outcome,) in rows])
         return self._fresh[id(candidate)]
 
-    def _add_until_it_will_do(self, candidate: _Candidate) -> _Candidate:
+    def _add_until_it_will_do(self, candidate: _TriedRoster) -> _TriedRoster:
         """Add a unit to the neediest shift, then to the two neediest, and so on. Plenty is the last resort."""
         batch = 1
         while not self._will_do(candidate):
@@ -192,7 +192,7 @@ class _RosterSearch:
             batch *= 2
         return candidate
 
-    def _needs(self, candidate: _Candidate) -> dict[SingleShift, tuple[float, float]]:
+    def _needs(self, candidate: _TriedRoster) -> dict[SingleShift, tuple[float, float]]:
         """Rate each shift by the waits for it, on time and on some days that broke, and then by its utilization."""
         job = candidate.job
         waited = {single: load.waited_minutes for single, load in candidate.loads.items()}
@@ -206,7 +206,7 @@ class _RosterSearch:
             for one, count in candidate.counts.items()
         }
 
-    def _cut(self, start: _Candidate) -> list[_Candidate]:
+    def _cut(self, start: _TriedRoster) -> list[_TriedRoster]:
         """Take a unit off each of the idlest shifts. If that will not do, try half as many, and keep a lone one."""
         accepted = [start]
         kept: set[SingleShift] = set()
@@ -228,6 +228,6 @@ class _RosterSearch:
         return accepted
 
 
-def _strain_after_cut(candidate: _Candidate, single: SingleShift) -> float:
+def _strain_after_cut(candidate: _TriedRoster, single: SingleShift) -> float:
     """Estimate a shift's utilization with one unit fewer."""
     return candidate.loads[single].busy_units / max(candidate.counts[single] - 1, _EMPTY_SHIFT_UNITS)

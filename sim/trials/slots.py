@@ -55,13 +55,6 @@ class Slot(NamedTuple):
     missed_wagons: float
     wagon_hours: float
 
-    @property
-    def rank(self) -> tuple[bool, float, float, float]:
-        """What the slots are sorted by: not failing, then the odds, the misses and the wagon-hours."""
-        figures = (-self.hold_probability.mean, self.missed_wagons, self.wagon_hours)
-        odds, misses, hours = (round(figure, _TIE_DECIMALS) for figure in figures)
-        return self.verdict == "fail", odds, misses, hours
-
 
 @dataclass(frozen=True)
 class Slotted:
@@ -131,11 +124,18 @@ def find_slots(
         assumptions=said,
         outage=what if isinstance(what, Outage) else None,
         train=None if isinstance(what, Outage) else what,
-        slots=sorted(slots, key=lambda slot: slot.rank),
+        slots=sorted(slots, key=_rank),
         step_minutes=minutes.step,
         replications=replications,
         partial=partial,
     )
+
+
+def _rank(slot: Slot) -> tuple[bool, float, float, float]:
+    """Return what the slots are sorted by: not failing, then the odds, the misses and the wagon-hours."""
+    figures = (-slot.hold_probability.mean, slot.missed_wagons, slot.wagon_hours)
+    odds, misses, hours = (round(figure, _TIE_DECIMALS) for figure in figures)
+    return slot.verdict == "fail", odds, misses, hours
 
 
 def _tried(option: _Option, job: Job, trial: Trial, replications: int) -> Slot:
