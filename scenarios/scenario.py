@@ -180,6 +180,11 @@ class Scenario:
         return dict(runs)
 
     @cached_property
+    def train_of_run(self) -> dict[str, str]:
+        """What a plan calls each run."""
+        return {run.name: train for train, runs in self.runs.items() for run in runs}
+
+    @cached_property
     def stocks(self) -> dict[str, Stock]:
         """The opening stock, by the names that it has as the source of a connection."""
         return {f"stock {number} ({stock.block})": stock for number, stock in enumerate(self.stock, 1)}

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 
 from scenarios.errors import quote
@@ -62,6 +62,10 @@ class Moment:
     offset: int | None = None
     hidden: ClockTime | None = None
     weekday: int | None = None  # that is written before the time
+
+    def with_held_date(self) -> "Moment":
+        """Return this moment with the date that its cell holds and does not show, if there is one."""
+        return replace(self, day=self.hidden.day) if self.hidden and self.hidden.day else self
 
     def since(self, first: date) -> float:
         """Minutes on its own clock from 00:00 of `first`."""

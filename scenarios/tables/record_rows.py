@@ -53,7 +53,7 @@ def _dated_times(row: Row) -> dict[str, Moment]:
     for name in _TIMES:
         if row[name] is None:
             continue
-        moment = _with_held_date(row[name])
+        moment = row[name].with_held_date()
         first = next(iter(times.values()), None)
         if moment.day is None and first and first.day:
             days_later = round(((first.minute or 0) - (moment.minute or 0)) / DAY)
@@ -65,10 +65,6 @@ def _dated_times(row: Row) -> dict[str, Moment]:
             raise refusal(row.place.at(name), "the time has no date", hint)
         times[name] = moment
     return times
-
-
-def _with_held_date(moment: Moment) -> Moment:
-    return replace(moment, day=moment.hidden.day) if moment.hidden and moment.hidden.day else moment
 
 
 def _main_dates(dates: list[date]) -> list[date]:
@@ -195,7 +191,7 @@ class _RecordReader:
     def _minute(self, row: Row, column: str) -> float | None:
         if row[column] is None:
             return None
-        moment = _with_held_date(row[column])
+        moment = row[column].with_held_date()
         if moment.day is None:
             raise refusal(row.place.at(column), "the time has no date", "Write it as 2026-03-04 08:15.")
         return self.calendar.minute(moment)

@@ -93,10 +93,6 @@ def _carry_dates(rows: list[Row]) -> None:
         row.values["date"] = above
 
 
-def _shown_or_held(moment: Moment) -> Moment:
-    return replace(moment, day=moment.hidden.day) if moment.hidden and moment.hidden.day else moment
-
-
 def _arrivals(rows: list[Row], has_times: bool, problems: Problems) -> list[_Arrival]:
     """Read each row's arrival, with a note on those whose day had to be judged."""
     arrivals = []
@@ -133,17 +129,17 @@ def _arrivals(rows: list[Row], has_times: bool, problems: Problems) -> list[_Arr
 
 
 def _by_clock(row: Row) -> bool:
-    return not (_shown_or_held(row["planned"]).day and _shown_or_held(row["actual"]).day)
+    return not (row["planned"].with_held_date().day and row["actual"].with_held_date().day)
 
 
 def _is_on_one_date(row: Row) -> bool:
     """Whether the arrival has the date on which it was due, which an export may give it even after midnight."""
-    actual = _shown_or_held(row["actual"])
+    actual: Moment = row["actual"].with_held_date()
     return actual.day is not None and actual.day == _due_date(row)
 
 
 def _due_date(row: Row) -> date | None:
-    planned = _shown_or_held(row["planned"]) if row["planned"] else None
+    planned: Moment | None = row["planned"].with_held_date() if row["planned"] else None
     written: date | None = row["date"].day if row["date"] else None
     return (planned and planned.day) or written
 
@@ -159,8 +155,8 @@ def _has_usable_times(row: Row, problems: Problems) -> bool:
 
 def _delay_by_times(row: Row) -> float:
     """Subtract the times. A clock time is taken within twelve hours of the other, unless written as the next day's."""
-    planned = _shown_or_held(row["planned"])
-    actual = _shown_or_held(row["actual"])
+    planned: Moment = row["planned"].with_held_date()
+    actual: Moment = row["actual"].with_held_date()
     delay = (actual.minute or 0.0) - (planned.minute or 0.0)
     delay -= (actual.offset or 0) - (planned.offset or 0)
     due = _due_date(row)
@@ -193,7 +189,7 @@ def _by_delay(row: Row) -> _Arrival:
 
 def _by_times(row: Row, delay: float) -> _Arrival:
     minute = row["planned"].minute or 0.0
-    actual = _shown_or_held(row["actual"])
+    actual: Moment = row["actual"].with_held_date()
     day = None
     if due := _due_date(row):
         day = due.toordinal() + int(minute // DAY)

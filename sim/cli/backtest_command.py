@@ -46,9 +46,7 @@ def backtest(
         cli.say_notes(Origin(notes=tuple(note for note in result.facts.origin.notes if note not in scenario.notes)))
         cli.present(result, as_json, lang, out)
     if fit and not as_json:
-        from sim.report.console import Printer
-
-        Printer(lang).line(Phrase("backtest.saved", path=fit))
+        cli.say_line(Phrase("backtest.saved", path=fit), lang)
     cli.finish(interrupted=False, failed=result.verdict == "differs")
 
 

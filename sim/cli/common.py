@@ -137,10 +137,16 @@ def plan_writer(out: Path | None, *inputs: object) -> Callable[[Plan], None]:
     """Return a function that writes a plan. The path is checked now, before any long work, and again then."""
     if out is None:
         return lambda _: None
-    files = origin_of(*inputs).files
     check_plan_suffix(out)
+    write = file_writer(out, "plan", *inputs)
+    return lambda plan: write(plan_bytes(plan, out))
+
+
+def file_writer(out: Path, part: str, *inputs: object) -> Callable[[bytes], None]:
+    """Return a function that writes one file of this kind, unless it would replace an input or somebody's own."""
+    files = origin_of(*inputs).files
     Ledger(out.parent, files).check([out.name])
-    return lambda plan: Ledger(out.parent, files).write("plan", {out.name: plan_bytes(plan, out)})
+    return lambda data: Ledger(out.parent, files).write(part, {out.name: data})
 
 
 def print_json(document: Mapping[str, object]) -> None:
@@ -172,12 +178,16 @@ def present(result: Result[Any], as_json: bool, lang: str, out: Path | None) -> 
 
 def say_where(plan_path: Path | None, lang: str = "en", kept: bool = True) -> None:
     """Say where a plan was written, or why it was not."""
-    from sim.report.console import Printer
-
     if not kept:
         key = "harden.unsaved"
     elif plan_path is None:
         key = "optimize.unsaved"
     else:
         key = "summary.saved"
-    Printer(lang).line(Phrase(key, path=plan_path))
+    say_line(Phrase(key, path=plan_path), lang)
+
+
+def say_line(phrase: Phrase, lang: str) -> None:
+    from sim.report.console import Printer
+
+    Printer(lang).line(phrase)

@@ -7,9 +7,7 @@ import typer
 
 import sim
 from scenarios.errors import refusal
-from scenarios.files.replacing import Ledger
 from scenarios.files.writing import csv_bytes
-from scenarios.tables.origins import origin_of
 from sim.cli import common as cli
 from sim.cli.options import Dates, Disturbances, Machines, Trouble, read_outage
 from sim.cli.waiting import showing_progress
@@ -82,18 +80,14 @@ def roster(
         cli.check_report(folder, ROSTER_TABLES, *inputs)
         if file and file.suffix.lower() != ".csv":
             raise refusal(file, "a roster is written as CSV", "End the name in .csv, or name a folder.")
-        if file:
-            Ledger(file.parent, origin_of(*inputs).files).check([file.name])
+        write_roster = cli.file_writer(file, "roster", *inputs) if file else None
         given = dict(vars(machines))
         given |= {"scale": days.scale, "disturbance": disturbance, "replications": replications}
         with showing_progress(scenario, always=True):
             result = sim.roster(scenario, plans[0] if plans else None, target, seed=seed, **given)
-        if file and result.reached:
-            table = csv_bytes(resources_sheet(result.facts))
-            Ledger(file.parent, origin_of(*inputs).files).write("roster", {file.name: table})
+        if write_roster and result.reached:
+            write_roster(csv_bytes(resources_sheet(result.facts)))
         cli.present(result, as_json, lang, folder)
     if result.reached and not (as_json or folder):
-        from sim.report.console import Printer
-
-        Printer(lang).line(Phrase("roster.saved" if file else "roster.unsaved", path=file))
+        cli.say_line(Phrase("roster.saved" if file else "roster.unsaved", path=file), lang)
     cli.finish(interrupted=False, failed=not result.reached)

@@ -57,14 +57,14 @@ def write_report(result: Facts, folder: Path, lang: str) -> Path:
     return folder / "report.html"
 
 
-def first_remedy(result: Facts) -> Tried | None:
+def _first_remedy(result: Facts) -> Tried | None:
     advice = advice_of(result) if isinstance(result, Judgement) else getattr(result, "advice", Advice())
     return next(iter(advice.remedies), None)
 
 
 def _remedied(result: Facts) -> bytes | None:
     """Return a workbook of the scenario with the first remedy applied, and the plan that it is for."""
-    remedy = first_remedy(result)
+    remedy = _first_remedy(result)
     if remedy is None:
         return None
     scenario = changed(result.scenario, remedy.changes).pattern

@@ -4,6 +4,7 @@ It adds units where trains wait for them until the roster will do, and then take
 """
 
 import logging
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -19,10 +20,9 @@ from sim.trials import sample
 from sim.trials.advice.shifts import (
     ShiftLoad,
     SingleShift,
+    duty_hours,
+    given_counts,
     shift_loads,
-    shift_of,
-    single_shifts,
-    unit_hours,
     with_counts,
 )
 from sim.trials.estimates import Estimate
@@ -66,11 +66,11 @@ class Rostered:
 
     @property
     def hours(self) -> float:
-        return sum(count * unit_hours(self.scenario, single) for single, count in self.counts.items())
+        return duty_hours(self.scenario, self.counts)
 
     @property
     def hours_before(self) -> float:
-        return sum(shift_of(self.scenario, one).count * unit_hours(self.scenario, one) for one in self.counts)
+        return duty_hours(self.scenario, given_counts(self.scenario))
 
 
 class _TriedRoster(NamedTuple):
@@ -92,7 +92,7 @@ def find_roster(trial: Trial, plan: Plan, target: float, replications: int | Non
     scenario = trial.scenario
     if not scenario.pattern.resources:
         raise refusal("resources", "the scenario has no crews or engines", "List today's shifts in that table first.")
-    search = _RosterSearch(trial, plan, target, replications or -(-_SCREEN_DAYS // scenario.days))
+    search = _RosterSearch(trial, plan, target, replications or math.ceil(_SCREEN_DAYS / scenario.days))
     given = search.given
     found = None
     for candidate in search.run():
@@ -134,7 +134,7 @@ class _RosterSearch:
         self.tried = 0
         self.assumptions: tuple[Phrase, ...] = ()
         self._excused: set[tuple[str, str | None, str | None]] | None = None
-        counts = {single: shift_of(scenario, single).count for single in single_shifts(scenario)}
+        counts = given_counts(scenario)
         self.plenty = self._try({single: min(count + _PLENTY, MAX_SERVERS) for single, count in counts.items()})
         self._excused = {(f.code, f.yard, f.stage) for f in self.plenty.findings if f.severity != "fail"}
         self._wanted = max(target, min(target + _MARGIN * (1 - target), self.plenty.chance))
@@ -153,7 +153,7 @@ class _RosterSearch:
         return sorted({id(one): one for one in candidates}.values(), key=self._hours)
 
     def _hours(self, candidate: _TriedRoster) -> float:
-        return sum(count * unit_hours(self._trial.scenario, one) for one, count in candidate.counts.items())
+        return duty_hours(self._trial.scenario, candidate.counts)
 
     def _will_do(self, candidate: _TriedRoster) -> bool:
         return candidate.verdict != "fail" and candidate.chance >= self._wanted

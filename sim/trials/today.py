@@ -161,7 +161,7 @@ def under_way(scenario: Scenario, plan: Mapping[str, str], trouble: Disturbance)
     days = range(scenario.days + 1) if scenario.period.repeats else None
     records = replay(schedule, realization, days)
     today = -NEVER if scenario.period.has_ends else now // DAY * DAY
-    train_of = {run.name: train for train, runs in scenario.runs.items() for run in runs}
+    train_of = scenario.train_of_run
 
     def trains(runs: set[str]) -> set[str]:
         return {train_of[run] for run in runs if run in train_of}

@@ -7,13 +7,13 @@ import numpy as np
 from scenarios.model import DAY, HOUR
 from sim.report.charts.axes import clip, nothing, numbers, spanning, times, word
 from sim.report.charts.sketch import BLUE, INK, ORANGE, Line, Panel, Sketch, Stroke
-from sim.trials.backtest.agreement import Agreement, Figures
-from sim.trials.backtest.readings import DWELL, ON_TIME, SENT, TO_HUMP, Reading
+from sim.trials.backtest.agreement import Agreement, Figures, percentiles
+from sim.trials.backtest.readings import DWELL, ON_TIME, SENT, TO_HUMP
 from sim.trials.backtest.run import Backtested
 
 _LOOKS = {"recorded": Stroke(INK, 2), "simulated": Stroke(ORANGE), "fitted": Stroke(BLUE, dashed=True)}
 _MOST_YARDS = 8
-_SHARES = np.linspace(0.01, 0.99, 99)
+_SHARES = np.linspace(0.01, 0.99, 99).tolist()
 
 Series = dict[str, list[tuple[float, float]]]  # the points of each of the looks
 
@@ -28,11 +28,11 @@ def agreement(result: Backtested, lang: str = "en") -> Sketch:
         sides = {"recorded": judged.recorded[measure], "simulated": judged.simulated[measure]}
         if result.fit and measure in result.fit.agreement.overall:
             sides["fitted"] = result.fit.agreement.judged.simulated[measure]
-        curves = {name: _quantiles(readings) for name, readings in sides.items()}
+        curves = {name: percentiles(readings, _SHARES) for name, readings in sides.items()}
         x = spanning([0, *(value for curve in curves.values() for value in curve)], word(f"measure.{measure}", lang))
         title = word("chart.wagons_up_to" if measure == DWELL else "chart.trains_within", lang)
         panel = Panel(x, numbers(0, 1.02, most=6, share=True, grid=True), 190, title)
-        panels.append(panel.add(*(Line(curve, _SHARES.tolist(), _LOOKS[name]) for name, curve in curves.items())))
+        panels.append(panel.add(*(Line(curve, _SHARES, _LOOKS[name]) for name, curve in curves.items())))
     return Sketch(panels, 2, _legend(result, lang)) if panels else nothing(lang)
 
 
@@ -72,12 +72,6 @@ def _agreements(result: Backtested) -> Iterator[tuple[str, Agreement]]:
     yield "simulated", result.agreement
     if result.fit:
         yield "fitted", result.fit.agreement
-
-
-def _quantiles(readings: list[Reading]) -> list[float]:
-    values = [reading.value for reading in readings]
-    weights = [reading.weight for reading in readings]
-    return [float(value) for value in np.quantile(values, _SHARES, weights=weights, method="inverted_cdf")]
 
 
 def _series(figures: Mapping[str, Mapping[float, Figures]], measure: str) -> Series:

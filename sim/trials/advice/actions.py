@@ -224,7 +224,7 @@ class _TroubledDay:
         wagons = Counter[int]()
         for group, count in self._newly_missed(self.troubled):
             wagons[group.inbound] += count
-        train_of = {run.name: train for train, runs in scenario.runs.items() for run in runs}
+        train_of = scenario.train_of_run
         moves = []
         for number, _ in wagons.most_common():
             run = self.troubled.runs[number]

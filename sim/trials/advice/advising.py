@@ -1,18 +1,17 @@
 """Trying advice for a validation or a stress test: settings and times, then moves, then staff and equipment."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from optimizer.move_limits import Move, moves_between
 from sim.replay import Schedule
 from sim.replay.schedule import follow_days
 from sim.trials import sample
 from sim.trials.advice.evaluators import FAILURE, Effect, Evaluator, OddsEvaluator, VerdictEvaluator
 from sim.trials.advice.mending import can_move, find_moves
-from sim.trials.advice.parameters import wagons_a_day_later
+from sim.trials.advice.offers import ChanceOf, Offers
 from sim.trials.advice.remedies import Remedies
-from sim.trials.advice.tried import Advice, Change, Tried, tried
+from sim.trials.advice.tried import Advice
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
 from sim.trials.estimates import Estimate
@@ -34,10 +33,7 @@ _FEWEST_MEASUREMENTS = 6  # that a large terminal gets, as fewer would find noth
 _LARGEST_OVERRUN = 4  # if they take no more than this many budgets
 _FEWEST_REPLICATIONS = 5
 _MOST_QUICK_REPLICATIONS = 100  # which give the chance to about ten points
-_PLAINLY_LOWER = 0.02  # than the plan's own chance, on the same days
 _FREE_SHARE = 0.5  # of the remedies' budget, for settings and times
-
-ChanceOf = Callable[[Effect], Estimate | None]
 
 
 def advise_on_verdict(
@@ -132,7 +128,7 @@ def _advise(advice: Advice, evaluator: Evaluator, budget: float, draws: Draws, c
     if least_budget > _LARGEST_OVERRUN * budget:
         return replace(advice, too_large=True)
     budget = max(budget, least_budget)
-    offers = _Offers(advice, evaluator, chance_of)
+    offers = Offers(advice, evaluator, chance_of)
     remedies = Remedies(evaluator) if _may_change_the_scenario(evaluator) else None
 
     evaluator.budget = budget * _FREE_SHARE
@@ -163,72 +159,11 @@ def _may_move(evaluator: Evaluator) -> bool:
     return not (evaluator.trouble.is_trouble_known and scenario.pattern.period.repeats and scenario.days > 1)
 
 
-class _Offers:
-    """Gathers the offers, with what each makes worse. One that lowers the odds only to clear a warning is withheld."""
-
-    def __init__(self, advice: Advice, evaluator: Evaluator, chance_of: ChanceOf | None) -> None:
-        self._advice = advice
-        self._evaluator = evaluator
-        self._chance_of = chance_of
-        self._made: dict[object, Tried | None] = {}  # by its moves or changes, and None if it is withheld
-        self._working: list[Tried] = []
-        self._in_vain: dict[str, tuple[str, ...]] = {"moves": (), "remedies": ()}
-
-    @property
-    def has_a_good_one(self) -> bool:
-        return any(not offer.wagons_a_day_later for offer in self._working)
-
-    @property
-    def advice(self) -> Advice:
-        remedies = self._advice.remedies
-        if self.has_a_good_one:
-            remedies = tuple(remedy for remedy in remedies if not remedy.wagons_a_day_later)
-        in_vain = self._advice.in_vain + self._in_vain["moves"] + self._in_vain["remedies"]
-        withheld = sum(offer is None for offer in self._made.values())
-        return replace(self._advice, remedies=remedies, in_vain=in_vain, withheld=withheld)
-
-    def set_mend(self, found: list[Effect]) -> None:
-        """Take the first of the two best plans that may be offered."""
-        evaluator = self._evaluator
-        for effect in found[: 2 if self._chance_of else 1]:
-            mend = evaluator.in_full(effect)
-            if not evaluator.helps(mend, evaluator.base):
-                break
-            moves = tuple(moves_between(evaluator.base.judgement.plan, mend.judgement.plan))
-            if offer := self._offer(mend, moves, ()):
-                self._advice = replace(self._advice, mend=offer)
-                return
-        self._in_vain["moves"] = ("moves",)
-
-    def set_remedies(self, search: Remedies) -> None:
-        offers = [self._offer(remedy.effect, (), remedy.changes) for remedy in search.found]
-        kept = sorted(filter(None, offers), key=lambda offer: bool(offer.wagons_a_day_later))
-        self._advice = replace(self._advice, remedies=tuple(kept))
-        self._in_vain["remedies"] = search.in_vain
-
-    def _offer(self, effect: Effect, moves: tuple[Move, ...], changes: tuple[Change, ...]) -> Tried | None:
-        if (moves, changes) in self._made:
-            return self._made[moves, changes]
-        base = self._evaluator.base.judgement
-        own = self._advice.hold_probability
-        chance = self._chance_of(effect) if self._chance_of else effect.hold_probability
-        offer = tried(effect.judgement, chance, moves, changes)
-        if changes:
-            offer = replace(offer, wagons_a_day_later=wagons_a_day_later(base.scenario, effect.judgement.scenario))
-        if own and chance and chance.mean < own.mean - _PLAINLY_LOWER and base.verdict != "fail":
-            self._made[moves, changes] = None
-            return None
-        self._made[moves, changes] = offer
-        if not effect.badness:
-            self._working.append(offer)
-        return offer
-
-
 def with_remedies(advice: Advice, evaluator: Evaluator) -> Advice:
     if not _may_change_the_scenario(evaluator):
         return advice
     search = Remedies(evaluator)
     search.search_all()
-    offers = _Offers(advice, evaluator, None)
+    offers = Offers(advice, evaluator, None)
     offers.set_remedies(search)
     return offers.advice

@@ -147,7 +147,7 @@ def _left_alone(base: Effect, placed: Mapping[str, str], begun: Mapping[str, str
 def _suspects(base: Effect) -> Iterator[str]:
     """Yield the trains that findings name, then those of the largest misses, then some at each troubled stage."""
     judgement = base.judgement
-    train_of = {run.name: train for train, runs in judgement.scenario.runs.items() for run in runs}
+    train_of = judgement.scenario.train_of_run
     named = [finding.train for finding in judgement.findings]
     for miss in sorted(base.misses, key=lambda miss: -miss.wagons)[: _MOST_FREE // 4]:
         named += [miss.inbound, miss.outbound]

@@ -78,25 +78,34 @@ def changed(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
 
 
 def _with_changes(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
-    counts = {}
+    counts: dict[SingleShift, int] = {}
     for change in changes:
-        value: dict[str, Any] = {change.column: change.new}
         if change.table == "settings":
+            value: dict[str, Any] = {change.column: change.new}
             scenario = replace(scenario, settings=replace(scenario.settings, **value))
         elif change.table == "resources":
-            is_of_a_weekday = scenario.period.has_running_days and change.days
-            for weekday in parse_days(change.days or "") if is_of_a_weekday else [None]:
-                counts[SingleShift(change.rows[0], weekday)] = int(change.new)
+            counts |= dict.fromkeys(_shifts_meant(scenario, change), int(change.new))
         else:
-            rows = list(getattr(scenario, change.table))
-            for position in change.rows:
-                row = rows[position]
-                rows[position] = (
-                    retiming.retimed(row, change.minutes) if change.column == "time" else replace(row, **value)
-                )
-            table: dict[str, Any] = {change.table: tuple(rows)}
-            scenario = replace(scenario, **table)
+            scenario = _with_changed_rows(scenario, change)
     return with_counts(scenario, counts) if counts else scenario  # last, since it may split rows
+
+
+def _shifts_meant(scenario: Scenario, change: Change) -> list[SingleShift]:
+    row = change.rows[0]
+    if scenario.period.has_running_days and change.days:
+        return [SingleShift(row, weekday) for weekday in parse_days(change.days)]
+    return [SingleShift(row, None)]
+
+
+def _with_changed_rows(scenario: Scenario, change: Change) -> Scenario:
+    rows = list(getattr(scenario, change.table))
+    for position in change.rows:
+        if change.column == "time":
+            rows[position] = retiming.retimed(rows[position], change.minutes)
+        else:
+            rows[position] = replace(rows[position], **{change.column: change.new})
+    table: dict[str, Any] = {change.table: tuple(rows)}
+    return replace(scenario, **table)
 
 
 def parameters_for(judgement: Judgement, troubles: Sequence[tuple[str, Cause]]) -> list[Parameter]:

@@ -47,6 +47,15 @@ def unit_hours(scenario: Scenario, single: SingleShift) -> float:
     return sum(end - start for start, end in pattern.spans_of(shift_of(scenario, single), range(pattern.days))) / HOUR
 
 
+def given_counts(scenario: Scenario) -> dict[SingleShift, int]:
+    return {single: shift_of(scenario, single).count for single in single_shifts(scenario)}
+
+
+def duty_hours(scenario: Scenario, counts: Mapping[SingleShift, int]) -> float:
+    """Return the hours of all units in the day, week or period."""
+    return sum(count * unit_hours(scenario, single) for single, count in counts.items())
+
+
 def with_counts(pattern: Scenario, counts: Mapping[SingleShift, int]) -> Scenario:
     """Give some single shifts other counts. A row is split where its weekdays then differ."""
     resources = []

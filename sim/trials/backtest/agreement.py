@@ -54,16 +54,17 @@ def minutes_in(measure: str) -> int:
     return HOUR if measure.endswith("hours") else 1
 
 
-def percentile(readings: Sequence[Reading], share: float) -> float:
+def percentiles(readings: Sequence[Reading], shares: Sequence[float]) -> list[float]:
+    """Return the values up to which these shares of the readings' weight lie."""
     values = [reading.value for reading in readings]
     weights = [reading.weight for reading in readings]
-    return float(np.quantile(values, share, weights=weights, method="inverted_cdf"))
+    return [float(value) for value in np.quantile(values, shares, weights=weights, method="inverted_cdf")]
 
 
 def days_to_compare(readings: Readings, days: range) -> range:
     """Leave out as many first and last days as wagons stay. Short records keep a day or two in the middle."""
     sides = (readings.recorded.get(DWELL), readings.simulated.get(DWELL))
-    longest_hours = max((percentile(side, 1 - _OPEN_SHARE) for side in sides if side), default=0.0)
+    longest_hours = max((percentiles(side, [1 - _OPEN_SHARE])[0] for side in sides if side), default=0.0)
     edge = max(1, math.ceil(longest_hours * HOUR / DAY))
     edge = min(edge, (len(days) - 1) // 2)
     return range(days.start + edge, days.stop - edge)
@@ -91,12 +92,13 @@ class Agreement:
         figures = self._grouped(lambda _: "all", len(self.days)).get("all", {})
         if DWELL not in figures:
             return figures
-        percentiles = {}
-        for name, share in DWELL_PERCENTILES.items():
-            recorded = percentile(self.judged.recorded[DWELL], share)
-            simulated = percentile(self.judged.simulated[DWELL], share)
-            percentiles[name] = SideBySide(recorded, simulated, figures[DWELL].records)
-        return {DWELL: figures[DWELL]} | percentiles | figures
+        shares = list(DWELL_PERCENTILES.values())
+        recorded = percentiles(self.judged.recorded[DWELL], shares)
+        simulated = percentiles(self.judged.simulated[DWELL], shares)
+        spread = {}
+        for position, name in enumerate(DWELL_PERCENTILES):
+            spread[name] = SideBySide(recorded[position], simulated[position], figures[DWELL].records)
+        return {DWELL: figures[DWELL]} | spread | figures
 
     @cached_property
     def by_yard(self) -> dict[str, Figures]:
