@@ -129,6 +129,14 @@ def test_tried_advice_has_the_promised_effect_on_random_terminals(short_search):
     assert sum(map(check_tried_advice, range(15))) >= 8
 
 
+@pytest.mark.parametrize(("seed", "column"), [(33, "time"), (68, "time"), (19, "count"), (46, "count")])
+def test_retimings_and_single_shifts_have_the_promised_effect_on_random_terminals(short_search, seed, column):
+    tables, plan = random_case(seed)
+    remedies = advised(scenarios.from_tables(tables), plan).remedies
+    assert column in {change.column for remedy in remedies for change in remedy.changes}
+    assert check_tried_advice(seed)
+
+
 @pytest.mark.slow
 def test_advice_on_the_odds_has_the_promised_effect_on_random_terminals(short_search):
     assert sum(map(check_advice_on_odds, range(100, 112))) >= 2
