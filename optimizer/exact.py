@@ -22,6 +22,8 @@ from scenarios.tolerances import SOLVER_TOLERANCE
 _CENT = 0.004  # a gap below half a cent proves the optimum
 _NEAR = 0.0005  # the gap at which `nearly_cheapest` stops
 _NODES = 200  # that it gets with every train free
+_SURE = 0.8  # the share of a train in one yard of the relaxation, from which a dive fixes it there
+_DIVE_STEP = 0.01  # of the free trains, which a dive fixes as well in each step, so that it ends
 _LARGE = 500  # trains, from which a first plan is worth rounding from the relaxation
 _LEFT_FREE = 300  # trains that are not held to their choice in that
 _NO_LINK_WEIGHT = 4.0  # times all the wagons, for each with no link: each passes four limits at most
@@ -190,6 +192,27 @@ class Model:
             plan = self._solve(solver(model, seconds, mip_max_nodes=nodes, mip_rel_gap=_NEAR)).plan
             if plan is not None:
                 return plan
+        return None
+
+    def dive(self, prices: Floats, rows: Sequence[LinearConstraint], seconds: float) -> Ints | None:
+        """Round the relaxation to a plan: fix the trains that it is surest of, solve it again, and so on.
+
+        That is many times quicker than `nearly_cheapest`. It returns None if it meets a dead end.
+        """
+        model = self._programme((np.array(self.costs) + prices).tolist(), rows)
+        model.integrality_ = []
+        highs = solver(model, seconds)
+        free = set(range(self.problem.size))
+        while has_solution(run(highs)):
+            values = highs.getSolution().col_value
+            if not free:
+                return self._plan(values)
+            likeliest = {train: max(self.chosen[train].values(), key=values.__getitem__) for train in sorted(free)}
+            surest_first = sorted(likeliest, key=lambda train: -values[likeliest[train]])
+            sure = sum(values[column] >= _SURE for column in likeliest.values())
+            for train in surest_first[: sure + math.ceil(len(free) * _DIVE_STEP)]:
+                highs.changeColBounds(likeliest[train], 1.0, 1.0)
+                free.remove(train)
         return None
 
     def _solve(self, highs: Any, start: Ints | None = None, found: Callable[[Ints], None] | None = None) -> SolveResult:

@@ -9,7 +9,8 @@ from sim.result import Result
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.hardening import SOLVE_SECONDS, Hardened, run_hardening
 from sim.trials.replication import MAX_REPLICATIONS
-from sim.trials.trial import REPLICATIONS, TARGET, Trial
+from sim.trials.search.effort import MAX_EFFORT, effort_for
+from sim.trials.trial import TARGET, Trial
 from sim.trials.workers import OnProgress, Workers
 
 
@@ -17,7 +18,7 @@ def harden(
     scenario: Scenario,
     target: float = TARGET,
     *,
-    replications: int = REPLICATIONS,
+    replications: int | None = None,
     scale: float = 1.0,
     disturbance: Disturbance | None = None,
     seed: int = 1,
@@ -28,6 +29,7 @@ def harden(
     plan: PlanLike | None = None,
     max_moves: int | None = None,
     pins: Pins | None = None,
+    effort: int = 1,
 ) -> "Hardening":
     """Search for the cheapest plan whose chance of holding reaches a target.
 
@@ -36,7 +38,8 @@ def harden(
     Args:
         scenario: The terminal and its traffic.
         target: The chance of holding that is wanted, from 0.01 to 0.999.
-        replications: The days on which every candidate is screened. Five times as many or more confirm one.
+        replications: The days, weeks or periods on which every candidate is screened. Five times as many or more
+            confirm one. None means 200 days, or the weeks or periods that have as many, and 20 at least.
         scale: A factor on the arrival deviations, from 0 to 100.
         disturbance: What may go wrong. None means the default arrival deviations alone.
         seed: Fixes the disturbed days and the search.
@@ -47,6 +50,7 @@ def harden(
         plan: A plan to start from, as in `optimizer.solve`.
         max_moves: The most trains that may get another yard than `plan` gives them.
         pins: Trains to hold in place, as in `optimizer.solve`.
+        effort: How long to look for a cheaper or more reliable plan, from 1 to 10.
 
     Returns:
         A `Hardening`.
@@ -56,11 +60,14 @@ def harden(
         WorkerError: If workers died, and their replications could not be run again.
     """
     require_between("target", target, 0.01, 0.999)
-    require_between("replications", replications, 1, MAX_REPLICATIONS)
+    require_between("effort", effort, 1, MAX_EFFORT)
+    if replications is not None:
+        require_between("replications", replications, 1, MAX_REPLICATIONS)
     move_limits = read_move_limits(checked(scenario), plan, max_moves, pins)
     with Workers(workers, scheduler, progress) as pool:
         trial = Trial(scenario, disturbance or Disturbance(), scale, seed, pool)
-        return Hardening(run_hardening(trial, target, replications, time_limit, move_limits))
+        bounds = effort_for(trial, effort, replications)
+        return Hardening(run_hardening(trial, target, bounds, time_limit, move_limits))
 
 
 class Hardening(Result[Hardened]):

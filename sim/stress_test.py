@@ -47,7 +47,8 @@ def stress(
         scale: A factor on the arrival deviations, from 0 to 100. 0 switches them off.
         disturbance: What may go wrong. None means the default arrival deviations alone.
         seed: Fixes the disturbed days, and TSCOP's plan.
-        precision: Stop as soon as the chance of holding is known to within this, from 0.001 to 0.5.
+        precision: Stop as soon as the chance of holding is known to within this, from 0.001 to 0.5. Unless
+            `replications` is given, the replications of a busy repeating day may then judge 14 later days too.
         sweep: Whether to find the scale at which the chance falls below `target`.
         target: The chance of holding that is wanted, from 0.01 to 0.999.
         workers: The processes to use. None means one for each core.
@@ -65,9 +66,10 @@ def stress(
         NoPlanError: If no plan was given and none was found.
         WorkerError: If workers died, and their replications could not be run again.
     """
-    if replications is None:
-        replications = MAX_REPLICATIONS if precision else REPLICATIONS
-    require_between("replications", replications, 1, MAX_REPLICATIONS)
+    if replications is None and precision is None:
+        replications = REPLICATIONS
+    if replications is not None:
+        require_between("replications", replications, 1, MAX_REPLICATIONS)
     require_between("target", target, 0.01, 0.999)
     if precision is not None:
         require_between("precision", precision, 0.001, 0.5)

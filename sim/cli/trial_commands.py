@@ -15,6 +15,7 @@ from sim.comparison import MAX_PLANS
 from sim.report.sheets import ADVICE_TABLES, COMPARISON_TABLES, HARDENING_TABLES, STRESS_TABLES, VALIDATION_TABLES
 from sim.trials.hardening import SOLVE_SECONDS
 from sim.trials.replication import Job
+from sim.trials.run_length import with_short_warmups
 from sim.trials.stress import judge_replication
 from sim.trials.trial import REPLICATIONS, TARGET
 
@@ -57,7 +58,7 @@ def stress(
         with showing_progress(scenario):
             chosen = resolve_plan(scenario, plans[0] if plans else None, seed, plan_seconds)
         if replay is not None:
-            job = Job(scenario, [chosen], disturbance, days.scale, seed)
+            job = with_short_warmups(Job(scenario, [chosen], disturbance, days.scale, seed))
             day = sim.Validation(judge_replication(chosen, job, replay))
             cli.present(day, as_json, lang, out)
             cli.finish(interrupted=False, failed=day.verdict == "fail")
@@ -120,7 +121,10 @@ def harden(
     source: cli.Source,
     *,
     target: Target = TARGET,
-    replications: Annotated[int, typer.Option(help="Days that screen each candidate.")] = REPLICATIONS,
+    effort: Annotated[int, typer.Option(help="Search this many times as long, up to 10.")] = 1,
+    replications: Annotated[
+        int | None, typer.Option(help="Days, weeks or periods that screen each candidate; else 200 days' worth.")
+    ] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for each run of the optimizer.")] = SOLVE_SECONDS,
     keep_best: Annotated[
         bool, typer.Option("--keep-best", help="Let --out write the most reliable plan if the target is not reached.")
@@ -152,7 +156,7 @@ def harden(
         given = vars(machines) | changes.arguments(plans)
         given |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
         with showing_progress(scenario, always=True):
-            result = sim.harden(scenario, target, time_limit=time_limit, **given)
+            result = sim.harden(scenario, target, time_limit=time_limit, effort=effort, **given)
         if result.plan is not None and (result.reached or keep_best):
             write_plan(result.plan)
         cli.present(result, as_json, lang, folder)

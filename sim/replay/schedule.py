@@ -75,7 +75,7 @@ class Schedule:
         self.scenario = scenario
         self.past = past
         self.before_now = past and Schedule(scenario, {**plan, **past.plan}, days_before, days_after)
-        self.days_before = usual_warmup_days(scenario) if days_before is None else period.whole_repeats(days_before)
+        self.days_before = usual_warmup_days(scenario) if days_before is None else days_before
         self.horizon = (period.days + days_after) * DAY
         if period.repeats:
             self.start_minute = self._warmup_start()  # no train of an earlier minute runs
@@ -161,10 +161,14 @@ class Schedule:
         return CallTimes(call=call, cut_off=cut_off, makeup_minutes=makeup, is_brought_forward=bool(advance))
 
     def _warmup_start(self) -> float:
-        """Return the last quiet minute of the timetable that leaves the whole warm-up before day 0."""
-        if not self.days_before:
-            return 0.0
-        before_midnight = -on_grid(quiet_minute(self.scenario)) % self.scenario.period.minutes
+        """Return the last quiet minute of the timetable that leaves the whole warm-up before day 0.
+
+        A warm-up that is only part of a week begins at midnight.
+        """
+        period = self.scenario.period
+        if not self.days_before or self.days_before % period.repeat_days:
+            return float(-self.days_before * DAY)
+        before_midnight = -on_grid(quiet_minute(self.scenario)) % period.minutes
         return -before_midnight - self.days_before * DAY
 
     def _worked_hours(self) -> dict[Site, OpenHours]:

@@ -207,6 +207,7 @@ def _chances_and_measures(test: Stressed) -> Document:
 def _stress(test: Stressed, rows: _RowsOf) -> Document:
     return {
         "replications": test.replications,
+        "days_judged": sum(outcome.days for outcome in test.outcomes),
         "partial": test.partial,
         **_chances_and_measures(test),
         **_advice(test.advice, test.scenario),

@@ -11,6 +11,7 @@ from scenarios.tables.plans import TracedPlan
 from sim.trials.estimates import Estimate, mean_estimate, paired_shares
 from sim.trials.outcomes import MEASURES, Outcome
 from sim.trials.replication import Job, Rows
+from sim.trials.run_length import with_short_warmups
 from sim.trials.stress import Stressed
 from sim.trials.trial import Trial
 from sim.trials.workers import Interrupted
@@ -62,6 +63,7 @@ def run_comparison(
         for i, (plan, name) in enumerate(zip(plans, names, strict=True), 1)
     ]
     job = Job(trial.scenario, named, trial.disturbance, trial.scale, trial.seed, scenarios=scenarios)
+    job = with_short_warmups(job)
     try:
         rows = trial.workers.run(job, range(replications))
     except Interrupted as interrupt:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -47,6 +48,7 @@ class Replication(NamedTuple):
     shown: Journeys  # the planning day, week or period
     days: list[JudgedDay]  # those that the chance of holding is of
     knock_ons: list[KnockOn]
+    later_days: list[JudgedDay]  # further days of a repeating day, which count towards the chance alone
     cleared: int = 0  # gridlocks of other days that were cleared for `shown`
 
     def findings(self, lasting: list[Finding]) -> list[Finding]:
@@ -71,41 +73,61 @@ class PreparedPlan:
         self.scenario = scenario
         self.long_run = long_run or long_run_of(scenario, plan)
         self.lasting = self.long_run.lasting
-        past = past_under(disturbance, plan)
-        warmup_days = past.warmup_days if past else replayed_warmup_days(self.long_run)
-        days_after = follow_days(scenario) + _trouble_days(disturbance)
-        booked = as_booked(scenario, {**plan, **past.plan} if past else plan)  # a booking that is made stays
-        self.schedule = Schedule(booked, plan, warmup_days, days_after, past)
+        self._plan = plan
+        self._past = past_under(disturbance, plan)
+        self._days_after = follow_days(scenario) + _trouble_days(disturbance)
+        followed_so_far = self._past.plan if self._past else {}
+        self._booked = as_booked(scenario, {**plan, **followed_so_far})  # a booking that is made stays
+        settling_days = self._past.warmup_days if self._past else replayed_warmup_days(self.long_run)
+        self.warmup_days = scenario.period.whole_repeats(settling_days)
+        self.later_days = 0
+        self.schedule = self._lay_out()
+
+    def with_days(self, *, warmup_days: int | None = None, later_days: int = 0) -> "PreparedPlan":
+        """Return the same plan with another warm-up, or with days to judge after the planning day."""
+        other = copy(self)
+        if warmup_days is not None:
+            other.warmup_days = warmup_days
+        other.later_days = later_days
+        other.schedule = other._lay_out()  # noqa: SLF001 (of the same class)
+        return other
+
+    def _lay_out(self) -> Schedule:
+        return Schedule(self._booked, self._plan, self.warmup_days, self._days_after + self.later_days, self._past)
 
     def run_replication(self, realization: Realization) -> Replication:
         """Replay one realization. A gridlock breaks its own day, and the others are judged as if it were cleared."""
         own_days = range(self.scenario.days)
+        judged_days = range(self.scenario.days + self.later_days)
         followed = self._followed_days(realization)
         replayed = self._replay(realization, followed)
         shown = replayed.journeys()
         locked_days: dict[int, JudgedDay] = {}
+        is_shown_locked = False
         cleared = 0
         for _ in range(MOST_GRIDLOCKS_CLEARED):
-            blocked = self._gridlocks_to_clear(replayed, followed)
+            blocked = self._gridlocks_to_clear(replayed, followed, judged_days)
             if not blocked:
                 break
             for run in blocked:
-                if run.day in own_days and run.day not in locked_days:
+                if run.day in judged_days and run.day not in locked_days:
                     locked_days[run.day] = _judged(replayed, run.day)
             exempt = realization.bowl_limit_exempt | {(run.train, run.day) for run in blocked}
             realization = replace(realization, bowl_limit_exempt=exempt)
             replayed = self._replay(realization, followed)
-            if not locked_days:
+            is_shown_locked = any(day in own_days for day in locked_days)
+            if not is_shown_locked:
                 shown = replayed.journeys()
                 cleared = len(exempt)
 
-        days = self._judge_days(replayed.journeys() if locked_days else shown, locked_days)
-        knock_ons = self._knock_ons(realization, replayed, [day for day in followed if day not in own_days])
+        days = self._judge_days(replayed.journeys() if is_shown_locked else shown, locked_days)
+        later_days = [locked_days.get(day) or _judged(replayed, day) for day in judged_days if day not in own_days]
+        knock_ons = self._knock_ons(realization, replayed, [day for day in followed if day not in judged_days])
         for knock_on in knock_ons:  # charged to the same weekday, or else to the nearest day that has trains
             weekday = knock_on.day.number % len(own_days)
             nearest = min(days, key=lambda day: abs(day.number - weekday))
             nearest.findings.extend(knock_on.day.findings)
-        return Replication(shown, days, knock_ons, cleared)
+        return Replication(shown, days, knock_ons, later_days, cleared)
 
     def _judge_days(self, period: Journeys, locked_days: Mapping[int, JudgedDay]) -> list[JudgedDay]:
         backlogs = list(dated.backlogs(period))
@@ -123,13 +145,13 @@ class PreparedPlan:
         """Return the days to follow. In a repeating timetable, trouble also reaches the trains of the days round it."""
         period = self.scenario.period
         if realization.baseline is None or not period.repeats:
-            return range(period.days)
+            return range(period.days + self.later_days)
         return range(-1, max(period.days, math.ceil(realization.trouble_ends / DAY) + 1))
 
     def _replay(self, realization: Realization, days: range) -> ReplayResult:
         return ReplayResult(self.schedule.scenario, replay(self.schedule, realization, days))
 
-    def _gridlocks_to_clear(self, replayed: ReplayResult, followed: range) -> list[Run]:
+    def _gridlocks_to_clear(self, replayed: ReplayResult, followed: range, judged_days: range) -> list[Run]:
         """List the trains at which gridlocks began: those of the days that are not judged, or else the earliest."""
         period = self.scenario.period
         if self.lasting:
@@ -137,8 +159,8 @@ class PreparedPlan:
         locks = gridlocks(replayed.records)
         if not locks or (period.repeats and not replayed.journeys(followed).is_stranded):
             return []
-        of_other_days = [lock.blocked for lock in locks if not 0 <= lock.blocked.day < period.days]
-        if of_other_days or not period.has_named_days:
+        of_other_days = [lock.blocked for lock in locks if lock.blocked.day not in judged_days]
+        if of_other_days or not (period.has_named_days or self.later_days):
             return of_other_days
         return [min(locks, key=lambda lock: lock.since).blocked]
 

@@ -15,6 +15,7 @@ from sim.trials import sample
 from sim.trials.estimates import Estimate
 from sim.trials.outcomes import Outcome
 from sim.trials.replication import Job
+from sim.trials.run_length import with_short_warmups
 from sim.trials.trial import Trial
 from sim.verdict.finding import Verdict
 from sim.verdict.naming import a_few
@@ -83,9 +84,8 @@ def find_growth(trial: Trial, plan: Plan, job: Job, outcomes: Sequence[Outcome],
             return Point(
                 factor, "fail", None, Limit("booking", Phrase("growth.unbooked", cause=error.problems[0].cause))
             )
-        return _point(
-            factor, its_job, plan, [row[0] for row in trial.workers.run(its_job, range(len(outcomes)))], target
-        )
+        rows = trial.workers.run(with_short_warmups(its_job), range(len(outcomes)))
+        return _point(factor, its_job, plan, [row[0] for row in rows], target)
 
     def takes(hundredths: int) -> bool:
         scenario = scale_wagons(trial.scenario.pattern, hundredths / 100)

@@ -20,18 +20,20 @@ from sim.trials.estimates import Estimate
 from sim.trials.past import with_past
 from sim.trials.search.candidates import CandidatePool
 from sim.trials.search.cheapest import Search
+from sim.trials.search.effort import Effort
 from sim.trials.search.screening import Candidate, Screen
 from sim.trials.today import recovery, under_way
 from sim.trials.trial import Trial
 from sim.verdict.assumptions import assumptions
 
 SOLVE_SECONDS = 20.0
+
 _REMEDY_TRAINS = 10_000  # replayed in one measurement of a remedy
 _REMEDY_MEASUREMENTS = 16  # which together take about a sixth of the search's own time
 
 
 def run_hardening(
-    trial: Trial, target: float, replications: int, time_limit: float, move_limits: MoveLimits
+    trial: Trial, target: float, effort: Effort, time_limit: float, move_limits: MoveLimits
 ) -> "Hardened":
     trial.disturbance.check(trial.scenario)
     if trial.disturbance.now:
@@ -40,7 +42,7 @@ def run_hardening(
     optimum = solve_within(trial.scenario, "exact", seed=trial.seed, time_limit=time_limit, move_limits=move_limits)
     if any(balance.broken for balance in empty_balances(trial.scenario)):
         optimum = replace(optimum, status="infeasible", plan=None, cost=None, bound=None)
-    pool = CandidatePool(trial, target, replications, move_limits)
+    pool = CandidatePool(trial, target, effort, move_limits)
     advice = Advice()
     search = Search(pool, time_limit)
     try:
@@ -70,9 +72,12 @@ def _what_else(pool: CandidatePool, best: Candidate) -> Advice:
     """Changes to the scenario under which the most reliable plan does better, measured on fresh days."""
     if best.fails:
         return remedies_for_verdict(best.undisturbed)
+    outcomes = best.outcomes
+    if pool.screen.later_days:  # remedies are measured on single days
+        outcomes = pool.screen.replay(best.job, range(pool.screen.periods))
     # It must hold as much more often on the screening days as it fell short on fresh ones.
-    wanted = min(1.0, best.screened.mean + pool.safe_share - best.hold_probability.mean)
-    evaluator = OddsEvaluator(pool.trial, best.undisturbed, best.outcomes, wanted, _REMEDY_TRAINS)
+    wanted = min(1.0, sample.hold_probability(outcomes).mean + pool.safe_share - best.hold_probability.mean)
+    evaluator = OddsEvaluator(pool.trial, best.undisturbed, outcomes, wanted, _REMEDY_TRAINS)
     evaluator.budget = _REMEDY_MEASUREMENTS * evaluator.price
     advice = Advice(hold_probability=best.hold_probability, replications=pool.fresh_replications, for_odds=True)
     if not evaluator.base.badness:
@@ -83,7 +88,7 @@ def _what_else(pool: CandidatePool, best: Candidate) -> Advice:
     for remedy in advice.remedies:
         screen = Screen(replace(pool.trial, scenario=changed(pool.trial.scenario, remedy.changes)), len(days))
         candidate = screen.enter(best.plan)
-        chance = sample.hold_probability(screen.replay(candidate, days))
+        chance = sample.hold_probability(screen.replay(candidate.job, days))
         confirmed.append(tried(candidate.undisturbed, chance, changes=remedy.changes))
     return replace(advice, remedies=tuple(confirmed))
 

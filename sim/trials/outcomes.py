@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sim.measures.journeys import Journeys
 from sim.measures.metering import departed_wagons, metered_cost
 from sim.measures.stoppages import Cause
-from sim.trials.days import Replication
+from sim.trials.days import JudgedDay, Replication
 
 # The measures of an outcome that get a mean, an interval and percentiles.
 MEASURES = (
@@ -22,6 +22,7 @@ MEASURES = (
     "wagon_hours",
     "cost",
 )
+UNTIMELY = ("connections", "punctuality")  # the findings about wagons and trains that miss their times
 _LEAST_ROOM = 0.001  # that a target of 100% is taken to leave, so that its strain is finite
 
 # Why a day did not hold: a finding's code, yard and stage.
@@ -37,7 +38,11 @@ class Miss(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """What one replication came to. The MEASURES include the damage to any other day that its trouble broke."""
+    """What one replication came to. The MEASURES include the damage to any other day that its trouble broke.
+
+    Later days count in `days`, `days_held`, `days_broken_at`, `days_untimely`, `breaks`, `causes` and `misses`.
+    All else is of the planning day, week or period.
+    """
 
     replication: int
     holds: bool  # all its days did
@@ -59,6 +64,8 @@ class Outcome(NamedTuple):
     days_broken_at: tuple[tuple[tuple[str | None, str | None], int], ...]  # for each yard and stage
     strain_by_day: "array[float]"  # of each calendar day; an array, since a million outcomes may be kept
     broken_by_day: "array[float]"  # 1 for each calendar day that broke
+    later_days: int = 0  # that were judged after the planning day
+    days_untimely: int = 0  # that broke by late trains or missed wagons
     causes: tuple[tuple[str, Cause], ...] = ()  # of its findings, each with the code
     misses: tuple[Miss, ...] = ()  # only for a job that watches them
 
@@ -73,13 +80,19 @@ def outcome_of(replication: Replication, number: int, watch_misses: bool = False
     scenario = shown.scenario
     knocked_on = [knock_on.day.journeys for knock_on in replication.knock_ons]
     affected = [shown, *knocked_on]
-    findings = [finding for day in replication.days for finding in day.findings]
+    all_days = replication.days + replication.later_days
+    findings = [finding for day in all_days for finding in day.findings]
 
     strains = {day.number: max(map(_strain, [day.journeys, *knocked_on])) for day in replication.days}
     broken_days = {day.number for day in replication.days if day.findings}
     broken_at = Counter[tuple[str | None, str | None]]()
-    for day in replication.days:
+    for day in all_days:
         broken_at.update(dict.fromkeys(((finding.yard, finding.stage) for finding in day.findings), 1))
+    misses: tuple[Miss, ...] = ()
+    if watch_misses:
+        misses = misses_of(shown)
+        for day in replication.later_days:
+            misses += misses_of(day.journeys)
     on_time_shares = [journeys.service.on_time_share for journeys in affected]
 
     return Outcome(
@@ -97,15 +110,21 @@ def outcome_of(replication: Replication, number: int, watch_misses: bool = False
         wagon_hours=shown.service.wagon_hours,
         cost=metered_cost(scenario, shown.records).total,
         breaks=tuple(dict.fromkeys((finding.code, finding.yard, finding.stage) for finding in findings)),
-        days=len(replication.days),
-        days_held=len(replication.days) - len(broken_days),
+        days=len(all_days),
+        days_held=sum(not day.findings for day in all_days),
+        later_days=len(replication.later_days),
+        days_untimely=sum(map(_is_untimely, all_days)),
         judged_wait_minutes=max(map(_longest_wait, affected)),
         days_broken_at=tuple(broken_at.items()),
         strain_by_day=array("f", [strains.get(day, 0.0) for day in range(scenario.days)]),
         broken_by_day=array("f", [day in broken_days for day in range(scenario.days)]),
         causes=tuple(dict.fromkeys((finding.code, finding.cause) for finding in findings if finding.cause)),
-        misses=misses_of(shown) if watch_misses else (),
+        misses=misses,
     )
+
+
+def _is_untimely(day: JudgedDay) -> bool:
+    return any(finding.code in UNTIMELY for finding in day.findings)
 
 
 def misses_of(journeys: Journeys) -> tuple[Miss, ...]:

@@ -18,6 +18,7 @@ from sim.version import VERSION
 
 MAX_REPLICATIONS = 1_000_000
 MAX_SCALE = 100
+_LATER_DAY_SHARE = 0.2  # of the work of the planning day, which has a warm-up before it and is followed to its end
 
 # For each replication, the outcome of each plan.
 Rows = list[tuple[Outcome, ...]]
@@ -58,6 +59,11 @@ class Job:
         self.plans = [PreparedPlan(its_scenario, plan, disturbance, long_run) for its_scenario, plan in pairs]
         self.draws = [Draws(plan.schedule, disturbance, scale, seed) for plan in self.plans]
 
+    @property
+    def trains_a_replication(self) -> float:
+        """The work of one replication, in trains of the planning period."""
+        return len(self.scenario.trains) * sum(1 + plan.later_days * _LATER_DAY_SHARE for plan in self.plans)
+
     def judge_undisturbed(self, plan: Plan, column: int = 0, amounts: bool = True) -> Judgement:
         """Judge the plan at this position in the job with every train on time."""
         prepared = self.plans[column]
@@ -70,7 +76,13 @@ class Job:
         """Return the same job with the arrival deviations at another scale."""
         job = copy(self)
         job.scale = scale
-        job.draws = [Draws(plan.schedule, self.disturbance, scale, self.seed) for plan in self.plans]
+        return job.with_plans(self.plans)
+
+    def with_plans(self, plans: list[PreparedPlan]) -> "Job":
+        """Return the same job with its plans prepared for other days."""
+        job = copy(self)
+        job.plans = plans
+        job.draws = [Draws(plan.schedule, self.disturbance, self.scale, self.seed) for plan in plans]
         return job
 
 

@@ -32,6 +32,17 @@ def period_hold_probability(outcomes: Sequence[Outcome]) -> Estimate:
     return wilson(sum(outcome.holds for outcome in outcomes), len(outcomes))
 
 
+def periods_judged(outcomes: Sequence[Outcome]) -> int:
+    """Count the days, weeks or dated periods that a chance is of."""
+    return sum(1 + outcome.later_days for outcome in outcomes)
+
+
+def is_unanimous(outcomes: Sequence[Outcome]) -> bool:
+    """Whether every day held, or none did."""
+    held = sum(outcome.days_held for outcome in outcomes)
+    return held in (0, sum(outcome.days for outcome in outcomes))
+
+
 def values_of(outcomes: Sequence[Outcome], measure: str) -> list[float]:
     return [value for outcome in outcomes if (value := getattr(outcome, measure)) is not None]
 

@@ -18,6 +18,8 @@ Chunk = range | tuple[int, ...]
 
 RETRIES = 2
 _TRAINS_A_CHUNK = 2_000  # about a quarter of a second's work
+_SMALLEST_CHUNK = 1 / 8  # of that, below which sending it to a worker costs more than it saves
+_LARGEST_CHUNK = 100  # replications, so that progress shows on a tiny terminal too
 
 
 class Interrupted(KeyboardInterrupt):
@@ -49,9 +51,12 @@ class Workers:
 
     def run(self, job: Job, replications: Chunk) -> Rows:
         """Rows in order of replication, the same however the work was shared out."""
-        size = max(1, min(100, _TRAINS_A_CHUNK // (len(job.scenario.trains) * len(job.plans))))
-        if self._pool is not None:  # a short batch is spread over all the workers too
-            size = min(size, max(math.ceil(size / 8), math.ceil(len(replications) / self._pool.size())))
+        size = max(1, min(_LARGEST_CHUNK, int(_TRAINS_A_CHUNK / job.trains_a_replication)))
+        if self._pool is not None and replications:  # every worker gets as many chunks, in a short batch too
+            workers = self._pool.size()
+            chunks_each = math.ceil(len(replications) / size / workers)
+            even_size = math.ceil(len(replications) / chunks_each / workers)
+            size = max(even_size, math.ceil(size * _SMALLEST_CHUNK))
         chunks = [replications[i : i + size] for i in range(0, len(replications), size)]
         rows: Rows = []
         try:

@@ -118,7 +118,8 @@ def _journeys(scenario: Scenario, plan: Mapping[str, str], warmup_days: int, day
     """Replay some days after a warm-up. In a settled terminal every wagon leaves in the end, so it is followed on."""
 
     def followed_for(days_after: int) -> Journeys:
-        records = replay(Schedule(scenario, plan, warmup_days, days_after), days=range(days))
+        schedule = Schedule(scenario, plan, scenario.period.whole_repeats(warmup_days), days_after)
+        records = replay(schedule, days=range(days))
         return ReplayResult(scenario, records).journeys(range(days))
 
     days_after = days - scenario.days + follow_days(scenario)

@@ -52,7 +52,7 @@ def stress_view(result: Stressed) -> View:
     sections = [*own, _late_trains(result), *undisturbed_sections(undisturbed)]
     if how := list(how_to_apply(result.advice)):
         sections.insert(0, Section("how", notes=how))
-    days = sample_of(result.scenario, result.replications)
+    days = sample_of(result.scenario, result.periods_judged)
     means = Phrase("stress.period_means" if result.scenario.days > 1 else "stress.means")
     return View(
         tone=tone,

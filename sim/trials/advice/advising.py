@@ -109,7 +109,8 @@ def advise_on_odds(trial: Trial, judgement: Judgement, outcomes: Sequence[Outcom
         return advise_on_verdict(judgement, Disturbance(now=trial.disturbance.now), None, mend=True, odds=None)
     if sample.hold_probability(outcomes).mean >= target:
         return Advice()
-    days = outcomes[: _affordable(_ODDS_IN_FULL, len(trial.scenario.trains), REPLICATIONS)]
+    affordable = outcomes[: _affordable(_ODDS_IN_FULL, len(trial.scenario.trains), REPLICATIONS)]
+    days = [outcome for outcome in affordable if not outcome.later_days]  # as the advice will meet them
     trial = replace(trial, disturbance=_with_own_past(trial.disturbance, judgement))
     evaluator = OddsEvaluator(trial, judgement, days, target, _ODDS_MEASUREMENT)
     if not evaluator.base.badness:

@@ -186,7 +186,7 @@ class OddsEvaluator:
         days = list(weights)
         if candidate.fails:  # its odds do not matter
             days = days[:1]
-        return self._effect(candidate.undisturbed, screen.replay(candidate, days), weights)
+        return self._effect(candidate.undisturbed, screen.replay(candidate.job, days), weights)
 
     def _effect(self, judgement: Judgement, outcomes: Sequence[Outcome], weights: dict[int, float]) -> Effect:
         broken = sum(weights[outcome.replication] * outcome.broken_share for outcome in outcomes) / len(self._all_days)

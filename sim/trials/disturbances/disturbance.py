@@ -123,6 +123,11 @@ class Disturbance:
         return Disturbance(outages=outages, late=self.late, cancel=self.cancel, now=self.now)
 
     @property
+    def singles_out_a_day(self) -> bool:
+        """Whether anything is said of the planning day or period alone."""
+        return bool(self.outages or self.late or self.cancel or self.now)
+
+    @property
     def is_trouble_known(self) -> bool:
         return bool(self.late or self.cancel or any(outage.start is not None for outage in self.outages))
 

@@ -10,8 +10,11 @@ from optimizer.problem import AssignmentProblem
 from scenarios.model import Plan
 from scenarios.tolerances import EPSILON, HALF_CENT, SHARE_TOLERANCE
 from sim.trials import sample
-from sim.trials.estimates import Z
+from sim.trials.estimates import Estimate, Z
 from sim.trials.outcomes import Outcome
+from sim.trials.replication import Job
+from sim.trials.run_length import with_later_days, with_short_warmups
+from sim.trials.search.effort import Effort
 from sim.trials.search.neighbours import Yards
 from sim.trials.search.screening import Candidate, Screen
 from sim.trials.trial import Trial
@@ -19,27 +22,32 @@ from sim.trials.trial import Trial
 MAX_CONFIRMATIONS = 5  # each is another chance for a plan to pass by luck
 _FRESH_SCREENS = 5  # the days of a confirmation, in screenings
 _FEWEST_BREAKS = 20  # that a plan at the target is to have on them, so that one a little better can show it
+_FEWEST_REPLAYS = 5  # over the share that may break: with fewer, even a plan that always holds would not be accepted
 _BATCHES = 5  # of a confirmation, after each of which a plain loser is dropped
+_PLAIN_WIN = 3.0  # standard errors over the target. A plan just short of it gets there early once in some 300 tries.
 _FINALISTS = 3  # that meet all the screening days when no plan passes
 # How far the bar is set above what a confirmation needs, in its standard errors: less after a success than a failure.
 _MARGIN_AFTER_SUCCESS = 1 / 3
 _MARGIN_AFTER_FAILURE = 1 / 2
-_BUDGET = 7.5  # the replays after which no cheaper plan is looked for, in whole confirmations
-_WORTH_SAVING = 0.0005  # of the cost, for a further confirmation
+_LITTLE_TO_SPARE = 2.5  # standard errors over what a confirmation needs: a cheaper plan would save little, or fail
 
 
 class CandidatePool:
     """The plans tried so far. One is worth confirming if it holds on the share `bar` of the screening days."""
 
-    def __init__(self, trial: Trial, target: float, replications: int, move_limits: MoveLimits) -> None:
+    def __init__(self, trial: Trial, target: float, effort: Effort, move_limits: MoveLimits) -> None:
+        scenario = trial.scenario
         self.trial = trial
         self.target = target
         self.move_limits = move_limits
-        self.problem = AssignmentProblem(trial.scenario, move_limits=move_limits)
-        self.screen = Screen(trial, replications)
+        self.effort = effort
+        self.problem = AssignmentProblem(scenario, move_limits=move_limits)
+        self.screen = Screen(trial, effort.periods, effort.later_days)
         self.candidates = dict[Yards, Candidate]()
-        self.fresh_replications = max(_FRESH_SCREENS * replications, math.ceil(_FEWEST_BREAKS / (1 - target) - EPSILON))
-        self._error = math.sqrt(target * (1 - target) / (self.fresh_replications * math.sqrt(trial.scenario.days)))
+        self._fewest_replays = math.ceil(_FEWEST_REPLAYS / (1 - target) - EPSILON)
+        with_enough_breaks = math.ceil(_FEWEST_BREAKS / (1 - target) / scenario.days - EPSILON)
+        self.fresh_replications = max(_FRESH_SCREENS * effort.periods, with_enough_breaks, self._fewest_replays)
+        self._error = math.sqrt(target * (1 - target) / (self.fresh_replications * scenario.days))
         self._needed = target + Z * self._error  # about what a plan must show on them
         self.safe_share = min(1.0, self._needed + self._error)
         self.bar = self.safe_share
@@ -47,7 +55,7 @@ class CandidatePool:
         self._fresh_used = 0
 
     def accepts(self, candidate: Candidate) -> bool:
-        confirmed = candidate.confirmed if candidate.fresh_replications == self.fresh_replications else None
+        confirmed = candidate.confirmed if candidate.is_fully_confirmed else None
         return confirmed is not None and (confirmed.low or 0) >= self.target and not candidate.fails
 
     def accepted(self) -> Candidate | None:
@@ -63,7 +71,15 @@ class CandidatePool:
 
     def can_confirm(self, spent_elsewhere: float) -> bool:
         spent = self.screen.replayed + spent_elsewhere + self.fresh_replications
-        return self.confirmations < MAX_CONFIRMATIONS and spent <= _BUDGET * self.fresh_replications
+        return self.confirmations < MAX_CONFIRMATIONS and spent <= self.effort.budget * self.fresh_replications
+
+    def has_little_to_spare(self, accepted: Candidate) -> bool:
+        """Whether a plan holds hardly more often than it must."""
+        return accepted.hold_probability.mean < self._needed + _LITTLE_TO_SPARE * self._error
+
+    def is_worth_trying(self, cost: float, leader: Candidate) -> bool:
+        """Whether a plan of this cost saves enough on the leader."""
+        return cost < leader.cost * (1 - self.effort.worth_saving) - HALF_CENT
 
     def reconsider(self, accepted: Candidate) -> None:
         """Race again the cheaper plans that were dropped, which may meet the bar where it stands now."""
@@ -99,43 +115,58 @@ class CandidatePool:
 
     def hopeful(self) -> Candidate | None:
         """Return the cheapest plan that is worth confirming."""
-        dearest = math.inf
+        found = [one for one in self.candidates.values() if one.confirmed is None and self.passes(one)]
         if accepted := self.accepted():
-            dearest = accepted.cost * (1 - _WORTH_SAVING) - HALF_CENT
-        found = (c for c in self.candidates.values() if c.confirmed is None and c.cost < dearest and self.passes(c))
-        return min(found, key=lambda c: (c.cost, c.strain), default=None)
+            found = [one for one in found if self.is_worth_trying(one.cost, accepted)]
+        return min(found, key=lambda one: (one.cost, one.strain), default=None)
 
     def fresh_days(self) -> range:
         """Days that no plan has met."""
-        first = len(self.screen.days) + self._fresh_used
+        first = self.screen.periods + self._fresh_used
         self._fresh_used += self.fresh_replications
         return range(first, first + self.fresh_replications)
 
     def confirm(self, candidate: Candidate, in_full: bool = False) -> None:
         """Replay a plan on fresh days, and move the bar by how much kinder the screening days prove to be.
 
-        Unless `in_full`, the days end as soon as the plan plainly falls short.
+        Unless `in_full`, the days end as soon as the plan plainly falls short or, in a quick search, plainly holds.
         """
         self._log("Confirming on fresh days")
         self.confirmations += 1
-        days = self.fresh_days()
+        job = self._confirming_job(candidate)
+        replays = math.ceil(self.fresh_replications / (1 + job.plans[0].later_days))
+        days = self.fresh_days()[: max(replays, self._fewest_replays)]
         fresh = list[Outcome]()
         batch = math.ceil(len(days) / _BATCHES)
         for first in range(0, len(days), batch):
-            fresh += self.screen.replay(candidate, days[first : first + batch])
+            fresh += self.screen.replay(job, days[first : first + batch])
             chance = sample.hold_probability(fresh)
-            if not in_full and (chance.mean + (chance.high or 1)) / 2 < self._needed:
+            has_won = self.effort.is_quick and self._is_plain_win(chance)
+            has_lost = (chance.mean + (chance.high or 1)) / 2 < self._needed
+            if not in_full and (has_won or has_lost):
                 break
         candidate.confirmed = chance
-        candidate.fresh_replications = len(fresh)
+        candidate.fresh_replications = sample.periods_judged(fresh)
+        candidate.is_fully_confirmed = has_won or len(fresh) == len(days)
         screened = candidate.screened.mean
-        one_day = 1 / len(self.screen.days) / self.trial.scenario.days
+        one_day = 1 / self.screen.periods / self.trial.scenario.days
         if self.accepts(candidate):
             self.bar = screened - (chance.mean - self._needed) + self._error * _MARGIN_AFTER_SUCCESS
         else:
             self.bar = min(
                 1.0, screened + max(one_day, self._needed + self._error * _MARGIN_AFTER_FAILURE - chance.mean)
             )
+
+    def _is_plain_win(self, chance: Estimate) -> bool:
+        standard_error = (chance.mean - (chance.low or 0)) / Z
+        return chance.mean - _PLAIN_WIN * standard_error >= self.target
+
+    def _confirming_job(self, candidate: Candidate) -> Job:
+        """Return a plan's job with the cheapest replays that its pilots bear out."""
+        job = with_short_warmups(candidate.job)
+        if not self.screen.later_days:
+            return job
+        return with_later_days(job, self.screen.later_days) or job
 
     def is_standing(self, candidate: Candidate | None) -> bool:
         """Whether a plan passes the screen, and has not failed on fresh days."""

@@ -11,19 +11,19 @@ import numpy as np
 from scenarios.model import Plan, Site
 from scenarios.tolerances import HALF_CENT
 from sim.trials import sample
+from sim.trials.outcomes import UNTIMELY
 from sim.trials.search.candidates import MAX_CONFIRMATIONS, CandidatePool
 from sim.trials.search.neighbours import Neighbour, Neighbourhood, Yards
 from sim.trials.search.risk import Risk
 from sim.trials.search.screening import Candidate
 
-# The work of the search. With these it takes about as long as 10,000 replications.
-MAX_ROUNDS = 12  # solves of the exact model
-_SOLVE_REPLAYS = 200  # that take as long as one solve
+# The work of the search, beside the bounds of its `Effort`.
+_SOLVE_REPLAYS = 100  # days that take as long to judge as one solve does
 _QUICK_ROUND = 0.25  # of a solve, for one with caps alone
 _SMALL_TRAINS = 200  # up to which such a solve can be thorough
 _FUTILE_ROUNDS = 5  # in a row that find no more reliable plan
 _FUTILE_MOVES = 8  # likewise
-_MOVE_SCREENS = 5  # the replays that trying moves may take, in whole screenings
+
 
 # The penalty weight is bracketed by multiplying or dividing it, by a factor that shrinks at each turn.
 _FIRST_FACTOR = 2.0
@@ -36,7 +36,7 @@ _TIGHTENING = 0.95  # a stage that jams is capped at this share of the load that
 _MOST_RAISE = 0.3  # of a stage's weight for one plan, so that no single bad plan rules it out
 _LEAST_TRUST = 0.01  # in the misses of a plan that never holds
 _PATIENCE = 3  # plans that a stage may make late before it is capped as if it jammed
-_PRICED = ("connections", "punctuality")  # findings that the surrogate's own prices answer, with no cap
+
 
 # Trying single moves.
 _SLIGHT_RISK = 0.0005  # of the cost, added to each move's risk so that a tiny saving does not come first
@@ -83,7 +83,7 @@ class Search:
             pool.enter(pool.yards_of(pool.move_limits.start))
         has_no_choice = all(len(choices) == 1 for choices in pool.problem.choices)
         if has_no_choice or pool.move_limits.max_moves == 0:
-            self._rounds = MAX_ROUNDS
+            self._rounds = self._pool.effort.rounds
         elif cheapest and not pool.passes(cheapest):
             self._learn(cheapest)
         least_cost = cheapest.cost if cheapest else 0.0
@@ -101,7 +101,7 @@ class Search:
                 break
             pool.confirm(hopeful)
         best = None if pool.accepted() else pool.most_reliable()
-        if best and best.fresh_replications < pool.fresh_replications:
+        if best and not best.is_fully_confirmed:
             # It was picked for its luck on the screening days, so fresh ones are reported.
             pool.confirm(best, in_full=True)
 
@@ -111,13 +111,21 @@ class Search:
             accepted = pool.accepted()
             if accepted is None or accepted.cost <= least_cost + HALF_CENT:
                 return
+            if pool.effort.is_quick and pool.has_little_to_spare(accepted):
+                return
             pool.reconsider(accepted)
-            self._propose(least_cost)
-            self._try_cheaper_moves(pool.hopeful() or accepted)
+            if not self._is_time_to_confirm():
+                self._propose(least_cost)
+            if not self._is_time_to_confirm():
+                self._try_cheaper_moves(pool.hopeful() or accepted)
             hopeful = pool.hopeful()
             if hopeful is None:
                 return
             pool.confirm(hopeful)
+
+    def _is_time_to_confirm(self) -> bool:
+        """Whether a quick search has a plan to confirm. Its fresh days will show how much it has to spare."""
+        return self._pool.effort.is_quick and self._pool.hopeful() is not None
 
     def _solve(self) -> Yards | None:
         """Solve the model at the present weight. With caps alone it is quick, so it is solved more thoroughly."""
@@ -126,7 +134,10 @@ class Search:
         self._rounds += 1 if self._untimely else _QUICK_ROUND
         thorough = not self._untimely and self._pool.problem.size <= _SMALL_TRAINS
         constraints = model.limits() + self.risk.rows(price)
-        vector = model.nearly_cheapest(price * self.risk.misses(), constraints, self.time_limit, thorough)
+        prices = price * self.risk.misses()
+        if not thorough and (rounded := model.dive(prices, constraints, self.time_limit)) is not None:
+            return Neighbourhood(model, prices, constraints).descend(tuple(rounded.tolist()))
+        vector = model.nearly_cheapest(prices, constraints, self.time_limit, thorough)
         return None if vector is None else tuple(vector.tolist())
 
     def _cost(self, yards: Yards) -> float:
@@ -144,13 +155,15 @@ class Search:
                 self._penalty_weight /= factor
         passed_before = None
         futile_rounds = 0
-        while self._rounds < MAX_ROUNDS and turns < _TURNS and futile_rounds < _FUTILE_ROUNDS:
+        while self._rounds < self._pool.effort.rounds and turns < _TURNS and futile_rounds < _FUTILE_ROUNDS:
             leader = pool.hopeful() or pool.accepted()
             best_before = pool.best()
             if leader and leader.cost <= least_cost + HALF_CENT:
                 return
             if leader and not self._untimely:
                 self._loosen(leader)
+                return
+            if turns and self._is_time_to_confirm():
                 return
             yards = self._solve()
             if yards is None:
@@ -177,7 +190,7 @@ class Search:
     def _try(self, yards: Yards, leader: Candidate | None) -> tuple[bool, bool]:
         """Screen a proposed plan. Return whether the weight was high enough, and whether the plan was a new one."""
         pool = self._pool
-        if leader and self._cost(yards) >= leader.cost:
+        if leader and not pool.is_worth_trying(self._cost(yards), leader):
             return True, False
         is_new = yards not in pool.candidates
         candidate = pool.enter(yards)
@@ -191,7 +204,7 @@ class Search:
         for easing in (math.inf, 1 / _TIGHTENING):
             for site in reversed(list(self._caps)):
                 cap = self._caps[site]
-                if self._rounds >= MAX_ROUNDS or cap == math.inf:
+                if self._rounds >= self._pool.effort.rounds or cap == math.inf:
                     continue
                 self._caps[site] = cap * easing
                 yards = self._solve()
@@ -211,12 +224,12 @@ class Search:
         if not again:
             misses = (miss for outcome in outcomes for miss in outcome.misses)
             trust = candidate.screened.mean**2 + _LEAST_TRUST  # a plan that is far off says little of one that holds
-            risk.learn(pool.problem.vector(candidate.plan), misses, len(outcomes), trust)
+            risk.learn(pool.problem.vector(candidate.plan), misses, sample.periods_judged(outcomes), trust)
         if pool.is_standing(candidate):
             return
         # Where trains and wagons keep their times, only the stages that jam are worth paying to relieve.
-        untimely_days = sum(any(code in _PRICED for code, _, _ in outcome.breaks) for outcome in outcomes)
-        if untimely_days > (1 - pool.target) / 2 * len(outcomes):
+        untimely_days = sum(outcome.days_untimely for outcome in outcomes)
+        if untimely_days > (1 - pool.target) / 2 * sum(outcome.days for outcome in outcomes):
             self._untimely = True
         risk.usual_weight = 1.0 if self._untimely else 0.0
         loads = candidate.undisturbed.measures.peak_loads
@@ -241,7 +254,7 @@ class Search:
         worst = max((share for share, _ in found.values()), default=0.0)
         for (yard, stage), (share, code) in found.items():
             if stage and 2 * share >= worst:
-                yield _Breaking((yard, stage), share, jams=code not in _PRICED)
+                yield _Breaking((yard, stage), share, jams=code not in UNTIMELY)
 
     def _untried_neighbours(self, candidate: Candidate) -> list[Neighbour]:
         model = self.risk.model
@@ -253,7 +266,7 @@ class Search:
     def _replay_limit(self) -> int:
         """Return the count of replays at which a round of single moves ends."""
         screen = self._pool.screen
-        return screen.replayed + _MOVE_SCREENS * len(screen.days)
+        return screen.replayed + math.ceil(self._pool.effort.move_screens * screen.periods)
 
     def _try_safer_moves(self) -> None:
         """Try the moves that take most risk off the most reliable plan."""

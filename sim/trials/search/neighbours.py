@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from optimizer.problem import Floats, LinearConstraint
-from scenarios.tolerances import SOLVER_TOLERANCE
+from scenarios.tolerances import HALF_CENT, SOLVER_TOLERANCE
 
 if TYPE_CHECKING:
     from optimizer.exact import Model
 
 Yards = tuple[int, ...]  # a plan, as the exact model numbers its trains and yards
 _MOST_MOVES = 1_500  # single ones that are priced from one plan
+_MOST_DESCENTS = 20  # moves from a plan that was rounded from the relaxation, which seldom needs ten
 _PAIRED = 25  # the single moves that are also tried in pairs
 
 
@@ -70,6 +71,16 @@ class Neighbourhood:
         pairs = (singles[i] | singles[j] for i in dict.fromkeys(order[:_PAIRED] + cheap) for j in order[:_PAIRED])
         found = priced + self.price(yards, [*self.with_partners(yards), *(pair for pair in pairs if len(pair) == 2)])
         return list({neighbour.yards: neighbour for neighbour in found}.values())
+
+    def descend(self, yards: Yards) -> Yards:
+        """Make the move that lowers cost and risk together most, again and again, until none does."""
+        for _ in range(_MOST_DESCENTS):
+            nearby = self.price(yards, [*self.singles(yards), *self.with_partners(yards)])
+            best = min(nearby, key=lambda neighbour: neighbour.cost + neighbour.risk, default=None)
+            if best is None or best.cost + best.risk > -HALF_CENT:
+                break
+            yards = best.yards
+        return yards
 
     def price(self, yards: Yards, moves: Iterable[dict[int, int]]) -> list[Neighbour]:
         loads = [0.0] * len(self._rows)

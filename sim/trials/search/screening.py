@@ -11,6 +11,7 @@ from sim.trials import sample
 from sim.trials.estimates import Estimate
 from sim.trials.outcomes import Outcome
 from sim.trials.replication import Job
+from sim.trials.run_length import can_judge_later_days
 from sim.trials.trial import Trial
 from sim.verdict.judgement import Judgement
 
@@ -23,7 +24,8 @@ _MOST_STRAIN = 1.5  # beyond which one day's strain says no more of a plan
 class Candidate:
     """A plan that was tried. `confirmed` is its chance on fresh days.
 
-    `fair` is false while its outcomes are only those of days that were picked for being hard.
+    `fair` is false while its outcomes are only those of days that were picked for being hard. `fresh_replications`
+    counts the days, weeks or periods of `confirmed`, and a plan `is_fully_confirmed` unless it was dropped from them.
     """
 
     plan: Plan
@@ -33,6 +35,7 @@ class Candidate:
     fair: bool = True
     confirmed: Estimate | None = None
     fresh_replications: int = 0
+    is_fully_confirmed: bool = False
 
     @property
     def cost(self) -> float:
@@ -52,8 +55,8 @@ class Candidate:
 
     @property
     def replications(self) -> int:
-        """The replications that this plan's chance is of."""
-        return self.fresh_replications or len(self.outcomes)
+        """The days, weeks or periods that this plan's chance is of."""
+        return self.fresh_replications or sample.periods_judged(self.outcomes)
 
     @property
     def broken(self) -> float:
@@ -71,26 +74,31 @@ def hardness(outcome: Outcome) -> float:
 
 
 class Screen:
-    """The days that every plan meets. `replayed` counts all replications, which is what bounds a search."""
+    """The replays that every plan meets. `replayed` counts all days, weeks or periods judged, which bounds a search."""
 
-    def __init__(self, trial: Trial, replications: int) -> None:
+    def __init__(self, trial: Trial, periods: int, later_days: int = 0) -> None:
+        """Choose enough replays to judge so many days, weeks or periods, where each has these `later_days`."""
         self.trial = trial
-        self.days = range(replications)
+        self.periods = periods
+        self.later_days = later_days
+        self.replays = range(math.ceil(periods / (1 + later_days)))
         self.replayed = 0
-        self._first = min(replications, math.ceil(_FIRST_DAYS / trial.scenario.days) + 1)
+        first = math.ceil(_FIRST_DAYS / (trial.scenario.days + later_days))
+        self._first = min(len(self.replays), first if later_days else first + 1)
 
     def enter(self, plan: Plan) -> Candidate:
         job = self.trial.job([plan], watch_misses=True)
         self.replayed += SETTLING_REPLAYS
         return Candidate(plan, job, job.judge_undisturbed(plan, amounts=False))
 
-    def replay(self, candidate: Candidate, days: Iterable[int]) -> list[Outcome]:
-        days = tuple(days)
-        self.replayed += len(days)
-        return [row[0] for row in self.trial.workers.run(candidate.job, days)]
+    def replay(self, job: Job, numbers: Iterable[int]) -> list[Outcome]:
+        """Run a lone plan's replays with these numbers, and count them."""
+        outcomes = [outcome for (outcome,) in self.trial.workers.run(job, tuple(numbers))]
+        self.replayed += sample.periods_judged(outcomes)
+        return outcomes
 
     def is_complete(self, candidate: Candidate) -> bool:
-        return len(candidate.outcomes) == len(self.days)
+        return len(candidate.outcomes) == len(self.replays)
 
     def race(self, candidate: Candidate, share: float, like: Candidate | None = None) -> None:
         """Replay a plan until it has met all the days, or plainly holds on less than this share of them.
@@ -98,18 +106,31 @@ class Screen:
         With a plan that it is `like`, the days that were hardest for that one come first.
         """
         met = {outcome.replication for outcome in candidate.outcomes}
-        order: Sequence[int] = self.days
+        order: Sequence[int] = self.replays
         if like:
             order = [outcome.replication for outcome in sorted(like.outcomes, key=lambda o: -hardness(o))]
             candidate.fair = False
         left = [day for day in order if day not in met]
+        job = None
         while left and not (candidate.outcomes and self._is_lost(candidate, share)):
-            batch = max(self._first, len(candidate.outcomes) // 2) if share else len(left)
-            candidate.outcomes += self.replay(candidate, left[:batch])
+            job = job or self._screening_job(candidate)
+            batch = len(left)
+            if share:
+                batch = max(self._first, len(candidate.outcomes) // 2)
+                batch += batch % 2 if self.later_days else 0  # long replays in pairs, which keeps two workers busy
+            candidate.outcomes += self.replay(job, left[:batch])
             left = left[batch:]
         candidate.fair |= not left
 
+    def _screening_job(self, candidate: Candidate) -> Job:
+        """Add the later days, with no pilots: a screen only picks the plans that are then confirmed."""
+        job = candidate.job
+        [plan] = job.plans
+        if not (self.later_days and can_judge_later_days(plan, job.disturbance)):
+            return job
+        return job.with_plans([plan.with_days(later_days=self.later_days)])
+
     def _is_lost(self, candidate: Candidate, share: float) -> bool:
-        if share and (candidate.fails or candidate.broken > (1 - share) * len(self.days) + SHARE_TOLERANCE):
+        if share and (candidate.fails or candidate.broken > (1 - share) * len(self.replays) + SHARE_TOLERANCE):
             return True
         return candidate.fair and (candidate.screened.high or 0) < share

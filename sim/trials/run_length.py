@@ -1,0 +1,90 @@
+"""Spending less of a replay on warm-up, wherever pilot replays show that the odds stay the same.
+
+A pilot is replayed twice with the same draws, after a shorter and a longer warm-up. If it comes out the same, the
+terminal has forgotten how it began. A congested one does not forget so soon, and keeps the replay that it had.
+"""
+
+import math
+from collections.abc import Iterator
+
+from sim.trials.days import PreparedPlan
+from sim.trials.disturbances.disturbance import Disturbance
+from sim.trials.disturbances.draws import Draws
+from sim.trials.outcomes import MEASURES, Outcome, outcome_of
+from sim.trials.replication import Job
+
+_PILOT_SEED = 0  # whatever the user's, so that the length of a replay depends on the terminal alone
+_WEEK_PILOTS = 3
+_DAY_PILOTS = 8
+_HARSHER = 2.0  # the factor on a week's pilots' deviations, so that they meet the rare bad days of a whole sample
+_SHORTEST_WARMUP_DAYS = 2  # one for the bowl to fill, and one for the trains that it makes up
+_LONGER_BY_DAYS = 5  # of the warm-up that a day's pilots are set against
+_SAME = 1e-4  # the relative difference within which two measures are the same: a few minutes for one train's wagons
+
+
+def with_short_warmups(job: Job) -> Job:
+    """Return a job in which each week has the shortest warm-up that its pilots bear out."""
+    return job.with_plans([_with_short_warmup(plan, job.disturbance, job.scale) for plan in job.plans])
+
+
+def with_later_days(job: Job, count: int) -> Job | None:
+    """Return a lone plan's job in which each replay also judges so many later days, or None if they would differ."""
+    [plan] = job.plans
+    if not can_judge_later_days(plan, job.disturbance):
+        return None
+    longer = plan.with_days(warmup_days=plan.warmup_days + _LONGER_BY_DAYS)
+    as_usual = _pilots(plan, job.disturbance, job.scale, _DAY_PILOTS)
+    after_longer = _pilots(longer, job.disturbance, job.scale, _DAY_PILOTS)
+    if not all(map(_hold_alike, as_usual, after_longer)):
+        return None
+    return job.with_plans([plan.with_days(later_days=count)])
+
+
+def can_judge_later_days(plan: PreparedPlan, disturbance: Disturbance) -> bool:
+    """Whether the days after the planning day are more of its kind."""
+    return not plan.scenario.period.has_named_days and _is_routine(plan, disturbance)
+
+
+def _is_routine(plan: PreparedPlan, disturbance: Disturbance) -> bool:
+    """Whether a timetable repeats and settles, and nothing strikes one day alone."""
+
+    return plan.scenario.period.repeats and not plan.lasting and not disturbance.singles_out_a_day
+
+
+def _with_short_warmup(plan: PreparedPlan, disturbance: Disturbance, scale: float) -> PreparedPlan:
+    scenario = plan.scenario
+    if not (scenario.period.has_named_days and _is_routine(plan, disturbance)):
+        return plan
+    harsher = _HARSHER * scale
+    in_full = list(_pilots(plan, disturbance, harsher, _WEEK_PILOTS))
+    days = max(_SHORTEST_WARMUP_DAYS, scenario.longest_booking_days)
+    while days < plan.warmup_days:
+        shorter = plan.with_days(warmup_days=days)
+        if all(map(_are_alike, in_full, _pilots(shorter, disturbance, harsher, _WEEK_PILOTS))):
+            return shorter
+        days *= 2
+    return plan
+
+
+def _pilots(plan: PreparedPlan, disturbance: Disturbance, scale: float, count: int) -> Iterator[Outcome]:
+    draws = Draws(plan.schedule, disturbance, scale, _PILOT_SEED)
+    for number in range(count):
+        yield outcome_of(plan.run_replication(draws.realization(number)), number)
+
+
+def _hold_alike(first: Outcome, second: Outcome) -> bool:
+    """Whether the same days broke in two outcomes, and each day came as near to breaking."""
+    same_strains = map(_is_same, first.strain_by_day, second.strain_by_day)
+    return first.broken_by_day == second.broken_by_day and all(same_strains)
+
+
+def _are_alike(first: Outcome, second: Outcome) -> bool:
+    """Whether two outcomes hold alike and have the same measures."""
+    same_measures = (_is_same(getattr(first, measure), getattr(second, measure)) for measure in MEASURES)
+    return _hold_alike(first, second) and all(same_measures)
+
+
+def _is_same(first: float | None, second: float | None) -> bool:
+    if first is None or second is None:
+        return first == second
+    return math.isclose(first, second, rel_tol=_SAME)
