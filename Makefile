@@ -3,10 +3,10 @@ BIN := .venv/bin
 
 SEED ?= 1
 
-.PHONY: demo test test-slow test-lowest lint reference mutate bench bench-optimizer bench-harden bench-replay bench-report bench-backtest clean
+.PHONY: demo test test-slow test-lowest lint reference mutate bench bench-optimizer bench-harden bench-odds bench-replay bench-report bench-backtest clean
 
 demo: .venv/.product
-	$(BIN)/yardcheck validate three-yards --out out/demo
+	$(BIN)/yardcheck validate river-junction --out out/demo
 
 test: .venv/.dev
 	$(BIN)/python -m pytest -n 2 -m 'not slow'
@@ -32,13 +32,16 @@ reference: .venv/.dev
 mutate: .venv/.mutation
 	$(BIN)/python benchmarks/mutation.py --seed $(SEED)
 
-bench: bench-optimizer bench-harden bench-replay bench-report bench-backtest
+bench: bench-optimizer bench-harden bench-odds bench-replay bench-report bench-backtest
 
 bench-optimizer: .venv/.product
 	$(BIN)/python benchmarks/methods.py
 
 bench-harden: .venv/.product
 	$(BIN)/python benchmarks/hardening.py
+
+bench-odds: .venv/.product
+	$(BIN)/python benchmarks/odds.py
 
 bench-replay: .venv/.dev
 	$(BIN)/python benchmarks/replay_speed.py

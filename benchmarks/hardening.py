@@ -1,55 +1,85 @@
 """Hardening, chiefly on busy timetabled terminals. Prints the table of docs/verification.md.
 
-Each plan that is found meets 1,000 days of another seed. Their time, times ten, is what the search is set against.
+Each plan that is found meets 1,000 days of another seed. Words on the command line pick the rows.
 """
 
+import math
 import sys
-import time
+import tempfile
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
+
+from release import RELEASE, ROOT, released_tree, run_in
 
 import scenarios
 import sim
 
-CASES = Path(__file__).parent.parent / "tests" / "cases" / "plans"
-TARGET = 0.9
-DAYS = 1_000
+CASES = ROOT / "tests" / "cases" / "plans"
+OTHER_DAYS = 1_000
 GENERATED = [(0.45, 2), (0.5, 3), (0.55, 4), (0.6, 5), (0.65, 6)]  # loads and seeds
+HARDEN = """
+import json, sys, time, scenarios, sim
+scenario = scenarios.load(sys.argv[1])
+started = time.perf_counter()
+result = sim.harden(scenario, **json.loads(sys.argv[2].replace("'", '"')))
+seconds = time.perf_counter() - started
+found = {"optimum": result.optimum.cost, "cost": result.cost, "reached": result.reached, "plan": dict(result.plan)}
+print(json.dumps(found | {"seconds": seconds}))
+"""
 
 
-def terminals():
-    yield "three-yards, to 0.95", scenarios.load("three-yards")
-    for name in ("timetabled-a", "timetabled-b"):
-        yield name, scenarios.load(CASES / name)
+class Case(NamedTuple):
+    name: str
+    source: str | Path
+    options: dict
+    against_release: bool = False
+
+
+def cases(scratch):
+    usual = {"target": 0.9}
+    yield Case("timetabled-a", CASES / "timetabled-a", usual, against_release=True)
+    yield Case("timetabled-b", CASES / "timetabled-b", usual, against_release=True)
+    yield Case("timetabled-b, `--effort 2`", CASES / "timetabled-b", usual | {"effort": 2})
+    yield Case("three-yards, to 0.95", "three-yards", {"target": 0.95}, against_release=True)
+    yield Case("moor-cross", "moor-cross", usual, against_release=True)
+    yield Case("moor-cross, `--scale 1.5`", "moor-cross", usual | {"scale": 1.5})
+    yield Case("two-humps", "two-humps", usual)  # which the release cannot read
     for load, seed in GENERATED:
         scenario = scenarios.generate(3, 108, seed, timetable=True, load=load)
         if seed % 2 == 0:  # as in timetabled-b, only the work times limit it
             blank = dict.fromkeys(f"{stage}_capacity" for stage in ("arrival", "breakup", "makeup", "departure"))
             scenario = replace(scenario, yards=tuple(replace(yard, **blank) for yard in scenario.yards))
-        yield f"Load {load}, seed {seed}", scenario
+        folder = Path(scratch, str(seed))
+        scenarios.save(scenario, folder)
+        yield Case(f"Load {load}, seed {seed}", folder, usual)
 
 
-def timed(call, *arguments, **options):
-    started = time.perf_counter()
-    return call(*arguments, **options), time.perf_counter() - started
+def chance_on_other_days(case, plan):
+    scenario = scenarios.load(case.source)
+    replications = math.ceil(OTHER_DAYS / scenario.days)
+    test = sim.stress(scenario, plan, replications=replications, scale=case.options.get("scale", 1.0), seed=99)
+    return test.hold_probability.mean
+
+
+def row(case, released):
+    now = run_in(ROOT, HARDEN, case.source, case.options)
+    cells = [case.name, f"{now['optimum']:,.0f}", f"{now['cost']:,.0f}", "yes" if now["reached"] else "no"]
+    cells += [f"{chance_on_other_days(case, now['plan']):.1%}", f"{now['seconds']:.0f}"]
+    if not case.against_release:
+        return [*cells, "", ""]
+    then = run_in(released, HARDEN, case.source, case.options)
+    return [*cells, f"{then['seconds'] / now['seconds']:.1f}×", f"{now['cost'] / then['cost'] - 1:+.2%}"]
 
 
 def main():
-    print(
-        "| Terminal | Optimum | Holds | Hardened | Reached | Holds on other days | Seconds | Of 10,000 replications |"
-    )
-    print("|---|--:|--:|--:|---|--:|--:|--:|")
-    for name, scenario in terminals():
-        if sys.argv[1:] and not any(word in name for word in sys.argv[1:]):
-            continue
-        result, seconds = timed(sim.harden, scenario, 0.95 if scenario.name == "three-yards" else TARGET)
-        test, its_seconds = timed(sim.stress, scenario, result.plan, replications=DAYS, seed=99)
-        cheapest = sim.stress(scenario, result.optimum.plan, replications=200, seed=99).hold_probability.mean
-        costs = f"{result.optimum.cost:,.0f} | {cheapest:.0%} | {result.cost:,.0f}"
-        found = f"{'yes' if result.reached else 'no'} | {test.hold_probability.mean:.1%}"
-        print(
-            f"| {name} | {costs} | {found} | {seconds:.0f} | {seconds / its_seconds * DAYS / 10_000:.2f}× |", flush=True
-        )
+    own = "Terminal | Optimum | Hardened | Reached | Holds on other days | Seconds"
+    print(f"| {own} | Speed against {RELEASE} | Cost against it |")
+    print("|---|--:|--:|---|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as scratch, released_tree() as released:
+        for case in cases(scratch):
+            if not sys.argv[1:] or any(word in case.name for word in sys.argv[1:]):
+                print("|", " | ".join(row(case, released)), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The released code, for a benchmark to set today's against in the same run."""
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -18,3 +19,9 @@ def released_tree():
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
         yield folder
+
+
+def run_in(tree, script, *arguments):
+    """Run a script in a new process with the code of this tree or of a release, and return the JSON that it prints."""
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    return json.loads(subprocess.run(command, cwd=tree, stdout=subprocess.PIPE, check=True).stdout)

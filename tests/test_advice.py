@@ -300,7 +300,11 @@ def test_the_command_gives_odds_that_change_no_verdict_and_python_only_if_asked(
     assert (document["verdict"], document["replications"], quick["hold_probability"]) == ("pass", 100, None)
     done = run("validate", folder, "--strict")
     assert done.exit_code == 0
-    assert re.search(r"PASS The plan meets every limit and target. It holds on \d+% of 100", flat(done.stdout))
+    said = flat(done.stdout)
+    assert re.search(
+        r"PASS The plan meets every limit and target if trains keep to time. .* holds on \d+% of 100", said
+    )
+    assert "A day holds if nothing jams, no train waits over 240 minutes, at least 90% of trains" in said
     plain = sim.validate(scenarios.load(PLANS / "small-bowl"))
     assert (plain.hold_probability, plain.mend, plain.remedies) == (None, None, ())
 

@@ -12,6 +12,9 @@ from typing import Any
 from scenarios.files.long_sheets import with_rows
 
 _WRAP_WIDTH = 80
+_WIDEST_TEXT = _WRAP_WIDTH + 6  # since words wrap before the edge
+_FILTER_BUTTON = 4  # letters wide
+_ROWS_MEASURED = 500
 _A4 = 9
 LONG_ROWS = 2_000  # beyond which a report's sheet has no number formats
 
@@ -41,11 +44,15 @@ def _csv_cell(cell: object) -> object:
 
 
 def workbook_bytes(
-    sheets: Mapping[str, Sheet], number_formats: Mapping[str, str] | None = None, unprinted: Collection[str] = ()
+    sheets: Mapping[str, Sheet],
+    number_formats: Mapping[str, str] | None = None,
+    unprinted: Collection[str] = (),
+    finish: Callable[[Any], None] | None = None,
 ) -> bytes:
     """A workbook with a frozen, filterable header on each sheet. Each prints one page wide, unless `unprinted`.
 
-    `number_formats` go by column name. Given any, the other columns show few decimals too.
+    `number_formats` go by column name. Given any, the other columns show few decimals too. `finish` is given
+    XlsxWriter's workbook once the sheets are in it.
     """
     from xlsxwriter import Workbook
 
@@ -71,7 +78,7 @@ def workbook_bytes(
                     page.set_row(i, 15 * lines)
             for i, name in enumerate(sheet.header):
                 side = "right" if any(isinstance(row[i], int | float) for row in sheet.rows[:50]) else "left"
-                page.set_column(i, i, min(_width([name, *(row[i] for row in sheet.rows[:500])]), _WRAP_WIDTH + 6) + 4)
+                page.set_column(i, i, column_width(sheet, i))
                 _write_text(page, 0, i, name, look(bold=True, font_color="#FFFFFF", bg_color="#1F3A56", align=side))
                 _write_column(
                     page,
@@ -80,7 +87,15 @@ def workbook_bytes(
                     look,
                     None if number_formats is None else number_formats.get(name, ""),
                 )
+        if finish:
+            finish(book)
     return with_rows(data.getvalue(), long) if long else data.getvalue()
+
+
+def column_width(sheet: Sheet, column: int) -> int:
+    """Return a column's width in letters: that of its header or its first cells, with room for the filter button."""
+    cells = [sheet.header[column], *(row[column] for row in sheet.rows[:_ROWS_MEASURED])]
+    return min(_width(cells), _WIDEST_TEXT) + _FILTER_BUTTON
 
 
 def _write_column(page: Any, column: int, cells: list[object], look: Callable[..., Any], style: str | None) -> None:

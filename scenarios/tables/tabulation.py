@@ -16,12 +16,13 @@ Cells = Mapping[str, object]
 _AS_THEY_ARE = ("kind", "from_direction", "to_direction", "wagons", "max_wagons", "yard", "fixed_yard")
 
 
-def tabulate(scenario: Scenario) -> dict[str, Sheet]:
-    """Every table with every column, blank where nothing is stated, so that a user sees what can be given."""
+def tabulate(scenario: Scenario, least_version: int = 1) -> dict[str, Sheet]:
+    """Return every table and column of the oldest format, from `least_version` on, that holds a scenario."""
     settings = scenario.settings
     trains = (*scenario.trains, *scenario.idle_trains)
     stated = {name: value for name, value in vars(settings).items() if settings.is_stated(name)}
-    version = max([format_needed(scenario), *(column.version for column in SETTING_VALUES if column.name in stated)])
+    of_settings = [column.version for column in SETTING_VALUES if column.name in stated]
+    version = max(least_version, format_needed(scenario), *of_settings)
     if scenario.replacing_shifts:  # which format 2 would add to the ordinary ones
         version = max(version, 3)
     stated["format_version"] = version

@@ -45,9 +45,9 @@ def save(scenario: Scenario, path: str | Path, plans: Iterable[Plan] = (), about
     write_files(files | ({path / "README.md": about.encode()} if about else {}))
 
 
-def workbook_sheets(scenario: Scenario, plans: Iterable[Plan]) -> dict[str, Sheet]:
+def workbook_sheets(scenario: Scenario, plans: Iterable[Plan], least_version: int = 1) -> dict[str, Sheet]:
     of_plans = {re.sub(r"[][:*?/\\']", "_", f"plan {plan.name}")[:31]: plan_sheet(plan) for plan in plans}
-    return tabulate(scenario) | of_plans
+    return tabulate(scenario, least_version) | of_plans
 
 
 def check_new(path: Path) -> None:

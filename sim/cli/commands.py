@@ -1,6 +1,8 @@
 """The commands validate, optimize, init and generate."""
 
+import os
 import shlex
+import subprocess
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -12,7 +14,9 @@ import scenarios
 import sim
 from optimizer.planning import PLAN_SECONDS
 from scenarios.errors import printable, quote, refusal, suggest
+from scenarios.files.replacing import write_files
 from scenarios.files.sources import EXAMPLES, example_names
+from scenarios.tables.writer import check_new
 from sim.cli import common as cli
 from sim.cli.options import Changes, Dates, Machines, Trouble
 from sim.cli.waiting import showing_progress
@@ -118,8 +122,11 @@ def init(
     example: Annotated[
         str, typer.Option(metavar="NAME", help="three-yards, river-junction, moor-cross or two-humps.")
     ] = "three-yards",
+    lang: Annotated[cli.Language, typer.Option(help="The language of a workbook's hints.")] = cli.Language.en,
 ) -> None:
-    """Write an example scenario to edit. Nothing is overwritten."""
+    """Write an example scenario to edit: a folder, or a workbook with hints and lists. Nothing is overwritten."""
+    from sim.report.starter import starter_workbook
+
     with cli.handling_errors():
         if example not in (names := example_names()):
             hint = suggest(example, names) or f"Use {' or '.join(names)}."
@@ -127,8 +134,12 @@ def init(
         scenario = scenarios.load(EXAMPLES / example)
         plans = [scenarios.load_plan(scenario, file) for file in sorted((EXAMPLES / example).glob("plans/*.csv"))]
         about = (EXAMPLES / example / "README.md").read_text(encoding="utf-8")
-        scenarios.save(scenario, path, plans, about)
-    _announce(scenario, path)
+        if path.suffix.lower() == ".xlsx":
+            check_new(path)
+            write_files({path: starter_workbook(scenario, plans, about, lang.value)})
+        else:
+            scenarios.save(scenario, path, plans, about)
+    _announce(scenario, path, "--plan", plans[-1].name)
 
 
 def generate(
@@ -156,6 +167,8 @@ def generate(
     _announce(scenario, path)
 
 
-def _announce(scenario: scenarios.Scenario, path: Path) -> None:
+def _announce(scenario: scenarios.Scenario, path: Path, *options: str) -> None:
+    join_for_shell = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    command = join_for_shell(["yardcheck", "validate", str(path), *options])
     print(printable(f"Wrote {path}: {len(scenario.yards)} yards, {len(scenario.trains):,} trains."))
-    print(printable(f"Check it with: yardcheck validate {shlex.quote(str(path))}"))
+    print(printable(f"Check it with: {command}"))

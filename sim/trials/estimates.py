@@ -37,16 +37,17 @@ def share_of_days(counts: Sequence[int], days: Sequence[int]) -> Estimate:
     """A share of all days, from the count in each replication. The days of one replication are not independent.
 
     So Wilson's interval is taken at the number of independent days that would vary as much as these replications do.
-    That is at least one day for each, and with one day each it is Wilson's interval itself.
+    That is at least the number if each replication's days all went alike, which for equal replications is one day each.
     """
     replications = len(counts)
     total = sum(days)
     share = sum(counts) / total
     variance = math.fsum((count - share * n) ** 2 for count, n in zip(counts, days, strict=True)) / total**2
-    independent: float = replications
+    if_all_alike = total**2 / sum(n * n for n in days)
+    independent = if_all_alike
     if 0 < share < 1 and 1 < replications < total:
         variance *= replications / (replications - 1) * (t_quantile(replications - 1) / Z) ** 2
-        independent = min(total, max(replications, share * (1 - share) / variance)) if variance else total
+        independent = min(total, max(if_all_alike, share * (1 - share) / variance)) if variance else total
     return wilson(share * independent, independent)._replace(mean=share)
 
 

@@ -20,6 +20,7 @@ from sim.report.views.parts import (
     provenance,
     rounded_down,
     sample_of,
+    what_holds_means,
     with_interval,
 )
 from sim.report.views.reading import with_caveats
@@ -85,6 +86,7 @@ def comparison_view(result: Compared) -> View:
         brief=brief,
         sections=sections,
         appendices=appendices,
+        legend=what_holds_means(result.scenario),
         assumptions=result.assumptions,
         provenance=sources,
     )

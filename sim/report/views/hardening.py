@@ -18,6 +18,7 @@ from sim.report.views.parts import (
     sample_of,
     subject,
     totals_note,
+    what_holds_means,
     with_interval,
 )
 from sim.report.views.reading import with_caveats
@@ -52,6 +53,7 @@ def hardening_view(result: Hardened) -> View:
         if undisturbed
         else None,
         how=how,
+        legend=what_holds_means(result.scenario) if result.hold_probability else None,
         assumptions=result.assumptions,
         provenance=provenance(result, [result.plan] if result.plan else []),
         tried=list(_tried(result)),

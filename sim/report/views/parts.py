@@ -66,6 +66,7 @@ class View:
     gravest: Sequence[Phrase] = ()  # findings, for a first page that stands alone
     remarks: Sequence[Phrase] = ()
     is_about_today: bool = False  # so that what to do today comes before the remarks on the whole period
+    legend: Phrase | None = None  # what "holds" means, if a chance of holding is given
 
     @property
     def first_remarks(self) -> Sequence[Phrase]:
@@ -160,6 +161,17 @@ def back_to_normal(scenario: Scenario, recovery: Recovery | None, alone: bool = 
 
 def money(scenario: Scenario, amount: float) -> str:
     return f"{amount:,.2f} {scenario.settings.currency or ''}".strip()
+
+
+def what_holds_means(scenario: Scenario) -> Phrase:
+    """Say when a disturbed day holds, with the scenario's own targets."""
+    settings = scenario.settings
+    return Phrase(
+        "summary.holds_means",
+        minutes=settings.max_wait_minutes,
+        on_time=100 * settings.min_on_time_share,
+        connections=100 * settings.min_connection_share,
+    )
 
 
 def sample_of(scenario: Scenario, replications: int, fresh: bool = False) -> Phrase:

@@ -33,6 +33,7 @@ def slots_view(result: Slotted) -> View:
         brief=[Section("slots", table=_slot_table(result.slots[:_BRIEF_SLOTS]))],
         sections=[Section("slots", result, _slot_table(result.slots))],
         assumptions=result.assumptions,
+        legend=parts.what_holds_means(result.scenario),
         provenance=parts.provenance(result, [result.plan], result.replications),
     )
 
@@ -92,6 +93,7 @@ def roster_view(result: Rostered) -> View:
         brief=[Section("roster", table=table)],
         sections=[Section("roster", result, table)],
         assumptions=result.assumptions,
+        legend=parts.what_holds_means(result.scenario),
         provenance=parts.provenance(result, [result.plan], result.replications),
     )
 

@@ -21,6 +21,7 @@ from sim.report.views.parts import (
     site_label,
     subject,
     totals_note,
+    what_holds_means,
     with_interval,
 )
 from sim.report.views.reading import with_caveats
@@ -72,6 +73,7 @@ def stress_view(result: Stressed) -> View:
         assumptions=result.assumptions,
         provenance=provenance(result, [result.plan], result.replications),
         how=how,
+        legend=what_holds_means(result.scenario),
         tried=list(tried_advice(result.advice, undisturbed)),
     )
 

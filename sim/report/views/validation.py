@@ -29,10 +29,12 @@ from sim.report.views.parts import (
     site_label,
     subject,
     totals_note,
+    what_holds_means,
 )
 from sim.report.views.reading import brief_traffic, reading_sections, with_caveats
 from sim.report.views.trains import train_sections
 from sim.trials.advice.tried import Advice, Advised, advice_of, recovery_of, today_in
+from sim.trials.estimates import Estimate
 from sim.trials.trial import TARGET
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
@@ -50,9 +52,7 @@ def validation_view(result: Judgement) -> View:
     trouble = result.trouble if isinstance(result, Advised) else ()
     headline = _headline(result)
     if chance := advice.hold_probability:
-        shares = chance_values(chance, decimals=0)
-        odds = Phrase("summary.odds", days=sample_of(result.scenario, advice.replications), **shares)
-        headline = Phrase("word.sentences", first=headline, second=odds)
+        headline = _headline_with_odds(result, chance, advice.replications, has_trouble=bool(trouble))
     today = today_in(result)
     changes = list(today_view.changes(result.scenario, today)) if today and recovery_of(result) else []
     actions = list(today_view.actions(today)) if today else []
@@ -88,6 +88,7 @@ def validation_view(result: Judgement) -> View:
         gravest=gravest(result.findings),
         remarks=result.remarks,
         is_about_today=bool(changes),
+        legend=what_holds_means(result.scenario) if chance else None,
     )
 
 
@@ -151,6 +152,22 @@ def _headline(result: Judgement) -> Phrase:
     if {finding.code for finding in result.findings} == {"unread_input"}:
         return Phrase("summary.pass_as_read")
     return Phrase(f"summary.{result.verdict}", count=failing or len(result.findings))
+
+
+def _headline_with_odds(result: Judgement, chance: Estimate, replications: int, has_trouble: bool) -> Phrase:
+    """Give the verdict and the chance of holding, each with the days that it is about."""
+    verdict = _headline(result)
+    if verdict.key in ("summary.pass", "summary.at_risk"):
+        condition = Phrase("summary.if_others_on_time" if has_trouble else "summary.if_on_time")
+        verdict = Phrase(f"summary.{result.verdict}_on_time", condition=condition, count=len(result.findings))
+    if result.verdict == "fail":
+        key = "summary.odds_apart"
+    elif chance.mean < TARGET:
+        key = "summary.odds_poor"
+    else:
+        key = "summary.odds_good"
+    days = sample_of(result.scenario, replications)
+    return Phrase("word.sentences", first=verdict, second=Phrase(key, days=days, **chance_values(chance, decimals=0)))
 
 
 def validation_sections(result: Judgement) -> list[Section]:

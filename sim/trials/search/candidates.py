@@ -126,8 +126,8 @@ class CandidatePool:
         self._fresh_used += self.fresh_replications
         return range(first, first + self.fresh_replications)
 
-    def confirm(self, candidate: Candidate, in_full: bool = False) -> None:
-        """Replay a plan on fresh days, and move the bar by how much kinder the screening days prove to be.
+    def confirm(self, candidate: Candidate, in_full: bool = False) -> list[Outcome]:
+        """Replay a plan on fresh days, move the bar by how much kinder the screening days prove, and return those days.
 
         Unless `in_full`, the days end as soon as the plan plainly falls short or, in a quick search, plainly holds.
         """
@@ -156,6 +156,7 @@ class CandidatePool:
             self.bar = min(
                 1.0, screened + max(one_day, self._needed + self._error * _MARGIN_AFTER_FAILURE - chance.mean)
             )
+        return fresh
 
     def _is_plain_win(self, chance: Estimate) -> bool:
         standard_error = (chance.mean - (chance.low or 0)) / Z

@@ -11,7 +11,7 @@ import numpy as np
 from scenarios.model import Plan, Site
 from scenarios.tolerances import HALF_CENT
 from sim.trials import sample
-from sim.trials.outcomes import UNTIMELY
+from sim.trials.outcomes import UNTIMELY, Outcome
 from sim.trials.search.candidates import MAX_CONFIRMATIONS, CandidatePool
 from sim.trials.search.neighbours import Neighbour, Neighbourhood, Yards
 from sim.trials.search.risk import Risk
@@ -21,6 +21,7 @@ from sim.trials.search.screening import Candidate
 _SOLVE_REPLAYS = 100  # days that take as long to judge as one solve does
 _QUICK_ROUND = 0.25  # of a solve, for one with caps alone
 _SMALL_TRAINS = 200  # up to which such a solve can be thorough
+_LEARNING_ROUNDS = 6  # during which the surrogate still learns, and finds cheaper plans that hold just as often
 _FUTILE_ROUNDS = 5  # in a row that find no more reliable plan
 _FUTILE_MOVES = 8  # likewise
 
@@ -99,7 +100,7 @@ class Search:
             hopeful = pool.hopeful()
             if hopeful is None:
                 break
-            pool.confirm(hopeful)
+            self._confirm(hopeful)
         best = None if pool.accepted() else pool.most_reliable()
         if best and not best.is_fully_confirmed:
             # It was picked for its luck on the screening days, so fresh ones are reported.
@@ -111,7 +112,7 @@ class Search:
             accepted = pool.accepted()
             if accepted is None or accepted.cost <= least_cost + HALF_CENT:
                 return
-            if pool.effort.is_quick and pool.has_little_to_spare(accepted):
+            if pool.effort.is_quick and self._rounds >= _LEARNING_ROUNDS and pool.has_little_to_spare(accepted):
                 return
             pool.reconsider(accepted)
             if not self._is_time_to_confirm():
@@ -121,7 +122,18 @@ class Search:
             hopeful = pool.hopeful()
             if hopeful is None:
                 return
-            pool.confirm(hopeful)
+            self._confirm(hopeful)
+
+    def _confirm(self, candidate: Candidate) -> None:
+        """Confirm a plan. Its fresh days show more of which connections are missed than all its screening did."""
+        fresh = self._pool.confirm(candidate)
+        if self._untimely:
+            self._learn_misses(candidate, fresh)
+
+    def _learn_misses(self, candidate: Candidate, outcomes: list[Outcome]) -> None:
+        misses = (miss for outcome in outcomes for miss in outcome.misses)
+        trust = candidate.screened.mean**2 + _LEAST_TRUST  # a plan that is far off says little of one that holds
+        self.risk.learn(self._pool.problem.vector(candidate.plan), misses, sample.periods_judged(outcomes), trust)
 
     def _is_time_to_confirm(self) -> bool:
         """Whether a quick search has a plan to confirm. Its fresh days will show how much it has to spare."""
@@ -222,9 +234,7 @@ class Search:
         risk = self.risk
         outcomes = candidate.outcomes
         if not again:
-            misses = (miss for outcome in outcomes for miss in outcome.misses)
-            trust = candidate.screened.mean**2 + _LEAST_TRUST  # a plan that is far off says little of one that holds
-            risk.learn(pool.problem.vector(candidate.plan), misses, sample.periods_judged(outcomes), trust)
+            self._learn_misses(candidate, outcomes)
         if pool.is_standing(candidate):
             return
         # Where trains and wagons keep their times, only the stages that jam are worth paying to relieve.

@@ -16,7 +16,7 @@ _FEWEST_LONG_REPLAYS = 10  # in a screening with later days
 _QUICK_SAVING = 0.003
 _THOROUGH_SAVING = 0.0005
 
-# What a search gets for each level. The first level gets the second's rounds, which it may need to find a plan at all.
+# What a search gets for each level. The first has the second's rounds, which it may need to find a plan at all.
 _ROUNDS_A_LEVEL = 6
 _MOVE_SCREENS_A_LEVEL = 2.5
 _CONFIRMATIONS_A_LEVEL = 3.75

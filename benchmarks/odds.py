@@ -1,0 +1,87 @@
+"""What the odds cost against the release, and whether cheaper replays give the same ones.
+
+Prints the tables of docs/verification.md. Give `speed` or `bias` on the command line for one of them.
+"""
+
+import statistics
+import sys
+
+from release import RELEASE, ROOT, released_tree, run_in
+
+import scenarios
+import sim
+from sim.trials.replication import Job
+from sim.trials.run_length import with_later_days, with_short_warmups
+from sim.trials.sample import hold_probability
+from sim.trials.workers import Workers
+
+CASES = ROOT / "tests" / "cases" / "plans"
+ROUNDS = 3
+STRESS = """
+import json, sys, time, scenarios, sim
+scenario = scenarios.load(sys.argv[1])
+started = time.perf_counter()
+result = sim.stress(scenario, sys.argv[2], **json.loads(sys.argv[3].replace("'", '"')))
+chance = result.to_dict()["hold_probability"]["mean"]
+print(json.dumps({"seconds": time.perf_counter() - started, "chance": chance}))
+"""
+TIMED = [
+    ("timetabled-a, `--precision 0.02`", CASES / "timetabled-a", "known-good", {"precision": 0.02}),
+    ("three-yards, `--precision 0.02`", "three-yards", "published-tscop", {"precision": 0.02}),
+    ("moor-cross, 200 replications on one worker", "moor-cross", "current", {"workers": 1}),
+]
+# Plans, with the scale of their deviations, from easy to congested.
+WEEKS = [("moor-cross", "current", 1), ("moor-cross", "current", 4), ("two-humps", "current", 3)]
+DAYS = [("three-yards", "published-tscop", 1), (CASES / "timetabled-a", "habit", 1)]
+WEEKS_REPLAYED = 100
+DAYS_REPLAYED = 1_500
+LATER_DAYS = 14
+
+
+def speed():
+    print(f"| Stress test | Seconds | Chance | At {RELEASE}: seconds | Chance | Speed |\n|---|--:|--:|--:|--:|--:|")
+    with released_tree() as released:
+        for name, *arguments in TIMED:
+            rounds = [[run_in(tree, STRESS, *arguments) for tree in (ROOT, released)] for _ in range(ROUNDS)]
+            ratio = statistics.median(then["seconds"] / now["seconds"] for now, then in rounds)
+            cells = [name]
+            for runs in zip(*rounds, strict=True):
+                cells += [f"{statistics.median(run['seconds'] for run in runs):.1f}", f"{runs[0]['chance']:.1%}"]
+            print("|", " | ".join(cells), f"| {ratio:.2f}× |", flush=True)
+
+
+def job_for(source, plan, scale):
+    scenario = scenarios.load(source)
+    return Job(scenario, [scenarios.load_plan(scenario, plan)], sim.Disturbance(), scale, seed=1)
+
+
+def with_interval(outcomes):
+    mean, low, high = hold_probability(outcomes)
+    return f"{mean:.1%} ({low:.1%} to {high:.1%})"
+
+
+def bias():
+    print("\n| Plan | Cheaper replay | Chance with it | Chance without |\n|---|---|--:|--:|")
+    with Workers(None, None, None) as workers:
+
+        def row(job, how, cheaper_job, cheaper_count, count):
+            cheaper = [outcome for (outcome,) in workers.run(cheaper_job, range(cheaper_count))]
+            in_full = [outcome for (outcome,) in workers.run(job, range(count))]
+            name = f"{job.scenario.name}, scale {job.scale}"
+            print(f"| {name} | {how} | {with_interval(cheaper)} | {with_interval(in_full)} |", flush=True)
+
+        for job in (job_for(*week) for week in WEEKS):
+            short = with_short_warmups(job)
+            how = f"Warm-up of {short.plans[0].warmup_days} days, for {job.plans[0].warmup_days}"
+            row(job, how, short, WEEKS_REPLAYED, WEEKS_REPLAYED)
+        for job in (job_for(*day) for day in DAYS):
+            if longer := with_later_days(job, LATER_DAYS):
+                row(job, f"{LATER_DAYS} later days", longer, DAYS_REPLAYED // (1 + LATER_DAYS), DAYS_REPLAYED)
+            else:
+                print(f"| {job.scenario.name}, scale {job.scale} | None: its pilots differ | | |")
+
+
+if __name__ == "__main__":
+    for table in (speed, bias):
+        if table.__name__ in (sys.argv[1:] or [table.__name__]):
+            table()
