@@ -25,10 +25,20 @@ result = sim.stress(scenario, sys.argv[2], **json.loads(sys.argv[3].replace("'",
 chance = result.to_dict()["hold_probability"]["mean"]
 print(json.dumps({"seconds": time.perf_counter() - started, "chance": chance}))
 """
+# The replications alone, from the first that is finished to the last, in processor time.
+REPLICATIONS = """
+import json, sys, time, scenarios, sim
+scenario = scenarios.load(sys.argv[1])
+ticks = []
+progress = lambda *_: ticks.append(time.process_time())
+result = sim.stress(scenario, sys.argv[2], replications=int(sys.argv[3]), workers=1, progress=progress)
+print(json.dumps({"seconds": ticks[-1] - ticks[0], "chance": result.hold_probability.mean}))
+"""
 TIMED = [
-    ("timetabled-a, `--precision 0.02`", CASES / "timetabled-a", "known-good", {"precision": 0.02}),
-    ("three-yards, `--precision 0.02`", "three-yards", "published-tscop", {"precision": 0.02}),
-    ("moor-cross, 200 replications on one worker", "moor-cross", "current", {"workers": 1}),
+    ("timetabled-a, `--precision 0.02`", STRESS, CASES / "timetabled-a", "known-good", {"precision": 0.02}),
+    ("three-yards, `--precision 0.02`", STRESS, "three-yards", "published-tscop", {"precision": 0.02}),
+    ("moor-cross, 200 replications", STRESS, "moor-cross", "current", {}),
+    ("moor-cross, replications alone", REPLICATIONS, "moor-cross", "current", 80),
 ]
 # Plans, with the scale of their deviations, from easy to congested.
 WEEKS = [("moor-cross", "current", 1), ("moor-cross", "current", 4), ("two-humps", "current", 3)]
@@ -42,7 +52,7 @@ def speed():
     print(f"| Stress test | Seconds | Chance | At {RELEASE}: seconds | Chance | Speed |\n|---|--:|--:|--:|--:|--:|")
     with released_tree() as released:
         for name, *arguments in TIMED:
-            rounds = [[run_in(tree, STRESS, *arguments) for tree in (ROOT, released)] for _ in range(ROUNDS)]
+            rounds = [[run_in(tree, *arguments) for tree in (ROOT, released)] for _ in range(ROUNDS)]
             ratio = statistics.median(then["seconds"] / now["seconds"] for now, then in rounds)
             cells = [name]
             for runs in zip(*rounds, strict=True):

@@ -78,7 +78,8 @@ def _about_sheet(titles: Sequence[str], about: str, lang: str) -> Sheet:
     def said(key: str) -> str:
         return _hint(_ABOUT, key, lang)
 
-    rows = [[said("start"), None, said(step)] for step in ("replace", "hints", "check")]
+    steps = enumerate(("replace", "hints", "check"), 1)
+    rows = [[said("step").format(number=number), None, said(step)] for number, step in steps]
     for title in titles:
         table = _table_of(title)
         rows.append([title, said("required" if table.required else "optional"), _hint("sheets", table.name, lang)])
