@@ -40,7 +40,7 @@ PARTS = [
 WITH_METHODS = ("Result", "StressTest", "Solution")
 INTRODUCTION = """# Python reference
 
-This page is made from the docstrings by `make reference`. [Commands and API](commands.md#python) has an example, and
+This page is made from the docstrings by `make reference`. [Commands](commands.md#python) has an example, and
 the [glossary](glossary.md) explains the terms.
 """
 

@@ -6,7 +6,7 @@ import re
 from statistics import NormalDist
 
 import pytest
-from helpers import CASES, TWO_YARDS, build, codes, finding, flat, run, run_json
+from helpers import CASES, TWO_YARDS, build, codes, finding, flat, run, run_json, write
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from terminals import add_railway, add_working, random_plan, random_tables, tight_tables
@@ -304,7 +304,6 @@ def test_the_command_gives_odds_that_change_no_verdict_and_python_only_if_asked(
     assert re.search(
         r"PASS The plan meets every limit and target if trains keep to time. .* holds on \d+% of 100", said
     )
-    assert "A day holds if nothing jams, no train waits over 240 minutes, at least 90% of trains" in said
     plain = sim.validate(scenarios.load(PLANS / "small-bowl"))
     assert (plain.hold_probability, plain.mend, plain.remedies) == (None, None, ())
 
@@ -328,3 +327,47 @@ def test_where_no_remedy_fits_the_cause_is_named_and_its_advice_is_called_untest
     result = sim.stress(build(trains=trains, consists="train,block"), replications=30, mend=True, workers=1)
     said = " ".join(sentence.say() for sentence in view_of(result.facts).sentences)
     assert "through trains that arrive late. Untested advice: Give those trains a longer stop." in said
+
+
+SHORT_TRIP = {
+    "trips": "trip,from_yard,to_yard,time,max_wagons / T1,A,B,10:00,26",
+    "trains": "R1,inbound,w,,08:00 / F1,outbound,,e,14:00",
+    "consists": "R1,x,30 / F1,x",
+}
+
+
+def test_a_limit_that_is_broken_on_paper_gets_its_own_remedy_before_any_setting():
+    document = advised(build(TWO_YARDS, **SHORT_TRIP)).to_dict()
+    [remedy] = document["remedies"]
+    assert [(change["column"], change["new"]) for change in remedy["changes"]] == [("max_wagons", 30)]
+    assert (remedy["verdict"], document["mend"], list(document["tried_in_vain"])) == ("pass", None, [])
+
+
+def test_a_file_in_the_way_of_the_remedied_scenario_is_refused_before_the_work(tmp_path, monkeypatch):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "remedied_scenario.xlsx").write_text("mine")
+    monkeypatch.setattr(sim, "validate", lambda *_, **__: pytest.fail("the work was begun"))
+    done = run("validate", write(tmp_path / "in", TWO_YARDS, **SHORT_TRIP), "--out", tmp_path / "out")
+    assert (done.exit_code, "remedied_scenario.xlsx" in flat(done.stderr)) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("tables", "said"),
+    [
+        ({}, "meets every limit and target if trains keep to time. When trains run early and late, it holds on 100%"),
+        ({"trains": "R1,inbound,w,,08:00 / F1,outbound,,e,09:31"}, "if trains keep to time. But when trains run early"),
+        ({"settings": "max_utilization,0.01"}, "checks. Judged by jams and delays alone, it holds on 100%"),
+    ],
+)
+def test_the_headline_says_which_days_the_verdict_and_the_chance_are_about(tables, said):
+    result = sim.validate(build(**tables), bound_seconds=0, odds=True, workers=1)
+    assert said in view_of(result.facts).headline.say()
+
+
+def test_page_one_says_what_holds_means_with_the_scenarios_own_targets(tmp_path):
+    scenario = build(settings="max_wait_minutes,90 / min_on_time_share,0.975", closures="A,breakup,01:00,02:00")
+    sim.validate(scenario, bound_seconds=0, odds=True, workers=1).save(tmp_path)
+    page_one, _ = (tmp_path / "report.html").read_text("utf-8").split("</header>")
+    assert "no train waits over 90 minutes, at least 97.5% of trains leave on time, and at least 90% of" in page_one
+    by_default = sim.stress(build(closures="A,breakup,01:00,02:00"), replications=1, workers=1)
+    assert "over 240 minutes (planned closures aside)" in view_of(by_default.facts).legend.say()

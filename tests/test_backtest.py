@@ -287,7 +287,7 @@ def test_too_many_runs_are_refused(tmp_path):
 
 
 def test_the_manual_lists_every_column_of_the_records():
-    page = (ROOT / "docs" / "backtest.md").read_text("utf-8")
+    page = (ROOT / "docs" / "file-format.md").read_text("utf-8")
     for column in (column for table in RECORD_TABLES for column in table.columns):
         assert f"`{column.name}`" in page
         assert any(alias in page for alias in column.aliases.split() if not alias.isascii())

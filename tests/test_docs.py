@@ -1,13 +1,15 @@
 """The manual's examples and the notebooks are run, and its reference tables are checked against the code.
 
-In a page, `csv NAME` blocks are written as files, `sh` blocks are run, a `text` block must stand in the last
-command's output, and `python` blocks share one namespace. `console` blocks set up a machine and are not run.
+In a page, `csv NAME` blocks are written as files, and `csv BOOK:SHEET` blocks over a sheet. `sh` blocks are run, a
+`text` block must stand in the last command's output, and `python` blocks share one namespace. `console` blocks set up
+a machine or take minutes, and are not run.
 """
 
 import re
 import shlex
 
 import nbformat
+import openpyxl
 import pytest
 import typer
 from helpers import ROOT, flat, run
@@ -17,12 +19,22 @@ from scenarios import limits
 from scenarios.files import schema
 from sim.cli import app
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(sh|text|python|csv) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def read(*names):
     return "".join((ROOT / "docs" / name).read_text("utf-8") for name in names)
+
+
+def replace_sheet(path, name, text):
+    book = openpyxl.load_workbook(path)
+    sheet = book[name]
+    sheet.delete_rows(1, sheet.max_row)
+    for row, line in enumerate(text.splitlines(), 1):
+        for column, cell in enumerate(line.split(","), 1):
+            sheet.cell(row, column, cell or None)
+    book.save(path)
 
 
 @pytest.mark.slow
@@ -31,7 +43,9 @@ def test_examples_run_and_print_what_they_show(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names, output = {}, ""
     for kind, file, body in BLOCK.findall(page.read_text("utf-8")):
-        if kind == "csv":
+        if kind == "csv" and ":" in file:
+            replace_sheet(*file.split(":"), body)
+        elif kind == "csv":
             (tmp_path / file).write_text(body, "utf-8")
         elif kind == "python":
             exec(body, names)
@@ -83,3 +97,9 @@ def test_notebooks_run_and_draw(path, tmp_path):
     assert "text/html" in kinds
     assert kinds & {"image/svg+xml", "image/png"}
     assert not [output for output in outputs if output.get("name") == "stderr"]
+
+
+def test_the_tasks_need_no_python_and_take_twenty_minutes_to_read():
+    text = "".join(page.read_text("utf-8") for page in (ROOT / "docs" / "tasks").glob("*.md"))
+    assert "python" not in text.lower()
+    assert len(re.findall(r"\w\S*", text)) <= 20 * 170  # words a minute, which is slow reading

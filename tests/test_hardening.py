@@ -140,3 +140,30 @@ def test_a_generated_timetable_has_every_time_and_a_feasible_plan(tmp_path, yard
 
 def test_a_load_needs_a_timetable(tmp_path):
     assert "Add --timetable" in run("generate", tmp_path / "made", "--load", 0.5).stderr
+
+
+def test_a_dive_and_a_descent_come_near_the_proven_optimum(three_yards):
+    problem = AssignmentProblem(three_yards)
+    model = Model(problem)
+    no_prices = np.zeros(len(model.costs))
+    rounded = model.dive(no_prices, model.limits(), 20)
+    improved = Neighbourhood(model, no_prices, model.limits()).descend(tuple(rounded.tolist()))
+    first, second = problem.feasible_costs(np.array([rounded, improved]))
+    assert 9880.85 < second <= first < 9880.86 * 1.01
+
+
+def test_a_quick_search_accepts_a_plain_winner_early_and_more_effort_does_not():
+    # Twenty through trains, over an hour apart and with no departure time, hold on every day.
+    trains = " / ".join(f"T{hour},through,w,e,{hour:02}:00" for hour in range(20))
+    scenario = build(trains=f"{trains} / R1,inbound,w,,08:00 / F1,outbound,,e")
+    quick, thorough = (sim.harden(scenario, 0.8, replications=100, effort=effort, workers=1) for effort in (1, 2))
+    assert (quick.reached, thorough.reached) == (True, True)
+    # Of 50 replays of 10 days, in fives of 10: with none broken, Wilson's bound is 0.84 after 20 and 0.89 after 30.
+    # Three standard errors are 3 / 1.96 of that distance from 1, which leaves 0.75 and then 0.83.
+    assert (quick.to_dict()["replications"], thorough.to_dict()["replications"]) == (300, 500)
+
+
+@pytest.mark.parametrize("effort", [0, 11])
+def test_effort_has_its_limits(effort):
+    with pytest.raises(scenarios.InputError, match="effort"):
+        sim.harden(build(), effort=effort)

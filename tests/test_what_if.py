@@ -88,6 +88,17 @@ def test_the_inputs_that_differ():
     ]
 
 
+def test_trips_and_holidays_that_differ_are_listed_too():
+    trips = "trip,from_yard,to_yard,time / T1,A,B,10:00"
+    first = build(TWO_YARDS, trips=trips)
+    second = build(TWO_YARDS, trips=f"{trips[:-5]}11:00 / T2,A,B,20:00", calendar="date,runs_as / 2026-05-01,Sun")
+    assert list(differences(first, second)) == [
+        ("trips", "T1 A B", "time", "10:00", "11:00"),
+        ("trips", "T2 A B", None, None, "time 20:00"),
+        ("calendar", "2026-05-01", None, None, "runs_as Sun"),
+    ]
+
+
 def growth(**tables):
     document = sim.stress(build(**tables), growth=True, **STILL).to_dict()["growth"]
     return document["factor"], document["gives_way"] and (

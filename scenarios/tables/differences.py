@@ -20,6 +20,8 @@ _KEYS = {
     "loading_points": "point wagon_type",
     "resources": "resource yard start",
     "stock": "yard block",
+    "trips": "trip from_yard to_yard",
+    "calendar": "date",
     "settings": "setting",
 }
 _Rows = dict[tuple[str, int], dict[str, object]]
@@ -46,8 +48,8 @@ class Difference(NamedTuple):
 def differences(first: Scenario, second: Scenario) -> Iterator[Difference]:
     one = tabulate(first.pattern)
     other = tabulate(second.pattern)
-    for table, keys in _KEYS.items():
-        old, new = (_rows(sheets.get(table), keys.split()) for sheets in (one, other))
+    for table in one | other:
+        old, new = (_rows(sheets.get(table), _KEYS[table].split()) for sheets in (one, other))
         _drop_equal(old, new)
         for key in old | new:
             if table == "settings" or (key in old and key in new):

@@ -12,7 +12,8 @@ Answer = TypeVar("Answer")
 class Remembered(Generic[Answer]):
     """The last few answers. Each is kept with its scenario, so that no other can take that one's identity."""
 
-    def __init__(self) -> None:
+    def __init__(self, most: int = _PLANS_REMEMBERED) -> None:
+        self._most = most
         self._answers: dict[tuple[int, frozenset[tuple[str, str]]], tuple[Scenario, Answer]] = {}
 
     def get(self, scenario: Scenario, plan: Mapping[str, str], work_out: Callable[[], Answer]) -> Answer:
@@ -20,7 +21,7 @@ class Remembered(Generic[Answer]):
         known = self._answers.get(key)
         if known is None:
             known = (scenario, work_out())
-            if len(self._answers) >= _PLANS_REMEMBERED:
+            if len(self._answers) >= self._most:
                 self._answers.clear()
             self._answers[key] = known
         _, answer = known

@@ -51,6 +51,7 @@ class TimetabledTrips:
         self._send = send
         self._divide = divide
         self._waiting: dict[Pair, deque[Group]] = {pair: deque() for pair in timetable.runs}
+        self._waiting_ids: set[int] = set()  # of all those groups, since a full bowl asks after each again and again
         self._due: list[_DueTrip] = []  # those that wait for crews or engines
         origins = {origin for origin, _ in timetable.runs}
         self.teams = team_bits([teams for origin in origins for teams in dispatcher.roster.needs(origin, TRANSFER)])
@@ -63,6 +64,7 @@ class TimetabledTrips:
             return
         waiting = self._waiting[pair]
         waiting.append(group)
+        self._waiting_ids.add(id(group))
         if minutes_waited:  # it comes from the mixed track, and may be older than those before it
             runs = self._records.runs
             self._waiting[pair] = deque(sorted(waiting, key=lambda other: runs[other.inbound].done))
@@ -79,7 +81,7 @@ class TimetabledTrips:
     def trip_due(self, pair: Pair, group: Group) -> float | None:
         if pair not in self._timetable:
             return self._on_demand.trip_due(pair, group)
-        if not any(waiting is group for waiting in self._waiting[pair]):
+        if id(group) not in self._waiting_ids:
             return None
         late = [due.run.leaves for due in self._due if due.run.pair == pair]
         return min(late, default=self.needed_by(pair, in_bowl=self._env.now, now=self._env.now))
@@ -87,6 +89,7 @@ class TimetabledTrips:
     def withdraw(self, pair: Pair, group: Group) -> None:
         if pair in self._timetable:
             self._waiting[pair] = deque(waiting for waiting in self._waiting[pair] if waiting is not group)
+            self._waiting_ids.discard(id(group))
         else:
             self._on_demand.withdraw(pair, group)
 
@@ -157,8 +160,11 @@ class TimetabledTrips:
         room = run.places
         while waiting and room > 0:
             group = waiting.popleft()
+            self._waiting_ids.discard(id(group))
             if group.wagons > room:
-                waiting.appendleft(self._divide(group, int(room)))
+                rest = self._divide(group, int(room))
+                waiting.appendleft(rest)
+                self._waiting_ids.add(id(rest))
             groups.append(group)
             room -= group.wagons
         dispatch = Dispatch(

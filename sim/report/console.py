@@ -32,8 +32,6 @@ class Printer:
         label = Text(f" {self._say(view.label).upper()} ", f"bold reverse {_COLOURS[view.tone]}")
         self._console.print(Text.assemble(label, " ", (self._say(view.headline), "bold")))
         self._paragraph([view.subject], "dim")
-        if view.legend:
-            self._paragraph([view.legend], "dim")
         self._paragraph(view.sentences if view.is_about_today else [*view.sentences, *view.remarks])
         for sentence in view.tried:
             self._paragraph([sentence], "cyan")
@@ -51,7 +49,6 @@ class Printer:
                 self._table(section.table)
             self._paragraph(section.notes)
         if view.assumptions:
-            self._console.print()
             self._paragraph([Phrase("section.assumed"), *view.assumptions], "dim")
 
     def line(self, phrase: Phrase) -> None:

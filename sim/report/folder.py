@@ -32,7 +32,10 @@ def check_folder(folder: Path, tables: Iterable[str], inputs: Collection[Path]) 
     ledger = Ledger(folder, inputs)
     if not ledger.has(_PART):
         ledger.adopt(_PART, legacy_files(folder))
-    ledger.check(["report.html", "report.xlsx", *(f"{name}.csv" for name in tables)])
+    files = ["report.html", "report.xlsx", *(f"{name}.csv" for name in tables)]
+    if "advice.csv" in files:
+        files.append(REMEDIED)
+    ledger.check(files)
     return ledger
 
 
@@ -74,7 +77,7 @@ def _remedied(result: Facts) -> bytes | None:
 def _summary(view: View, too_long: list[str], lang: str) -> Sheet:
     words = catalogue(lang)
     rows = [(view.label.say(lang), view.headline.say(lang))]
-    sentences = (*view.sentences, *view.gravest, *view.tried, view.advice, *view.how, *view.remarks)
+    sentences = (view.legend, *view.sentences, *view.gravest, *view.tried, view.advice, *view.how, *view.remarks)
     rows += [("", sentence.say(lang)) for sentence in sentences if sentence]
     rows += [(words[f"measure.{name}"], value) for name, value in view.tiles.items()]
     rows += [(words["word.assumed"], assumption.say(lang)) for assumption in view.assumptions]

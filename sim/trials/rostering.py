@@ -5,9 +5,8 @@ It adds units where trains wait for them until the roster will do, and then take
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
 
 from scenarios.errors import refusal
 from scenarios.laying import varied
@@ -28,6 +27,7 @@ from sim.trials.advice.shifts import (
 from sim.trials.estimates import Estimate
 from sim.trials.outcomes import Outcome
 from sim.trials.replication import Job
+from sim.trials.run_length import with_short_warmups
 from sim.trials.trial import Trial
 from sim.verdict.finding import Finding, Verdict
 from sim.wording import Phrase
@@ -42,6 +42,7 @@ _BROKEN_DAYS_READ = 3  # replications, that show where trains wait for units
 _EMPTY_SHIFT_UNITS = 0.25  # that a shift with nobody left counts as, so that one with work to do is cut last
 
 Counts = Mapping[SingleShift, int]
+Trouble = tuple[str, str | None, str | None]  # a finding's code, yard and stage
 
 
 @dataclass(frozen=True)
@@ -73,30 +74,81 @@ class Rostered:
         return duty_hours(self.scenario, given_counts(self.scenario))
 
 
-class _TriedRoster(NamedTuple):
+@dataclass(eq=False)
+class _TriedRoster:
     """A roster that was tried. It has no outcomes if it was found wanting with all trains on time."""
 
     counts: Counts
     job: Job
     verdict: Verdict
     findings: Sequence[Finding]
+    assumptions: tuple[Phrase, ...]
     loads: Mapping[SingleShift, ShiftLoad]
-    outcomes: Sequence[Outcome]
+    outcomes: Sequence[Outcome] = field(default_factory=list)
+    fresh_chance: Estimate | None = None
 
     @property
     def chance(self) -> float:
         return sample.hold_probability(self.outcomes).mean if self.outcomes else 0.0
 
 
+class _RosterTrials:
+    """Replays rosters, all on the same disturbed days, and counts them."""
+
+    def __init__(self, trial: Trial, plan: Plan, replications: int) -> None:
+        self.scenario = trial.scenario
+        self.fresh_days = range(replications, (1 + _FRESH_FACTOR) * replications)
+        self.count = 0
+        self._trial = trial
+        self._plan = plan
+        self._days = range(replications)
+
+    def run(self, counts: Counts, excused: Set[Trouble] | None = None) -> _TriedRoster:
+        """Try a roster. If findings are `excused`, one that has any other does not meet the disturbed days."""
+        self.count += 1
+        logging.getLogger("yardcheck").info("Trying roster %d of %d at most", self.count, MOST_ROSTERS)
+        scenario = varied(self.scenario, lambda pattern: with_counts(pattern, counts))
+        job = replace(self._trial, scenario=scenario).job([self._plan])
+        judgement = job.judge_undisturbed(self._plan, amounts=False)
+        roster = _TriedRoster(
+            counts=counts,
+            job=job,
+            verdict=judgement.verdict,
+            findings=judgement.findings,
+            assumptions=judgement.assumptions,
+            loads=shift_loads(self.scenario, scenario, judgement.measures.records),
+        )
+        if excused is None or _troubles(judgement.findings) <= excused:
+            roster.outcomes = self._outcomes(job, self._days)
+        return roster
+
+    def on_fresh_days(self, roster: _TriedRoster) -> Estimate:
+        if roster.fresh_chance is None:
+            logging.getLogger("yardcheck").info("Confirming on fresh days")
+            outcomes = self._outcomes(with_short_warmups(roster.job), self.fresh_days)
+            roster.fresh_chance = sample.hold_probability(outcomes)
+        return roster.fresh_chance
+
+    def _outcomes(self, job: Job, days: range) -> list[Outcome]:
+        return [outcome for (outcome,) in self._trial.workers.run(job, days)]
+
+
+def _troubles(findings: Iterable[Finding]) -> set[Trouble]:
+    return {(finding.code, finding.yard, finding.stage) for finding in findings}
+
+
 def find_roster(trial: Trial, plan: Plan, target: float, replications: int | None) -> Rostered:
     scenario = trial.scenario
     if not scenario.pattern.resources:
         raise refusal("resources", "the scenario has no crews or engines", "List today's shifts in that table first.")
-    search = _RosterSearch(trial, plan, target, replications or math.ceil(_SCREEN_DAYS / scenario.days))
-    given = search.given
+    trials = _RosterTrials(trial, plan, replications or math.ceil(_SCREEN_DAYS / scenario.days))
+    counts = given_counts(scenario)
+    plenty = trials.run({single: min(count + _PLENTY, MAX_SERVERS) for single, count in counts.items()})
+    search = _RosterSearch(trials, plenty, target)
+    given = search.attempt(counts)
     found = None
-    for candidate in search.run():
-        chance = search.on_fresh_days(candidate)
+    for candidate in search.run(given):
+        chance = trials.on_fresh_days(candidate)
         if (chance.low or 0.0) >= target or (candidate is given and chance.mean >= target):
             found = candidate
             break
@@ -106,89 +158,60 @@ def find_roster(trial: Trial, plan: Plan, target: float, replications: int | Non
         plan=plan,
         seed=trial.seed,
         origin=origin_of(scenario, plan, trial.disturbance),
-        assumptions=(*trial.disturbance.describe(trial.scale, scenario), *search.assumptions),
+        assumptions=(*trial.disturbance.describe(trial.scale, scenario), *plenty.assumptions),
         target=target,
         reached=found is not None,
         staffed=chosen.job.scenario.pattern,
         counts=chosen.counts,
         verdict=chosen.verdict,
-        hold_probability=search.on_fresh_days(chosen),
-        hold_probability_before=search.on_fresh_days(given),
-        hold_probability_with_plenty=sample.hold_probability(search.plenty.outcomes),
-        replications=len(search.fresh_days),
-        rosters_tried=search.tried,
+        hold_probability=trials.on_fresh_days(chosen),
+        hold_probability_before=trials.on_fresh_days(given),
+        hold_probability_with_plenty=sample.hold_probability(plenty.outcomes),
+        replications=len(trials.fresh_days),
+        rosters_tried=trials.count,
     )
 
 
 class _RosterSearch:
-    """Tries rosters on the same disturbed days. A finding that `plenty` of units leave is no fault of a roster."""
+    """Chooses the rosters to try. A finding that `plenty` of units leave is no fault of a roster."""
 
-    def __init__(self, trial: Trial, plan: Plan, target: float, replications: int) -> None:
-        scenario = trial.scenario
-        self._trial = trial
-        self._plan = plan
+    def __init__(self, trials: _RosterTrials, plenty: _TriedRoster, target: float) -> None:
+        self._trials = trials
+        self._plenty = plenty
         self._target = target
-        self._days = range(replications)
-        self.fresh_days = range(replications, (1 + _FRESH_FACTOR) * replications)
-        self._fresh: dict[int, Estimate] = {}
-        self.tried = 0
-        self.assumptions: tuple[Phrase, ...] = ()
-        self._excused: set[tuple[str, str | None, str | None]] | None = None
-        counts = given_counts(scenario)
-        self.plenty = self._try({single: min(count + _PLENTY, MAX_SERVERS) for single, count in counts.items()})
-        self._excused = {(f.code, f.yard, f.stage) for f in self.plenty.findings if f.severity != "fail"}
-        self._wanted = max(target, min(target + _MARGIN * (1 - target), self.plenty.chance))
-        self.given = self._try(counts)
+        self._excused = _troubles(finding for finding in plenty.findings if finding.severity != "fail")
+        self._wanted = max(target, min(target + _MARGIN * (1 - target), plenty.chance))
 
-    def run(self) -> list[_TriedRoster]:
+    def attempt(self, counts: Counts) -> _TriedRoster:
+        return self._trials.run(counts, self._excused)
+
+    def run(self, given: _TriedRoster) -> list[_TriedRoster]:
         """Return the rosters to confirm: the leanest that will do, and some of those that led to it."""
-        if not self._will_do(self.plenty):
+        if not self._will_do(self._plenty):
             return []
-        start = self._add_until_it_will_do(self.given)
+        start = self._add_until_it_will_do(given)
         accepted = self._cut(start)
         fallbacks = [accepted[len(accepted) * share // _MOST_CONFIRMED] for share in range(_MOST_CONFIRMED - 2, -1, -1)]
         candidates = [accepted[-1], *fallbacks]
-        if self.given.chance >= self._target:
-            candidates.append(self.given)
-        return sorted({id(one): one for one in candidates}.values(), key=self._hours)
+        if given.chance >= self._target:
+            candidates.append(given)
+        return sorted(dict.fromkeys(candidates), key=self._hours)
 
     def _hours(self, candidate: _TriedRoster) -> float:
-        return duty_hours(self._trial.scenario, candidate.counts)
+        return duty_hours(self._trials.scenario, candidate.counts)
 
     def _will_do(self, candidate: _TriedRoster) -> bool:
         return candidate.verdict != "fail" and candidate.chance >= self._wanted
-
-    def _try(self, counts: Counts) -> _TriedRoster:
-        self.tried += 1
-        logging.getLogger("yardcheck").info("Trying roster %d of %d at most", self.tried, MOST_ROSTERS)
-        trial = self._trial
-        scenario = varied(trial.scenario, lambda pattern: with_counts(pattern, counts))
-        job = Job(scenario, [self._plan], trial.disturbance, trial.scale, trial.seed)
-        judgement = job.judge_undisturbed(self._plan, amounts=False)
-        self.assumptions = self.assumptions or judgement.assumptions
-        found = {(finding.code, finding.yard, finding.stage) for finding in judgement.findings}
-        outcomes = []
-        if self._excused is None or found <= self._excused:
-            outcomes = [outcome for (outcome,) in trial.workers.run(job, self._days)]
-        loads = shift_loads(trial.scenario, scenario, judgement.measures.records)
-        return _TriedRoster(counts, job, judgement.verdict, judgement.findings, loads, outcomes)
-
-    def on_fresh_days(self, candidate: _TriedRoster) -> Estimate:
-        if id(candidate) not in self._fresh:
-            logging.getLogger("yardcheck").info("Confirming on fresh days")
-            rows = self._trial.workers.run(candidate.job, self.fresh_days)
-            self._fresh[id(candidate)] = sample.hold_probability([outcome for (outcome,) in rows])
-        return self._fresh[id(candidate)]
 
     def _add_until_it_will_do(self, candidate: _TriedRoster) -> _TriedRoster:
         """Add a unit to the neediest shift, then to the two neediest, and so on. Plenty is the last resort."""
         batch = 1
         while not self._will_do(candidate):
-            if self.tried >= MOST_ROSTERS // 3:
-                return self.plenty
+            if self._trials.count >= MOST_ROSTERS // 3:
+                return self._plenty
             needs = self._needs(candidate)
             neediest = sorted(needs, key=needs.__getitem__, reverse=True)[:batch]
-            candidate = self._try({one: count + (one in neediest) for one, count in candidate.counts.items()})
+            candidate = self.attempt({one: count + (one in neediest) for one, count in candidate.counts.items()})
             batch *= 2
         return candidate
 
@@ -198,7 +221,7 @@ class _RosterSearch:
         waited = {single: load.waited_minutes for single, load in candidate.loads.items()}
         for outcome in [outcome for outcome in candidate.outcomes if not outcome.holds][:_BROKEN_DAYS_READ]:
             records = replay(job.plans[0].schedule, job.draws[0].realization(outcome.replication))
-            for single, load in shift_loads(self._trial.scenario, job.scenario, records).items():
+            for single, load in shift_loads(self._trials.scenario, job.scenario, records).items():
                 waited[single] += load.waited_minutes
         loads = candidate.loads
         return {
@@ -211,13 +234,13 @@ class _RosterSearch:
         accepted = [start]
         kept: set[SingleShift] = set()
         batch = max(1, len(start.counts) // 3)
-        while self.tried < MOST_ROSTERS:
+        while self._trials.count < MOST_ROSTERS:
             best = accepted[-1]
             open_shifts = [single for single, count in best.counts.items() if count and single not in kept]
             if not open_shifts:
                 break
             idlest = sorted(open_shifts, key=lambda single: _strain_after_cut(best, single))[:batch]
-            candidate = self._try({one: count - (one in idlest) for one, count in best.counts.items()})
+            candidate = self.attempt({one: count - (one in idlest) for one, count in best.counts.items()})
             if self._will_do(candidate):
                 accepted.append(candidate)
             elif len(idlest) == 1:

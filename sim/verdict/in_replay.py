@@ -12,7 +12,7 @@ from sim.replay import Schedule, replay
 from sim.replay.schedule import follow_days
 from sim.verdict import dated, jams, targets
 from sim.verdict.finding import Finding
-from sim.verdict.rebooking import as_booked
+from sim.verdict.rebooking import as_booked, steady_state_of
 from sim.verdict.stranding import stranded
 from sim.wording import Phrase
 
@@ -66,7 +66,7 @@ def long_run_of(scenario: Scenario, plan: Mapping[str, str]) -> LongRun:
     if scenario.laying:
         return LongRun(find_steady_state(scenario, plan), long_run_of(scenario.pattern, plan).lasting)
     scenario = as_booked(scenario, plan)
-    steady_state = find_steady_state(scenario, plan)
+    steady_state = steady_state_of(scenario, plan)
     lasting: list[Finding] = []
     if replayed := steady_state.replayed:
         lasting += jams.gridlock(scenario, replayed.records, gridlocks(replayed.records))

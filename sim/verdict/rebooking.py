@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scenarios.booking import Connection
 from scenarios.scenario import Scenario
 from sim.measures.journeys import Journeys, ReplayResult
-from sim.measures.steady_state import find_steady_state
+from sim.measures.steady_state import SteadyState, find_steady_state
 from sim.replay import NEVER, Schedule, replay
 from sim.replay.remembering import Remembered
 from sim.replay.schedule import follow_days
@@ -16,6 +16,7 @@ from sim.replay.schedule import follow_days
 _MOST_ROUNDS = 6  # A new booking changes some calls, so that a few other wagons may miss. Two rounds are usual.
 
 _rebooked = Remembered[Scenario]()
+_settled = Remembered[SteadyState](most=1)  # that of a backlog keeps a long replay
 
 
 class _Made(NamedTuple):
@@ -33,6 +34,13 @@ def as_booked(scenario: Scenario, plan: Mapping[str, str]) -> Scenario:
     return _rebooked.get(scenario, plan, lambda: _rebook(scenario, plan))
 
 
+def steady_state_of(booked: Scenario, plan: Mapping[str, str]) -> SteadyState:
+    """Return where a plan leads. If its wagons have just been booked again, the last round has found that already."""
+    if not booked.is_rebooked:
+        return find_steady_state(booked, plan)
+    return _settled.get(booked, plan, lambda: find_steady_state(booked, plan))
+
+
 def _rebook(scenario: Scenario, plan: Mapping[str, str]) -> Scenario:
     """Replay and book again until no wagon misses. A plan under which work piles up keeps its booking."""
     booked = replace(scenario, is_rebooked=True)
@@ -48,7 +56,7 @@ def _rebook(scenario: Scenario, plan: Mapping[str, str]) -> Scenario:
 
 def _on_time(scenario: Scenario, plan: Mapping[str, str]) -> Journeys | None:
     """Replay all the trains of a period, or of one settled repeat. Return None if it does not settle."""
-    steady = find_steady_state(scenario, plan)
+    steady = steady_state_of(scenario, plan)
     if steady.backlogs:
         return None
     days = range(scenario.days)

@@ -166,8 +166,10 @@ def money(scenario: Scenario, amount: float) -> str:
 def what_holds_means(scenario: Scenario) -> Phrase:
     """Say when a disturbed day holds, with the scenario's own targets."""
     settings = scenario.settings
+    excuses_closures = scenario.closures and not settings.is_stated("max_wait_minutes")
     return Phrase(
         "summary.holds_means",
+        aside=Phrase("summary.closures_aside") if excuses_closures else "",
         minutes=settings.max_wait_minutes,
         on_time=100 * settings.min_on_time_share,
         connections=100 * settings.min_connection_share,

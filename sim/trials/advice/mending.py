@@ -86,7 +86,7 @@ class _BeamSearch:
         for count in range(forced, MAX_MOVES + 1):
             logging.getLogger("yardcheck").info("Trying %d moves of trains", count)
             ranked = sorted(self._scores[count], key=self._scores[count].__getitem__)
-            effects = self._measure(ranked, count) if count else {}
+            effects = self._measure(self._within_limits(ranked), count) if count else {}
             measured = sorted(effects, key=lambda yards: (effects[yards].badness, effects[yards].cost))
             if working := [effects[yards] for yards in measured if not effects[yards].badness]:
                 return working
@@ -95,7 +95,26 @@ class _BeamSearch:
             if count == MAX_MOVES or evaluator.budget <= 0:
                 break
             self._follow_up(measured, ranked, count)
-        return [] if best is evaluator.base else [best]
+        if best is evaluator.base:
+            return self._nearest_to_the_limits()
+        return [best]
+
+    def _within_limits(self, plans: list[Yards]) -> list[Yards]:
+        """Keep the plans that meet every limit on paper. No other can work, and its backlog is slow to replay."""
+        if not plans:
+            return []
+        costs = self._problem.feasible_costs(np.array(plans))
+        return [yards for yards, cost in zip(plans, costs, strict=True) if math.isfinite(cost)]
+
+    def _nearest_to_the_limits(self) -> list[Effect]:
+        """Where a few moves do not meet the limits, try the plan that ranks best, and return it if it helps."""
+        evaluator = self._evaluator
+        scores = {yards: score for count, some in self._scores.items() if count for yards, score in some.items()}
+        if not scores or self._within_limits([self._first]):
+            return []
+        plan = self._problem.plan(np.array(min(scores, key=scores.__getitem__)), "mended")
+        effect = evaluator.measure(self._problem.scenario, plan)
+        return [effect] if evaluator.helps(effect, evaluator.base) else []
 
     def _measure(self, ranked: list[Yards], count: int) -> dict[Yards, Effect]:
         """Replay plans of this many moves in order of rank, until their share of the budget is spent."""

@@ -38,7 +38,10 @@ class Offers:
             remedies = tuple(remedy for remedy in remedies if not remedy.wagons_a_day_later)
         in_vain = self._advice.in_vain + self._moves_in_vain + self._remedies_in_vain
         withheld = sum(offer is None for offer in self._made.values())
-        return replace(self._advice, remedies=remedies, in_vain=in_vain, withheld=withheld)
+        mend = self._advice.mend
+        if mend and mend.verdict == "fail" and any(remedy.verdict != "fail" for remedy in remedies):
+            mend = None  # it would only stand before the offer that works
+        return replace(self._advice, mend=mend, remedies=remedies, in_vain=in_vain, withheld=withheld)
 
     def set_mend(self, found: list[Effect]) -> None:
         """Take the first of the two best plans that may be offered."""

@@ -109,7 +109,15 @@ def _with_changed_rows(scenario: Scenario, change: Change) -> Scenario:
 
 
 def parameters_for(judgement: Judgement, troubles: Sequence[tuple[str, Cause]]) -> list[Parameter]:
-    """List the parameters that could answer some troubles: the smallest kind first, and then by the gravest trouble."""
+    """List the parameters that could answer some troubles: the smallest kind first, and then by the gravest trouble.
+
+    While a limit is broken on paper, nothing else can make the plan pass, so only that limit's parameters are listed.
+    """
+    on_paper = [(code, cause) for code, cause in troubles if code == "capacity"]
+    return _parameters(judgement, on_paper) or _parameters(judgement, troubles)
+
+
+def _parameters(judgement: Judgement, troubles: Sequence[tuple[str, Cause]]) -> list[Parameter]:
     parameters = []
     for code, cause in dict.fromkeys(troubles):
         parameters += [*_of_resources(judgement, cause), *_of_working(judgement, code, cause)]

@@ -10,7 +10,7 @@ from statistics import fmean
 from scenarios.errors import refusal
 from scenarios.history import History, Irregularity
 from scenarios.hours import OpenHours
-from scenarios.model import DAY, Plan, Site
+from scenarios.model import DAY, Closure, Plan, Site
 from scenarios.scenario import Scenario
 from scenarios.tables.checking import as_checked
 from scenarios.tables.origins import Origin
@@ -20,7 +20,14 @@ from sim.trials.backtest.as_run import replay_as_run, timetable_of
 from sim.trials.backtest.calibration import calibrate
 from sim.trials.backtest.matching import ActualRun, match
 from sim.trials.backtest.readings import DWELL, Readings, readings_of
-from sim.trials.backtest.stage_times import FEWEST_RECORDS, add_work_readings, durations_of, fit_stage, work_variation
+from sim.trials.backtest.stage_times import (
+    FEWEST_RECORDS,
+    StageFit,
+    add_work_readings,
+    durations_of,
+    fit_stage,
+    work_variation,
+)
 from sim.trials.backtest.standstills import Standstill, standstills_of
 from sim.trials.backtest.work_times import FittedTime, with_work_times
 from sim.verdict.assumptions import assumptions
@@ -149,22 +156,9 @@ def _fit(bench: _Bench, agreement: Agreement, standstills: Sequence[Standstill])
     """
     scenario = bench.scenario
     history = bench.history
-    days = history.days
-    other_days = agreement.days
-    if len(agreement.days) >= _FEWEST_DAYS_TO_SPLIT:  # they lie in the middle, so each half has some
-        days = days[: len(days) // 2]
-        other_days = range(days.stop, agreement.days.stop)
+    days, other_days = _split_days(history.days, agreement.days)
     closures = tuple(standstill.closure for standstill in standstills)
-
-    fits = []
-    for (yard, stage), durations in sorted(bench.durations.items()):
-        own = [closure for closure in closures if (closure.yard, closure.stage) == (yard, stage)]
-        stopped = OpenHours(span for closure in own for span in bench.timetable.spans_of(closure, history.days))
-        usable = [
-            one for one in durations if one.start // DAY < days.stop and not stopped.closed_spans(one.start, one.end)
-        ]
-        if len(usable) >= FEWEST_RECORDS:
-            fits.append(fit_stage(scenario, yard, stage, usable))
+    fits = _fit_recorded_stages(bench, days, closures)
     times = [fit.time for fit in fits]
 
     def replayer(tried: Sequence[FittedTime]) -> Readings:
@@ -183,9 +177,29 @@ def _fit(bench: _Bench, agreement: Agreement, standstills: Sequence[Standstill])
     times.sort(key=lambda time: order.index((time.yard, time.stage)))
     first, last = (history.first_date + timedelta(day) for day in (days[0], days[-1]))
     fitted = with_work_times(scenario, times, f"{first} to {last}")
-    return Fit(
-        fitted, times, days, Agreement(bench.readings(fitted), other_days, agreement.tolerance), work_variation(fits)
-    )
+    on_other_days = Agreement(bench.readings(fitted), other_days, agreement.tolerance)
+    return Fit(fitted, times, days, on_other_days, work_variation(fits))
+
+
+def _split_days(recorded: range, compared: range) -> tuple[range, range]:
+    """Return the days to fit on, and those to test the fit on. With too few days, all serve for both."""
+    if len(compared) < _FEWEST_DAYS_TO_SPLIT:
+        return recorded, compared
+    first_half = recorded[: len(recorded) // 2]  # the compared days lie in the middle, so each half has some
+    return first_half, range(first_half.stop, compared.stop)
+
+
+def _fit_recorded_stages(bench: _Bench, days: range, closures: Sequence[Closure]) -> list[StageFit]:
+    """Fit each stage whose start and end were recorded often enough on these days, outside the closures."""
+    fits = []
+    for (yard, stage), durations in sorted(bench.durations.items()):
+        own = [closure for closure in closures if (closure.yard, closure.stage) == (yard, stage)]
+        stopped = OpenHours(span for closure in own for span in bench.timetable.spans_of(closure, bench.history.days))
+        on_those_days = [one for one in durations if one.start // DAY < days.stop]
+        usable = [one for one in on_those_days if not stopped.closed_spans(one.start, one.end)]
+        if len(usable) >= FEWEST_RECORDS:
+            fits.append(fit_stage(bench.scenario, yard, stage, usable))
+    return fits
 
 
 def _usual_wagons(bench: _Bench) -> dict[str, int]:
