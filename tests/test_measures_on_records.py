@@ -6,7 +6,7 @@ import pytest
 from helpers import SHIFTS, TWO_YARDS, build, check
 from made_records import DAY, cut, dated_trains, group, inbound, outbound, replayed, stock, through, trip, work
 
-from sim.measures import levels, metering, overloads, steady_state
+from sim.measures import levels, metering, overloads
 from sim.measures.as_read import units_on_duty
 from sim.measures.backlogs import find_backlogs
 from sim.measures.dwell import dwell_split
@@ -16,6 +16,7 @@ from sim.measures.growing_queues import growing_queues
 from sim.measures.leftovers import leftovers
 from sim.measures.staffing import Staffing
 from sim.measures.stays import Stay, lanes_of, stays_by_yard
+from sim.measures.steady_state import _find_cycle, _state, _summaries
 from sim.measures.trains import departures
 from sim.measures.utilization import Utilization, busy_spans
 from sim.measures.waits import visits_of
@@ -659,7 +660,7 @@ def test_wagon_hours_are_split_by_stage_with_local_wagons_apart():
 
 
 def state_of(day, runs, **lists):
-    return steady_state._state(replayed(TWO, runs, **lists).records, 100, day)
+    return _state(replayed(TWO, runs, **lists).records, 100, day)
 
 
 @pytest.mark.parametrize(("start", "end", "counts"), [(1540, 1541, 1), (1541, 1600, 0), (1500, 1540, 0)])
@@ -706,7 +707,7 @@ def test_a_group_in_the_state_is_on_its_trip_from_when_that_leaves():
 def cycle_of(wagons):
     """The cycle if a train of so many wagons is at work at the start of each day."""
     runs = [inbound(day=n, wagons=count, appeared=n * DAY + 90, done=n * DAY + 110) for n, count in enumerate(wagons)]
-    return steady_state._find_cycle(replayed(DAILY, runs).records, 100, len(wagons) - 1)
+    return _find_cycle(replayed(DAILY, runs).records, 100, len(wagons) - 1)
 
 
 @pytest.mark.parametrize(
@@ -731,4 +732,4 @@ def test_a_summary_has_the_wagons_at_work_and_the_ages_of_their_trains():
         inbound(wagons=4, appeared=1530, done=1600),
         inbound(appeared=0, done=9000),
     ]
-    assert steady_state._summaries(replayed(DAILY, runs).records, 100, 2) == [(1, 0), (5, 1450), (0, 0)]
+    assert _summaries(replayed(DAILY, runs).records, 100, 2) == [(1, 0), (5, 1450), (0, 0)]
