@@ -40,9 +40,12 @@ OPERATORS = [
 ]
 # Tests of reading, writing, the optimizer and the console, which are left out for speed. That can only lower the score.
 UNRELATED = ("bad_input", "browser", "cells", "commands", "move_limits", "optimizer", "output_safety", "package")
-UNRELATED += ("backtest", "exports")
+UNRELATED += ("backtest", "docs", "exports", "starter")
 UNRELATED += ("planners_files", "python_input", "reading", "reference", "released", "workbooks", "workers", "writing")
 QUICKEST = (
+    "measures_on_records",
+    "findings_on_records",
+    "replay_parts",
     "rules",
     "measures",
     "faults",
@@ -54,7 +57,7 @@ QUICKEST = (
     "railway",
     "verdict",
 )
-SECONDS = 400  # after which a mutant is taken to hang, which counts as caught
+SECONDS = 500  # after which a mutant is taken to hang, which counts as caught
 
 
 class Mutant(NamedTuple):
@@ -78,7 +81,7 @@ def all_mutants():
 
 def tests_pass(folder):
     names = sorted(file.stem.removeprefix("test_") for file in (folder / "tests").glob("test_*.py"))
-    names = sorted(set(names) - set(UNRELATED), key=lambda name: (name not in QUICKEST, name))
+    names = [*QUICKEST, *(name for name in names if name not in QUICKEST + UNRELATED)]
     command = [sys.executable, "-B", "-m", "pytest", "-x", "-q", "-m", "not slow", "-p", "no:cacheprovider"]
     command += [f"tests/test_{name}.py" for name in names]
     try:
@@ -86,6 +89,7 @@ def tests_pass(folder):
             command, cwd=folder, env=os.environ | {"PYTHONPATH": str(folder)}, capture_output=True, timeout=SECONDS
         )
     except subprocess.TimeoutExpired:
+        print(f"The tests ran for over {SECONDS} s, which counts as caught.", flush=True)
         return False
     return done.returncode == 0
 

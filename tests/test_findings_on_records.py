@@ -14,7 +14,7 @@ from sim.measures.stoppages import Cause
 from sim.replay.records import Wait
 from sim.verdict import causes, jams, loads, on_paper, rehumping, targets
 from sim.verdict.assumptions import assumptions
-from sim.verdict.finding import share_excess
+from sim.verdict.finding import Finding, share_excess
 from sim.verdict.remarks import remarks
 from sim.verdict.stranding import stranded
 from sim.verdict.tracing import traces
@@ -698,3 +698,72 @@ TWO_TAKERS = {"consists": "R1,x,30 / F1,x,20 / F2,x,10 / F3,local,5"}
 def test_each_assumption_is_listed_only_where_it_is_made(words, with_it, without):
     assert words in said(assumptions(build(TWO_YARDS, **with_it), 3))
     assert words not in said(assumptions(build(TWO_YARDS, **without), 3))
+
+
+def test_wagons_that_were_pushed_into_a_closure_blame_what_pushed_them():
+    runs = [inbound(planned=0, appeared=0)]
+    assert cause_of_misses(runs, [group(3)], CLOSED, waits=[Wait(0, *HUMP, "bowl", 55, 125)]) == "bowl"
+    assert cause_of_misses(runs, [group(3)], CLOSED, waits=[Wait(0, *HUMP, "server", 55, 125)]) == "closure"
+
+
+def test_a_visit_that_is_all_closure_is_put_down_to_its_last_wait_where_closures_do_not_count():
+    waits = [Wait(0, *ARRIVAL, "receiving_track", 60, 70), Wait(0, *HUMP, "closure", 70, 120)]
+    result = replayed(CLOSED, [inbound()], waits=waits)
+    assert causes.of_visit(result, result.visits[0][1], closures_count=False) == (Cause(*HUMP, "closure"), False)
+
+
+def test_the_bottleneck_is_a_jam_or_else_where_the_gravest_findings_add_up_to_most():
+    facts = check().facts
+
+    def bottleneck(*findings):
+        made = [Finding(code, severity, None, None, *site, excess=excess) for code, severity, site, excess in findings]
+        return replace(facts, findings=tuple(made)).bottleneck
+
+    failures = [("wait", "fail", HUMP, 3), ("wait", "fail", MAKEUP, 2), ("capacity", "fail", MAKEUP, 2)]
+    assert bottleneck(*failures, ("wait", "warning", ARRIVAL, 9)) == MAKEUP
+    assert bottleneck(*failures, ("backlog", "fail", DEPARTURE, 0)) == DEPARTURE
+    assert bottleneck(("cost_gap", "warning", (None, None), 1)) == ARRIVAL  # the busiest
+    assert check(operations=None).facts.bottleneck is None
+
+
+def test_the_first_train_with_no_yard_is_the_one_that_is_named():
+    assert finding(check(plan={"R1": "A"}, **local_trains()), "assignment").train == "R2"
+
+
+def local_trains():
+    trains = "R1,inbound,w,,01:00 / R2,inbound,w,,02:00 / R3,inbound,w,,03:00"
+    return {"trains": trains, "consists": "R1,local,1 / R2,local,1 / R3,local,1"}
+
+
+def test_a_shift_of_a_whole_day_that_begins_in_the_morning_is_called_the_day():
+    result = check(
+        operations="yard,stage,minutes_per_train / A,arrival,1300",
+        resources=f"{SHIFTS} / g,crew,,arrival,1,06:00,30:00",
+    )
+    assert "90% over the day" in finding(result, "utilization").message
+
+
+def test_no_amount_is_promised_where_the_busiest_days_work_spills_over_midnight():
+    result = check(
+        trains="R1,inbound,w,,2026-03-01 07:00 / R2,inbound,w,,2026-03-01 23:00 / R3,inbound,w,,2026-03-02 12:00",
+        consists="R1,local,130 / R2,local,30 / R3,local,1",
+        operations="yard,stage,servers,minutes_per_wagon / A,arrival,1,6",
+        settings="max_utilization,0.5",
+    )
+    assert "Move trains to another yard, or add capacity." in finding(result, "utilization").message
+
+
+def test_two_locked_bowls_each_get_the_room_of_their_longest_train():
+    result = check(
+        TWO_YARDS,
+        yards="yard,bowl_wagons / A,20 / B,25",
+        trains="R1,inbound,w,,08:00 / F1,outbound,,e",
+    )
+    assert "room for 30 wagons at yard A, 30 wagons at yard B" in finding(result, "gridlock").message  # B locks next
+
+
+def test_generated_times_and_a_lone_train_with_no_length_are_assumed():
+    trains = "R1,inbound,w / F1,outbound,,e,,,50 / F2,outbound,,e"
+    assumed = said(assumptions(build(trains=trains, consists="R1,x,30 / F1,x,20 / F2,x,10"), 3))
+    assert ("Times were generated for 1 train" in assumed, "train length (F2)" in assumed) == (True, True)
+    assert "generated" not in said(assumptions(DAILY, 3))

@@ -6,9 +6,11 @@ import pytest
 from helpers import SHIFTS, TWO_YARDS, build, check
 from made_records import DAY, cut, dated_trains, group, inbound, outbound, replayed, stock, through, trip, work
 
+import scenarios
+import sim
 from sim.measures import levels, metering, overloads
-from sim.measures.as_read import units_on_duty
-from sim.measures.backlogs import find_backlogs
+from sim.measures.as_read import traffic_by_day, units_on_duty
+from sim.measures.backlogs import Backlog, find_backlogs
 from sim.measures.dwell import dwell_split
 from sim.measures.events import event_log
 from sim.measures.gridlocks import gridlocks
@@ -16,8 +18,8 @@ from sim.measures.growing_queues import growing_queues
 from sim.measures.leftovers import leftovers
 from sim.measures.staffing import Staffing
 from sim.measures.stays import Stay, lanes_of, stays_by_yard
-from sim.measures.steady_state import _find_cycle, _state, _summaries
-from sim.measures.trains import departures
+from sim.measures.steady_state import _find_cycle, _is_plain, _lengths_to_try, _state, _summaries, find_steady_state
+from sim.measures.trains import departures, planned_trains
 from sim.measures.utilization import Utilization, busy_spans
 from sim.measures.waits import visits_of
 from sim.replay.records import NEVER, Allocation, Wait
@@ -733,3 +735,80 @@ def test_a_summary_has_the_wagons_at_work_and_the_ages_of_their_trains():
         inbound(appeared=0, done=9000),
     ]
     assert _summaries(replayed(DAILY, runs).records, 100, 2) == [(1, 0), (5, 1450), (0, 0)]
+
+
+def test_a_large_terminal_gets_fewer_repeats():
+    many = replace(DAILY, trains=DAILY.trains * 2500)  # 100,000 runs are 20 days of these
+    most = replace(DAILY, trains=DAILY.trains * 5000)
+    assert [_lengths_to_try(scenario) for scenario in (DAILY, WEEKLY, many, most)] == [
+        [8, 32, 256],
+        [4, 16, 40],
+        [8, 20],
+        [8, 16],
+    ]
+
+
+@pytest.mark.parametrize(("rates", "is_plain"), [((1, 2), False), ((1, 2.1), True)])
+def test_a_backlog_is_plain_once_half_the_replay_piles_up_more_than_a_days_traffic(rates, is_plain):
+    assert _is_plain(replayed(DAILY), [Backlog(HUMP, rate) for rate in rates], 20) == is_plain  # 30 wagons a day
+
+
+@pytest.mark.parametrize(
+    ("scenario", "cycle", "expected"),
+    [(DAILY, None, (128, 30, False)), (WEEKLY, None, (140, 28, False)), (WEEKLY, (3, 2), (21, 14, True))],
+)
+def test_the_warm_up_and_the_judged_days_follow_from_the_cycle_or_the_lack_of_one(
+    scenario, cycle, expected, monkeypatch
+):
+    found = cycle and type("Cycle", (), {"start": cycle[0], "length": cycle[1]})
+    monkeypatch.setattr("sim.measures.steady_state._find_cycle", lambda *_: found)
+    steady = find_steady_state(scenario, dict.fromkeys(scenario.runs, "A"))
+    assert (steady.warmup_days, steady.cycle_days, steady.is_cyclic) == expected
+
+
+def test_a_weeks_trips_have_their_places_once_a_week():
+    scenario = build(TWO_YARDS, trips="from_yard,to_yard,time,max_wagons,days / A,B,10:00,20,Mon")
+    for wagons in (20, 21):
+        week = replayed(scenario, [inbound()], groups=[group(wagons, 0, "B")]).journeys()
+        assert overloads.is_short_of_places(week) == (wagons == 21)
+
+
+def test_the_traffic_of_each_day_is_counted_by_kind():
+    trains = "R1,inbound,w,,08:00 / R2,inbound,w,,09:00 / R3,inbound,w,,09:00 / F1,outbound,,e"
+    trains += " / T,through,w,e / U,through,w,e"
+    scenario = build(trains=trains, consists="R1,x,30 / R2,local,4 / R3,local,4 / F1,x,30 / F1,local,1")
+    assert traffic_by_day(scenario) == [(0, 3, 1, 2, 38, 31)]
+
+
+def test_units_on_duty_and_at_work_are_levels_over_the_day():
+    staffing = staffing_of({}, "g,crew,,arrival,2,06:00,14:00", (7, 9))
+    assert (staffing.on_duty[0][:2], staffing.busy[0][:2]) == (([0, 360, 840], [0, 2, 0]), ([0, 420, 540], [0, 1, 0]))
+
+
+def laid_over_monday():
+    trains = "train,kind,from_direction,time,days / R1,inbound,w,08:00,Tue / R2,inbound,w,09:00,Mon"
+    week = build(TWO_YARDS, trains=trains, consists="R1,local,5 / R2,local,6")
+    return scenarios.on_dates(week, "2026-03-02", "2026-03-02")
+
+
+def test_a_train_that_does_not_run_on_the_dates_is_listed_with_no_wagons():
+    monday = laid_over_monday()
+    rows = planned_trains(monday, {"R1": "A", "R2": "A"}, dict.fromkeys(monday.train, 2.0))
+    assert [(row.train, row.minute, row.wagons, row.cost) for row in rows] == [("R1", None, 0, 0), ("R2", 540, 6, 2)]
+
+
+def test_on_dates_a_trip_is_metered_for_the_wagons_of_those_dates():
+    monday = laid_over_monday()
+    runs = [inbound(day=-1, wagons=7), inbound(wagons=5), trip(day=-1, wagons=10)]
+    groups = [group(7, 0, "B", trip=2), group(3, 1, "B", trip=2), group(2, 1)]
+    metered = metering.metered_runs(monday, replayed(monday, runs, groups=groups).records)
+    assert [(run.kind, run.wagons) for run in metered] == [("inbound", 5), ("trip", 3)]
+
+
+def test_a_cycle_of_several_days_is_judged_by_its_mean_and_one_of_weeks_by_its_busiest_day():
+    for scenario, days, expected in ((DAILY, 2, (0.25, 0)), (WEEKLY, 14, (0.5, 1))):
+        measures = sim.validate(scenario, bound_seconds=0).facts.measures
+        cycle = replayed(scenario, [inbound()], works=[work(0, "arrival", DAY, 720)]).journeys(range(days))
+        arrival = measures.stages_over(cycle)[0]
+        assert (arrival.peak_utilization, arrival.peak_day) == expected
+        assert measures.stages_over(measures.journeys) is measures.stages

@@ -1,18 +1,21 @@
 """The parts of the replay, each on its own: bowl tracks, profiles, loans, trips, urgency and the planning of calls."""
 
+import numpy as np
 import pytest
-from helpers import SHIFTS, TWO_YARDS, build, check, starts
-from made_records import DAY, group, inbound
+from helpers import SHIFTS, TWO_YARDS, build, check, operations, starts
+from made_records import DAY, group, inbound, outbound
 from simpy import Environment
 
 from scenarios.hours import OpenHours
 from scenarios.model import Settings, Yard
-from sim.replay import Schedule
+from sim.replay import Realization, Schedule, replay
 from sim.replay.bowl_tracks import BowlTracks, Holder, Priority, track_key
+from sim.replay.calls import Calls
 from sim.replay.gathering import Debt, Gathering
 from sim.replay.loans import Loans
 from sim.replay.profiles import BACKWARD, FORWARD, Demand, Profile, book_work, open_profile
-from sim.replay.records import NEVER
+from sim.replay.records import NEVER, Records
+from sim.replay.resources import Pool
 from sim.replay.start_time import quiet_minute
 from sim.replay.transfers import TransferService
 from sim.replay.urgency import Urgency
@@ -334,3 +337,228 @@ def test_missed_wagons_bring_the_next_trains_call_forward_as_far_as_it_has_room(
         settings="min_connection_minutes,0 / call_margin_minutes,0",
     )
     assert starts(result, "makeup") == {"F2": 840 - 15 - 60, "F3": 1200 - 15 - 22}
+
+
+def calls_for(scenario, now=0):
+    started = []
+    records = Records(runs=[inbound()])
+    return Calls(Environment(now), records, schedule_of(scenario), started.append, {}), records, started
+
+
+TIMED = {"trains": "R1,inbound,w,,08:00 / F1,outbound,,e,12:00,,30", "consists": "R1,x,30 / F1,x"}
+
+
+@pytest.mark.parametrize(
+    ("offered", "withdrawn", "taken", "missed"),
+    [([29, 5], False, [29, 1], [4]), ([30, 5], False, [30], [5]), ([3], True, [], [3])],
+)
+def test_a_train_is_filled_to_the_wagon_and_the_rest_miss_it(offered, withdrawn, taken, missed):
+    calls, records, _ = calls_for(build(**TIMED))
+    splits = []
+    calls.on_split.append(lambda part, rest: splits.append((part.wagons, rest.wagons)))
+    records.groups += [group(wagons) for wagons in offered]
+    gathering = calls.gathering("F1", 0)
+    gathering.groups = list(records.groups)
+    gathering.called = True
+    calls.load(gathering, outbound(withdrawn=withdrawn))
+    assert [one.wagons for one in gathering.groups] == taken
+    assert [one.wagons for one in records.groups if one.missed] == missed
+    assert splits == ([(1, 4)] if taken == [29, 1] else [])
+
+
+def test_wagons_expect_their_own_train_or_once_that_has_gone_the_next():
+    calls, _, _ = calls_for(build(**TIMED), now=2 * DAY + 700)
+    assert calls.expected_times(group(1, day=2)) == (2 * DAY + 620, 2 * DAY + 720)
+    calls.gathering("F1", 2).called = True
+    assert calls.expected_times(group(1, day=2)) == (3 * DAY + 620, 3 * DAY + 720)
+    assert calls.expected_times(group(1, day=2, block="other")) == (NEVER, NEVER)
+    assert calls.expected_times(group(1, train=None)) == (NEVER, NEVER)
+    assert calls_for(build())[0].expected_times(group(1, day=2)) == (2 * DAY + 480, 2 * DAY + 480)
+
+
+def test_a_new_plan_takes_the_trains_that_are_not_called_and_the_wagons_that_are_not_humped():
+    scenario = build(TWO_YARDS, approaches="yard,direction / A,w / A,e / B,e", **TIMED)
+    schedule = schedule_of(scenario)
+    records = Records(runs=[inbound(), inbound(done=5)], groups=[group(1, day=1), group(2, 1, day=1), group(3)])
+    calls = Calls(Environment(), records, schedule, print, {})
+    gone, to_come = calls.gathering("F1", 0), calls.gathering("F1", 1)
+    gone.called = True
+    schedule.follow(Schedule(scenario, {"R1": "A", "F1": "B"}))
+    calls.follow_new_plan()
+    assert (gone.itinerary.yard, to_come.itinerary.yard) == ("A", "B")
+    assert [one.yard for one in records.groups] == ["B", "A", "A"]
+
+
+def test_a_lender_stops_waiting_once_no_more_wagons_will_come_for_its_debtor():
+    trains = "R1,inbound,w,,01:00 / R2,inbound,w,,02:00 / F1,outbound,,e / F2,outbound,,e"
+    calls, _, started = calls_for(build(trains=trains, consists="R1,x,10 / R2,x,10 / F1,x,10 / F2,x,10"))
+    debtor, lender = calls.gathering("F1", 0), calls.gathering("F2", 0)
+    debtor.called = True
+    debtor.awaited = 2
+    debtor.debts = [Debt(lender, "x", 5)]
+    calls.count_off(debtor)
+    assert started == []
+    calls.count_off(debtor)
+    assert started == [lender]
+
+
+def test_a_loan_of_one_wagon_and_one_from_several_groups():
+    _, loans, (first, second, _) = three_untimed()
+    first.groups = [group(9)]
+    second.groups = [group(4)]
+    loans.possible_borrowers(second)
+    assert (loans.borrow(first), [one.wagons for one in second.groups]) == (True, [3])
+    first.groups = [group(3)]
+    second.groups = [group(2), group(9), group(1)]
+    assert (loans.borrow(first), [one.wagons for one in second.groups]) == (True, [4, 1])
+
+
+def test_a_trip_is_filled_with_whole_groups_in_order():
+    assert trips_for((0, 60), (1, 10), (2, 15), (3, 25), (4, 1), transfer_capacity=8640) == [
+        (0, 0, [60]),
+        (10, 3, [10, 15, 25]),
+        (124, 124, [1]),
+    ]
+    assert trips_for((0, 50), (0, 50)) == [(0, 0, [50]), (0, 0, [50])]
+
+
+def test_only_linked_yards_with_some_capacity_are_served():
+    def service(**settings):
+        return TransferService(Environment(), Settings(**settings), {("A", "B"): 15}, print)
+
+    assert [service(transfer_capacity=limit).is_served(("A", "B")) for limit in (None, 1, 0)] == [True, True, False]
+    assert not service().is_served(("B", "A"))
+    assert service().needed_by(("A", "B"), 30, now=40) == 150
+
+
+def test_room_that_comes_free_goes_to_the_first_in_the_queue_or_to_nobody():
+    bowl = Pool(Environment(), Records(), "A", "bowl", 10)
+    assert bowl.request(inbound(), "breakup", 10) is None
+    long, short = bowl.request(inbound(), "breakup", 6), bowl.request(inbound(), "breakup", 1)
+    bowl.release(5)
+    assert (long.triggered, short.triggered) == (False, False)
+    bowl.release(1)
+    assert (long.triggered, short.triggered, bowl.in_use) == (True, False, 10)
+
+
+def test_a_block_that_is_one_wagon_over_must_give_up_a_further_group():
+    holders = [Holder(Priority(True, leaves), group(wagons)) for wagons, leaves in ((20, 100), (2, 300), (1, 200))]
+    tracks = tracks_with(*(holder.group for holder in holders), group(1))
+    tracks.mixed_wagons = 1
+    assert tracks.eviction_for([group(1, block="w")], holders[1:]) == ([], False)
+
+
+# Whole replays, read from their records
+
+
+def day_of(base=None, day=0, realization=None, **tables):
+    """The records of a replay, and the runs and the waits of one of its days, with that day's own minutes."""
+    schedule = schedule_of(build(*[base] if base else [], **tables))
+    records = replay(schedule, realization and realization(schedule), range(day + 1))
+    runs = [run for run in records.runs if run.day == day]
+    waits = [
+        (records.runs[wait.run].train, wait.cause, round(wait.start - day * DAY), round(wait.end - day * DAY))
+        for wait in records.waits
+        if records.runs[wait.run].day == day and wait.end - wait.start > 0.001
+    ]
+    return records, runs, sorted(waits)
+
+
+def local_trains(*times):
+    trains = [f"R{number},inbound,w,,{time}" for number, time in enumerate(times, 1)]
+    return {"trains": " / ".join(trains), "consists": " / ".join(f"R{n + 1},local,5" for n in range(len(times)))}
+
+
+def test_a_run_has_the_times_of_its_own_day_and_the_replay_ends_with_the_last_day():
+    records, (arriving, leaving), _ = day_of(day=2, **TIMED)
+    assert (arriving.planned, leaving.planned, leaving.due) == (2 * DAY + 480, 2 * DAY + 720, 2 * DAY + 720)
+    assert 3 * DAY <= records.end <= 3 * DAY + 480
+    assert day_of(trains="R1,inbound,w,,2026-03-02 08:00", consists="R1,local,5")[0].end == DAY
+
+
+def test_the_first_in_a_queue_waits_for_the_crew_and_the_others_for_the_server():
+    shift = f"{SHIFTS} / g,crew,,arrival,1,09:00,17:00"
+    _, _, waits = day_of(**local_trains("08:00", "08:00", "08:10"), resources=shift)
+    assert waits == [("R1", "resource", 480, 540), ("R2", "server", 480, 570), ("R3", "server", 490, 600)]
+
+
+def test_paused_work_waits_for_the_closure_and_then_for_the_crew():
+    shifts = f"{SHIFTS} / g,crew,,arrival,1,06:00,08:20 / g,crew,,arrival,1,09:00,17:00"
+    _, (run,), waits = day_of(**local_trains("08:00"), resources=shifts, closures="A,arrival,08:10,08:30")
+    assert (waits, run.inspected) == ([("R1", "closure", 490, 510), ("R1", "resource", 510, 540)], 560)
+
+
+def test_recovery_that_is_paused_keeps_the_server_and_is_no_wait_of_the_train_that_has_gone():
+    steps = "yard,stage,servers,minutes_per_train,recovery_minutes / A,arrival,1,30,20 / A,breakup,,1,"
+    shifts = f"{SHIFTS} / g,crew,,arrival,1,06:00,08:40 / g,crew,,arrival,1,09:00,17:00"
+    _, _, waits = day_of(**local_trains("08:00", "08:05"), resources=shifts, operations=steps)
+    assert waits == [("R2", "server", 485, 550)]
+
+
+def test_a_trip_has_the_day_and_the_pace_of_its_oldest_wagons():
+    def slow_on_day_1(schedule):
+        factors = np.ones((5, len(schedule.repeats), 3))
+        factors[2, schedule.repeats.index(1), 0] = 3
+        return Realization(work_factors=factors)
+
+    tables = {
+        "trains": "R1,inbound,w,,23:00 / R2,inbound,w,,00:30 / F1,outbound,,e",
+        "consists": "R1,x,5 / R2,x,5 / F1,x,10",
+    }
+    _, runs, _ = day_of(TWO_YARDS, 1, slow_on_day_1, **tables)
+    [trip] = [run for run in runs if run.kind == "trip"]
+    assert (trip.wagons, trip.left_origin, trip.done - trip.appeared) == (10, DAY + 1550, 60)
+
+
+def test_a_cancelled_through_train_takes_no_track_and_no_work():
+    def all_cancelled(schedule):
+        return Realization(cancelled=np.ones((len(schedule.repeats), 3), bool))
+
+    trains = "T,through,w,e,08:00,30 / R1,inbound,w,,01:00 / F1,outbound,,e"
+    consists = "train,block,wagons,action / T,local,5,set_off / R1,x,5, / F1,x,5,"
+    records, runs, _ = day_of(realization=all_cancelled, trains=trains, consists=consists)
+    assert (records.works, {run.cancelled for run in runs}, {run.entered for run in runs}) == ([], {True}, {NEVER})
+
+
+def test_a_through_train_keeps_its_track_after_its_set_off_wagons_have_gone():
+    # R1 has the receiving track until 08:50. T stays until 10:00 all the same, so U gets the departure track then.
+    trains = "train,kind,from_direction,to_direction,arrival_time,departure_time / R1,inbound,w,,08:00,"
+    trains += " / T,through,w,e,08:10,10:00 / U,through,w,e,08:20,"
+    consists = "train,block,wagons,action / R1,local,5, / T,local,5,set_off"
+    _, _, waits = day_of(yards="yard,receiving_tracks,departure_tracks / A,1,1", trains=trains, consists=consists)
+    assert waits == [("T", "receiving_track", 490, 530), ("U", "departure_track", 500, 600)]
+
+
+@pytest.mark.parametrize(("first_places", "loads"), [(0, [30]), (29, [29, 1]), (30, [30]), (1, [1, 29])])
+def test_a_timetabled_trip_runs_only_if_it_has_places_and_wagons(first_places, loads):
+    trips = f"from_yard,to_yard,time,max_wagons / A,B,10:00,{first_places} / A,B,10:30,30"
+    for resources in (None, f"{SHIFTS} / g,crew,,transfer,2,11:00,20:00"):
+        _, runs, _ = day_of(TWO_YARDS, trips=trips, resources=resources)
+        sent = [run for run in runs if run.kind == "trip"]
+        assert [run.wagons for run in sent] == loads
+        assert all(run.service_freed == run.left_origin for run in sent)
+
+
+@pytest.mark.parametrize(("capacity", "second_leaves"), [(None, 600), (1440, 650)])
+def test_two_trips_that_are_due_when_the_crews_come_leave_as_the_service_allows(capacity, second_leaves):
+    _, runs, waits = day_of(
+        TWO_YARDS,
+        consists="R1,x,50 / R1,y,50 / F1,x,50 / F1,y,50",
+        resources=f"{SHIFTS} / g,crew,,transfer,2,10:00,20:00",
+        settings=f"transfer_capacity,{capacity or ''}",
+    )
+    assert [run.left_origin for run in runs if run.kind == "trip"] == [600, second_leaves]
+    assert ("A→B", "resource", 530, 600) in waits
+
+
+def test_a_block_that_fills_the_last_track_does_not_push_another_off():
+    trains = "R1,inbound,w,,08:00 / F1,outbound,,e,12:00 / F2,outbound,,e,14:00 / F3,outbound,,e,16:00"
+    records, runs, _ = day_of(
+        yards="yard,bowl_tracks,track_wagons / A,2,10",
+        trains=trains,
+        consists="R1,x,10 / R1,y,10 / R1,z,10 / F1,x / F2,y / F3,z",
+        operations=operations("A"),
+    )
+    own = [one for one in records.groups if records.runs[one.inbound].day == 0]
+    assert {one.block: one.rehumps for one in own} == {"x": 0, "y": 0, "z": 1}
+    assert [(run.appeared, run.wagons) for run in runs if run.kind == "mixed"] == [(645, 10)]  # once F1 is pulled out
