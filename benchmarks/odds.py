@@ -1,10 +1,13 @@
 """What the odds cost against the release, and whether cheaper replays give the same ones.
 
-Prints the tables of docs/verification.md. Give `speed` or `bias` on the command line for one of them.
+Prints the tables of docs/verification.md. Give `speed`, `bias` or `coverage` on the command line for one of them.
 """
 
 import statistics
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from unittest.mock import patch
 
 from release import RELEASE, ROOT, released_tree, run_in
 
@@ -46,6 +49,8 @@ DAYS = [("three-yards", "published-tscop", 1), (CASES / "timetabled-a", "habit",
 WEEKS_REPLAYED = 100
 DAYS_REPLAYED = 1_500
 LATER_DAYS = 14
+SEEDS = 300
+TRUE_DAYS = 30_000  # single days, which give the chance that the intervals are to cover
 
 
 def speed():
@@ -91,7 +96,41 @@ def bias():
                 print(f"| {job.scenario.name}, scale {job.scale} | None: its pilots differ | | |")
 
 
+def one_hump(minutes):
+    """One train a day, whose humping takes so many minutes. With 1,150, a slow day often makes the next one wait."""
+    tables = {
+        "yards": [{"yard": "A"}],
+        "approaches": [{"yard": "A", "direction": "w"}],
+        "trains": [{"train": "R", "kind": "inbound", "from_direction": "w", "time": "08:00"}],
+        "consists": [{"train": "R", "block": "local", "wagons": 30}],
+        "operations": [{"yard": "A", "stage": "breakup", "servers": 1, "minutes_per_train": minutes}],
+        "settings": [{"setting": "max_wait_minutes", "value": 30}],
+    }
+    return scenarios.from_tables(tables)
+
+
+def interval_of(minutes, seed):
+    slow_work = sim.Disturbance(work_variation=0.2)
+    with patch("sim.trials.sampling._QUICK_ANYWAY", 0):  # so that this tiny terminal gets later days too
+        test = sim.stress(one_hump(minutes), disturbance=slow_work, precision=0.04, seed=seed, workers=1)
+    return test.hold_probability, test.facts.periods_judged > test.replications
+
+
+def coverage():
+    print("\n| Hump busy | Chance | Mean of the runs | Runs with later days | Intervals that cover it |")
+    print("|--:|--:|--:|--:|--:|")
+    for minutes in (1_150, 1_300):
+        slow_work = sim.Disturbance(work_variation=0.2)
+        true = sim.stress(one_hump(minutes), disturbance=slow_work, replications=TRUE_DAYS, seed=0).hold_probability
+        with ProcessPoolExecutor() as processes:
+            runs = list(processes.map(partial(interval_of, minutes), range(1, SEEDS + 1)))
+        mean = statistics.fmean(chance.mean for chance, _ in runs)
+        covered = statistics.fmean(chance.low <= true.mean <= chance.high for chance, _ in runs)
+        longer = sum(has_later_days for _, has_later_days in runs)
+        print(f"| {minutes / 1440:.0%} | {true.mean:.1%} | {mean:.1%} | {longer} | {covered:.1%} |", flush=True)
+
+
 if __name__ == "__main__":
-    for table in (speed, bias):
+    for table in (speed, bias, coverage):
         if table.__name__ in (sys.argv[1:] or [table.__name__]):
             table()

@@ -101,7 +101,8 @@ def column_width(sheet: Sheet, column: int) -> int:
 def _write_column(page: Any, column: int, cells: list[object], look: Callable[..., Any], style: str | None) -> None:
     """Numbers are shown in `style`, with two decimals or none if that is empty, and in full if it is None."""
     fractions = any(isinstance(cell, float) and not cell.is_integer() for cell in cells)
-    shown = "General" if style is None else style or ("#,##0.00" if fractions else "#,##0")
+    by_default = "#,##0.00" if fractions else "#,##0"
+    shown = "General" if style is None else style or by_default
     text = look(num_format="@")
     figure = look(num_format=shown, align="right")
     for row, cell in enumerate(cells, 1):

@@ -121,5 +121,5 @@ class IntervalReader:
             starts = (calendar.minute(replace(start, day=d)) for d in dates if days is None or d.weekday() in days)
             return [Interval(minute, minute + ends - opens, False) for minute in starts]
         later = int(opens // DAY)  # 25:00 on Monday is 01:00 on Tuesday
-        days = days and tuple(sorted((day + later) % 7 for day in days))
+        days = days and tuple(sorted((day + later) % WEEK_DAYS for day in days))
         return [Interval(opens - later * DAY, ends - later * DAY, True, days)]

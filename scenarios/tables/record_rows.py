@@ -89,6 +89,12 @@ def _is_in_order(times: dict[str, float], names: tuple[str, ...]) -> bool:
     return all(-_ROUNDING_MINUTES <= later - earlier <= MAX_MINUTES for earlier, later in pairwise(minutes))
 
 
+def _is_possible_stay(arrival: float | None, departure: float | None) -> bool:
+    if arrival is None or departure is None:
+        return True
+    return 0 <= departure - arrival <= _LONGEST_PAUSE_DAYS * DAY
+
+
 class _RecordReader:
     """Turns rows into runs and wagons, and keeps the `irregularities` that it meets."""
 
@@ -172,11 +178,7 @@ class _RecordReader:
                 self._list("duplicate", row.place, name, wagons)
                 continue
             seen.add((name, arrival))
-            if (
-                arrival is not None
-                and departure is not None
-                and not 0 <= departure - arrival <= _LONGEST_PAUSE_DAYS * DAY
-            ):
+            if not _is_possible_stay(arrival, departure):
                 self._list("impossible_time", row.place, name, wagons)
                 departure = None
             key = (row["block"], row["inbound_train"], arrival, row["outbound_train"], departure)

@@ -14,6 +14,7 @@ from scenarios.laying import varied
 from scenarios.model import DAY, WEEKDAYS, Plan, Train
 from scenarios.scenario import Scenario
 from scenarios.tables.origins import Origin, origin_of
+from sim.replay.schedule import usual_warmup_days
 from sim.trials import sample
 from sim.trials.disturbances.disturbance import Disturbance, Outage
 from sim.trials.disturbances.known import minute_of
@@ -114,8 +115,8 @@ def find_slots(
         partial = True
     if not slots:
         raise refusal("train", "at none of these times can its wagons be booked", "Give other times, or longer trains.")
-    pattern = scenario.pattern
-    said = (*trial.disturbance.describe(trial.scale, scenario), *assumptions(scenario, pattern.settings.warmup_days))
+    warmup_days = long_run.steady_state.warmup_days if long_run else usual_warmup_days(scenario)
+    said = (*trial.disturbance.describe(trial.scale, scenario), *assumptions(scenario, warmup_days))
     return Slotted(
         scenario=scenario,
         plan=plan,
@@ -157,7 +158,7 @@ def _tried(option: _Option, job: Job, trial: Trial, replications: int) -> Slot:
 
 def _minutes_to_try(span: tuple[float, float], most: int) -> range:
     """Return the minutes of a span, with both its ends, at the finest step that gives at most so many."""
-    first, last = round(span[0]), round(span[1])
+    first, last = map(round, span)
     in_days = DAY * math.ceil((last - first + 1) / most / DAY)
     step = next((step for step in _STEPS_MINUTES if (last - first) // step < most), in_days)
     return range(first, last + 1, step)
@@ -212,9 +213,14 @@ def _outage_options(trial: Trial, plan: Plan, outage: Outage, minutes: range) ->
         yield _Option(time, minute, outage.yard, scenario, plan, replace(trial.disturbance, outages=outages))
 
 
+def _names_in_plan(scenario: Scenario, number: str) -> list[str]:
+    """List the names under which a plan gives a train number its yard: one for each run of a dated period."""
+    return [name for name, runs in scenario.pattern.runs.items() if runs[0].number == number]
+
+
 def _yards_of(scenario: Scenario, number: str) -> list[str]:
     pattern = scenario.pattern
-    names = [name for name, runs in pattern.runs.items() if runs[0].number == number]
+    names = _names_in_plan(scenario, number)
     if not names:
         hint = suggest(number, [train.number for train in pattern.trains]) or "Add it to trains and consists first."
         raise refusal("train", f"train {quote(number)} is not among those that run", hint)
@@ -225,7 +231,7 @@ def _yards_of(scenario: Scenario, number: str) -> list[str]:
 
 
 def _train_options(trial: Trial, plan: Plan, number: str, minutes: range, yards: list[str]) -> Iterator[_Option]:
-    names = [name for name, runs in trial.scenario.pattern.runs.items() if runs[0].number == number]
+    names = _names_in_plan(trial.scenario, number)
     for unwrapped in minutes:
         clock = unwrapped % DAY
         try:

@@ -1,7 +1,5 @@
 """Stress-testing a plan: how often it holds on disturbed days, and what breaks it."""
 
-import math
-from collections.abc import Sequence
 from functools import cached_property
 
 from scenarios.errors import require_between
@@ -10,12 +8,13 @@ from scenarios.tables.origins import origin_of
 from sim.trials import sample
 from sim.trials.advice.tried import Advice
 from sim.trials.disturbances.logged import LogAndDraws, days_of, matched_trains
-from sim.trials.estimates import Estimate, Z
+from sim.trials.estimates import Estimate
 from sim.trials.growth import Growth, find_growth
 from sim.trials.influence import Influence, influences
 from sim.trials.outcomes import MEASURES, Outcome
 from sim.trials.replication import MAX_REPLICATIONS, Job
-from sim.trials.run_length import with_later_days, with_short_warmups
+from sim.trials.run_length import with_short_warmups
+from sim.trials.sampling import is_precise, sample_until, sample_with_later_days
 from sim.trials.sweep import Sweep, find_breaking_scale
 from sim.trials.today import recovery
 from sim.trials.trial import TARGET, Trial
@@ -25,12 +24,6 @@ from sim.verdict.judgement import Judgement, judge
 from sim.wording import Phrase
 
 _DRAWS_SHOWN = 2_000  # replications whose delays are set beside a log
-# Batches on the way to a precision. They do not depend on the workers, and so neither does where a run stops.
-_PRECISION_BATCH = 200
-_FIRST_BATCH = 100  # before later days are judged. These give the measures their percentiles, and the advice its days.
-_LATER_DAYS = 14  # with which warm-up is a quarter of a replay. More would leave too few replays for an interval.
-_FEWEST_LONG_REPLAYS = 10  # in a batch with later days
-_QUICK_ANYWAY = 50_000  # trains, over all replications, that take a few seconds with no later days
 
 
 class Stressed:
@@ -61,7 +54,7 @@ class Stressed:
         self.partial = partial
         self.sweep = sweep
         self.target = target
-        self.precision_reached = None if precision is None else _precise(outcomes, precision)
+        self.precision_reached = None if precision is None else is_precise(outcomes, precision)
         self.hold_probability = sample.hold_probability(outcomes)
         is_period = self.scenario.period.has_named_days
         self.period_hold_probability = sample.period_hold_probability(outcomes) if is_period else None
@@ -117,10 +110,10 @@ def run_stress(
         return sample.hold_probability([row[0] for row in rows])
 
     try:
-        is_free = wanted is None and not (sweep or growth)  # those two meet the same replications again
-        if precision and is_free and _may_take_long(trial, precision):
-            _sample_with_later_days(trial, job, outcomes, precision)
-        _sample(trial, job, outcomes, wanted or MAX_REPLICATIONS, precision)
+        meets_them_again = sweep or growth
+        if precision and wanted is None and not meets_them_again:
+            sample_with_later_days(trial, job, outcomes, precision)
+        sample_until(trial, job, outcomes, wanted or MAX_REPLICATIONS, precision)
         sampling = False
         swept = find_breaking_scale(hold_probability, target) if sweep else None
         grown = find_growth(trial, plan, job, outcomes, target) if growth else None
@@ -131,47 +124,6 @@ def run_stress(
             raise
         partial = True
     return Stressed(plan, job, outcomes, partial, target=target, sweep=swept, precision=precision, growth=grown)
-
-
-def _sample(trial: Trial, job: Job, outcomes: list[Outcome], most: int, precision: float | None) -> None:
-    """Add replications to `outcomes` until they are so many, or give the chance with this precision."""
-    batch_size = _PRECISION_BATCH if precision else most
-    while len(outcomes) < most and not _precise(outcomes, precision):
-        batch = range(len(outcomes), most)[:batch_size]
-        outcomes += [row[0] for row in trial.workers.run(job, batch)]
-
-
-def _may_take_long(trial: Trial, precision: float) -> bool:
-    days_at_even_odds = (Z / 2 / precision) ** 2
-    return days_at_even_odds * len(trial.scenario.trains) > _QUICK_ANYWAY
-
-
-def _sample_with_later_days(trial: Trial, job: Job, outcomes: list[Outcome], precision: float) -> None:
-    """Reach a precision with replays that each judge many days. Where those would not do, stop after the first few."""
-    # While all days hold or none does, nothing shows how days go together, and a long replay counts for one day only.
-    while sample.is_unanimous(outcomes) and not _precise(outcomes, precision):
-        _sample(trial, job, outcomes, len(outcomes) + _FIRST_BATCH, precision)
-    if _precise(outcomes, precision):
-        return
-    long_job = with_later_days(job, _LATER_DAYS)
-    while long_job and len(outcomes) < MAX_REPLICATIONS and not _precise(outcomes, precision):
-        days = sample.periods_judged(outcomes)
-        days_needed = days * (_half_width(outcomes) / precision) ** 2
-        # Half of what seems needed: the chance is still rough, and may prove easier to pin down.
-        replays = max(_FEWEST_LONG_REPLAYS, math.ceil((days_needed - days) / (1 + _LATER_DAYS) / 2))
-        batch = range(len(outcomes), MAX_REPLICATIONS)[:replays]
-        outcomes += [row[0] for row in trial.workers.run(long_job, batch)]
-
-
-def _precise(outcomes: Sequence[Outcome], precision: float | None) -> bool:
-    if precision is None or not outcomes:
-        return False
-    return _half_width(outcomes) <= precision
-
-
-def _half_width(outcomes: Sequence[Outcome]) -> float:
-    _, low, high = sample.hold_probability(outcomes)
-    return ((high or 0) - (low or 0)) / 2
 
 
 def judge_replication(plan: Plan, job: Job, number: int, column: int = 0) -> Judgement:

@@ -20,7 +20,9 @@ def word(key: str, lang: str, **values: object) -> str:
 
 def text_width(text: str) -> int:
     """Return a text's width in Latin letters. A Chinese character is as wide as two."""
-    return len(text) if text.isascii() else sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+    if text.isascii():
+        return len(text)
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
 def clip(name: str, width: int = 24) -> str:

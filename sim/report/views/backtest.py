@@ -1,6 +1,6 @@
 """What a backtest has to say."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from sim.report.views import backtest_sentences as sentences
 from sim.report.views.parts import NOTHING, DisplayTable, Section, Text, View, columns, number, provenance
@@ -26,36 +26,21 @@ def backtest_view(result: Backtested) -> View:
     irregular = list(sentences.irregularity_counts(result))
     fit_said = list(sentences.fit_sentences(result, result.fit)) if result.fit else []
     fit_remarks = list(sentences.fit_remarks(result, result.fit)) if result.fit else []
-    overall = Section("agreement", table=_overall(agreement))
-    brief = [overall]
+    overall = _overall(agreement)
+    charted = result if _has_main_measures(agreement) else None
+    brief = [Section("agreement", table=overall)]
     sections = [
-        Section(
-            "agreement", result if agreement.overall.keys() & {DWELL, TO_HUMP} else None, overall.table, notes=unchecked
-        ),
+        Section("agreement", charted, overall, notes=unchecked),
         Section("gaps", notes=gaps or [Phrase("gap.none")]),
     ]
     if result.fit:
         brief.append(Section("work_times", table=_work_times(result.fit)))
         sections.append(Section("work_times", table=_work_times(result.fit), notes=fit_remarks))
         sections.append(Section("fitted", table=_overall(result.fit.agreement)))
-    sections.append(Section("by_yard", table=_by_yard(agreement)))
-    if agreement.dwell_by_block:
-        sections.append(Section("by_block", table=_by_block(agreement)))
-    if agreement.overall.keys() & {DWELL, TO_HUMP, ON_TIME}:
-        sections += [Section("by_day", result), Section("by_hour", result)]
-    if trains := _trains(result):
-        sections.append(Section("train_differences", table=trains))
-    sections.append(
-        Section("irregularities", table=_irregularities(result), notes=irregular or [Phrase("irregular.none")])
-    )
-    if result.origin.notes:
-        sections.append(
-            Section("passed_over", notes=[Phrase("word.sentence", text=str(n)) for n in result.origin.notes])
-        )
-
-    same_train = (
-        [Phrase("backtest.same_train", share=agreement.same_train_share)] if SAME_TRAIN in agreement.overall else []
-    )
+    sections += _details(result, irregular)
+    same_train = []
+    if SAME_TRAIN in agreement.overall:
+        same_train.append(Phrase("backtest.same_train", share=agreement.same_train_share))
     return View(
         tone="pass" if agreement.verdict == "agrees" else "fail",
         label=Phrase(f"verdict.{agreement.verdict}"),
@@ -78,9 +63,30 @@ def backtest_view(result: Backtested) -> View:
     )
 
 
+def _details(result: Backtested, irregular: list[Phrase]) -> Iterator[Section]:
+    """Yield the sections by yard, block, time and train, and those on the records that were not used."""
+    agreement = result.agreement
+    yield Section("by_yard", table=_by_yard(agreement))
+    if agreement.dwell_by_block:
+        yield Section("by_block", table=_by_block(agreement))
+    if _has_main_measures(agreement) or ON_TIME in agreement.overall:
+        yield Section("by_day", result)
+        yield Section("by_hour", result)
+    if trains := _trains(result):
+        yield Section("train_differences", table=trains)
+    yield Section("irregularities", table=_irregularities(result), notes=irregular or [Phrase("irregular.none")])
+    if result.origin.notes:
+        yield Section("passed_over", notes=[Phrase("word.sentence", text=str(note)) for note in result.origin.notes])
+
+
+def _has_main_measures(agreement: Agreement) -> bool:
+    return DWELL in agreement.overall or TO_HUMP in agreement.overall
+
+
 def _headline(agreement: Agreement) -> Phrase:
-    has_main_measures = agreement.overall.keys() & {DWELL, TO_HUMP}
-    key = f"backtest.{agreement.verdict}" if has_main_measures else f"backtest.{agreement.verdict}_in_part"
+    key = f"backtest.{agreement.verdict}"
+    if not _has_main_measures(agreement):
+        key += "_in_part"
     return Phrase(key, figures=Phrase("word.list", items=sentences.deciding_figures(agreement)))
 
 
@@ -90,7 +96,7 @@ def _with_doubt(headline: Phrase, result: Backtested) -> Phrase:
     unfitting = [one for one in result.irregularities if one.kind not in _HARMLESS]
     runs = sum(one.wagons is None for one in unfitting) / len(history.runs)
     wagons = sum(one.wagons or 0 for one in unfitting) / max(1, sum(row.wagons for row in history.wagons))
-    if max(runs, wagons) <= _MOST_IRREGULAR or not result.agreement.overall.keys() & {DWELL, TO_HUMP}:
+    if max(runs, wagons) <= _MOST_IRREGULAR or not _has_main_measures(result.agreement):
         return headline
     return Phrase("word.sentences", first=headline, second=Phrase("backtest.many_irregular"))
 

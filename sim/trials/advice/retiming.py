@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
 
 from scenarios.files.times import write_moment
 from scenarios.files.weekdays import write_days
@@ -90,6 +92,27 @@ def _add_trip_just_missed(scenario: Scenario, trip: Run, humped: float, group: G
         needs.add(_trip_rows(scenario, trip, max(gone)), humped - max(gone), group.wagons)
 
 
+class _Timetabled(NamedTuple):
+    """A train or a trip as its table has it. `first_date` is what its minute counts from, if it has a date."""
+
+    name: str | None
+    minute: float
+    first_date: date | None
+    days: list[int] | None
+
+
+def _timetabled_train(pattern: Scenario, rows: tuple[int, ...]) -> _Timetabled:
+    runs = [pattern.trains[row] for row in rows]
+    days = [run.running_day for run in runs] if pattern.period.has_running_days else None
+    return _Timetabled(runs[0].number, runs[0].minute or 0.0, pattern.first_date, days)
+
+
+def _timetabled_trip(pattern: Scenario, rows: tuple[int, ...]) -> _Timetabled:
+    trip = pattern.trips[rows[0]]
+    first_date = None if trip.daily else pattern.first_date
+    return _Timetabled(trip.name, trip.start_minute, first_date, list(trip.days or ()))
+
+
 class _Needs:
     """The minutes by which some rows would have to move, and how much would be gained by each."""
 
@@ -104,19 +127,22 @@ class _Needs:
 
     def changes(self, scenario: Scenario, table: str, direction: int) -> tuple[Change, ...]:
         """Make the changes that gain most. None crosses midnight, which would change its running days."""
-        pattern = scenario.pattern
+        describe = _timetabled_train if table == "trains" else _timetabled_trip
         changes = []
         for rows, _ in self._gains.most_common():
-            if table == "trains":
-                train = pattern.trains[rows[0]]
-                name, old, first_date = train.number, train.minute or 0.0, pattern.first_date
-                days = [pattern.trains[row].running_day for row in rows] if pattern.period.has_running_days else None
-            else:
-                trip = pattern.trips[rows[0]]
-                name, old, first_date = trip.name, trip.start_minute, None if trip.daily else pattern.first_date
-                days = list(trip.days or ())
+            row = describe(scenario.pattern, rows)
             minutes = direction * self._minutes[rows]
-            if (old + minutes) // DAY == old // DAY:
-                times = (write_moment(old, first_date), write_moment(old + minutes, first_date))
-                changes.append(Change(table, "time", *times, rows, name=name, days=write_days(days), minutes=minutes))
+            if (row.minute + minutes) // DAY != row.minute // DAY:
+                continue
+            change = Change(
+                table=table,
+                column="time",
+                old=write_moment(row.minute, row.first_date),
+                new=write_moment(row.minute + minutes, row.first_date),
+                rows=rows,
+                name=row.name,
+                days=write_days(row.days),
+                minutes=minutes,
+            )
+            changes.append(change)
         return tuple(changes[:_MOST_RETIMED])

@@ -14,8 +14,9 @@ import numpy as np
 from scenarios.model import WORKED_STAGES
 from scenarios.scenario import Scenario
 from sim.trials.backtest.readings import DWELL, SAME_TRAIN, TO_HUMP, Readings
-from sim.trials.backtest.stage_times import FEWEST_RECORDS, Z_95
+from sim.trials.backtest.stage_times import FEWEST_RECORDS
 from sim.trials.backtest.work_times import FittedTime, WorkTime, work_time
+from sim.trials.estimates import Z
 
 Replayer = Callable[[Sequence[FittedTime]], Readings]  # gives the readings of the fitting days under some work times
 
@@ -79,11 +80,21 @@ def _fit_arrival(
 def _arrival_time(yard: str, believed: WorkTime, tried: float, wagons: int, gaps: list[float]) -> FittedTime:
     """Add the median gap to the minutes that were tried. The interval is that of a median, from the gaps' ranks."""
     minutes = max(0.0, tried + median(gaps))
-    reach = min(0.5, Z_95 * 0.5 / math.sqrt(len(gaps)))
+    reach = min(0.5, Z * 0.5 / math.sqrt(len(gaps)))
     low, high = (tried + np.quantile(gaps, [0.5 - reach, 0.5 + reach])).tolist()
     shape = believed if believed.minutes(wagons) else WorkTime(1.0, 0.0)
     fitted = shape.scaled(minutes / shape.minutes(wagons))
-    return FittedTime(yard, "arrival", believed, fitted, wagons, max(0.0, low), max(0.0, high), len(gaps), "replay")
+    return FittedTime(
+        yard=yard,
+        stage="arrival",
+        believed=believed,
+        fitted=fitted,
+        wagons=wagons,
+        low=max(0.0, low),
+        high=max(0.0, high),
+        records=len(gaps),
+        method="replay",
+    )
 
 
 def _fit_the_rest(

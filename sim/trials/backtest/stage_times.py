@@ -16,9 +16,9 @@ from sim.trials.backtest.agreement import WORK_MEASURES
 from sim.trials.backtest.matching import ActualRun
 from sim.trials.backtest.readings import Reading, Readings
 from sim.trials.backtest.work_times import FittedTime, WorkTime, work_time
+from sim.trials.estimates import Z
 
 FEWEST_RECORDS = 5  # to fit a time to
-Z_95 = 1.96
 _MAD_TO_SIGMA = 1.4826
 _OUTLIER_SIGMAS = 4.0  # on the scale of logarithms: a gamma or lognormal time hardly ever lies so far out
 _LEAST_OUTLIER_FACTOR = 1.5
@@ -104,7 +104,7 @@ def fit_stage(scenario: Scenario, yard: str, stage: str, durations: Sequence[Dur
     expected = time.per_train + time.per_wagon * wagons[kept]
     residuals = minutes[kept] - expected
     usual_wagons = round(float(wagons[kept].mean()))
-    half_width = Z_95 * float(residuals.std(ddof=1)) / math.sqrt(len(residuals))
+    half_width = Z * float(residuals.std(ddof=1)) / math.sqrt(len(residuals))
     usual_minutes = time.minutes(usual_wagons)
     fitted = FittedTime(
         yard=yard,
@@ -141,7 +141,7 @@ def _line(wagons: Floats, minutes: Floats, expected: Floats, believed: WorkTime)
     shape = believed if believed.minutes(1) else WorkTime(1.0, 0.0)  # if the lengths cannot tell the two parts apart
     if np.ptp(wagons) and len(wagons) > 3:
         (per_wagon, per_train), covariance = np.polyfit(wagons, minutes, 1, w=1 / expected, cov=True)
-        wagon_error, train_error = Z_95 * np.sqrt(np.abs(np.diag(covariance)))
+        wagon_error, train_error = Z * np.sqrt(np.abs(np.diag(covariance)))
         if per_wagon > wagon_error and per_train <= train_error:
             shape = WorkTime(0.0, 1.0)
         elif per_wagon > wagon_error or per_train > train_error:
