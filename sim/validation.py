@@ -88,7 +88,9 @@ def validate(
     normal = recovery(judgement, trouble)
     today = today_of(judgement, trouble, with_actions=mend)
     stated = tuple(trouble.describe_trouble(scenario))
-    return Validation(Advised(**vars(judgement), advice=advice, recovery=normal, trouble=stated, today=today))
+    now_minute = trouble.known(judgement.scenario).now
+    advised = Advised(**vars(judgement), advice=advice, recovery=normal, trouble=stated, today=today, now=now_minute)
+    return Validation(advised)
 
 
 class Validation(Result[Judgement]):

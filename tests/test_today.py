@@ -10,6 +10,7 @@ from terminals import random_plan, random_scenario
 
 import scenarios
 import sim
+from sim.report.playback import playback_data
 from sim.report.views import view_of
 from sim.trials.today import under_way
 
@@ -168,3 +169,8 @@ def test_a_delay_of_nothing_changes_nothing(seed):
     plan, train = random_plan(scenario, rng), next(t.name for t in scenario.trains if t.kind == "inbound")
     plain, stated = (sim.validate(scenario, plan, bound_seconds=0, late=late) for late in ({}, {train: 0}))
     assert (stated.verdict == "fail", stated.recovery.trains) == (plain.verdict == "fail", 0)
+
+
+@pytest.mark.parametrize(("now", "opens"), [("14:00", 840), (None, 0)])
+def test_the_playback_opens_at_the_time_that_it_is(now, opens):
+    assert playback_data(sim.validate(build(), bound_seconds=0, now=now).facts, "en")["start"] == opens

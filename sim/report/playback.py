@@ -10,6 +10,7 @@ from scenarios.spaces import BOWL, SPACES
 from sim.measures.levels import bowl_levels
 from sim.measures.stays import PLACES, Stay, lanes_of
 from sim.replay.records import MIXED, TRIP
+from sim.trials.advice.tried import Advised
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, weekday
@@ -79,12 +80,20 @@ def playback_data(result: Judgement, lang: str) -> dict[str, Any]:
     return {
         "first": first,
         "last": last,
-        "start": measures.span[0],
+        "start": _opening_minute(result),
         "days": days,
         "yards": described,
         "stays": stays,
         "trips": trips,
     }
+
+
+def _opening_minute(result: Judgement) -> float:
+    """Return where the playback opens: at the time that it was stated to be, or else at its beginning."""
+    if isinstance(result, Advised) and result.now is not None:
+        return result.now
+    beginning, _ = result.measures.span
+    return beginning
 
 
 def _stops(result: Judgement, yard: str, span: Span, lang: str) -> Iterator[list[object]]:

@@ -130,6 +130,7 @@ class Advised(Judgement):
     recovery: Recovery | None
     trouble: tuple[Phrase, ...]  # what was stated to be known
     today: Today | None = None
+    now: float | None = None  # the minute that it was stated to be
 
 
 def tried(
