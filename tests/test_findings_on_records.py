@@ -501,6 +501,7 @@ def test_unbalanced_empties_say_how_many_to_move(needed, advice):
         loading_points=f"point,wagon_type,empties_needed / P,flat,{needed}",
     )
     assert advice in finding(result, "empty_balance").message
+    assert "Empty wagons flat do not balance: 10 come in, 0 go out" in finding(result, "empty_balance").message
 
 
 def test_a_cost_gap_allows_for_what_closing_stock_has_still_to_cost():
@@ -538,6 +539,7 @@ def test_an_unattainable_capacity_gives_the_figure_to_state_for_a_day_without_cl
     assert "handles 600 wagons a day, 25% short of its capacity of 800. State 750 in place of 1,000" in found.message
     [shut] = loads.unattainable_capacities([stage_with(capacity=10, open_capacity=10, attainable=0)])
     assert shut.excess == 1
+    assert not loads.is_unattainable(stage_with(capacity=100, open_capacity=100, attainable=98))
     assert not loads.is_unattainable(stage_with(capacity=0, open_capacity=0, attainable=0))
 
 
@@ -767,3 +769,8 @@ def test_generated_times_and_a_lone_train_with_no_length_are_assumed():
     assumed = said(assumptions(build(trains=trains, consists="R1,x,30 / F1,x,20 / F2,x,10"), 3))
     assert ("Times were generated for 1 train" in assumed, "train length (F2)" in assumed) == (True, True)
     assert "generated" not in said(assumptions(DAILY, 3))
+
+
+def test_fitted_work_times_are_listed_with_their_dates():
+    steps = "yard,stage,minutes_per_train,fitted_to / A,arrival,9,March / A,breakup,9,"
+    assert "records of March for arrival at yard A." in said(assumptions(build(operations=steps), 3))

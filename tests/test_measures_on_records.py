@@ -812,3 +812,15 @@ def test_a_cycle_of_several_days_is_judged_by_its_mean_and_one_of_weeks_by_its_b
         arrival = measures.stages_over(cycle)[0]
         assert (arrival.peak_utilization, arrival.peak_day) == expected
         assert measures.stages_over(measures.journeys) is measures.stages
+
+
+def test_the_mean_wait_of_a_lone_visit_is_its_wait():
+    waits = [Wait(0, "A", "departure", "server", 0, 12)]
+    assert replayed(DAILY, [through()], waits=waits).journeys().service.mean_wait_minutes == 12
+
+
+def test_a_large_terminal_that_never_repeats_is_judged_on_a_quarter_of_its_days(monkeypatch):
+    monkeypatch.setattr("sim.measures.steady_state._find_cycle", lambda *_: None)
+    monkeypatch.setattr("sim.measures.steady_state._lengths_to_try", lambda _: [20])
+    steady = find_steady_state(DAILY, {"R1": "A", "F1": "A"})
+    assert (steady.warmup_days, steady.cycle_days) == (10, 5)
