@@ -49,8 +49,8 @@ DAYS = [("three-yards", "published-tscop", 1), (CASES / "timetabled-a", "habit",
 WEEKS_REPLAYED = 100
 DAYS_REPLAYED = 1_500
 LATER_DAYS = 14
-SEEDS = 300
-TRUE_DAYS = 30_000  # single days, which give the chance that the intervals are to cover
+SEEDS = 200
+TRUE_DAYS = 20_000  # single days, which give the chance that the intervals are to cover
 
 
 def speed():
@@ -119,7 +119,7 @@ def interval_of(minutes, seed):
 def coverage():
     print("\n| Hump busy | Chance | Mean of the runs | Runs with later days | Intervals that cover it |")
     print("|--:|--:|--:|--:|--:|")
-    for minutes in (1_150, 1_300):
+    for minutes in (1_050, 1_150, 1_250, 1_300):
         slow_work = sim.Disturbance(work_variation=0.2)
         true = sim.stress(one_hump(minutes), disturbance=slow_work, replications=TRUE_DAYS, seed=0).hold_probability
         with ProcessPoolExecutor() as processes:

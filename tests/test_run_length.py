@@ -90,9 +90,10 @@ def test_intervals_allow_for_days_that_break_together():
     assert covered / 400 >= 0.91
 
 
-def test_a_hump_that_never_catches_up_gets_no_later_days():
-    # Work of 1,430 minutes a day on average: one slow day is still felt many days later.
-    scenario = build(operations=hump_of(1430), settings="max_wait_minutes,600")
+@pytest.mark.parametrize("minutes", [1300, 1430])
+def test_a_hump_that_is_slow_to_catch_up_gets_no_later_days(minutes):
+    # With so many minutes of work a day on average, one slow day is still felt several days later.
+    scenario = build(operations=hump_of(minutes), settings="max_wait_minutes,600")
     assert with_later_days(job_of(scenario, sim.Disturbance(work_variation=0.2)), 9) is None
 
 

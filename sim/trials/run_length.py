@@ -6,6 +6,7 @@ terminal has forgotten how it began. A congested one does not forget so soon, an
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from sim.trials.days import PreparedPlan
 from sim.trials.disturbances.disturbance import Disturbance
@@ -16,9 +17,12 @@ from sim.trials.replication import Job
 _PILOT_SEED = 0  # whatever the user's, so that the length of a replay depends on the terminal alone
 _WEEK_PILOTS = 3
 _DAY_PILOTS = 8
-_HARSHER = 2.0  # the factor on a week's pilots' deviations, so that they meet the rare bad days of a whole sample
+_HARSHER = 2.0  # the factor on the pilots' deviations and variations, so that a few meet the bad days of a whole sample
+_MOST_VARIATION = 1.0  # that a disturbance may have
 _SHORTEST_WARMUP_DAYS = 2  # one for the bowl to fill, and one for the trains that it makes up
-_LONGER_BY_DAYS = 5  # of the warm-up that a day's pilots are set against
+# A day's pilots are to forget how they began with a day to spare, and are set against a warm-up of so many more days.
+_DAYS_TO_SPARE = 1
+_LONGER_BY_DAYS = 4
 _SAME = 1e-4  # the relative difference within which two measures are the same: a few minutes for one train's wagons
 
 
@@ -32,10 +36,11 @@ def with_later_days(job: Job, count: int) -> Job | None:
     [plan] = job.plans
     if not can_judge_later_days(plan, job.disturbance):
         return None
+    shorter = plan.with_days(warmup_days=plan.warmup_days - _DAYS_TO_SPARE)
     longer = plan.with_days(warmup_days=plan.warmup_days + _LONGER_BY_DAYS)
-    as_usual = _pilots(plan, job.disturbance, job.scale, _DAY_PILOTS)
+    after_shorter = _pilots(shorter, job.disturbance, job.scale, _DAY_PILOTS)
     after_longer = _pilots(longer, job.disturbance, job.scale, _DAY_PILOTS)
-    if not all(map(_hold_alike, as_usual, after_longer)):
+    if not all(map(_hold_alike, after_shorter, after_longer)):
         return None
     return job.with_plans([plan.with_days(later_days=count)])
 
@@ -55,19 +60,25 @@ def _with_short_warmup(plan: PreparedPlan, disturbance: Disturbance, scale: floa
     scenario = plan.scenario
     if not (scenario.period.has_named_days and _is_routine(plan, disturbance)):
         return plan
-    harsher = _HARSHER * scale
-    in_full = list(_pilots(plan, disturbance, harsher, _WEEK_PILOTS))
+
+    in_full = list(_pilots(plan, disturbance, scale, _WEEK_PILOTS))
     days = max(_SHORTEST_WARMUP_DAYS, scenario.longest_booking_days)
     while days < plan.warmup_days:
         shorter = plan.with_days(warmup_days=days)
-        if all(map(_are_alike, in_full, _pilots(shorter, disturbance, harsher, _WEEK_PILOTS))):
+        if all(map(_are_alike, in_full, _pilots(shorter, disturbance, scale, _WEEK_PILOTS))):
             return shorter
         days *= 2
     return plan
 
 
 def _pilots(plan: PreparedPlan, disturbance: Disturbance, scale: float, count: int) -> Iterator[Outcome]:
-    draws = Draws(plan.schedule, disturbance, scale, _PILOT_SEED)
+    """Replay a plan under a harsher disturbance than this one."""
+    harsher = replace(
+        disturbance,
+        work_variation=min(_MOST_VARIATION, _HARSHER * disturbance.work_variation),
+        wagon_variation=min(_MOST_VARIATION, _HARSHER * disturbance.wagon_variation),
+    )
+    draws = Draws(plan.schedule, harsher, _HARSHER * scale, _PILOT_SEED)
     for number in range(count):
         yield outcome_of(plan.run_replication(draws.realization(number)), number)
 
