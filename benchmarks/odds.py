@@ -90,7 +90,8 @@ def bias():
             how = f"Warm-up of {short.plans[0].warmup_days} days, for {job.plans[0].warmup_days}"
             row(job, how, short, WEEKS_REPLAYED, WEEKS_REPLAYED)
         for job in (job_for(*day) for day in DAYS):
-            if longer := with_later_days(job, LATER_DAYS):
+            first = [outcome for (outcome,) in workers.run(job, range(100))]
+            if longer := with_later_days(job, LATER_DAYS, first):
                 row(job, f"{LATER_DAYS} later days", longer, DAYS_REPLAYED // (1 + LATER_DAYS), DAYS_REPLAYED)
             else:
                 print(f"| {job.scenario.name}, scale {job.scale} | None: its pilots differ | | |")

@@ -31,12 +31,16 @@ def outcomes_of(job, count):
     return [outcome for (outcome,) in replicate(job, range(count))]
 
 
+def lengthened(job, later_days):
+    return with_later_days(job, later_days, outcomes_of(job, 30))
+
+
 def hump_of(minutes):
     return f"yard,stage,servers,minutes_per_train / A,arrival,,30 / A,breakup,1,{minutes}"
 
 
 def test_a_later_day_holds_exactly_when_its_own_train_is_in_time():
-    job = with_later_days(job_of(build(**HALF_AN_HOUR)), 9)
+    job = lengthened(job_of(build(**HALF_AN_HOUR)), 9)
     today = job.plans[0].schedule.repeats.index(0)
     for outcome in outcomes_of(job, 10):
         late = job.draws[0].delay_minutes(outcome.replication)[today : today + 10, 0]
@@ -46,7 +50,7 @@ def test_a_later_day_holds_exactly_when_its_own_train_is_in_time():
 
 def test_later_days_leave_the_planning_day_as_it_was(three_yards):
     job = Job(three_yards, [scenarios.load_plan(three_yards, "published-tscop")], sim.Disturbance(), 1.0, 1)
-    for plain, longer in zip(outcomes_of(job, 6), outcomes_of(with_later_days(job, 4), 6), strict=True):
+    for plain, longer in zip(outcomes_of(job, 6), outcomes_of(lengthened(job, 4), 6), strict=True):
         assert (longer.holds, longer.strain, longer.cost) == (plain.holds, plain.strain, plain.cost)
         assert longer.wagon_hours == plain.wagon_hours
 
@@ -69,7 +73,7 @@ def test_a_gridlock_on_a_later_day_breaks_that_day_alone():
 
 def test_intervals_over_later_days_cover_the_true_chance():
     scenario = build(**HALF_AN_HOUR)
-    job = with_later_days(job_of(scenario), 9)
+    job = lengthened(job_of(scenario), 9)
     outcomes = outcomes_of(job, 1500)
     estimates = [sample.hold_probability(outcomes[first : first + 10]) for first in range(0, 1500, 10)]
     assert sum(low <= HOLDS <= high for _, low, high in estimates) / len(estimates) >= 0.91
@@ -94,7 +98,7 @@ def test_intervals_allow_for_days_that_break_together():
 def test_a_hump_that_is_slow_to_catch_up_gets_no_later_days(minutes):
     # With so many minutes of work a day on average, one slow day is still felt several days later.
     scenario = build(operations=hump_of(minutes), settings="max_wait_minutes,600")
-    assert with_later_days(job_of(scenario, sim.Disturbance(work_variation=0.2)), 9) is None
+    assert lengthened(job_of(scenario, sim.Disturbance(work_variation=0.2)), 9) is None
 
 
 @pytest.mark.parametrize(
@@ -102,7 +106,7 @@ def test_a_hump_that_is_slow_to_catch_up_gets_no_later_days(minutes):
     [{"outages": [sim.Outage("A", "breakup", 60)]}, {"late": {"R1": 5}}, {"cancel": ["R1"]}, {"now": "07:00"}],
 )
 def test_trouble_on_the_planning_day_gets_no_later_days(trouble):
-    assert with_later_days(job_of(build(**HALF_AN_HOUR), replace(NORMAL, **trouble)), 9) is None
+    assert lengthened(job_of(build(**HALF_AN_HOUR), replace(NORMAL, **trouble)), 9) is None
 
 
 def test_a_quiet_week_is_warmed_up_for_two_days_with_the_same_outcomes():

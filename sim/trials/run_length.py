@@ -5,24 +5,23 @@ terminal has forgotten how it began. A congested one does not forget so soon, an
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sim.trials.days import PreparedPlan
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
 from sim.trials.outcomes import MEASURES, Outcome, outcome_of
-from sim.trials.replication import Job
+from sim.trials.replication import Job, replicate
 
-_PILOT_SEED = 0  # whatever the user's, so that the length of a replay depends on the terminal alone
+_PILOT_SEED = 0  # whatever the user's, so that a week's warm-up depends on the terminal alone
 _WEEK_PILOTS = 3
-_DAY_PILOTS = 8
-_HARSHER = 2.0  # the factor on the pilots' deviations and variations, so that a few meet the bad days of a whole sample
+
+_HARSHER = 2.0  # the factor on their deviations and variations, so that a few meet the bad days of a whole sample
 _MOST_VARIATION = 1.0  # that a disturbance may have
 _SHORTEST_WARMUP_DAYS = 2  # one for the bowl to fill, and one for the trains that it makes up
-# A day's pilots are to forget how they began with a day to spare, and are set against a warm-up of so many more days.
-_DAYS_TO_SPARE = 1
-_LONGER_BY_DAYS = 4
+_DAY_PILOTS = 10
+_DAYS_TO_SPARE = 1  # of warm-up, without which a day's pilots are to come out the same
 _SAME = 1e-4  # the relative difference within which two measures are the same: a few minutes for one train's wagons
 
 
@@ -31,17 +30,20 @@ def with_short_warmups(job: Job) -> Job:
     return job.with_plans([_with_short_warmup(plan, job.disturbance, job.scale) for plan in job.plans])
 
 
-def with_later_days(job: Job, count: int) -> Job | None:
-    """Return a lone plan's job in which each replay also judges so many later days, or None if they would differ."""
+def with_later_days(job: Job, count: int, outcomes: Sequence[Outcome]) -> Job | None:
+    """Return a lone plan's job in which each replay also judges so many later days, or None if they would differ.
+
+    The pilots are the hardest of its `outcomes` so far, since a queue from the days before makes a day hard.
+    """
     [plan] = job.plans
     if not can_judge_later_days(plan, job.disturbance):
         return None
-    shorter = plan.with_days(warmup_days=plan.warmup_days - _DAYS_TO_SPARE)
-    longer = plan.with_days(warmup_days=plan.warmup_days + _LONGER_BY_DAYS)
-    after_shorter = _pilots(shorter, job.disturbance, job.scale, _DAY_PILOTS)
-    after_longer = _pilots(longer, job.disturbance, job.scale, _DAY_PILOTS)
-    if not all(map(_hold_alike, after_shorter, after_longer)):
-        return None
+    hardest = sorted(outcomes, key=lambda outcome: -outcome.strain)[:_DAY_PILOTS]
+    shorter = job.with_plans([plan.with_days(warmup_days=plan.warmup_days - _DAYS_TO_SPARE)])
+    for outcome in hardest:
+        [(after_shorter,)] = replicate(shorter, [outcome.replication])
+        if not _hold_alike(outcome, after_shorter):
+            return None
     return job.with_plans([plan.with_days(later_days=count)])
 
 
@@ -61,17 +63,17 @@ def _with_short_warmup(plan: PreparedPlan, disturbance: Disturbance, scale: floa
     if not (scenario.period.has_named_days and _is_routine(plan, disturbance)):
         return plan
 
-    in_full = list(_pilots(plan, disturbance, scale, _WEEK_PILOTS))
+    in_full = list(_week_pilots(plan, disturbance, scale))
     days = max(_SHORTEST_WARMUP_DAYS, scenario.longest_booking_days)
     while days < plan.warmup_days:
         shorter = plan.with_days(warmup_days=days)
-        if all(map(_are_alike, in_full, _pilots(shorter, disturbance, scale, _WEEK_PILOTS))):
+        if all(map(_are_alike, in_full, _week_pilots(shorter, disturbance, scale))):
             return shorter
         days *= 2
     return plan
 
 
-def _pilots(plan: PreparedPlan, disturbance: Disturbance, scale: float, count: int) -> Iterator[Outcome]:
+def _week_pilots(plan: PreparedPlan, disturbance: Disturbance, scale: float) -> Iterator[Outcome]:
     """Replay a plan under a harsher disturbance than this one."""
     harsher = replace(
         disturbance,
@@ -79,7 +81,7 @@ def _pilots(plan: PreparedPlan, disturbance: Disturbance, scale: float, count: i
         wagon_variation=min(_MOST_VARIATION, _HARSHER * disturbance.wagon_variation),
     )
     draws = Draws(plan.schedule, harsher, _HARSHER * scale, _PILOT_SEED)
-    for number in range(count):
+    for number in range(_WEEK_PILOTS):
         yield outcome_of(plan.run_replication(draws.realization(number)), number)
 
 

@@ -40,7 +40,7 @@ def sample_with_later_days(trial: Trial, job: Job, outcomes: list[Outcome], prec
         sample_until(trial, job, outcomes, len(outcomes) + _FIRST_BATCH, precision)
     if is_precise(outcomes, precision):
         return
-    long_job = with_later_days(job, _LATER_DAYS)
+    long_job = with_later_days(job, _LATER_DAYS, outcomes)
     while long_job and len(outcomes) < MAX_REPLICATIONS and not is_precise(outcomes, precision):
         days = sample.periods_judged(outcomes)
         days_needed = days * (_half_width(outcomes) / precision) ** 2

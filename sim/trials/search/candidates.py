@@ -167,7 +167,7 @@ class CandidatePool:
         job = with_short_warmups(candidate.job)
         if not self.screen.later_days:
             return job
-        return with_later_days(job, self.screen.later_days) or job
+        return with_later_days(job, self.screen.later_days, candidate.outcomes) or job
 
     def is_standing(self, candidate: Candidate | None) -> bool:
         """Whether a plan passes the screen, and has not failed on fresh days."""
