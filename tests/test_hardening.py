@@ -167,3 +167,8 @@ def test_a_quick_search_accepts_a_plain_winner_early_and_more_effort_does_not():
 def test_effort_has_its_limits(effort):
     with pytest.raises(scenarios.InputError, match="effort"):
         sim.harden(build(), effort=effort)
+
+
+def test_with_no_cost_rates_the_headline_names_no_cost():
+    result = sim.harden(build(), 0.8, replications=10, workers=1)
+    assert view_of(result.facts).headline.say().startswith("The plan that was found holds on 100.0% of 100 fresh days")

@@ -70,6 +70,8 @@ def _headline(result: Hardened) -> Phrase:
     if result.hold_probability is None:
         return Phrase("harden.no_plan")
     key = "harden.headline" if result.reached else "harden.headline_missed"
+    if not result.cost:
+        key += "_no_cost"
     days = sample_of(result.scenario, result.replications, fresh=result.fresh)
     return Phrase(
         key,
