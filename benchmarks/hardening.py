@@ -22,7 +22,7 @@ HARDEN = """
 import json, sys, time, scenarios, sim
 scenario = scenarios.load(sys.argv[1])
 started = time.perf_counter()
-result = sim.harden(scenario, **json.loads(sys.argv[2].replace("'", '"')))
+result = sim.harden(scenario, **json.loads(sys.argv[2]))
 seconds = time.perf_counter() - started
 found = {"optimum": result.optimum.cost, "cost": result.cost, "reached": result.reached, "plan": dict(result.plan)}
 print(json.dumps(found | {"seconds": seconds}))

@@ -24,7 +24,7 @@ STRESS = """
 import json, sys, time, scenarios, sim
 scenario = scenarios.load(sys.argv[1])
 started = time.perf_counter()
-result = sim.stress(scenario, sys.argv[2], **json.loads(sys.argv[3].replace("'", '"')))
+result = sim.stress(scenario, sys.argv[2], **json.loads(sys.argv[3]))
 chance = result.to_dict()["hold_probability"]["mean"]
 print(json.dumps({"seconds": time.perf_counter() - started, "chance": chance}))
 """

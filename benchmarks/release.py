@@ -23,5 +23,6 @@ def released_tree():
 
 def run_in(tree, script, *arguments):
     """Run a script in a new process with the code of this tree or of a release, and return the JSON that it prints."""
-    command = [sys.executable, "-c", script, *map(str, arguments)]
+    texts = [json.dumps(argument) if isinstance(argument, dict) else str(argument) for argument in arguments]
+    command = [sys.executable, "-c", script, *texts]
     return json.loads(subprocess.run(command, cwd=tree, stdout=subprocess.PIPE, check=True).stdout)

@@ -84,8 +84,8 @@ def find_growth(trial: Trial, plan: Plan, job: Job, outcomes: Sequence[Outcome],
             return Point(
                 factor, "fail", None, Limit("booking", Phrase("growth.unbooked", cause=error.problems[0].cause))
             )
-        rows = trial.workers.run(with_short_warmups(its_job), range(len(outcomes)))
-        return _point(factor, its_job, plan, [row[0] for row in rows], target)
+        its_outcomes = trial.outcomes(with_short_warmups(its_job), range(len(outcomes)))
+        return _point(factor, its_job, plan, its_outcomes, target)
 
     def takes(hundredths: int) -> bool:
         scenario = scale_wagons(trial.scenario.pattern, hundredths / 100)

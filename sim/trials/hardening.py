@@ -27,7 +27,6 @@ from sim.trials.trial import Trial
 from sim.verdict.assumptions import assumptions
 
 SOLVE_SECONDS = 20.0
-
 _REMEDY_TRAINS = 10_000  # replayed in one measurement of a remedy
 _REMEDY_MEASUREMENTS = 16  # which together take about a sixth of the search's own time
 

@@ -119,18 +119,15 @@ class _RosterTrials:
             loads=shift_loads(self.scenario, scenario, judgement.measures.records),
         )
         if excused is None or _troubles(judgement.findings) <= excused:
-            roster.outcomes = self._outcomes(job, self._days)
+            roster.outcomes = self._trial.outcomes(job, self._days)
         return roster
 
     def on_fresh_days(self, roster: _TriedRoster) -> Estimate:
         if roster.fresh_chance is None:
             logging.getLogger("yardcheck").info("Confirming on fresh days")
-            outcomes = self._outcomes(with_short_warmups(roster.job), self.fresh_days)
+            outcomes = self._trial.outcomes(with_short_warmups(roster.job), self.fresh_days)
             roster.fresh_chance = sample.hold_probability(outcomes)
         return roster.fresh_chance
-
-    def _outcomes(self, job: Job, days: range) -> list[Outcome]:
-        return [outcome for (outcome,) in self._trial.workers.run(job, days)]
 
 
 def _troubles(findings: Iterable[Finding]) -> set[Trouble]:

@@ -8,26 +8,31 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from scenarios.scenario import Scenario
 from sim.trials.days import PreparedPlan
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
 from sim.trials.outcomes import MEASURES, Outcome, outcome_of
 from sim.trials.replication import Job, replicate
 
-_PILOT_SEED = 0  # whatever the user's, so that a week's warm-up depends on the terminal alone
+# The pilots of a week.
 _WEEK_PILOTS = 3
-
+_PILOT_SEED = 0  # whatever the user's, so that a week's warm-up depends on the terminal alone
 _HARSHER = 2.0  # the factor on their deviations and variations, so that a few meet the bad days of a whole sample
 _MOST_VARIATION = 1.0  # that a disturbance may have
 _SHORTEST_WARMUP_DAYS = 2  # one for the bowl to fill, and one for the trains that it makes up
+
+# The pilots of a repeating day.
 _DAY_PILOTS = 10
 _DAYS_TO_SPARE = 1  # of warm-up, without which a day's pilots are to come out the same
+
 _SAME = 1e-4  # the relative difference within which two measures are the same: a few minutes for one train's wagons
 
 
 def with_short_warmups(job: Job) -> Job:
     """Return a job in which each week has the shortest warm-up that its pilots bear out."""
-    return job.with_plans([_with_short_warmup(plan, job.disturbance, job.scale) for plan in job.plans])
+    plans = [_with_short_warmup(plan, job.disturbance, job.scale) for plan in job.plans]
+    return job if plans == job.plans else job.with_plans(plans)
 
 
 def with_later_days(job: Job, count: int, outcomes: Sequence[Outcome]) -> Job | None:
@@ -47,20 +52,20 @@ def with_later_days(job: Job, count: int, outcomes: Sequence[Outcome]) -> Job | 
     return job.with_plans([plan.with_days(later_days=count)])
 
 
+def is_every_day_alike(scenario: Scenario, disturbance: Disturbance) -> bool:
+    """Whether one day repeats, and nothing is said of the planning day alone."""
+    return not (scenario.period.has_named_days or disturbance.singles_out_a_day)
+
+
 def can_judge_later_days(plan: PreparedPlan, disturbance: Disturbance) -> bool:
-    """Whether the days after the planning day are more of its kind."""
-    return not plan.scenario.period.has_named_days and _is_routine(plan, disturbance)
-
-
-def _is_routine(plan: PreparedPlan, disturbance: Disturbance) -> bool:
-    """Whether a timetable repeats and settles, and nothing strikes one day alone."""
-
-    return plan.scenario.period.repeats and not plan.lasting and not disturbance.singles_out_a_day
+    """Whether the days after the planning day are more of its kind. Under a backlog each is worse than the last."""
+    return is_every_day_alike(plan.scenario, disturbance) and not plan.lasting
 
 
 def _with_short_warmup(plan: PreparedPlan, disturbance: Disturbance, scale: float) -> PreparedPlan:
     scenario = plan.scenario
-    if not (scenario.period.has_named_days and _is_routine(plan, disturbance)):
+    is_a_week = scenario.period.repeats and scenario.period.has_named_days
+    if not is_a_week or plan.lasting or disturbance.singles_out_a_day:
         return plan
 
     in_full = list(_week_pilots(plan, disturbance, scale))

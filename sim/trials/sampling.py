@@ -23,7 +23,7 @@ def sample_until(trial: Trial, job: Job, outcomes: list[Outcome], most: int, pre
     batch_size = _PRECISION_BATCH if precision else most
     while len(outcomes) < most and not is_precise(outcomes, precision):
         batch = range(len(outcomes), most)[:batch_size]
-        outcomes += [row[0] for row in trial.workers.run(job, batch)]
+        outcomes += trial.outcomes(job, batch)
 
 
 def _may_take_long(trial: Trial, precision: float) -> bool:
@@ -47,7 +47,7 @@ def sample_with_later_days(trial: Trial, job: Job, outcomes: list[Outcome], prec
         # Half of what seems needed: the chance is still rough, and may prove easier to pin down.
         replays = max(_FEWEST_LONG_REPLAYS, math.ceil((days_needed - days) / (1 + _LATER_DAYS) / 2))
         batch = range(len(outcomes), MAX_REPLICATIONS)[:replays]
-        outcomes += [row[0] for row in trial.workers.run(long_job, batch)]
+        outcomes += trial.outcomes(long_job, batch)
 
 
 def is_precise(outcomes: Sequence[Outcome], precision: float | None) -> bool:

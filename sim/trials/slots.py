@@ -140,7 +140,7 @@ def _rank(slot: Slot) -> tuple[bool, float, float, float]:
 
 
 def _tried(option: _Option, job: Job, trial: Trial, replications: int) -> Slot:
-    outcomes = [outcome for (outcome,) in trial.workers.run(job, range(replications))]
+    outcomes = trial.outcomes(job, range(replications))
     if option.disturbance.is_trouble_known:
         judgement = judge_today(option.scenario, option.plan, option.disturbance, trial.seed, amounts=False)
     else:

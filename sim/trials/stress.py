@@ -106,8 +106,8 @@ def run_stress(
     def hold_probability(scale: float) -> Estimate:
         if scale == trial.scale:
             return sample.hold_probability(outcomes)
-        rows = trial.workers.run(with_short_warmups(with_full_warmup.at_scale(scale)), range(len(outcomes)))
-        return sample.hold_probability([row[0] for row in rows])
+        scaled = with_short_warmups(with_full_warmup.at_scale(scale))
+        return sample.hold_probability(trial.outcomes(scaled, range(len(outcomes))))
 
     try:
         meets_them_again = sweep or growth

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from scenarios.scenario import Scenario
 from sim.trials.disturbances.disturbance import Disturbance
+from sim.trials.outcomes import Outcome
 from sim.trials.replication import Job
-from sim.trials.workers import Workers
+from sim.trials.workers import Chunk, Workers
 
 REPLICATIONS = 200
 TARGET = 0.95
@@ -24,3 +25,7 @@ class Trial:
 
     def job(self, plans: Sequence[Mapping[str, str]], watch_misses: bool = False) -> Job:
         return Job(self.scenario, plans, self.disturbance, self.scale, self.seed, watch_misses=watch_misses)
+
+    def outcomes(self, job: Job, replications: Chunk) -> list[Outcome]:
+        """Run the replications with these numbers, for a job of one plan."""
+        return [outcome for (outcome,) in self.workers.run(job, replications)]

@@ -51,12 +51,7 @@ class Workers:
 
     def run(self, job: Job, replications: Chunk) -> Rows:
         """Rows in order of replication, the same however the work was shared out."""
-        size = max(1, min(_LARGEST_CHUNK, int(_TRAINS_A_CHUNK / job.trains_a_replication)))
-        if self._pool is not None and replications:  # every worker gets as many chunks, in a short batch too
-            workers = self._pool.size()
-            chunks_each = math.ceil(len(replications) / size / workers)
-            even_size = math.ceil(len(replications) / chunks_each / workers)
-            size = max(even_size, math.ceil(size * _SMALLEST_CHUNK))
+        size = self._chunk_size(job, len(replications))
         chunks = [replications[i : i + size] for i in range(0, len(replications), size)]
         rows: Rows = []
         try:
@@ -67,6 +62,16 @@ class Workers:
         except KeyboardInterrupt:
             raise Interrupted(sorted(rows, key=lambda row: row[0].replication)) from None
         return sorted(rows, key=lambda row: row[0].replication)
+
+    def _chunk_size(self, job: Job, count: int) -> int:
+        """Return how many of `count` replications go to a worker at a time. Each worker gets as many chunks."""
+        usual = max(1, min(_LARGEST_CHUNK, int(_TRAINS_A_CHUNK / job.trains_a_replication)))
+        if self._pool is None or not count:
+            return usual
+        workers = self._pool.size()
+        chunks_each = math.ceil(count / usual / workers)
+        even = math.ceil(count / chunks_each / workers)
+        return max(even, math.ceil(usual * _SMALLEST_CHUNK))
 
     def _run(self, job: Job, chunks: list[Chunk]) -> Iterator[Rows]:
         if self._scheduler is None and (self._count == 1 or len(chunks) == 1):

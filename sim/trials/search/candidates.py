@@ -22,9 +22,11 @@ from sim.trials.trial import Trial
 MAX_CONFIRMATIONS = 5  # each is another chance for a plan to pass by luck
 _FRESH_SCREENS = 5  # the days of a confirmation, in screenings
 _FEWEST_BREAKS = 20  # that a plan at the target is to have on them, so that one a little better can show it
-_FEWEST_REPLAYS = 5  # over the share that may break: with fewer, even a plan that always holds would not be accepted
+# A confirmation has at least this / (1 - target) replays: 50 for 0.9. With under 4 / (1 - target), the interval of a
+# plan that never broke would not reach the target.
+_FEWEST_REPLAYS = 5
 _BATCHES = 5  # of a confirmation, after each of which a plain loser is dropped
-_PLAIN_WIN = 3.0  # standard errors over the target. A plan just short of it gets there early once in some 300 tries.
+_PLAIN_WIN = 3.0  # standard errors over the target. A plan just short of it has 0.14% of getting there in a batch.
 _FINALISTS = 3  # that meet all the screening days when no plan passes
 # How far the bar is set above what a confirmation needs, in its standard errors: less after a success than a failure.
 _MARGIN_AFTER_SUCCESS = 1 / 3
@@ -135,11 +137,11 @@ class CandidatePool:
         self.confirmations += 1
         job = self._confirming_job(candidate)
         replays = math.ceil(self.fresh_replications / (1 + job.plans[0].later_days))
-        days = self.fresh_days()[: max(replays, self._fewest_replays)]
+        numbers = self.fresh_days()[: max(replays, self._fewest_replays)]
         fresh = list[Outcome]()
-        batch = math.ceil(len(days) / _BATCHES)
-        for first in range(0, len(days), batch):
-            fresh += self.screen.replay(job, days[first : first + batch])
+        batch = math.ceil(len(numbers) / _BATCHES)
+        for first in range(0, len(numbers), batch):
+            fresh += self.screen.replay(job, numbers[first : first + batch])
             chance = sample.hold_probability(fresh)
             has_won = self.effort.is_quick and self._is_plain_win(chance)
             has_lost = (chance.mean + (chance.high or 1)) / 2 < self._needed
@@ -147,7 +149,7 @@ class CandidatePool:
                 break
         candidate.confirmed = chance
         candidate.fresh_replications = sample.periods_judged(fresh)
-        candidate.is_fully_confirmed = has_won or len(fresh) == len(days)
+        candidate.is_fully_confirmed = has_won or len(fresh) == len(numbers)
         screened = candidate.screened.mean
         one_day = 1 / self.screen.periods / self.trial.scenario.days
         if self.accepts(candidate):

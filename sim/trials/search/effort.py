@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from sim.trials.run_length import is_every_day_alike
 from sim.trials.trial import REPLICATIONS, Trial
 
 MAX_EFFORT = 10
@@ -50,16 +51,17 @@ def effort_for(trial: Trial, level: int, periods: int | None) -> Effort:
     if periods is None:
         periods = max(_FEWEST_PERIODS, math.ceil(REPLICATIONS / scenario.days))
     is_busy = len(scenario.trains) >= _BUSY_TRAINS
-    is_every_day_alike = not (scenario.period.has_named_days or trial.disturbance.singles_out_a_day)
     has_enough_replays = periods >= _FEWEST_LONG_REPLAYS * (1 + _LATER_DAYS)
-    later_days = _LATER_DAYS if is_busy and is_every_day_alike and has_enough_replays else 0
-    level_in_full = max(2, level)
+    later_days = 0
+    if is_busy and has_enough_replays and is_every_day_alike(scenario, trial.disturbance):
+        later_days = _LATER_DAYS
+    thorough_level = max(2, level)
     thorough = Effort(
         periods=periods,
         later_days=later_days,
-        rounds=level_in_full * _ROUNDS_A_LEVEL,
-        move_screens=level_in_full * _MOVE_SCREENS_A_LEVEL,
-        budget=level_in_full * _CONFIRMATIONS_A_LEVEL,
+        rounds=thorough_level * _ROUNDS_A_LEVEL,
+        move_screens=thorough_level * _MOVE_SCREENS_A_LEVEL,
+        budget=thorough_level * _CONFIRMATIONS_A_LEVEL,
         worth_saving=_THOROUGH_SAVING,
         is_quick=False,
     )

@@ -93,7 +93,7 @@ class Screen:
 
     def replay(self, job: Job, numbers: Iterable[int]) -> list[Outcome]:
         """Run a lone plan's replays with these numbers, and count them."""
-        outcomes = [outcome for (outcome,) in self.trial.workers.run(job, tuple(numbers))]
+        outcomes = self.trial.outcomes(job, tuple(numbers))
         self.replayed += sample.periods_judged(outcomes)
         return outcomes
 
@@ -117,7 +117,8 @@ class Screen:
             batch = len(left)
             if share:
                 batch = max(self._first, len(candidate.outcomes) // 2)
-                batch += batch % 2 if self.later_days else 0  # long replays in pairs, which keeps two workers busy
+                if self.later_days:  # long replays go in pairs, which keeps two workers busy
+                    batch += batch % 2
             candidate.outcomes += self.replay(job, left[:batch])
             left = left[batch:]
         candidate.fair |= not left
