@@ -22,7 +22,12 @@ EXAMPLES = {
     "river-junction.xlsx": "river-junction",
     "moor-cross": "moor-cross",
     "moor-cross.xlsx": "moor-cross",
+    "two-humps": "two-humps",
+    "two-humps.xlsx": "two-humps",
 }
+FITTED = "river-junction-fitted.xlsx"
+RECORDS = Path(scenarios.__file__).parent / "examples" / "river-junction" / "records"
+ADVICE = Path(__file__).with_name("cases") / "advice"
 
 
 def public_names():
@@ -57,6 +62,7 @@ def offered():
     paper, junction = scenarios.load("three-yards"), scenarios.load("river-junction")
     solution = optimizer.solve(paper, "exact")
     few = {"replications": 30, "workers": 1}
+    stop = sim.Outage("A", "breakup", 240)
     results = {
         "validate": sim.validate(paper, "published-tscop"),
         "validate with advice": sim.validate(paper, "published-tscop", mend=True, bound_seconds=0, workers=1),
@@ -64,6 +70,10 @@ def offered():
         "stress": sim.stress(paper, solution.plan, sweep=True, **few),
         "compare": sim.compare(paper, ["published-tscop", solution.plan], **few),
         "harden": sim.harden(junction, 0.3, **few),
+        "backtest": sim.backtest(junction, RECORDS, "current", fit=True),
+        "roster": sim.roster(scenarios.load(ADVICE / "one-shift"), target=0.5, replications=2, workers=1),
+        "slot": sim.slot(scenarios.load(ADVICE / "quiet-night"), outage=stop, between=("01:00", "01:15"), **few),
+        "today": sim.validate(scenarios.load(ADVICE / "hold-train"), now="08:00", late={"I": 50}, mend=True),
     }
     day = results["validate"]
     found = {"names": set(public_names()), "keys of optimize": key_paths(solution.to_dict())}
@@ -91,7 +101,10 @@ def record(folder):
         if not optimum.exists():
             scenarios.save_plan(optimizer.solve(scenario, "exact").plan, optimum)
         digests[file] = scenario.digest
+    sim.backtest(scenarios.load("river-junction"), RECORDS, "current", fit=folder / FITTED)
+    digests[FITTED] = scenarios.load(folder / FITTED).digest
     promises = {
+        "version": sim.__version__,
         "offered": {subject: " ".join(sorted(names)) for subject, names in offered().items()},
         "calls": {path: " ".join(arguments(call)) for path, call in calls().items()},
         "digests": digests,

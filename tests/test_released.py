@@ -4,10 +4,11 @@ import json
 from functools import cache
 
 import pytest
-from releases import EXAMPLES, RELEASES, arguments, calls, offered
+from releases import EXAMPLES, FITTED, RELEASES, arguments, calls, offered
 
 import optimizer
 import scenarios
+import sim
 
 every_release = pytest.mark.parametrize("folder", sorted(RELEASES.iterdir()), ids=lambda folder: folder.name)
 
@@ -61,13 +62,14 @@ COSTS = {
     "three-yards": ("published-tscop", [12308.66, 9880.86]),
     "river-junction": ("current", [9083.65, 8687.2]),
     "moor-cross": ("current", [72914.3, 72914.3]),
+    "two-humps": ("current", [0, 0]),
 }
 SAVED_FILES = [(folder, file) for folder in sorted(RELEASES.iterdir()) for file in promises(folder, "digests")]
 
 
 @pytest.mark.parametrize(("folder", "file"), SAVED_FILES, ids=lambda value: getattr(value, "name", value))
 def test_saved_files_open_whole(folder, file):
-    example = EXAMPLES[file]
+    example = (EXAMPLES | {FITTED: "river-junction"})[file]
     stored_plan, costs = COSTS[example]
     scenario = scenarios.load(folder / file)
     assert scenario.digest == promises(folder, "digests")[file]
@@ -77,5 +79,15 @@ def test_saved_files_open_whole(folder, file):
     assert [optimizer.assess(scenario, plan).cost.total for plan in plans] == costs
 
 
-def test_a_saved_week_is_in_format_version_2():
-    assert "format_version,2" in (RELEASES / "a4730ee" / "moor-cross" / "settings.csv").read_text("utf-8-sig")
+@pytest.mark.parametrize(("release", "week", "version"), [("a4730ee", "moor-cross", 2), ("17abd7d", "two-humps", 3)])
+def test_a_saved_week_is_in_its_releases_format_version(release, week, version):
+    assert f"format_version,{version}" in (RELEASES / release / week / "settings.csv").read_text("utf-8-sig")
+
+
+def test_a_fitted_workbook_keeps_its_fitted_times():
+    assert any(step.fitted_to for step in scenarios.load(RELEASES / "17abd7d" / FITTED).operations)
+
+
+@every_release
+def test_the_version_is_no_recorded_releases(folder):
+    assert sim.__version__ != promises(folder, "version"), "Raise the version in sim/version.py."
