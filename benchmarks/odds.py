@@ -13,10 +13,10 @@ from release import RELEASE, ROOT, released_tree, run_in
 
 import scenarios
 import sim
-from sim.trials.replication import Job
-from sim.trials.run_length import with_later_days, with_short_warmups
-from sim.trials.sample import hold_probability
-from sim.trials.workers import Workers
+from sim.trials.replications.aggregates import hold_probability
+from sim.trials.replications.job import Job
+from sim.trials.replications.run_length import with_later_days, with_short_warmups
+from sim.trials.replications.workers import Workers
 
 CASES = ROOT / "tests" / "cases" / "plans"
 ROUNDS = 3
@@ -112,7 +112,7 @@ def one_hump(minutes):
 
 def interval_of(minutes, seed):
     slow_work = sim.Disturbance(work_variation=0.2)
-    with patch("sim.trials.sampling._QUICK_ANYWAY", 0):  # so that this tiny terminal gets later days too
+    with patch("sim.trials.replications.stopping._QUICK_ANYWAY", 0):  # so that this tiny terminal gets later days too
         test = sim.stress(one_hump(minutes), disturbance=slow_work, precision=0.04, seed=seed, workers=1)
     return test.hold_probability, test.facts.periods_judged > test.replications
 

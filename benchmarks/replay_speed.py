@@ -15,7 +15,7 @@ import optimizer
 import scenarios
 import sim
 from sim.replay import Schedule, replay
-from sim.trials.replication import Job, replicate
+from sim.trials.replications.job import Job, replicate
 
 SERVICE_MINUTES = (35, 20, 30, 30)
 MINUTES_BETWEEN_TRAINS = 44

@@ -19,14 +19,14 @@ from optimizer.progress import Progress
 from scenarios.model import Site
 from scenarios.tolerances import SOLVER_TOLERANCE
 
-_CENT = 0.004  # a gap below half a cent proves the optimum
-_NEAR = 0.0005  # the gap at which `nearly_cheapest` stops
-_NODES = 200  # that it gets with every train free
-_SURE = 0.8  # the share of a train in one yard of the relaxation, from which a dive fixes it there
-_DIVE_STEP = 0.01  # of the free trains, which a dive fixes as well in each step, so that it ends
-_LARGE = 500  # trains, from which a first plan is worth rounding from the relaxation
-_LEFT_FREE = 300  # trains that are not held to their choice in that
-_NO_LINK_WEIGHT = 4.0  # times all the wagons, for each with no link: each passes four limits at most
+_CENT = 0.004  # A gap below half a cent proves the optimum.
+_NEAR_GAP = 0.0005  # `nearly_cheapest` stops at this gap.
+_NODES = 200  # It gets so many with every train free.
+_SURE_SHARE = 0.8  # A dive fixes a train in a yard that has this share of it in the relaxation.
+_DIVE_STEP = 0.01  # A dive also fixes this share of the free trains in each step, so that it ends.
+_LARGE_TRAINS = 500  # From so many on, a first plan is worth rounding from the relaxation.
+_LEFT_FREE = 300  # So many trains are then not held to their choice.
+_NO_LINK_WEIGHT = 4.0  # It multiplies all the wagons, since each wagon passes four limits at most.
 
 
 class SolveResult(NamedTuple):
@@ -123,7 +123,7 @@ class Model:
         def found(plan: Ints) -> None:
             progress.offer(plan, float(self.problem.feasible_costs(plan[None])[0]), "exact", 0)
 
-        if self.problem.size > _LARGE:
+        if self.problem.size > _LARGE_TRAINS:
             self._round_relaxation(progress, found)
         highs = self._highs(self._programme(self.costs, self.limits()), progress.seconds_left)
         try:
@@ -189,7 +189,7 @@ class Model:
         attempts = [with_all_free] if thorough else [with_whole_fixed, with_all_free]
         for lower, nodes in attempts:
             model.col_lower_ = lower.tolist()
-            plan = self._solve(solver(model, seconds, mip_max_nodes=nodes, mip_rel_gap=_NEAR)).plan
+            plan = self._solve(solver(model, seconds, mip_max_nodes=nodes, mip_rel_gap=_NEAR_GAP)).plan
             if plan is not None:
                 return plan
         return None
@@ -209,7 +209,7 @@ class Model:
                 return self._plan(values)
             likeliest = {train: max(self.chosen[train].values(), key=values.__getitem__) for train in sorted(free)}
             surest_first = sorted(likeliest, key=lambda train: -values[likeliest[train]])
-            sure = sum(values[column] >= _SURE for column in likeliest.values())
+            sure = sum(values[column] >= _SURE_SHARE for column in likeliest.values())
             for train in surest_first[: sure + math.ceil(len(free) * _DIVE_STEP)]:
                 highs.changeColBounds(likeliest[train], 1.0, 1.0)
                 free.remove(train)

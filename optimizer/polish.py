@@ -11,15 +11,15 @@ from optimizer.progress import Progress
 from scenarios.tolerances import COST_TOLERANCE
 
 # With these, polishing ends within half a percent of the optimum in docs/verification.md.
-ROUNDS = 100  # temperatures
-TRIES_PER_TRAIN = 12  # in a round, within the next two
-FEWEST_TRIES = 1_500
-MOST_TRIES = 25_000
-HOT = 0.25  # the first temperature, as a share of what a train's choice of yard typically costs
-COLD = 0.01  # the last
-SET_SIZES = (1, 1, 1, 1, 2, 2, 3, 4, 6)  # trains that move together: mostly one, but partners save their transfers
-EXCHANGE_SHARE = 0.3  # of the moves, which send other trains the opposite way
-_EXCHANGE_DRAWS = 10  # for a train that can go that way
+ROUNDS = 100  # Each has its own temperature.
+TRIES_PER_TRAIN = 12  # A round has so many, within the next two limits.
+MIN_TRIES = 1_500
+MAX_TRIES = 25_000
+HOT = 0.25  # The first temperature, as a share of what a train's choice of yard typically costs.
+COLD = 0.01  # This is the last temperature.
+SET_SIZES = (1, 1, 1, 1, 2, 2, 3, 4, 6)  # Mostly one train moves, but partners that move together save their transfers.
+EXCHANGE_SHARE = 0.3  # This share of the moves sends other trains the opposite way.
+_EXCHANGE_DRAWS = 10  # So many draws look for a train that can go that way.
 # The penalty for passing a limit is steered so that the walk spends this share of its time within them all.
 _FEASIBLE_SHARE = 0.2
 _PENALTY_RISE = 1.25
@@ -36,7 +36,7 @@ def polish(problem: AssignmentProblem, rng: random.Random, progress: Progress) -
     if not penalty_scale:
         return
     plan = WorkingPlan(problem, progress.best)
-    tries = min(max(TRIES_PER_TRAIN * len(movable), FEWEST_TRIES), MOST_TRIES)
+    tries = min(max(TRIES_PER_TRAIN * len(movable), MIN_TRIES), MAX_TRIES)
     penalty = penalty_scale / max(1.0, float(problem.wagons.mean()))
     started = progress.seconds
     allowed = progress.seconds_left

@@ -17,9 +17,9 @@ from scenarios.tolerances import WAGON_TOLERANCE
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-NO_YARD = -1  # in a vector of yard numbers
+NO_YARD = -1  # This stands in a vector of yard numbers.
 BREAKUP = STAGES.index("breakup")
-MOVE_WAGONS = 50  # a move too many weighs as much as a train too many
+MOVE_WAGONS = 50  # A move too many weighs as much as a train too many.
 
 
 class LinearConstraint(NamedTuple):

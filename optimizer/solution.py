@@ -9,7 +9,7 @@ from optimizer.progress import Improvement
 from scenarios.model import Plan, Site
 
 Status = Literal["optimal", "feasible", "infeasible", "not_found"]
-LINKS = "links"  # stands for a stage where the limit is that two yards have no link
+LINKS = "links"  # This stands for a stage where the limit is that two yards have no link.
 NEAREST_PLAN = "least overload"
 
 

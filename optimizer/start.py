@@ -8,10 +8,10 @@ from optimizer.moves import WorkingPlan
 from optimizer.problem import AssignmentProblem, Ints
 from optimizer.progress import Progress
 
-RESTARTS = 2  # fresh starts on the transfer limit, before repairing the last one
-REPAIR_PASSES = 60  # over all the trains, so that a plan that cannot be repaired does not take the whole time
-_MOST_STUCK = 10  # passes that gain nothing, each with larger sets of trains
-FAILURES = 8  # failed plans in a row that end the search
+RESTARTS = 2  # So many fresh starts are made on the transfer limit, before the last one is repaired.
+REPAIR_PASSES = 60  # A plan that cannot be repaired is not to take the whole time.
+_MAX_FUTILE_PASSES = 10  # Each moves larger sets of trains.
+FAILURES = 8  # So many failed plans in a row end the search.
 _GATES = ("arrival", "departure")
 
 
@@ -101,5 +101,5 @@ def _repair(plan: WorkingPlan, rng: random.Random, progress: Progress) -> None:
                 if not plan.excess:
                     return
         stuck += plan.excess == before
-        if stuck > _MOST_STUCK or not progress.seconds_left:
+        if stuck > _MAX_FUTILE_PASSES or not progress.seconds_left:
             return

@@ -12,7 +12,7 @@ from scenarios.model import DAY, HOUR, LOCAL, WEEK_DAYS, Cut, Stock, Train, loca
 from scenarios.period import Period
 from scenarios.tolerances import MINUTE_TOLERANCE
 
-_NIGHT_ENDS = 6 * HOUR  # when the early shift usually begins
+_NIGHT_ENDS = 6 * HOUR  # The early shift usually begins then.
 
 
 @dataclass(frozen=True)

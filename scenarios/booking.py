@@ -39,7 +39,7 @@ class Shortage(NamedTuple):
     blocks: list[str]
     offered: int
     places: int
-    first: Supply  # of those that are left over
+    first: Supply  # These are the first wagons that are left over.
 
 
 class _Booking(NamedTuple):

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from scenarios.limits import MAX_PROBLEMS
 
 ADD_OR_CORRECT = "Add it there, or correct the name."
-BLANK = "(blank)"  # in `only` of the columns table, for the rows that have no value
-_LONGEST_QUOTE = 60  # characters of a user's text in a message
-_MOST_COMPARED = 200  # names that difflib is given, as it is slow
+BLANK = "(blank)"  # In `only` of the columns table, this stands for the rows that have no value.
+_MAX_QUOTED_CHARACTERS = 60
+_MAX_NAMES_COMPARED = 200  # difflib is slow.
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Unread(str):
     line: str = ""
     ignoring_line: str = ""
     needs_metres: bool = False  # it is a length, and the setting wagon_metres is missing too
-    hint: str = ""  # for a doubt
+    hint: str = ""  # Only a doubt has one.
 
 
 def columns_line(table: str, header: str, means: str, only: str = "") -> str:
@@ -115,7 +115,7 @@ class Problems:
     def __init__(self) -> None:
         self._found: dict[Hashable, list[Problem]] = {}
         self.notes: dict[str, None] = {}  # in order, each once
-        self.doubtful_numbers: set[str] = set()  # of trains with a faulty row, on which other tables stay silent
+        self.doubtful_numbers: set[str] = set()  # Other tables stay silent on trains with a faulty row.
         self.currencies: dict[str, Place] = {}  # named in units, each with its first place
         self.matrices: set[str] = set()  # the files that were read as a matrix of consists
 
@@ -209,8 +209,8 @@ def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     if wanted in folded:
         return folded[wanted]
     candidates = list(folded)
-    if len(candidates) > _MOST_COMPARED:  # a typing slip leaves one end of a name intact
-        candidates = [c for c in candidates if c[:-2] == wanted[:-2] or c[2:] == wanted[2:]][:_MOST_COMPARED]
+    if len(candidates) > _MAX_NAMES_COMPARED:  # a typing slip leaves one end of a name intact
+        candidates = [c for c in candidates if c[:-2] == wanted[:-2] or c[2:] == wanted[2:]][:_MAX_NAMES_COMPARED]
     matches = difflib.get_close_matches(wanted, candidates, n=1, cutoff=cutoff)
     matches = matches or [c for c in candidates if sorted(c) == sorted(wanted)]  # two letters swapped
     return folded[matches[0]] if matches else None
@@ -223,7 +223,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
 
 def quote(value: object) -> str:
     text = str(value)
-    return f'"{text[:_LONGEST_QUOTE]}…"' if len(text) > _LONGEST_QUOTE else f'"{text}"'
+    return f'"{text[:_MAX_QUOTED_CHARACTERS]}…"' if len(text) > _MAX_QUOTED_CHARACTERS else f'"{text}"'
 
 
 def printable(text: str) -> str:

@@ -14,8 +14,8 @@ from scenarios.timetabled import USUAL_LOAD, timetabled
 
 _WAGONS = 50
 _RADIUS_KM = 18
-_STAYING_SHARE = 0.7  # of blocks, drawn to leave from the yard they reach under the hidden plan
-_SLACK = 1.12  # capacity over the hidden plan's load
+_STAYING_SHARE = 0.7  # This share of blocks leaves from the yard that they reach under the hidden plan.
+_CAPACITY_OVER_LOAD = 1.12
 
 
 def generate(yards: int, trains: int, seed: int = 1, *, timetable: bool = False, load: float | None = None) -> Scenario:
@@ -125,7 +125,7 @@ def _with_capacities(scenario: Scenario, hidden: dict[str, str], rng: random.Ran
             moved[hidden[connection.outbound]] += connection.wagons
 
     def capacity(wagons: int) -> float:
-        return 10.0 * math.ceil(max(wagons * _SLACK, wagons + _WAGONS) / 10)
+        return 10.0 * math.ceil(max(wagons * _CAPACITY_OVER_LOAD, wagons + _WAGONS) / 10)
 
     yards = []
     for name in scenario.yard:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from scenarios.tolerances import MINUTE_TOLERANCE
 
 Span = tuple[float, float]
-GRID = 1.5 * 2**20  # adding this and taking it off again rounds minutes to a multiple of 2⁻³²
+GRID = 1.5 * 2**20  # Adding this and taking it off again rounds minutes to a multiple of 2⁻³².
 
 
 def on_grid(minutes: float) -> float:

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeVar
 
 from scenarios.booking import Connection
 from scenarios.errors import quote, refusal
-from scenarios.files.numbers import CellError
-from scenarios.files.times import parse_moment
+from scenarios.files.cells.numbers import CellError
+from scenarios.files.cells.times import parse_moment
 from scenarios.limits import MAX_PERIOD_DAYS, MAX_TRAINS
 from scenarios.model import DAY, EPOCH, WEEK_DAYS, Closure, Shift, Train, Trip
 from scenarios.next_trains import BookingRequest, NextTrains, leaving_minute
@@ -17,7 +17,7 @@ from scenarios.scenario import FOLLOW_DAYS, Laying, Scenario
 from scenarios.tables.checking import as_checked, checked
 
 _DatedRow = TypeVar("_DatedRow", Closure, Shift, Trip)
-_REPEATS_TO_SETTLE = 2  # of the ordinary timetable before the first date, and a week at least
+_REPEATS_TO_SETTLE = 2  # The ordinary timetable runs so often before the first date, and for a week at least.
 
 
 def on_dates(scenario: Scenario, first: date | str, last: date | str) -> Scenario:
@@ -133,7 +133,7 @@ def _runs(pattern: Scenario, first: date, days: range, runs_as: dict[int, int]) 
             for usual in usual_runs:
                 if pattern.weekly and usual.running_day != weekday:
                     continue
-                day = running_day + (usual.running_day != (usual.weekday or 0))
+                day = running_day + usual.day_offset
                 shift = (day - pattern.train_day[usual.name]) * DAY
                 _, _, time = usual.name.removeprefix(number).partition(" ")  # where a running day has two runs
                 train = replace(

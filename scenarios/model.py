@@ -11,7 +11,7 @@ from scenarios.errors import Place
 HOUR = 60  # minutes
 DAY = 1440
 WEEK_DAYS = 7
-EPOCH = date(2001, 1, 1)  # from which the dated rows of a repeating scenario count their minutes
+EPOCH = date(2001, 1, 1)  # The dated rows of a repeating scenario count their minutes from this date.
 LOCAL = "local"
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 SET_OFF = "set_off"
@@ -22,7 +22,7 @@ KINDS: tuple[Kind, ...] = ("inbound", "outbound", "through")
 STAGES = ("arrival", "breakup", "accumulation", "makeup", "departure")
 WORKED_STAGES = ("arrival", "breakup", "makeup", "departure")
 TRANSFER = "transfer"
-TRIPS = "trips"  # stands for a stage where the limit is the places on one pair's timetabled trips
+TRIPS = "trips"  # This stands for a stage where the limit is the places on one pair's timetabled trips.
 
 # A stage of a yard. The transfer service belongs to no yard.
 Site = tuple[str | None, str]
@@ -121,10 +121,12 @@ class Train:
     consist: tuple[Cut, ...] = ()
     place: Place = field(default=Place("trains"), compare=False, repr=False)
     written_date: date | None = field(default=None, compare=False, repr=False)  # 4 March, for 25:10 on 4 March
-    departure: float | None = added(None)  # of a through train, whose `minute` is its arrival
-    weekday: int | None = added(None)  # in a repeating week, from 0 for Monday
+    departure: float | None = added(None)  # Only a through train has one. Its `minute` is its arrival.
+    weekday: int | None = added(None)  # Only a run of a week has one, from 0 for Monday.
     fixed_yard: str | None = added(None)  # the only yard that a plan may give it
-    yard: str | None = added(None, version=3)  # in the plan that the trains table itself gives
+    yard: str | None = added(None, version=3)  # The trains table may give a plan of its own.
+    # The days from a week's running day to the run itself: 1 for a train at 25:10. The name tells runs apart.
+    day_offset: int = field(default=0, compare=False, repr=False)
 
     @property
     def directions(self) -> tuple[str, ...]:
@@ -135,9 +137,7 @@ class Train:
         """The weekday for which this run of a week is written and named. At 25:10 that is the day before it runs."""
         if self.weekday is None:
             return 0
-        day_before = (self.weekday - 1) % WEEK_DAYS
-        is_named_for_it = self.name.startswith(f"{self.number}@{WEEKDAYS[day_before]}")
-        return day_before if is_named_for_it and self.minute is not None else self.weekday
+        return (self.weekday - self.day_offset) % WEEK_DAYS
 
     @property
     def local_wagons(self) -> int:

@@ -42,7 +42,7 @@ from scenarios.period import DatedPeriod, LaidPeriod, Period, RepeatingDay, Repe
 from scenarios.steps import stage_steps
 from scenarios.timetable import generated_times
 
-FOLLOW_DAYS = 7  # how long wagons are followed after the planning day or the period
+FOLLOW_DAYS = 7  # Wagons are followed for so long after the planning day or the period.
 
 
 class Laying(NamedTuple):
@@ -50,7 +50,7 @@ class Laying(NamedTuple):
 
     pattern: "Scenario"
     days: int
-    days_after: int  # for which its trains still run
+    days_after: int  # Its trains still run for so long after them.
     train_day: dict[str, int]
     generated_minutes: dict[str, float]
 
@@ -117,7 +117,7 @@ class Scenario:
     # The rest is set only in the variants that yardcheck makes for itself.
     laying: Laying | None = field(default=None, compare=False)
     given_connections: tuple[Connection, ...] | None = field(default=None, compare=False)
-    is_rebooked: bool = field(default=False, compare=False)  # by a replay of one plan
+    is_rebooked: bool = field(default=False, compare=False)  # A replay of one plan has booked the wagons.
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.yards)} yards, {len(self.trains)} trains, {self.period}>"

@@ -12,8 +12,8 @@ from scenarios.model import DAY
 
 # Costs are in hours of waiting. Booking one more wagon outweighs any waiting that it causes the others.
 _BOOKED = -1e7
-_UNTIMED = 24.0 * (MAX_PERIOD_DAYS + 1)  # timed trains go first
-_COUNTED = -0.01  # of equal ways, take the one that fills the stated counts
+_UNTIMED = 24.0 * (MAX_PERIOD_DAYS + 1)  # Timed trains go first.
+_COUNTED_BONUS = -0.01  # Of equal ways, the one that fills the stated counts is taken.
 _OUTSIDE = "outside"
 
 
@@ -32,7 +32,7 @@ def share_out(blocks: Mapping[str, Block]) -> dict[str, Block]:
         if math.isinf(taker.count):
             arcs.append(Arc(stop, (taker.train.name,), math.inf))
         else:
-            arcs.append(Arc(stop, _OUTSIDE, taker.count, _COUNTED))
+            arcs.append(Arc(stop, _OUTSIDE, taker.count, _COUNTED_BONUS))
             spare[taker.train.name] -= taker.count
     arcs += [Arc((train,), _OUTSIDE, max(0, room)) for train, room in spare.items()]
     arcs += [arc for name in names for arc in _ways(name, blocks[name])]

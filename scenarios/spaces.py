@@ -16,9 +16,9 @@ class Space:
     """One kind of space. `name` is also the cause of a wait for it."""
 
     name: str
-    column: str  # of the yards table, which limits it
-    largest_limit: int  # that the file format allows
-    stage: str  # at which a shortage shows
+    column: str  # This column of the yards table limits it.
+    largest_limit: int  # The file format allows no more.
+    stage: str  # A shortage shows at this stage.
     freed_by: tuple[str, ...]  # the stages whose work gives it back, so that its queue stands while they do
     holds_a_train: bool  # one unit is one train's place
 

@@ -7,7 +7,7 @@ from sim.hardening import Hardening, harden
 from sim.questions import Rostering, SlotRanking, roster, slot
 from sim.stress_test import StressTest, stress
 from sim.trials.disturbances.disturbance import Disturbance, Outage
-from sim.trials.replication import WorkerError
+from sim.trials.replications.job import WorkerError
 from sim.validation import Validation, validate
 from sim.verdict.finding import Finding
 from sim.version import VERSION as __version__

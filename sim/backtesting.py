@@ -14,7 +14,7 @@ from scenarios.tables.record_files import RecordsLike, load_history
 from scenarios.tables.writer import check_new, save
 from sim.result import Result
 from sim.trials.backtest.agreement import TOLERANCE
-from sim.trials.backtest.run import Backtested, run_backtest
+from sim.trials.backtest.run import BacktestFacts, run_backtest
 
 
 def backtest(
@@ -65,7 +65,7 @@ def _stored_plans(scenario: Scenario) -> Iterator[Plan]:
             yield load_plan(scenario, name)
 
 
-class Backtest(Result[Backtested]):
+class Backtest(Result[BacktestFacts]):
     """A replay set against records.
 
     Attributes:
@@ -76,7 +76,7 @@ class Backtest(Result[Backtested]):
         fitted_verdict: Its verdict on the days that it was not fitted to, or None.
     """
 
-    def __init__(self, facts: Backtested) -> None:
+    def __init__(self, facts: BacktestFacts) -> None:
         super().__init__(facts)
         self.verdict = facts.agreement.verdict
         self.measures = facts.agreement.overall

@@ -13,11 +13,11 @@ from scenarios.tables.origins import origin_of
 from scenarios.tables.plans import PlanLike, TracedPlan, load_plan
 from sim.result import Result
 from sim.stress_test import StressTest
-from sim.trials.comparison import Compared, run_comparison
 from sim.trials.disturbances.disturbance import Disturbance
-from sim.trials.replication import MAX_REPLICATIONS
-from sim.trials.trial import REPLICATIONS, Trial
-from sim.trials.workers import OnProgress, Workers
+from sim.trials.questions.comparison import ComparisonFacts, run_comparison
+from sim.trials.replications.experiment import REPLICATIONS, Experiment
+from sim.trials.replications.job import MAX_REPLICATIONS
+from sim.trials.replications.workers import OnProgress, Workers
 
 MAX_PLANS = 8
 
@@ -66,8 +66,8 @@ def compare(
     else:
         read = _plans_for(scenarios, listed, seed)
     with Workers(workers, scheduler, progress) as pool:
-        trial = Trial(scenarios[0], disturbance or Disturbance(), scale, seed, pool)
-        return Comparison(run_comparison(trial, read, replications, scenarios if scenarios[1:] else ()))
+        experiment = Experiment(scenarios[0], disturbance or Disturbance(), scale, seed, pool)
+        return Comparison(run_comparison(experiment, read, replications, scenarios if scenarios[1:] else ()))
 
 
 def _as_list(plans: Sequence[PlanLike] | PlanLike | None) -> list[PlanLike]:
@@ -103,7 +103,7 @@ def _carried_over(plan: Plan, scenario: Scenario) -> Plan:
     return TracedPlan({train: yards[0] for train, yards in choices.items()}, plan.name, origin_of(plan))
 
 
-class Comparison(Result[Compared]):
+class Comparison(Result[ComparisonFacts]):
     """Some plans or scenarios side by side. A scenario's name stands for its plan.
 
     Attributes:
@@ -114,7 +114,7 @@ class Comparison(Result[Compared]):
         partial: Whether Ctrl-C cut the comparison short.
     """
 
-    def __init__(self, facts: Compared) -> None:
+    def __init__(self, facts: ComparisonFacts) -> None:
         super().__init__(facts)
         self.tests = tuple(map(StressTest, facts.tests))
         self.differences = facts.differences

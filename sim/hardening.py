@@ -7,11 +7,11 @@ from scenarios.tables.checking import checked
 from scenarios.tables.plans import PlanLike
 from sim.result import Result
 from sim.trials.disturbances.disturbance import Disturbance
-from sim.trials.hardening import SOLVE_SECONDS, Hardened, run_hardening
-from sim.trials.replication import MAX_REPLICATIONS
+from sim.trials.questions.hardening import SOLVE_SECONDS, HardeningFacts, run_hardening
+from sim.trials.replications.experiment import TARGET, Experiment
+from sim.trials.replications.job import MAX_REPLICATIONS
+from sim.trials.replications.workers import OnProgress, Workers
 from sim.trials.search.effort import MAX_EFFORT, effort_for
-from sim.trials.trial import TARGET, Trial
-from sim.trials.workers import OnProgress, Workers
 
 
 def harden(
@@ -65,12 +65,12 @@ def harden(
         require_between("replications", replications, 1, MAX_REPLICATIONS)
     move_limits = read_move_limits(checked(scenario), plan, max_moves, pins)
     with Workers(workers, scheduler, progress) as pool:
-        trial = Trial(scenario, disturbance or Disturbance(), scale, seed, pool)
-        bounds = effort_for(trial, effort, replications)
-        return Hardening(run_hardening(trial, target, bounds, time_limit, move_limits))
+        experiment = Experiment(scenario, disturbance or Disturbance(), scale, seed, pool)
+        bounds = effort_for(experiment, effort, replications)
+        return Hardening(run_hardening(experiment, target, bounds, time_limit, move_limits))
 
 
-class Hardening(Result[Hardened]):
+class Hardening(Result[HardeningFacts]):
     """The result of the search for a plan that holds.
 
     Attributes:
@@ -85,7 +85,7 @@ class Hardening(Result[Hardened]):
         partial: Whether Ctrl-C cut the search short.
     """
 
-    def __init__(self, facts: Hardened) -> None:
+    def __init__(self, facts: HardeningFacts) -> None:
         super().__init__(facts)
         self.target = facts.target
         self.optimum = facts.optimum

@@ -7,11 +7,11 @@ from scenarios.tables.checking import checked
 from scenarios.tables.plans import PlanLike
 from sim.result import Result
 from sim.trials.disturbances.disturbance import Disturbance, Outage
-from sim.trials.replication import MAX_REPLICATIONS
-from sim.trials.rostering import Rostered, find_roster
-from sim.trials.slots import Slotted, find_slots
-from sim.trials.trial import Trial
-from sim.trials.workers import OnProgress, Workers
+from sim.trials.questions.rostering import RosterFacts, find_roster
+from sim.trials.questions.slots import SlotFacts, find_slots
+from sim.trials.replications.experiment import Experiment
+from sim.trials.replications.job import MAX_REPLICATIONS
+from sim.trials.replications.workers import OnProgress, Workers
 
 ROSTER_TARGET = 0.9
 
@@ -65,8 +65,8 @@ def slot(
     Disturbance(outages=[outage] if outage else []).check(checked(scenario))
     chosen = resolve_plan(scenario, plan, seed)
     with Workers(workers, scheduler, progress) as pool:
-        trial = Trial(scenario, disturbance or Disturbance(), scale, seed, pool)
-        return SlotRanking(find_slots(trial, chosen, outage or str(train), between, replications))
+        experiment = Experiment(scenario, disturbance or Disturbance(), scale, seed, pool)
+        return SlotRanking(find_slots(experiment, chosen, outage or str(train), between, replications))
 
 
 def roster(
@@ -109,11 +109,11 @@ def roster(
         require_between("replications", replications, 1, MAX_REPLICATIONS // 5)
     chosen = resolve_plan(checked(scenario), plan, seed)
     with Workers(workers, scheduler, progress) as pool:
-        trial = Trial(scenario, disturbance or Disturbance(), scale, seed, pool)
-        return Rostering(find_roster(trial, chosen, target, replications))
+        experiment = Experiment(scenario, disturbance or Disturbance(), scale, seed, pool)
+        return Rostering(find_roster(experiment, chosen, target, replications))
 
 
-class SlotRanking(Result[Slotted]):
+class SlotRanking(Result[SlotFacts]):
     """The times that were tried for a stop or a train.
 
     Attributes:
@@ -121,7 +121,7 @@ class SlotRanking(Result[Slotted]):
         partial: Whether Ctrl-C cut the search short.
     """
 
-    def __init__(self, facts: Slotted) -> None:
+    def __init__(self, facts: SlotFacts) -> None:
         super().__init__(facts)
         self.slots = facts.slots
         self.partial = facts.partial
@@ -130,7 +130,7 @@ class SlotRanking(Result[Slotted]):
         return f"<SlotRanking of {len(self.slots)}: best at {self.slots[0].time}>"
 
 
-class Rostering(Result[Rostered]):
+class Rostering(Result[RosterFacts]):
     """A roster that was searched for. If none reaches the target, it is the given one.
 
     Attributes:
@@ -141,7 +141,7 @@ class Rostering(Result[Rostered]):
         staffed_scenario: The scenario with this roster.
     """
 
-    def __init__(self, facts: Rostered) -> None:
+    def __init__(self, facts: RosterFacts) -> None:
         super().__init__(facts)
         self.reached = facts.reached
         self.hours = facts.hours

@@ -5,9 +5,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from sim.report.documents import document_of
 from sim.report.facts import Facts
-from sim.report.sheets import sheets_of
+from sim.report.kinds import document_of, sheets_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,11 +9,11 @@ from scenarios.tables.plans import PlanLike
 from sim.result import Result
 from sim.trials.advice.advising import advise_on_odds
 from sim.trials.disturbances.disturbance import Disturbance
-from sim.trials.estimates import Estimate
-from sim.trials.replication import MAX_REPLICATIONS
-from sim.trials.stress import Stressed, judge_replication, run_stress
-from sim.trials.trial import REPLICATIONS, TARGET, Trial
-from sim.trials.workers import OnProgress, Workers
+from sim.trials.questions.stress import StressFacts, judge_replication, run_stress
+from sim.trials.replications.estimates import Estimate
+from sim.trials.replications.experiment import REPLICATIONS, TARGET, Experiment
+from sim.trials.replications.job import MAX_REPLICATIONS
+from sim.trials.replications.workers import OnProgress, Workers
 from sim.validation import Validation
 
 if TYPE_CHECKING:
@@ -75,14 +75,16 @@ def stress(
         require_between("precision", precision, 0.001, 0.5)
     plan = resolve_plan(scenario, plan, seed, plan_seconds)
     with Workers(workers, scheduler, progress) as pool:
-        trial = Trial(scenario, disturbance or Disturbance(), scale, seed, pool)
-        stressed = run_stress(trial, plan, replications, precision=precision, sweep=sweep, target=target, growth=growth)
+        experiment = Experiment(scenario, disturbance or Disturbance(), scale, seed, pool)
+        stressed = run_stress(
+            experiment, plan, replications, precision=precision, sweep=sweep, target=target, growth=growth
+        )
         if mend and not stressed.partial:
-            stressed.advice = advise_on_odds(trial, stressed.undisturbed, stressed.outcomes, target)
+            stressed.advice = advise_on_odds(experiment, stressed.undisturbed, stressed.outcomes, target)
         return StressTest(stressed)
 
 
-class StressTest(Result[Stressed]):
+class StressTest(Result[StressFacts]):
     """How often a plan holds on disturbed days, and what breaks it.
 
     Attributes:
@@ -104,7 +106,7 @@ class StressTest(Result[Stressed]):
         partial: Whether Ctrl-C cut the test short.
     """
 
-    def __init__(self, facts: Stressed) -> None:
+    def __init__(self, facts: StressFacts) -> None:
         super().__init__(facts)
         self.plan = facts.plan
         self.replications = facts.replications

@@ -15,8 +15,8 @@ from sim.trials.advice.actions import today_of
 from sim.trials.advice.advising import advise_on_verdict
 from sim.trials.advice.tried import Advised, advice_of, recovery_of, today_in
 from sim.trials.disturbances.disturbance import Disturbance, Outage
-from sim.trials.today import judge_today, recovery
-from sim.trials.workers import Workers
+from sim.trials.replications.workers import Workers
+from sim.trials.trouble.today import judge_today, recovery
 from sim.verdict.judgement import Judgement
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from datetime import date
 
 import scenarios
 import sim
-from scenarios.files.times import write_moment
+from scenarios.files.cells.times import write_moment
 from scenarios.laying import laid_over
 from sim.replay import NEVER, Schedule, replay
 from sim.replay.schedule import follow_days

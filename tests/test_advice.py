@@ -14,10 +14,10 @@ from terminals import add_railway, add_working, random_plan, random_tables, tigh
 import optimizer
 import scenarios
 import sim
-from scenarios.files.times import parse_moment, write_moment
-from scenarios.files.weekdays import parse_days, write_days
+from scenarios.files.cells.times import parse_moment, write_moment
+from scenarios.files.cells.weekdays import parse_days, write_days
 from scenarios.model import STAGES
-from sim.report.views import view_of
+from sim.report.kinds import view_of
 from sim.trials.advice import advising
 
 SEEDS = st.integers(0, 10**9)

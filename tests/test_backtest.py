@@ -15,7 +15,7 @@ from scenarios import limits
 from scenarios.files.record_schema import RECORD_TABLES
 from scenarios.model import Closure
 from sim.report import figures
-from sim.report.views import view_of
+from sim.report.kinds import view_of
 
 RECORDS = CASES / "records"
 DWELL = "transit_dwell_hours"

@@ -33,8 +33,8 @@ from terminals import add_railway, random_tables
 import scenarios
 import sim
 from scenarios.errors import Unread
-from scenarios.files.numbers import CellError
-from scenarios.files.weekdays import parse_days
+from scenarios.files.cells.numbers import CellError
+from scenarios.files.cells.weekdays import parse_days
 
 READING = CASES / "reading"
 TWO_HUMPS = CASES / "two-humps"
@@ -550,7 +550,7 @@ def test_reading_workbooks_on_threads_leaves_warnings_on():
 
 
 def test_empty_cells_in_the_last_column_are_not_gone_through(tmp_path):
-    from scenarios.files.xlsx import XlsxBook
+    from scenarios.files.formats.xlsx import XlsxBook
 
     book = openpyxl.Workbook()
     book.active.append(["delay"])
@@ -563,7 +563,7 @@ def test_empty_cells_in_the_last_column_are_not_gone_through(tmp_path):
 
 
 def test_a_space_filled_down_a_column_gives_no_rows():
-    from scenarios.files.ods import OdsBook
+    from scenarios.files.formats.ods import OdsBook
 
     spaces = (
         '<table:table-row table:number-rows-repeated="1000000"><table:table-cell office:value-type="string">'

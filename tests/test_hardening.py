@@ -18,7 +18,7 @@ import sim
 from optimizer.exact import Model
 from optimizer.problem import AssignmentProblem
 from scenarios.model import WORKED_STAGES
-from sim.report.views import view_of
+from sim.report.kinds import view_of
 from sim.trials.search.neighbours import Neighbourhood
 from sim.trials.search.surrogate import SurrogateModel
 

@@ -7,7 +7,7 @@ from helpers import CASES, WOIPPY, build, finding, needs_woippy, run_json
 
 import scenarios
 import sim
-from sim.trials import estimates
+from sim.trials.replications import estimates
 
 UNIFORM = sim.Disturbance("uniform")
 VERDICT = CASES / "verdict"

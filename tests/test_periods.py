@@ -12,10 +12,10 @@ import sim
 from scenarios.model import DAY, WEEKDAYS
 from sim.measures.events import event_log
 from sim.replay import replay
-from sim.trials.days import PreparedPlan
 from sim.trials.disturbances.draws import Draws
-from sim.trials.past import with_past
-from sim.trials.today import under_way
+from sim.trials.replications.days import PreparedPlan
+from sim.trials.replications.past import with_past
+from sim.trials.trouble.today import under_way
 from sim.wording import time_of
 
 A_MONDAY = date(2026, 3, 2)

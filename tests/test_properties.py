@@ -12,8 +12,8 @@ from terminals import random_plan, random_scenario
 
 import sim
 from sim.replay import NEVER, Schedule, replay
-from sim.replay.roster import Roster
-from sim.report.views import view_of
+from sim.replay.teams import DutyTeams
+from sim.report.kinds import view_of
 from sim.trials.disturbances.draws import Draws
 
 SEEDS = st.integers(0, 10**9)
@@ -107,7 +107,7 @@ def test_no_resource_is_over_its_limit(seed):
 @given(SEEDS)
 def test_work_is_done_by_units_that_are_on_duty(seed):
     scenario, records = random_replay(seed - seed % 5 + 2)
-    teams, days = Roster(scenario, range(0)).teams, range(-40, int(records.end // 1440) + 2)
+    teams, days = DutyTeams(scenario, range(0)).teams, range(-40, int(records.end // 1440) + 2)
     for number, team in enumerate(teams):
         spans = [(*span, -shift.count) for shift in team.shifts for span in scenario.spans_of(shift, days)]
         allocations = [

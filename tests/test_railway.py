@@ -11,7 +11,7 @@ from terminals import random_plan, random_scenario, tight_tables
 import optimizer
 import scenarios
 import sim
-from scenarios.files.weekdays import parse_days
+from scenarios.files.cells.weekdays import parse_days
 from sim.replay import Realization, Schedule, replay
 
 WEEK = "train,kind,from_direction,to_direction,time,days"

@@ -11,10 +11,10 @@ from helpers import build, run_json
 import scenarios
 import sim
 from sim.replay import Realization
-from sim.trials import sample
-from sim.trials.outcomes import outcome_of
-from sim.trials.replication import Job, replicate
-from sim.trials.run_length import with_later_days, with_short_warmups
+from sim.trials.replications import aggregates
+from sim.trials.replications.job import Job, replicate
+from sim.trials.replications.outcomes import outcome_of
+from sim.trials.replications.run_length import with_later_days, with_short_warmups
 
 # R1 is in the bowl at 08:50 and the cut-off is 09:20, so a day holds if R1 is at most 30 minutes late.
 HALF_AN_HOUR = {"trains": "R1,inbound,w,,08:00 / F1,outbound,,e,10:00"}
@@ -75,9 +75,9 @@ def test_intervals_over_later_days_cover_the_true_chance():
     scenario = build(**HALF_AN_HOUR)
     job = lengthened(job_of(scenario), 9)
     outcomes = outcomes_of(job, 1500)
-    estimates = [sample.hold_probability(outcomes[first : first + 10]) for first in range(0, 1500, 10)]
+    estimates = [aggregates.hold_probability(outcomes[first : first + 10]) for first in range(0, 1500, 10)]
     assert sum(low <= HOLDS <= high for _, low, high in estimates) / len(estimates) >= 0.91
-    assert sample.hold_probability(outcomes).mean == pytest.approx(HOLDS, abs=0.01)
+    assert aggregates.hold_probability(outcomes).mean == pytest.approx(HOLDS, abs=0.01)
 
 
 def test_intervals_allow_for_days_that_break_together():
@@ -89,7 +89,7 @@ def test_intervals_allow_for_days_that_break_together():
         held = random.random(150) < 0.8
         days = [1] * 100 + [10] * 50
         outcomes = [outcome._replace(days=n, days_held=n * int(holds)) for n, holds in zip(days, held, strict=True)]
-        _, low, high = sample.hold_probability(outcomes)
+        _, low, high = aggregates.hold_probability(outcomes)
         covered += low <= 0.8 <= high
     assert covered / 400 >= 0.91
 

@@ -12,8 +12,8 @@ from sim.replay.dispatched import DispatchedServers
 from sim.replay.dispatcher import Dispatcher
 from sim.replay.records import Records, Run
 from sim.replay.resources import Pool, Process
-from sim.replay.roster import Roster
 from sim.replay.servers import BlockingServers, FifoServers
+from sim.replay.teams import DutyTeams
 
 
 def spans(arrivals, make):
@@ -41,7 +41,7 @@ def blocking(env, records, step, number, hours):
 
 def dispatched(env, records, step, number, hours, discipline=None):
     return DispatchedServers(
-        env, records, step, number, hours, Dispatcher(env, records, Roster(build(), range(0))), discipline=discipline
+        env, records, step, number, hours, Dispatcher(env, records, DutyTeams(build(), range(0))), discipline=discipline
     )
 
 

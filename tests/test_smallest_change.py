@@ -5,7 +5,7 @@ from helpers import CASES, TWO_YARDS, build, flat, run, run_json
 
 import scenarios
 import sim
-from sim.report.views import view_of
+from sim.report.kinds import view_of
 
 ADVICE = CASES / "advice"
 TRIPS = "trip,from_yard,to_yard,time,max_wagons"

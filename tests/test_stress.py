@@ -10,9 +10,9 @@ from helpers import CASES, build, leaves
 import scenarios
 import sim
 from sim.replay import Schedule
-from sim.trials import estimates
 from sim.trials.disturbances.draws import Draws
-from sim.trials.replication import Job, replicate
+from sim.trials.replications import estimates
+from sim.trials.replications.job import Job, replicate
 
 # R1 is in the bowl at 08:50 and the cut-off is 09:20, so the day holds if R1 is at most 30 minutes late.
 HALF_AN_HOUR = {"trains": "R1,inbound,w,,08:00 / F1,outbound,,e,10:00", "settings": "warmup_days,0"}

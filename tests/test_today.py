@@ -10,9 +10,9 @@ from terminals import random_plan, random_scenario
 
 import scenarios
 import sim
+from sim.report.kinds import view_of
 from sim.report.playback import playback_data
-from sim.report.views import view_of
-from sim.trials.today import under_way
+from sim.trials.trouble.today import under_way
 
 # Wagons are in the bowl 50 minutes after they come, and a train's cut-off is 40 minutes before it leaves.
 DAY = {

@@ -12,8 +12,8 @@ from terminals import random_plan, random_scenario
 
 import scenarios
 import sim
-from scenarios.files import writing
-from sim.report.views import view_of
+from scenarios.files.formats import writing
+from sim.report.kinds import view_of
 
 
 def rows(result, *columns):

@@ -281,6 +281,6 @@ def test_a_ruined_day_cannot_hide_in_a_month():
 
 def test_stages_at_their_very_limit_are_no_backlog(monkeypatch):
     # A plan within capacities from which the stages are derived cannot pile up, however short the replay.
-    monkeypatch.setattr(steady_state, "_MOST_RUNS", 0)
+    monkeypatch.setattr(steady_state, "_MAX_RUNS", 0)
     for seed in (1, 2, 3):
         assert "backlog" not in codes(sim.validate(scenarios.generate(3, 120, seed), bound_seconds=0))

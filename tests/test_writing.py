@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from terminals import random_scenario
 
 import scenarios
-from scenarios.files.replacing import write_files
+from scenarios.files.formats.replacing import write_files
 
 NAMES = ["=1+1", "+1", "-x", "@SUM(A1)", "'=quoted", "'plain", "<script>", "007", '郑州,"北"']
 

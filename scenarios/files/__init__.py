@@ -1,1 +1,1 @@
-"""File formats: from encodings, delimiters, workbooks, headers and cells to typed rows, and back to bytes."""
+"""From files to typed rows. `schema` lists the tables, `sources` finds them, and `rows` reads one."""

@@ -6,20 +6,21 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from scenarios.errors import Place, Problems, listed, quote
-from scenarios.files import joined_columns, layouts, units
-from scenarios.files.cells import Cell, text_of
-from scenarios.files.context import Context
-from scenarios.files.grids import Grid
-from scenarios.files.header import Header, find_header, match_columns, missing_columns
-from scenarios.files.non_data_rows import drop_non_data_rows
-from scenarios.files.numbers import CellError
+from scenarios.files.cells import units
+from scenarios.files.cells.cell import Cell, text_of
+from scenarios.files.cells.context import Context
+from scenarios.files.cells.numbers import CellError
+from scenarios.files.cells.values import Notation, is_blank, unit_shown, value_of
+from scenarios.files.cells.weekdays import is_mask, parse_days, write_days
+from scenarios.files.formats.grids import Grid
+from scenarios.files.headers import joined_columns, layouts
+from scenarios.files.headers.header import Header, find_header, match_columns, missing_columns
+from scenarios.files.headers.non_data_rows import drop_non_data_rows
+from scenarios.files.headers.unread import note_unread
 from scenarios.files.schema import CONSISTS, Column, Table
-from scenarios.files.unread import note_unread
-from scenarios.files.values import Notation, is_blank, unit_shown, value_of
-from scenarios.files.weekdays import is_mask, parse_days, write_days
 from scenarios.model import WEEK_DAYS
 
-_OTHER_ROWS = 500  # headers, remarks and totals that a table may have beyond its limit
+_OTHER_ROWS = 500  # A table may have so many headers, remarks and totals beyond its limit.
 _ROWS_CALLED = {"trains": "trains", "resources": "shifts"}
 
 
@@ -34,7 +35,7 @@ class Row:
     values: dict[str, Any] = field(default_factory=dict)
     bad: set[str] = field(default_factory=set)
     carried: set[str] = field(default_factory=set)
-    unit: str = ""  # that the row names for itself
+    unit: str = ""  # A row may name its own unit.
 
     def __getitem__(self, column: str) -> Any:
         return self.values.get(column)

@@ -3,12 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 from scenarios import limits
+from scenarios.model import Settings
 
 FORMAT_VERSION = 3
+# From this version on, new tables and columns are found by their own names alone, and not by a likeness.
+_FIRST_TOLERANT_VERSION = 3
 
 
 def fold(word: str) -> str:
@@ -39,10 +42,25 @@ class Column:
     carried: bool = False  # a blank cell takes the value above it
     may_be_blank: bool = False  # though it is required: its table's reader sees to blanks
     tally: bool = False  # it counts things, so a cell merged over rows could be each one's or the sum
-    version: int = 1  # of the format that it came with
+    version: int = 1  # It came with this version of the format.
     written: bool = True  # False for another way to give what some written column holds
     in_metres: bool = False  # its wagons may be given as a length
     has_weekday: bool = False  # its time may begin with one, as in Sat 14:00
+    has_common_name: bool = False  # Exports use its names for other things too.
+    holds_yards: bool = False  # A header means it only if some cell below names a yard.
+
+    @property
+    def tolerates_lookalikes(self) -> bool:
+        """Whether a second header like its own, or a misspelt one, is a spare column.
+
+        Files that were saved before this column existed may have such headers, and they must still open.
+        """
+        return self.has_common_name or self.version >= _FIRST_TOLERANT_VERSION
+
+    @property
+    def refuses_misspelling(self) -> bool:
+        """Whether a misspelt header is an error. For a later column it is a warning, so that older files open."""
+        return self.version == 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +74,16 @@ class Table:
     version: int = 1
     most_rows: int = limits.MAX_ROWS
     most_bytes: int = limits.MAX_FILE_BYTES
+
+    @property
+    def tolerates_lookalikes(self) -> bool:
+        """Whether a file or sheet with a name like its own may be something else, as older scenarios have such."""
+        return self.version >= _FIRST_TOLERANT_VERSION
+
+    @property
+    def is_original(self) -> bool:
+        """Whether it has always been a table, so that no older scenario has a spare file that contains its name."""
+        return self.version == 1
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
@@ -108,7 +136,13 @@ _SITE_YARD = replace(_YARD, carried=True)
 _DATE = Column("date", "日期", "date", written=False)
 _DAYS = Column("days", "开行日 星期 running_days weekdays", "days", version=2)
 _WAGONS = _count("wagons", "辆数 车数 货车辆数", limits.MAX_TRAIN_WAGONS, "wagons", tally=True, hints="wagon car 辆")
-_HOURS = Column("hours", "shift shift_hours working_hours time times 班次 时段 时间 工作时间", "raw", written=False)
+_HOURS = Column(
+    "hours",
+    "shift shift_hours working_hours time times 班次 时段 时间 工作时间",
+    "raw",
+    written=False,
+    has_common_name=True,
+)
 _STAGE = Column("stage", "阶段 作业 环节 作业阶段", "keyword", required=True, keywords=STAGE_WORDS, carried=True)
 
 YARDS = Table(
@@ -202,7 +236,7 @@ TRAINS = Table(
             in_metres=True,
         ),
         _DAYS,
-        replace(_YARD, required=False, version=3),
+        replace(_YARD, required=False, version=3, holds_yards=True),
         Column("fixed_yard", "固定编组站 固定车站 指定编组站", version=2),
     ),
     required=True,
@@ -399,7 +433,7 @@ RUNNING_LOG = Table(
     ),
 )
 
-SETTING_VALUES = (
+_SETTING_COLUMNS = (
     _count("train_wagons", "列车编成辆数", limits.MAX_TRAIN_WAGONS, "wagons", low=1, in_metres=True),
     Column(
         "wagon_metres",
@@ -409,7 +443,6 @@ SETTING_VALUES = (
         high=limits.MAX_WAGON_METRES,
         unit="metres",
         stems="wagon_length",
-        version=3,
     ),
     _cost("wagon_km_cost", "车公里费用", "money a wagon-km"),
     _cost("wagon_hour_cost", "车小时费用", "money a wagon-hour"),
@@ -426,10 +459,12 @@ SETTING_VALUES = (
     Column("max_wait_minutes", "最长等待分钟", "number", unit="minutes", stems="max_wait 最长等待"),
     Column("min_on_time_share", "最低正点率", "share", high=1, unit="a share"),
     Column("min_connection_share", "最低接续率", "share", high=1, unit="a share"),
-    Column("max_rehump_share", "最大重复解体率", "share", high=limits.MAX_REHUMP_SHARE, unit="a share", version=3),
-    Column("hump_order", "解体顺序", "keyword", keywords=ORDER_WORDS, version=2),
-    Column("bowl_sorting", "调车线分配", "keyword", keywords={"block": "按去向", "train": "按车次"}, version=3),
-    Column("booking", "接续安排", "keyword", keywords={"timetable": "按时刻表", "replay": "按仿真"}, version=3),
+    Column("max_rehump_share", "最大重复解体率", "share", high=limits.MAX_REHUMP_SHARE, unit="a share"),
+    Column("hump_order", "解体顺序", "keyword", keywords=ORDER_WORDS),
+    Column("bowl_sorting", "调车线分配", "keyword", keywords={"block": "按去向", "train": "按车次"}),
+    Column("booking", "接续安排", "keyword", keywords={"timetable": "按时刻表", "replay": "按仿真"}),
     Column("format_version", "格式版本", "whole", low=1),
 )
+_SETTING_VERSIONS = {setting.name: setting.metadata.get("format", 1) for setting in fields(Settings)}
+SETTING_VALUES = tuple(replace(column, version=_SETTING_VERSIONS.get(column.name, 1)) for column in _SETTING_COLUMNS)
 SETTING_NAMES = Table("settings", "", SETTING_VALUES)

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, Place, Problems, closest, quote, refusal, suggest
-from scenarios.files.grids import Grid, memory_grid, read_csv
-from scenarios.files.header import find_header
+from scenarios.files.formats.grids import Grid, memory_grid, read_csv
+from scenarios.files.formats.workbook import WORKBOOK_SUFFIXES, Workbook
+from scenarios.files.headers.header import find_header
 from scenarios.files.schema import COLUMNS, IGNORE, SCENARIO_TABLES, Table, fold, vocabulary
-from scenarios.files.workbook import WORKBOOK_SUFFIXES, Workbook
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -25,8 +25,8 @@ _SET_ASIDE = re.compile(
     r"(?i)(?<![a-z])(old|bak|backup|copy|orig|previous|archived?|unused|draft)(?![a-z])|旧|副本|备份|作废"
 )
 _COMPANIONS = re.compile("plan|方案|about|readme|delays")
-_ROWS_LOOKED_AT = 250  # of a file or sheet that is passed over
-_MOST_LOOKED_AT = 100  # such files or sheets
+_SPARE_TABLE_ROWS_READ = 250
+_MAX_SPARE_TABLES_READ = 100
 
 # The tables that are there. None stands for one that could not be read.
 Grids = dict[str, Grid | None]
@@ -206,7 +206,7 @@ def _table_names(entries: list[FileOrSheet], renamings: Mapping[str, Renaming], 
 
 def _is_a_namesake(grid: Grid | None, table: Table, described: Collection[str]) -> bool:
     """Whether a file only has the name of a table of the latest format, as one of an older scenario may."""
-    if grid is None or table.version < COLUMNS.version or table.name in described:
+    if grid is None or not table.tolerates_lookalikes or table.name in described:
         return False
     named = {heading.column for heading in find_header(grid, table).headings if heading} if grid.rows else set()
     return not any(column.required and column.name != "date" for column in named)
@@ -234,14 +234,14 @@ def _pass_over(entry: FileOrSheet, absent: Mapping[str, str], sources: Sources, 
     stem = fold(entry.stem)
     if not _COMPANIONS.match(stem):
         # A file with a name like that of a later format's table opened before there was such a table.
-        alike = {spelling: name for spelling, name in absent.items() if _TABLES[name].version < COLUMNS.version}
-        containing = (spelling for spelling, name in alike.items() if spelling in stem and _TABLES[name].version == 1)
+        alike = {spelling: name for spelling, name in absent.items() if not _TABLES[name].tolerates_lookalikes}
+        containing = (spelling for spelling, name in alike.items() if spelling in stem and _TABLES[name].is_original)
         if meant := closest(stem, alike, 0.75) or next(containing, None):
             sources.grids[absent[meant]] = None
             hint = f"Did you mean {quote(absent[meant])}? If not, move it or give it a name less like that."
             problems.add(Place(entry.label), "this is not the name of a table", hint)
             return
         problems.note(f"{entry.label} is not a table of the scenario and is not used")
-    if len(sources.spare) < _MOST_LOOKED_AT and not re.match("about|readme", stem):
+    if len(sources.spare) < _MAX_SPARE_TABLES_READ and not re.match("about|readme", stem):
         with suppress(InputError, TypeError, AttributeError):  # what is no table at all is none that is missing
-            sources.spare[entry.stem] = entry.read(COLUMNS, _ROWS_LOOKED_AT)
+            sources.spare[entry.stem] = entry.read(COLUMNS, _SPARE_TABLE_ROWS_READ)

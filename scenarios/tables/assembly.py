@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from scenarios.errors import Place, Problems, quote
-from scenarios.files.context import Context
-from scenarios.files.grids import Grid
-from scenarios.files.layouts import MATRIX
+from scenarios.files.cells.context import Context
+from scenarios.files.cells.times import day_first
+from scenarios.files.formats.grids import Grid
+from scenarios.files.headers.layouts import MATRIX
+from scenarios.files.headers.spare_tables import could_be_table
 from scenarios.files.rows import Row, check_row_count, read_rows
 from scenarios.files.schema import SCENARIO_TABLES, SETTINGS, YARDS
 from scenarios.files.sources import Grids, Sources
-from scenarios.files.spare_tables import could_be_table
-from scenarios.files.times import day_first
 from scenarios.model import EPOCH, Settings
 from scenarios.scenario import Scenario
 from scenarios.tables import terminal

@@ -6,9 +6,9 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from scenarios.errors import Problems, listed
+from scenarios.files.cells.times import Moment
+from scenarios.files.cells.values import EVERY
 from scenarios.files.rows import Row
-from scenarios.files.times import Moment
-from scenarios.files.values import EVERY
 from scenarios.limits import MAX_PERIOD_DAYS
 from scenarios.model import DAY
 

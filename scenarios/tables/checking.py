@@ -6,20 +6,17 @@ from numbers import Real
 from weakref import WeakValueDictionary
 
 from scenarios.errors import Place, Problems, quote, refusal
-from scenarios.files.cells import Cell, Unreadable, plain_cell
-from scenarios.files.grids import make_grid
+from scenarios.files.cells.cell import Cell, Unreadable, plain_cell
+from scenarios.files.formats.grids import make_grid
 from scenarios.files.schema import SCENARIO_TABLES, SETTING_NAMES, Column
 from scenarios.files.sources import Grids, Sources
 from scenarios.limits import MAX_PERIOD_DAYS
-from scenarios.model import DAY, KINDS, PICK_UP, SET_OFF, WORKED_STAGES, Settings
+from scenarios.model import DAY, Settings
 from scenarios.scenario import Scenario
 from scenarios.tables.assembly import assemble
 from scenarios.tables.tabulation import tabulate
 
 _CHECKED: "WeakValueDictionary[int, Scenario]" = WeakValueDictionary()
-_WORDS: dict[str, tuple[str, ...]] = {"kind": KINDS, "stage": WORKED_STAGES, "load": ("loaded", "empty")}
-_WORDS |= {"action": (SET_OFF, PICK_UP), "hump_order": ("arrival", "urgency")}
-_WORDS |= {"bowl_sorting": ("block", "train"), "booking": ("timetable", "replay")}
 
 
 def as_checked(scenario: Scenario) -> Scenario:
@@ -69,8 +66,8 @@ def _cell(value: object, column: Column) -> Cell:
         return Unreadable("None", "Give a number.") if column.required else ""
     if column.kind in ("whole", "number", "share") and not isinstance(value, Real):
         return Unreadable(f"{value!r}, which is not a number", "Give a number.")
-    if column.kind == "keyword" and value is not None and value not in _WORDS[column.name]:
-        return Unreadable(quote(value), f"Give one of {', '.join(_WORDS[column.name])}.")
+    if column.kind == "keyword" and value is not None and value not in column.keywords:
+        return Unreadable(quote(value), f"Give one of {', '.join(column.keywords)}.")
     return "" if column.limit and value == math.inf else plain_cell(value)
 
 

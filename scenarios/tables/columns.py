@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from scenarios.errors import Problems, quote, suggest
-from scenarios.files.grids import Grid
-from scenarios.files.headings import parse_heading
+from scenarios.files.cells.headings import parse_heading
+from scenarios.files.cells.weekdays import weekday_named
+from scenarios.files.formats.grids import Grid
 from scenarios.files.record_schema import RECORD_TABLES
 from scenarios.files.rows import Row, check_row_count, read_rows
 from scenarios.files.schema import COLUMNS, IGNORE, IGNORE_WORDS, PLAN, RUNNING_LOG, SCENARIO_TABLES, fold, vocabulary
 from scenarios.files.sources import Renaming, without_suffix
-from scenarios.files.weekdays import weekday_named
 from scenarios.model import Meaning
 
 _TABLES = {table.name: table for table in (*SCENARIO_TABLES, PLAN, RUNNING_LOG, *RECORD_TABLES)}

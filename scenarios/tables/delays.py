@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from scenarios.errors import Place, Problems
-from scenarios.files.grids import Grid
-from scenarios.files.header import find_header
-from scenarios.files.meanings import with_meanings
+from scenarios.files.formats.grids import Grid
+from scenarios.files.headers.header import find_header
+from scenarios.files.headers.meanings import with_meanings
 from scenarios.files.rows import read_rows
 from scenarios.files.schema import DELAYS, RUNNING_LOG
 from scenarios.files.sources import read_file

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from scenarios.files.writing import Sheet
+from scenarios.files.formats.writing import Sheet
 from scenarios.scenario import Scenario
 from scenarios.tables.tabulation import tabulate
 

@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from scenarios.errors import Problems
+from scenarios.files.cells.times import Moment
+from scenarios.files.cells.values import EVERY
+from scenarios.files.cells.weekdays import ALL_DAYS
 from scenarios.files.rows import Row
-from scenarios.files.times import Moment
-from scenarios.files.values import EVERY
-from scenarios.files.weekdays import ALL_DAYS
 from scenarios.model import DAY, WEEK_DAYS
 from scenarios.scenario import FOLLOW_DAYS
 from scenarios.tables.calendar import Calendar, check_offset, on_date, report

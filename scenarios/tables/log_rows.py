@@ -6,11 +6,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from scenarios.errors import Problems, columns_line, listed, quote
-from scenarios.files import contents
-from scenarios.files.cells import Cell, text_of
-from scenarios.files.grids import Grid
-from scenarios.files.header import Header, find_header
-from scenarios.files.layouts import pad
+from scenarios.files.cells import contents
+from scenarios.files.cells.cell import Cell, text_of
+from scenarios.files.formats.grids import Grid
+from scenarios.files.headers.header import Header, find_header
+from scenarios.files.headers.layouts import pad
 from scenarios.files.schema import RUNNING_LOG, fold, vocabulary
 
 _EVENTS = vocabulary(
@@ -21,7 +21,7 @@ _EVENTS = vocabulary(
 )
 _SAYS_CANCELLED = re.compile("cancel|withdrawn|ausfall|inställ|停运|取消")
 _NAMES_A_TRAIN = re.compile(r"(train|zug|service|车次|列车)(no|nr|num|number|nummer|id|code|name|号|编号)?\.?")
-_MOST_PLACES = 3  # that a message names
+_MAX_PLACES_NAMED = 3
 
 
 def with_train_column(grid: Grid, numbers: Collection[str], problems: Problems) -> Grid:
@@ -106,7 +106,9 @@ def check_one_place(grid: Grid, runs: Sequence[tuple[int, str, int]], problems: 
     for position in _spare_positions(header):
         column = header.cells(position)
         values = Counter(map(text_of, column))
-        names_places = contents.holds_kind(column, "text") and 2 * len(values) <= max(len(column), 2 * _MOST_PLACES)
+        names_places = contents.holds_kind(column, "text") and 2 * len(values) <= max(
+            len(column), 2 * _MAX_PLACES_NAMED
+        )
         differing = sum(len({cells[number][position] for number in numbers}) == len(numbers) for numbers in repeated)
         # A number that runs twice a day may come from two origins, but then most numbers do not.
         if names_places and differing == len(repeated) and 4 * len(repeated) >= len(rows_of):
@@ -118,7 +120,7 @@ def check_one_place(grid: Grid, runs: Sequence[tuple[int, str, int]], problems: 
 def _refuse_places(header: Header, position: int, values: Counter[str], problems: Problems) -> None:
     text = header.texts[position] or str(position + 1)
     places = [value for value, _ in values.most_common()]
-    named = listed("value", [quote(place) for place in places], _MOST_PLACES)
+    named = listed("value", [quote(place) for place in places], _MAX_PLACES_NAMED)
     line = columns_line(RUNNING_LOG.name, text, "", places[0])
     problems.add(
         header.place.at(text),

@@ -14,7 +14,7 @@ class Origin(NamedTuple):
     hurried: bool = False  # made by a search that ran out of time, so that the seed does not fix it
     conditions: tuple[str, ...] = ()  # the trouble and the delays, as text for a digest
     is_made: bool = False  # a plan that yardcheck made, as none was given
-    stored_plans: tuple[str, ...] = ()  # that could have been given in its place
+    stored_plans: tuple[str, ...] = ()  # These could have been given in its place.
 
 
 def origin_of(*inputs: object) -> Origin:

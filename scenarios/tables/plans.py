@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from scenarios.errors import ADD_OR_CORRECT, InputError, Place, Problems, quote, refusal, suggest
-from scenarios.files.grids import Grid, memory_grid
-from scenarios.files.headings import parse_heading
-from scenarios.files.meanings import with_meanings
-from scenarios.files.replacing import write_files
+from scenarios.files.cells.headings import parse_heading
+from scenarios.files.formats.grids import Grid, memory_grid
+from scenarios.files.formats.replacing import write_files
+from scenarios.files.formats.workbook import WORKBOOK_SUFFIXES, Workbook
+from scenarios.files.formats.writing import Sheet, csv_bytes, workbook_bytes
+from scenarios.files.headers.meanings import with_meanings
 from scenarios.files.rows import Row, read_rows
 from scenarios.files.schema import PLAN
 from scenarios.files.sources import TEXT_SUFFIXES, read_file
-from scenarios.files.workbook import WORKBOOK_SUFFIXES, Workbook
-from scenarios.files.writing import Sheet, csv_bytes, workbook_bytes
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
 from scenarios.tables.calendar import Calendar
@@ -34,7 +34,8 @@ class Pandas(Protocol):
 
 PlanTable = Mapping[str, str] | Pandas
 PlanLike = PlanTable | str | Path
-REPORTED_COLUMNS = ["train", "yard", "kind", "direction", "time", "days", "wagons", "cost"]  # of a report's plan
+# These are the columns of a report's plan.
+REPORTED_COLUMNS = ["train", "yard", "kind", "direction", "time", "days", "wagons", "cost"]
 YARD_COLUMN = "the yard column"  # the name of the plan that the trains table gives
 _PLAN_SHEET = re.compile(r"(?:plan|方案)(?:[ _-]+|$)", re.IGNORECASE)
 

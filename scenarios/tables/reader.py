@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, Problems
-from scenarios.files.meanings import with_meanings
+from scenarios.files.headers.meanings import with_meanings
 from scenarios.files.schema import SCENARIO_TABLES
 from scenarios.files.sources import FileOrSheet, entries_at, entries_of, locate, match_tables, take_columns_table
 from scenarios.model import Plan

@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, Problems, refusal
-from scenarios.files.context import Context
-from scenarios.files.grids import Grid
-from scenarios.files.meanings import with_meanings
+from scenarios.files.cells.context import Context
+from scenarios.files.formats.grids import Grid
+from scenarios.files.formats.workbook import WORKBOOK_SUFFIXES
+from scenarios.files.headers.meanings import with_meanings
 from scenarios.files.record_schema import RECORD_TABLES, RECORDED_TRAINS, RECORDED_WAGONS
 from scenarios.files.rows import Row, check_row_count, read_rows
 from scenarios.files.schema import IGNORE, TRAINS, Table, fold, vocabulary
 from scenarios.files.sources import TEXT_SUFFIXES, FileOrSheet, entries_at, entries_of, take_columns_table
 from scenarios.files.sources import read_file as read_table_file
-from scenarios.files.workbook import WORKBOOK_SUFFIXES
 from scenarios.history import History
 from scenarios.scenario import Scenario
 from scenarios.tables.columns import ColumnsTable, read_columns
@@ -23,7 +23,7 @@ from scenarios.tables.record_rows import history_of
 
 RecordsLike = str | Path | Mapping[str, Any]
 
-_MOST_UNREADABLE = 0.05  # of a table's rows. More are a habit of the export, which is to be put right
+_MAX_UNREADABLE_SHARE = 0.05  # More rows than this are a habit of the export, which is to be put right.
 _TABLES = {table.name: table for table in RECORD_TABLES}
 _SPELLINGS = vocabulary(
     {
@@ -100,7 +100,7 @@ def _rows(grid: Grid, table: Table, scenario: Scenario, problems: Problems) -> l
     own = Problems()
     rows = read_rows(grid, table, own, Context(yards=tuple(scenario.yard)))
     problems.notes |= own.notes
-    if rows is None or sum(bool(row.bad) for row in rows) > _MOST_UNREADABLE * len(rows):
+    if rows is None or sum(bool(row.bad) for row in rows) > _MAX_UNREADABLE_SHARE * len(rows):
         problems.take(InputError(own.found))
     elif not any(row.bad for row in rows):
         own.raise_any()

@@ -6,9 +6,9 @@ from datetime import date, timedelta
 from itertools import pairwise
 
 from scenarios.errors import Place, Problems, quote, refusal
+from scenarios.files.cells.times import Moment
 from scenarios.files.rows import Row
 from scenarios.files.schema import LOCAL_WORDS, fold
-from scenarios.files.times import Moment
 from scenarios.history import COMING, GOING, PLANNED, History, Irregularity, RecordedRun, RecordedWagons
 from scenarios.limits import MAX_MINUTES, MAX_PERIOD_DAYS
 from scenarios.model import DAY, LOCAL
@@ -18,8 +18,8 @@ from scenarios.tables.calendar import Calendar
 _WagonKey = tuple[str | None, str | None, float | None, str | None, float | None]  # as RecordedWagons begins
 
 _TIMES = (*PLANNED, *COMING, *GOING)
-_ROUNDING_MINUTES = 1  # by which a time may precede the one before it, as clocks are rounded or cut off
-_LONGEST_PAUSE_DAYS = 60  # between rows. One that stands further from the rest has a mistyped date
+_ROUNDING_MINUTES = 1  # A time may precede the one before it by this much, as clocks are rounded or cut off.
+_MAX_DAYS_BETWEEN_ROWS = 60  # A row that stands further from the rest has a mistyped date.
 
 
 def history_of(run_rows: list[Row], wagon_rows: list[Row], scenario: Scenario, problems: Problems) -> History:
@@ -71,7 +71,7 @@ def _main_dates(dates: list[date]) -> list[date]:
     """Return the longest series of dates that has no long pause."""
     series = [[dates[0]]]
     for earlier, later in pairwise(dates):
-        if (later - earlier).days > _LONGEST_PAUSE_DAYS:
+        if (later - earlier).days > _MAX_DAYS_BETWEEN_ROWS:
             series.append([])
         series[-1].append(later)
     return max(series, key=len)
@@ -92,7 +92,7 @@ def _is_in_order(times: dict[str, float], names: tuple[str, ...]) -> bool:
 def _is_possible_stay(arrival: float | None, departure: float | None) -> bool:
     if arrival is None or departure is None:
         return True
-    return 0 <= departure - arrival <= _LONGEST_PAUSE_DAYS * DAY
+    return 0 <= departure - arrival <= _MAX_DAYS_BETWEEN_ROWS * DAY
 
 
 class _RecordReader:

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable
 from itertools import pairwise
 
 from scenarios.errors import Problems, listed, quote, suggest
+from scenarios.files.cells.times import Moment
 from scenarios.files.rows import Row
 from scenarios.files.schema import RESOURCE_KINDS, STAGE_WORDS, fold, vocabulary
-from scenarios.files.times import Moment
 from scenarios.limits import MAX_SHIFTS
 from scenarios.model import DAY, TRANSFER, Shift
 from scenarios.scenario import Scenario

@@ -8,17 +8,17 @@ from itertools import groupby
 from typing import NamedTuple
 
 from scenarios.errors import Problems, listed, quote
-from scenarios.files.grids import Grid
+from scenarios.files.cells.times import Moment
+from scenarios.files.formats.grids import Grid
 from scenarios.files.rows import Row, read_rows
 from scenarios.files.schema import RUNNING_LOG
-from scenarios.files.times import Moment
 from scenarios.limits import MAX_MINUTES
 from scenarios.model import DAY, HOUR
 from scenarios.tables.calendar import report
 from scenarios.tables.log_rows import check_one_place, only_arrivals
 
-_DOUBTFUL_MINUTES = 6 * HOUR  # early by the clock, which may as well be late by most of a day
-_ROUNDING_MINUTES = 2  # by which a stated delay may differ from the times, as each may be rounded or cut off
+_DOUBTFULLY_EARLY_MINUTES = 6 * HOUR  # A train so early by the clock may as well be late by most of a day.
+_ROUNDING_MINUTES = 2  # A stated delay may differ from the times by this much, as each may be rounded or cut off.
 
 
 @dataclass(frozen=True)
@@ -110,8 +110,8 @@ def _arrivals(rows: list[Row], has_times: bool, problems: Problems) -> list[_Arr
         elif _is_on_one_date(row) and delay < -DAY / 2:
             delay += DAY
             past_midnight.append(row)
-        elif (_is_on_one_date(row) and delay > DAY - _DOUBTFUL_MINUTES / 2) or (
-            _by_clock(row) and delay < -_DOUBTFUL_MINUTES
+        elif (_is_on_one_date(row) and delay > DAY - _DOUBTFULLY_EARLY_MINUTES / 2) or (
+            _by_clock(row) and delay < -_DOUBTFULLY_EARLY_MINUTES
         ):
             doubtful.append(row)
         if abs(delay) > MAX_MINUTES:

@@ -6,15 +6,15 @@ from contextlib import suppress
 from datetime import date, timedelta
 
 from scenarios.errors import ADD_OR_CORRECT, Problems, listed, quote
-from scenarios.files.numbers import CellError
+from scenarios.files.cells.numbers import CellError
+from scenarios.files.cells.times import Moment, parse_moment, write_moment
+from scenarios.files.cells.values import EVERY
 from scenarios.files.rows import Row
-from scenarios.files.times import Moment, parse_moment, write_moment
-from scenarios.files.values import EVERY
 from scenarios.model import DAY, Train
 from scenarios.tables.calendar import Calendar
 from scenarios.tolerances import MINUTE_TOLERANCE
 
-A_MONDAY = date(2001, 1, 1)  # the runs of a repeating week are written for this one
+A_MONDAY = date(2001, 1, 1)  # The runs of a repeating week are written for this one.
 
 
 def run_names(runs: Sequence[tuple[str, float | None]], first_date: date | None) -> list[str]:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
 from scenarios.content import format_needed
+from scenarios.files.cells.times import write_clock, write_moment
+from scenarios.files.cells.weekdays import write_days
+from scenarios.files.formats.writing import Sheet
 from scenarios.files.schema import SCENARIO_TABLES, SETTING_VALUES
-from scenarios.files.times import write_clock, write_moment
-from scenarios.files.weekdays import write_days
-from scenarios.files.writing import Sheet
 from scenarios.model import DAY, EPOCH, Closure, Cut, Shift, Train, Trip
 from scenarios.scenario import Scenario
 
@@ -23,7 +23,7 @@ def tabulate(scenario: Scenario, least_version: int = 1) -> dict[str, Sheet]:
     stated = {name: value for name, value in vars(settings).items() if settings.is_stated(name)}
     of_settings = [column.version for column in SETTING_VALUES if column.name in stated]
     version = max(least_version, format_needed(scenario), *of_settings)
-    if scenario.replacing_shifts:  # which format 2 would add to the ordinary ones
+    if scenario.replacing_shifts:  # Format 2 would add them to the ordinary ones.
         version = max(version, 3)
     stated["format_version"] = version
     first = scenario.first_date
@@ -76,9 +76,9 @@ def _trip(trip: Trip, dated_from: date) -> Cells:
     return {**cells, "trip": trip.name, "time": cells["start"], "arrival_time": cells["end"]}
 
 
-def _after_midnight(minute: float, departure: float | None) -> Cells:
-    """Write a run's times in the hours of the day before."""
-    midnight_before = (minute // DAY - 1) * DAY
+def _after_midnight(minute: float, departure: float | None, day_offset: int) -> Cells:
+    """Write a run's times in the hours of its running day."""
+    midnight_before = (minute // DAY - day_offset) * DAY
     times = {"time": write_clock(minute - midnight_before)}
     if departure is not None and departure - minute >= DAY:  # a shorter stay needs only the clock
         times["departure_time"] = write_clock(departure - midnight_before)
@@ -93,13 +93,14 @@ def _trains(trains: Iterable[Train], scenario: Scenario) -> Iterator[Cells]:
         row["train"] = train.number
         row["time"] = None
         row["departure_time"] = None
-        day = train.running_day
+        day = train.weekday or 0
         if train.minute is not None:
+            day = train.running_day
             row["time"] = write_moment(train.minute, scenario.first_date)
             if train.departure is not None:
                 row["departure_time"] = _end(train.minute, train.departure, scenario.first_date)
-            if day != (train.weekday or 0):
-                row |= _after_midnight(train.minute, train.departure)
+            if train.day_offset:
+                row |= _after_midnight(train.minute, train.departure, train.day_offset)
         if not (scenario.weekly and rows and rows[-1][0] == row and rows[-1][1][-1] < day):
             rows.append((row, []))
         rows[-1][1].append(day)

@@ -6,15 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from scenarios.errors import Problems, listed, quote, suggest
-from scenarios.files.context import Context
-from scenarios.files.grids import Grid
-from scenarios.files.headings import parse_heading
-from scenarios.files.non_data_rows import is_prose
-from scenarios.files.numbers import CellError
+from scenarios.files.cells.context import Context
+from scenarios.files.cells.headings import parse_heading
+from scenarios.files.cells.numbers import CellError
+from scenarios.files.cells.units import CURRENCIES
+from scenarios.files.cells.values import Notation, is_blank
+from scenarios.files.formats.grids import Grid
+from scenarios.files.headers.non_data_rows import is_prose
 from scenarios.files.rows import Row, check_unit, put_value
 from scenarios.files.schema import ALL_WORDS, FORMAT_VERSION, SETTING_NAMES, fold
-from scenarios.files.units import CURRENCIES
-from scenarios.files.values import Notation, is_blank
 from scenarios.limits import MAX_STEPS, MAX_YARDS
 from scenarios.model import Approach, Link, LoadingPoint, Settings, Step, Yard
 

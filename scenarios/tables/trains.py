@@ -7,10 +7,10 @@ from datetime import date, timedelta
 from itertools import pairwise
 
 from scenarios.errors import Problems, quote
+from scenarios.files.cells.times import write_clock
+from scenarios.files.cells.values import EVERY
+from scenarios.files.cells.weekdays import ALL_DAYS
 from scenarios.files.rows import Row
-from scenarios.files.times import write_clock
-from scenarios.files.values import EVERY
-from scenarios.files.weekdays import ALL_DAYS
 from scenarios.limits import MAX_MINUTES, MAX_TRAINS
 from scenarios.model import DAY, WEEKDAYS, Approach, Train
 from scenarios.scenario import Scenario
@@ -164,7 +164,8 @@ def _week(train: Train, row: Row, calendar: Calendar, before_midnight: set[tuple
         if later and (train.number, written) in before_midnight:
             name += f" {write_clock((train.minute or 0.0) + later * DAY)}"
         written_date = A_MONDAY + timedelta(written)
-        yield replace(train, name=name, minute=minute, departure=departure, weekday=day, written_date=written_date)
+        run = replace(train, name=name, minute=minute, departure=departure)
+        yield replace(run, weekday=day, day_offset=later, written_date=written_date)
 
 
 def check_directions(timetable: Timetable, approaches: Sequence[Approach], problems: Problems) -> None:

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from scenarios.errors import Problems, quote
+from scenarios.files.cells.times import Moment
 from scenarios.files.rows import Row
-from scenarios.files.times import Moment
 from scenarios.limits import MAX_TRIPS
 from scenarios.model import DAY, Trip
 from scenarios.scenario import Scenario

@@ -1,9 +1,9 @@
 """The yardcheck command. It parses and prints; the work is done elsewhere."""
 
 from sim.cli import backtest_command, commands, question_commands, trial_commands
-from sim.cli.common import app
+from sim.cli.common import Command, app
 from sim.cli.options import with_groups
-from sim.cli.streams import forgiving_encodings
+from sim.cli.streams import ending_at_a_closed_pipe, forgiving_encodings
 
 for command in (
     commands.validate,
@@ -17,9 +17,9 @@ for command in (
     commands.init,
     commands.generate,
 ):
-    app.command()(with_groups(command))
+    app.command(cls=Command)(with_groups(command))
 
 
 def main() -> None:
-    with forgiving_encodings():
+    with ending_at_a_closed_pipe(), forgiving_encodings():
         app(prog_name="yardcheck")

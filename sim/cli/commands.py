@@ -1,8 +1,5 @@
 """The commands validate, optimize, init and generate."""
 
-import os
-import shlex
-import subprocess
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -14,11 +11,12 @@ import scenarios
 import sim
 from optimizer.planning import PLAN_SECONDS
 from scenarios.errors import printable, quote, refusal, suggest
-from scenarios.files.replacing import write_files
+from scenarios.files.formats.replacing import write_files
 from scenarios.files.sources import EXAMPLES, example_names
 from scenarios.tables.writer import check_new
 from sim.cli import common as cli
 from sim.cli.options import Changes, Dates, Machines, Trouble
+from sim.cli.shells import command_line
 from sim.cli.waiting import showing_progress
 from sim.report.sheets import ADVICE_TABLES, VALIDATION_TABLES
 from sim.validation import BOUND_SECONDS
@@ -91,7 +89,7 @@ def optimize(
 ) -> None:
     """Find a cheap plan that meets every limit on paper."""
     from sim.report.console import Printer
-    from sim.report.views import solution_view
+    from sim.report.views.optimize import solution_view
 
     with cli.handling_errors(as_json):
         scenario, plans = cli.load(source, [changes.plan])
@@ -168,7 +166,6 @@ def generate(
 
 
 def _announce(scenario: scenarios.Scenario, path: Path, *options: str) -> None:
-    join_for_shell = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    command = join_for_shell(["yardcheck", "validate", str(path), *options])
+    command = command_line(["yardcheck", "validate", str(path), *options])
     print(printable(f"Wrote {path}: {len(scenario.yards)} yards, {len(scenario.trains):,} trains."))
     print(printable(f"Check it with: {command}"))

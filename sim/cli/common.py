@@ -9,17 +9,19 @@ from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperCommand
 
 from optimizer.planning import NoPlanError
 from scenarios.errors import InputError, printable, refusal
-from scenarios.files.replacing import Ledger
+from scenarios.files.formats.replacing import Ledger
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
 from scenarios.tables.origins import origin_of
 from scenarios.tables.plans import check_plan_suffix, plan_bytes
 from scenarios.tables.reader import load_with_plans
+from sim.cli.shells import is_closed_pipe
 from sim.result import Result
-from sim.trials.replication import WorkerError
+from sim.trials.replications.job import WorkerError
 from sim.version import VERSION
 from sim.wording import Phrase
 
@@ -63,6 +65,16 @@ OutPlan = Annotated[Path | None, typer.Option("--out", metavar="PLAN.csv", help=
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 
+class Command(TyperCommand):
+    """A command whose help shows no type beside a flag, which would suggest that the flag takes a value."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        for parameter in self.params:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+
+
 def _print_version(asked: bool) -> None:
     if asked:
         print(f"yardcheck {VERSION}")
@@ -71,7 +83,9 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _about(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, metavar="", help="Print the version.")
+    ] = False,
 ) -> None:
     """Check the day plan of a railway terminal by replaying it. Start with: yardcheck validate three-yards"""
 
@@ -85,7 +99,7 @@ def handling_errors(as_json: bool = False) -> Iterator[None]:
         count = f"{len(problems)} problems in the input:\n" if problems[1:] else ""
         _stop(f"{count}{error}", BAD_INPUT, as_json, problems)
     except OSError as error:
-        if isinstance(error, BrokenPipeError):
+        if is_closed_pipe(error):
             raise
         _stop(
             str(refusal(error.filename or "input", str(error.strerror), "Check the path.")),
@@ -156,7 +170,7 @@ def print_json(document: Mapping[str, object]) -> None:
 def present(result: Result[Any], as_json: bool, lang: str, out: Path | None) -> None:
     """Show a result, and write its report."""
     from sim.report.console import Printer
-    from sim.report.views import view_of
+    from sim.report.kinds import view_of
 
     printer = Printer(lang)
     try:

@@ -7,7 +7,7 @@ import typer
 
 import sim
 from scenarios.errors import refusal
-from scenarios.files.writing import csv_bytes
+from scenarios.files.formats.writing import csv_bytes
 from sim.cli import common as cli
 from sim.cli.options import Dates, Disturbances, Machines, Trouble, read_outage
 from sim.cli.waiting import showing_progress

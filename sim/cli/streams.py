@@ -2,10 +2,13 @@
 
 import codecs
 import io
+import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
+
+from sim.cli.shells import is_closed_pipe
 
 _STAND_INS = {
     **dict.fromkeys("\xa0\u2009\u202f\u3000", " "),
@@ -44,6 +47,22 @@ class _Redirected:
 
 
 @contextmanager
+def ending_at_a_closed_pipe() -> Iterator[None]:
+    """End quietly, with status 1, if the program that reads the output has stopped."""
+    try:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
+        # Python flushes standard output once more as it ends, which must not fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+
+
+@contextmanager
 def forgiving_encodings() -> Iterator[None]:
     """Let any text be written. Redirected output is all in its own encoding if that will do, or else all in UTF-8."""
     codecs.register_error(_WITH_STAND_INS, _stand_in)
@@ -64,14 +83,13 @@ def forgiving_encodings() -> Iterator[None]:
 
 def _write_in_one_encoding(held: _Held) -> None:
     fits = all(_can_write(stream, text) for stream, text in held)
-    with suppress(BrokenPipeError):
-        for stream, text in held:
-            if fits:
-                stream.reconfigure(errors=_WITH_STAND_INS)
-            else:
-                stream.reconfigure(encoding="utf-8", errors="replace")
-            stream.write(text)
-            stream.flush()
+    for stream, text in held:
+        if fits:
+            stream.reconfigure(errors=_WITH_STAND_INS)
+        else:
+            stream.reconfigure(encoding="utf-8", errors="replace")
+        stream.write(text)
+        stream.flush()
     held.clear()
 
 

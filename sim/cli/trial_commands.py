@@ -13,11 +13,11 @@ from sim.cli.options import Changes, Dates, Disturbances, Machines, Trouble
 from sim.cli.waiting import showing_progress
 from sim.comparison import MAX_PLANS
 from sim.report.sheets import ADVICE_TABLES, COMPARISON_TABLES, HARDENING_TABLES, STRESS_TABLES, VALIDATION_TABLES
-from sim.trials.hardening import SOLVE_SECONDS
-from sim.trials.replication import Job
-from sim.trials.run_length import with_short_warmups
-from sim.trials.stress import judge_replication
-from sim.trials.trial import REPLICATIONS, TARGET
+from sim.trials.questions.hardening import SOLVE_SECONDS
+from sim.trials.questions.stress import judge_replication
+from sim.trials.replications.experiment import REPLICATIONS, TARGET
+from sim.trials.replications.job import Job
+from sim.trials.replications.run_length import with_short_warmups
 
 Target = Annotated[float, typer.Option(help="The chance of holding that is wanted.")]
 

@@ -9,7 +9,7 @@ from threading import Event, Thread
 
 from scenarios.scenario import Scenario
 
-LARGE_TRAINS = 1_000  # from which a log file gets a line now and then too
+LARGE_TRAINS = 1_000  # From so many trains on, a log file gets a line now and then too.
 _LINE_SECONDS = 5.0
 
 

@@ -11,10 +11,10 @@ from sim.replay.records import NEVER, Records
 
 Floats = NDArray[np.float64]
 
-_LEAST_RISE = 1e-4  # wagons. A mean over hundreds of days carries about this much rounding.
-_RISE_OVER_SWING = 2  # standard deviations by which a rise must stand out from the swings round its trend
+_MIN_RISE_WAGONS = 1e-4  # A mean over hundreds of days carries about this much rounding.
+_RISE_OVER_SWING = 2  # A rise must stand out from the swings round its trend by so many standard deviations.
 # A steady rise has half its gain in its second half, and one that is levelling off has hardly any there.
-_LEAST_LATE_SHARE = 1 / 8
+_MIN_LATE_SHARE = 1 / 8
 
 
 class Backlog(NamedTuple):
@@ -49,7 +49,7 @@ def find_backlogs(records: Records, start: float, repeats: int) -> list[Backlog]
         rise = late - early
         slope = float(rise) / (2 * quarter)
         swing = (means - slope * np.arange(len(means))).std()
-        if rise > max(_LEAST_RISE, _RISE_OVER_SWING * swing) and late - middle > _LEAST_LATE_SHARE * rise:
+        if rise > max(_MIN_RISE_WAGONS, _RISE_OVER_SWING * swing) and late - middle > _MIN_LATE_SHARE * rise:
             backlogs.append(Backlog(site, slope / records.repeat_days))
     return sorted(backlogs, key=lambda backlog: -backlog.wagons_a_day)
 

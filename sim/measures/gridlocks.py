@@ -10,7 +10,7 @@ from sim.replay.records import NEVER, NOBODY, Group, Records, Run
 class Gridlock(NamedTuple):
     """A bowl that will never be cleared."""
 
-    blocked: Run  # which stands at the hump
+    blocked: Run  # This run stands at the hump.
     since: float
     stock: int  # the wagons in the bowl
     holding: list[Group]  # those wagons, which wait for the `awaited` or for nothing at all

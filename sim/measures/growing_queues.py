@@ -18,7 +18,7 @@ from sim.measures.utilization import busy_spans
 from sim.replay.itineraries import work_minutes
 from sim.replay.records import NEVER, Run, Wait, Work
 
-RISING_DAYS = 3  # two could be one long night's work
+RISING_DAYS = 3  # Two could be one long night's work.
 
 
 class GrowingQueue(NamedTuple):

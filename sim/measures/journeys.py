@@ -12,7 +12,7 @@ from sim.measures.stoppages import Stoppages
 from sim.measures.waits import Visit, is_held, visits_of
 from sim.replay.records import MIXED, NEVER, NOBODY, TRIP, Group, Records, Run, Wait
 
-ON_TIME_MINUTES = 15  # after its time, within which a train still leaves on time
+ON_TIME_MINUTES = 15  # A train that leaves within this of its time is on time.
 
 
 class ReplayResult:

@@ -7,14 +7,14 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from scenarios.files.times import write_moment
+from scenarios.files.cells.times import write_moment
 from scenarios.hours import Span
 from scenarios.model import DAY, HOUR, WEEK_DAYS, Shift, Site
 from scenarios.scenario import FOLLOW_DAYS, Scenario
 from scenarios.tolerances import MINUTE_TOLERANCE, UTILIZATION_TOLERANCE
 from sim.measures.levels import Steps, level
 from sim.replay.records import Records
-from sim.replay.roster import Roster
+from sim.replay.teams import DutyTeams
 
 
 class ShiftUse(NamedTuple):
@@ -72,7 +72,7 @@ class Staffing:
         self._span: Span = (0.0, self._days * DAY)
         # A shift of the week before may be the last to have ended, and a dated period's work runs on after it.
         self._shift_days = range(-WEEK_DAYS - 1, self._days + FOLLOW_DAYS)
-        roster = Roster(scenario, self._shift_days)
+        roster = DutyTeams(scenario, self._shift_days)
         on_duty: dict[int, Steps] = defaultdict(list)
         for change in roster.changes:
             for team, units in change.units.items():
@@ -89,7 +89,7 @@ class Staffing:
     def shifts(self) -> list[ShiftUse]:
         """Each shift's use, in the order of the table."""
         by_shift = _grouped(self._duties, key=lambda duty: duty.shift)
-        copies = Counter(self._scenario.resources)  # of a row that the table repeats
+        copies = Counter(self._scenario.resources)  # The table may repeat a row.
         uses = []
         for shift in self._scenario.resources:
             duty_minutes = sum(duty.duty_minutes for duty in by_shift[shift]) / copies[shift]

@@ -12,8 +12,8 @@ from sim.measures.journeys import Journeys
 from sim.measures.levels import Level
 from sim.measures.metering import throughput
 from sim.measures.utilization import Utilization
-from sim.replay.roster import Cover, Roster
 from sim.replay.saturation import attainable, attainable_transfers
+from sim.replay.teams import Cover, DutyTeams
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def stage_figures(
     visit_counts = journeys.visit_counts()
     everyday_closures = tuple(closure for closure in scenario.closures if closure.daily and closure.days is None)
     ordinary_day = replace(scenario, closures=everyday_closures)
-    roster = Roster(scenario, range(-1, scenario.days))
+    roster = DutyTeams(scenario, range(-1, scenario.days))
 
     stages = []
     for site, by_day in constraints.items():
@@ -108,7 +108,7 @@ def stage_figures(
     return stages
 
 
-def _attainable(scenario: Scenario, roster: Roster, site: Site) -> float | None:
+def _attainable(scenario: Scenario, roster: DutyTeams, site: Site) -> float | None:
     """Return the wagons a day that a stage can do: the least that its servers, or any step's crews, allow."""
     if site == (None, TRANSFER):
         return attainable_transfers(scenario.settings)

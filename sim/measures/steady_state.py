@@ -22,11 +22,11 @@ from sim.replay.schedule import usual_warmup_days
 LONGEST_DAYS = 256
 # The days or weeks that are tried in turn. Most terminals settle within the first.
 _LENGTHS = {"day": (8, 32, LONGEST_DAYS), "week": (4, 16, 40)}
-_MOST_RUNS = 100_000  # in one replay, which takes some seconds: a large terminal gets fewer repeats
-_FEWEST_REPEATS = 16  # from which a trend is believed, with four in each quarter
-_BOOKING_ALLOWANCE = 4  # times the longest booking, so that each quarter of the replay is longer by that much
-_LAST_DAYS = 2  # of a replay, which lack the trains that are called early for the days after it
-_STATE_DECIMALS = 4  # of the minutes in a state. Trains that start within a call's grace are in the same one.
+_MAX_RUNS_IN_A_REPLAY = 100_000  # So many take some seconds. A large terminal gets fewer repeats.
+_MIN_REPEATS = 16  # A trend is believed from so many on, with four in each quarter.
+_BOOKING_ALLOWANCE = 4  # Each quarter of the replay is longer by the longest booking.
+_LAST_DAYS = 2  # A replay's last days lack the trains that are called early for the days after it.
+_STATE_DECIMALS = 4  # With these, trains that start within a call's grace are in the same state.
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class SteadyState:
     is_cyclic: bool = True
     backlogs: list[Backlog] = field(default_factory=list)
     replayed: ReplayResult | None = None  # the long replay that shows the backlogs
-    runs: int = 0  # that were replayed to find this out
+    runs: int = 0  # So many were replayed to find this out.
 
 
 class _Cycle(NamedTuple):
@@ -71,7 +71,7 @@ def find_steady_state(scenario: Scenario, plan: Mapping[str, str]) -> SteadyStat
         middle_half = range(repeats // 4 * repeat_days - warmup, 3 * repeats // 4 * repeat_days - warmup)
         rising = find_backlogs(records, schedule.start_minute, repeats)
         backlogs = [backlog for backlog in rising if could_last(replayed, backlog.site, middle_half)]
-        is_beyond_doubt = length >= _FEWEST_REPEATS and _is_plain(replayed, backlogs, repeats)
+        is_beyond_doubt = length >= _MIN_REPEATS and _is_plain(replayed, backlogs, repeats)
         if backlogs and (length == lengths[-1] or is_beyond_doubt):
             return SteadyState(warmup, repeat_days, is_cyclic=False, backlogs=backlogs, replayed=replayed, runs=runs)
     sampled_repeats = min(repeats // 4, MAX_WARMUP_DAYS // repeat_days)
@@ -80,8 +80,8 @@ def find_steady_state(scenario: Scenario, plan: Mapping[str, str]) -> SteadyStat
 
 def _lengths_to_try(scenario: Scenario) -> list[int]:
     *shorter, longest = _LENGTHS[scenario.period.kind]
-    affordable = _MOST_RUNS // max(1, len(scenario.trains))
-    longest = min(longest, max(_FEWEST_REPEATS, affordable))
+    affordable = _MAX_RUNS_IN_A_REPLAY // max(1, len(scenario.trains))
+    longest = min(longest, max(_MIN_REPEATS, affordable))
     return [*(length for length in shorter if length < longest), longest]
 
 

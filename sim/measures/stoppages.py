@@ -11,7 +11,7 @@ from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL, BOWL_TRACK, DEPARTURE_TRACK, RECEIVING_TRACK, SPACES, TRAIN_TRACKS
 from sim.replay.records import CLOSURE, MIXED, OUTAGE, PICK_UP_WAGONS, RESOURCE, SERVER, Records, Wait
 
-SHUT = "shut"  # the stage has no server or no capacity
+SHUT = "shut"  # The stage has no server or no capacity.
 CAPACITY = "capacity"  # a limit on paper
 AFTER_CLOSURE = "after_closure"  # a queue that began while the stage was closed
 

@@ -8,7 +8,7 @@ from scenarios.scenario import Scenario
 from sim.measures.journeys import Journeys
 from sim.replay.records import NEVER, Run
 
-_MINUTE_DECIMALS = 7  # of a time of leaving: as many as the tables have, and too few to show a call's grace
+_MINUTE_DECIMALS = 7  # The tables have as many, which are too few to show a call's grace.
 
 
 class PlannedTrain(NamedTuple):

@@ -10,7 +10,7 @@ from sim.replay.records import Group
 
 # What the wagons on one track have in common: a block, another yard in a tuple of its own, or a train and its day.
 TrackKey = str | tuple[str] | tuple[str, int]
-_ENDLESS = 10**9  # wagons on a track with no stated length
+_ENDLESS_TRACK_WAGONS = 10**9
 
 
 def track_key(group: Group, yard: str) -> TrackKey:
@@ -22,7 +22,7 @@ def track_key(group: Group, yard: str) -> TrackKey:
 
 def tracks_for(wagons: int, length: int | None) -> int:
     """Return how many tracks of this length some wagons take."""
-    return -(-wagons // (length or _ENDLESS))
+    return -(-wagons // (length or _ENDLESS_TRACK_WAGONS))
 
 
 class Priority(NamedTuple):
@@ -33,7 +33,7 @@ class Priority(NamedTuple):
 
     can_wait: bool
     minute: float
-    run: int = 0  # of a train that has been called
+    run: int = 0  # It is set once the train has been called.
 
 
 class Holder(NamedTuple):
@@ -56,7 +56,7 @@ class BowlTracks:
     def __init__(self, yard: Yard) -> None:
         tracks = yard.bowl_tracks or 0
         self._name = yard.name
-        self._length = yard.track_wagons or _ENDLESS
+        self._length = yard.track_wagons or _ENDLESS_TRACK_WAGONS
         # Room that is stated beyond what the tracks hold can only be on the mixed one.
         self._mixed_length = max(self._length, (yard.bowl_room or 0) - tracks * self._length)
         self._without_block = tracks
@@ -97,9 +97,9 @@ class BowlTracks:
 
     def eviction_for(self, groups: list[Group], holders: Iterable[Holder]) -> Eviction:
         """Find which holders must go to the mixed track for some groups to leave it: first those that leave last."""
-        trial = deepcopy(self)
-        trial.sort_out(groups)
-        return trial.evict(holders)
+        experiment = deepcopy(self)
+        experiment.sort_out(groups)
+        return experiment.evict(holders)
 
     def evict(self, holders: Iterable[Holder]) -> Eviction:
         """Clear one track after another until none is lacking."""

@@ -15,12 +15,12 @@ from sim.replay.itineraries import Itinerary, work_minutes
 from sim.replay.profiles import BACKWARD, FORWARD, Demand, Profile, book_work, open_profile
 from sim.replay.records import NEVER
 from sim.replay.remembering import Remembered
-from sim.replay.roster import Roster
 from sim.replay.start_time import quiet_minute
+from sim.replay.teams import DutyTeams
 
-LONGEST_ADVANCE = 12 * HOUR  # worked minutes. A yard that needs more than a long shift's start is overloaded.
-_PASSES = 4  # in each, the trains whose wagons would not be there in time choose earlier than in the last
-_DAYS_AROUND = 1  # of the repeats before and after, whose trains compete with those at the ends of this one
+LONGEST_ADVANCE = 12 * HOUR  # These are worked minutes. A yard that needs a longer start is overloaded.
+_PASSES = 4  # In each pass, the trains whose wagons would not be there in time choose earlier than in the last.
+_DAYS_AROUND = 1  # Trains of the repeats before and after compete with those at the ends of this one.
 _INBOUND_STAGES = ("arrival", "breakup")
 _OUTBOUND_STAGES = ("makeup", "departure")
 
@@ -32,7 +32,7 @@ def call_advances(
     plan: Mapping[str, str],
     itineraries: Mapping[str, Itinerary],
     worked_hours: Mapping[Site, OpenHours],
-    roster: Roster,
+    roster: DutyTeams,
 ) -> dict[str, float]:
     """Return by how many worked minutes each train that competes with others is called earlier than if alone."""
     return _advances.get(scenario, plan, lambda: _CallPlanner(scenario, itineraries, worked_hours, roster).advances())
@@ -62,7 +62,7 @@ class _CallPlanner:
         scenario: Scenario,
         itineraries: Mapping[str, Itinerary],
         worked_hours: Mapping[Site, OpenHours],
-        roster: Roster,
+        roster: DutyTeams,
     ) -> None:
         self._scenario = scenario
         self._itineraries = list(itineraries.values())

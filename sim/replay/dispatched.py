@@ -11,8 +11,8 @@ from scenarios.tolerances import MINUTE_TOLERANCE
 from sim.replay.dispatcher import Dispatcher
 from sim.replay.records import CLOSURE, MIXED, NEVER, RESOURCE, SERVER, Records, Run, Wait, Work
 from sim.replay.resources import Pool
-from sim.replay.roster import team_bits
 from sim.replay.servers import Servers
+from sim.replay.teams import team_bits
 
 # Given the runs that wait, in order of coming, and the minute, it returns the position of the one to go next.
 QueueDiscipline = Callable[[Sequence[Run], float], int]
@@ -32,7 +32,7 @@ class Task(Event):
         self.servers = servers
         self.run = run
         self.work = work
-        self.minutes_left = work.minutes  # of the work, and then of the recovery
+        self.minutes_left = work.minutes  # First the work counts down, and then the recovery.
         self.joined = now
         self.wait: Wait | None = None  # the record of what it is waiting for
         self.alarm: Event | None = None

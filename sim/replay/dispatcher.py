@@ -11,7 +11,7 @@ from simpy.events import NORMAL, URGENT, EventPriority
 
 from scenarios.model import Site
 from sim.replay.records import Allocation, Records
-from sim.replay.roster import Needs, Roster
+from sim.replay.teams import DutyTeams, Needs
 
 _LAST = EventPriority(NORMAL + 1)
 
@@ -57,7 +57,7 @@ class _PriorityTimeout(Event):
 class Dispatcher:
     """Keeps count of each team's free units, and gives them to the work that has waited longest."""
 
-    def __init__(self, env: Environment, records: Records, roster: Roster) -> None:
+    def __init__(self, env: Environment, records: Records, roster: DutyTeams) -> None:
         self.roster = roster
         self.free_units = [0] * len(roster.teams)  # below 0 while trips keep units beyond their shift
         self.queues: dict[WorkQueue, None] = {}  # those that are not empty

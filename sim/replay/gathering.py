@@ -11,7 +11,7 @@ from sim.replay.itineraries import Itinerary
 from sim.replay.records import Group
 from sim.replay.resources import Signal
 
-_MOST_EARLIER = 8  # untimed trains of one block that are looked back over. A delay seldom spans more.
+_MAX_EARLIER_TRAINS = 8  # A delay seldom spans more of a block's untimed trains.
 
 
 @dataclass(slots=True)
@@ -65,7 +65,7 @@ def earlier_untimed_trains(period: Period, itineraries: Iterable[Itinerary]) -> 
     for trains in by_block.values():
         trains.sort(key=lambda itinerary: (itinerary.last_arrival, itinerary.number))
         for position, itinerary in enumerate(trains):
-            first = position - min(_MOST_EARLIER, len(trains) if period.repeats else position)
+            first = position - min(_MAX_EARLIER_TRAINS, len(trains) if period.repeats else position)
             for before in range(first, position):
                 days_back = period.repeat_days if before < 0 else 0
                 earlier[itinerary.train].append(EarlierTrain(trains[before], days_back))

@@ -18,8 +18,8 @@ class BookedGroup(NamedTuple):
     block: str
     wagons: int
     train: str | None
-    day: int  # on which that train runs, for the wagons of repeat 0
-    yard: str | None  # where that train is made up
+    day: int  # That train runs on this day, for the wagons of repeat 0.
+    yard: str | None  # That train is made up here.
     may_stay: bool
 
 
@@ -35,13 +35,13 @@ class Itinerary:
     kind: str
     yard: str
     day: int
-    minute: float  # at which it arrives or is to leave, or NEVER if it has no time
+    minute: float  # It arrives or is to leave then. NEVER means that it has no time.
     own_wagons: int = 0  # its local wagons, or those that stay on a through train
     wagons: int = 0  # with the transit wagons, as booked
     timed: bool = False  # an outbound train that is called in time for its minute
     due: float = NEVER  # the departure time that it is judged by
     max_wagons: float = NEVER
-    blocks: tuple[str, ...] = ()  # that it takes
+    blocks: tuple[str, ...] = ()  # It takes these.
     brings: tuple[BookedGroup, ...] = ()
     awaits: tuple[float, ...] = ()  # for each group booked on it, the minutes by which that comes before its repeat
     booked: tuple[tuple[str, int], ...] = ()  # each block with the wagons of it that are booked on this train

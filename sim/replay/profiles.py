@@ -11,7 +11,7 @@ from sim.replay.records import NEVER
 FORWARD = 1
 BACKWARD = -1
 # Intervals that are looked through for one piece of work. Where so many are full, no earlier start would help.
-_MOST_INTERVALS = 200
+_MAX_INTERVALS = 200
 
 
 class Profile:
@@ -86,7 +86,7 @@ def book_work(demand: Demand, minute: float, minutes: float, direction: int) -> 
     gave_way = False
     pieces: list[tuple[Profile, float, float]] = []
     minutes_left = minutes
-    for _ in range(_MOST_INTERVALS):
+    for _ in range(_MAX_INTERVALS):
         if minutes_left <= MINUTE_TOLERANCE:
             break
         interval = _next_segment(demand, minute, direction)

@@ -26,8 +26,8 @@ class Orders:
     """What is ordered for single runs, each known by its train and its day."""
 
     holds: Mapping[tuple[str, int], float] = field(default_factory=dict)  # further minutes to wait for booked wagons
-    yards: Mapping[tuple[str, int], str] = field(default_factory=dict)  # to which inbound runs are sent instead
-    urgent: Span | None = None  # in which trains are humped by urgency
+    yards: Mapping[tuple[str, int], str] = field(default_factory=dict)  # Inbound runs are sent to these instead.
+    urgent: Span | None = None  # Trains are humped by urgency in this span.
 
 
 @dataclass(frozen=True)

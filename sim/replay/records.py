@@ -22,11 +22,11 @@ MIXED = "mixed"  # a cut from the mixed track
 
 # What a wait is for, besides the kinds of space.
 SERVER = "server"
-CLOSURE = "closure"  # before the work or in the middle of it
+CLOSURE = "closure"  # It may come before the work or in the middle of it.
 OUTAGE = "outage"
 TRANSFER_SERVICE = "transfer_service"
 RESOURCE = "resource"  # a crew or an engine
-PICK_UP_WAGONS = "pick_up"  # which a through train is to take
+PICK_UP_WAGONS = "pick_up"  # A through train waits for the wagons that it is to take.
 
 
 @dataclass(slots=True)
@@ -95,7 +95,7 @@ class Work:
     start: float = NEVER
     end: float = NEVER
     freed: float = NEVER  # the server had recovered
-    pauses: tuple[Span, ...] = ()  # of work that needs resources
+    pauses: tuple[Span, ...] = ()  # Only work that needs resources has them.
 
 
 @dataclass(slots=True)

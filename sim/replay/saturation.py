@@ -12,7 +12,7 @@ from sim.replay.records import NEVER, NOBODY, Group, Records, Run
 from sim.replay.servers import FifoServers
 from sim.replay.transfers import Dispatch, TransferService
 
-_ROUNDS = 4  # trains for each server. Work times are fixed, so any whole number of rounds gives the same rate.
+_TRAINS_PER_SERVER = 4  # Work times are fixed, so any whole number gives the same rate.
 
 
 def attainable(steps: Sequence[Step], train_wagons: int) -> float | None:
@@ -32,7 +32,7 @@ def attainable_transfers(settings: Settings) -> float | None:
         return len(departures)
 
     service = TransferService(env, settings, {pair: 0.0}, send)
-    for _ in range(_ROUNDS + 1):
+    for _ in range(_TRAINS_PER_SERVER + 1):
         load = Group(block="", wagons=settings.train_wagons, inbound=NOBODY, booked_train=None, booked_day=0, yard="to")
         service.gather(pair, load)
     env.run()
@@ -47,7 +47,7 @@ def _saturate(step: Step, wagons: int) -> float:
     env = Environment()
     records = Records()
     servers = FifoServers(env, records, step, 0, OpenHours())
-    for number in range(step.servers * _ROUNDS + 1):
+    for number in range(step.servers * _TRAINS_PER_SERVER + 1):
         servers.serve(Run(id=number, train="", kind="inbound", day=0, yard="", wagons=wagons))
     env.run()
     return _daily_rate([work.end for work in records.works if work.end < NEVER], wagons)

@@ -14,14 +14,14 @@ from sim.replay.call_planning import call_advances
 from sim.replay.gathering import earlier_untimed_trains
 from sim.replay.itineraries import Itinerary, itineraries_of, work_minutes
 from sim.replay.records import NEVER, STOCK
-from sim.replay.roster import Roster
 from sim.replay.start_time import quiet_minute
+from sim.replay.teams import DutyTeams
 from sim.replay.transfers import travel_minutes
 from sim.replay.trip_timetable import TripTimetable
 
-_SPARE_DAYS = 30  # of closures on either side of a replay, for early trains and for work that is booked ahead
-_ABSENT_DAYS = 4 * WEEK_DAYS  # looked back over for through trains that came before a replay: none stays so long
-_DAYS_TO_FILL = 2  # of warm-up beyond the longest booking, in which its wagons pass the hump and are made up
+_SPARE_DAYS = 30  # Closures reach so far beyond a replay, for early trains and for work that is booked ahead.
+_ABSENT_DAYS = 4 * WEEK_DAYS  # A through train that came longer before a replay is gone by then.
+_DAYS_TO_FILL = 2  # Beyond the longest booking, wagons need so long to pass the hump and be made up.
 
 
 class CallTimes(NamedTuple):
@@ -86,7 +86,7 @@ class Schedule:
 
         days = range(self.repeats[0] - _SPARE_DAYS, period.days + days_after + _SPARE_DAYS)
         self.hours = scenario.hours_within(days)
-        self.roster = Roster(scenario, days)
+        self.roster = DutyTeams(scenario, days)
         self.worked_hours = self._worked_hours()
         self.trips = TripTimetable(scenario, days)
         self.travel_minutes = {pair: travel_minutes(scenario.settings, km) for pair, km in scenario.link_km.items()}
@@ -107,7 +107,7 @@ class Schedule:
         self.columns = {it.number: it for it in self.itineraries.values() if it.kind != STOCK}
         self.columns |= dict(enumerate(pick_ups, len(scenario.trains)))
         self.start_minutes = np.full((len(self.repeats), len(scenario.trains) + len(pick_ups)), NEVER)
-        self.leaving_minutes = np.full_like(self.start_minutes, -NEVER)  # of the timed trains
+        self.leaving_minutes = np.full_like(self.start_minutes, -NEVER)  # Only timed trains have one.
         for column, itinerary in self.columns.items():
             self.start_minutes[:, column] = self._starts(itinerary)
             if itinerary.timed:

@@ -75,7 +75,7 @@ class FifoServers(Servers):
             start = free_at[0]
             self._waits.append(Wait(run.id, work.yard, work.stage, SERVER, now, start))
             if start == NEVER:
-                return (Event(env),)  # which never happens
+                return (Event(env),)  # This event never happens.
         if self._hours is None:
             work.start = start
             work.end = start + work.minutes

@@ -11,7 +11,7 @@ from scenarios.scenario import Scenario
 
 # Equally long gaps are told apart by the entries after them. A timetable that agrees for this many repeats itself.
 _LOOKAHEAD = 100
-_GAP_DECIMALS = 6  # generated times are fractions, so equal gaps differ by rounding
+_GAP_DECIMALS = 6  # Generated times are fractions, so equal gaps differ by rounding.
 
 
 class _Entry(NamedTuple):

@@ -41,7 +41,7 @@ class Terminal:
         scenario = schedule.scenario
         planned = schedule
         if planned.before_now:
-            schedule = copy(planned.before_now)  # which all parts of the terminal share, and which changes at `now`
+            schedule = copy(planned.before_now)  # All parts of the terminal share it, and it changes at `now`.
         self.schedule = schedule
         self.realization = realization
         self.followed = followed

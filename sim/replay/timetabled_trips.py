@@ -11,7 +11,7 @@ from sim.replay.calls import GRACE_MINUTES
 from sim.replay.dispatcher import Dispatcher
 from sim.replay.records import NEVER, RESOURCE, Group, Records, Wait
 from sim.replay.resources import Activity, Process
-from sim.replay.roster import team_bits
+from sim.replay.teams import team_bits
 from sim.replay.transfers import Dispatch, Pair, Send, Transfers
 from sim.replay.trip_timetable import TripRun, TripTimetable
 
@@ -51,7 +51,7 @@ class TimetabledTrips:
         self._send = send
         self._divide = divide
         self._waiting: dict[Pair, deque[Group]] = {pair: deque() for pair in timetable.runs}
-        self._waiting_ids: set[int] = set()  # of all those groups, since a full bowl asks after each again and again
+        self._waiting_ids: set[int] = set()  # A full bowl asks after each of those groups again and again.
         self._due: list[_DueTrip] = []  # those that wait for crews or engines
         origins = {origin for origin, _ in timetable.runs}
         self.teams = team_bits([teams for origin in origins for teams in dispatcher.roster.needs(origin, TRANSFER)])

@@ -13,7 +13,7 @@ from scenarios.tolerances import MINUTE_TOLERANCE
 from sim.replay.dispatcher import Dispatcher
 from sim.replay.records import NEVER, RESOURCE, Group, Records, Wait
 from sim.replay.resources import Activity, Process, Signal
-from sim.replay.roster import team_bits
+from sim.replay.teams import team_bits
 
 Pair = tuple[str, str]  # the yard that a trip leaves, and the one that it goes to
 
@@ -26,8 +26,8 @@ class Dispatch:
     groups: list[Group]
     due: float
     service_free: float  # until when it waited for the transfer service
-    busy_minutes: float  # for which it keeps the service
-    name: str | None = None  # of a timetabled trip
+    busy_minutes: float  # It keeps the service for so long.
+    name: str | None = None  # Only a timetabled trip has one.
     travel_minutes: float | None = None  # likewise
 
 

@@ -1,18 +1,30 @@
 """The plain data that the report is given. A public result carries one of these as its `facts`."""
 
 import hashlib
+from collections.abc import Sequence
 from typing import Protocol, TypeVar
 
-from sim.trials.backtest.run import Backtested
-from sim.trials.comparison import Compared
-from sim.trials.hardening import Hardened
-from sim.trials.rostering import Rostered
-from sim.trials.slots import Slotted
-from sim.trials.stress import Stressed
-from sim.verdict.judgement import Judgement
+from scenarios.scenario import Scenario
+from scenarios.tables.origins import Origin
+from sim.wording import Phrase
 
-Facts = Judgement | Stressed | Compared | Hardened | Backtested | Slotted | Rostered
 Carried = TypeVar("Carried", covariant=True)
+
+
+class Facts(Protocol):
+    """What the plain data of every kind of result has. `kinds.py` lists the kinds."""
+
+    @property
+    def scenario(self) -> Scenario: ...
+
+    @property
+    def seed(self) -> int: ...
+
+    @property
+    def origin(self) -> Origin: ...
+
+    @property
+    def assumptions(self) -> Sequence[Phrase]: ...
 
 
 class Carrier(Protocol[Carried]):

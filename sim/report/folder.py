@@ -4,22 +4,21 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from scenarios.errors import printable, refusal
-from scenarios.files.replacing import Ledger
-from scenarios.files.writing import Sheet, csv_bytes, workbook_bytes
+from scenarios.files.formats.replacing import Ledger
+from scenarios.files.formats.writing import Sheet, csv_bytes, workbook_bytes
 from scenarios.tables.writer import workbook_sheets
 from sim.report.facts import Facts
+from sim.report.kinds import sheets_of, view_of
 from sim.report.legacy_report import legacy_files
-from sim.report.sheets import sheets_of
-from sim.report.views import View, view_of
-from sim.report.views.parts import say
+from sim.report.views.parts import View, say
 from sim.trials.advice.parameters import changed
 from sim.trials.advice.tried import Advice, Tried, advice_of
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, catalogue
 
-MAX_SHEET_ROWS = 100_000  # a longer table is written as CSV only
+MAX_SHEET_ROWS = 100_000  # A longer table is written as CSV only.
 _FIRST = ("plan", "departures", "advice")
-_UNPRINTED = ("events", "hourly", "connections", "replications", "constraints")  # too long for paper
+_UNPRINTED = ("events", "hourly", "connections", "replications", "constraints")  # These are too long for paper.
 REMEDIED = "remedied_scenario.xlsx"
 _PART = "report"
 _SHARES = ("utilization", "peak_utilization", "on_time_share", "share", "hold_probability", "break_chance", "strain")

@@ -7,12 +7,12 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from scenarios.errors import InputError
-from scenarios.files.cells import Cell
-from scenarios.files.grids import Grid, read_csv
+from scenarios.files.cells.cell import Cell
+from scenarios.files.formats.grids import Grid, read_csv
+from scenarios.files.formats.workbook import Workbook
 from scenarios.files.schema import PLAN
-from scenarios.files.workbook import Workbook
 
-_SECONDS = 5  # within which the files of one report were written
+_WRITING_SECONDS = 5  # The files of one report were written within this time.
 # The first columns of each table that it wrote. A comparison puts "plan" before some.
 _HEADERS = {
     "breaks": "yard,stage,findings,share",
@@ -69,7 +69,7 @@ def _tables(folder: Path, written: float) -> Iterator[str]:
         else:  # too long for the workbook, or left by an earlier report
             with file.open(encoding="utf-8-sig", errors="replace") as lines:
                 first = lines.readline(1000)
-            same = first.startswith((header, f"plan,{header}")) and file.stat().st_mtime <= written + _SECONDS
+            same = first.startswith((header, f"plan,{header}")) and file.stat().st_mtime <= written + _WRITING_SECONDS
             same &= name != "plan" or (folder / "events.csv").is_file()  # a planner's own has the same header
         if same:
             yield file.name

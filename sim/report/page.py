@@ -12,19 +12,13 @@ from markupsafe import Markup
 from sim.report import charts
 from sim.report.charts.svg import figure_html
 from sim.report.facts import Facts
+from sim.report.kinds import kind_of, view_of
 from sim.report.playback import moment_of, playback_data
-from sim.report.views import View, view_of
-from sim.report.views.parts import Section, say
+from sim.report.views.parts import Section, View, say
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, catalogue
 
 MAX_DAY_CHARTS = 16
-_CHARTS = {
-    "stages": "stage_loads",
-    "hourly": "hourly_utilization",
-    "measures": "distributions",
-    "breaks": "break_causes",
-}
 _FOLDER = Path(__file__).parent / "templates"
 _TEMPLATES = Environment(
     loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -72,5 +66,5 @@ def _drawings(section: Section, lang: str) -> tuple[list[Markup], Phrase | None]
         if len(shown) < len(yard_days):
             left_out = Phrase("summary.charts_left_out", shown=len(shown), count=len(yard_days))
     else:
-        sketches = [getattr(charts, _CHARTS.get(section.name, section.name))(source, lang)]
+        sketches = [kind_of(source).figures[section.name](source, lang)]
     return [Markup(figure_html(sketch, catalogue(lang)[f"section.{section.name}"])) for sketch in sketches], left_out

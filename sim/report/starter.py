@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from scenarios.files import schema
+from scenarios.files.formats.writing import Sheet, column_width, workbook_bytes
 from scenarios.files.schema import Column, Table
-from scenarios.files.writing import Sheet, column_width, workbook_bytes
 from scenarios.limits import MAX_TRAINS, MAX_YARDS
 from scenarios.model import TRANSFER, WEEKDAYS, Plan
 from scenarios.scenario import Scenario
@@ -17,7 +17,7 @@ from sim import wording
 
 _ABOUT = "about"
 _TABLES = {table.name: table for table in (*schema.SCENARIO_TABLES, schema.COLUMNS, schema.PLAN)}
-_FIGURES = ("whole", "number", "share", "raw")  # the kinds of column that are not formatted as text
+_NUMERIC_KINDS = ("whole", "number", "share", "raw")  # Columns of these kinds are not formatted as text.
 _YARD_COLUMNS = ("yard", "from_yard", "to_yard", "fixed_yard")
 _YARD_NAMES = f"={schema.YARDS.name}!$A$2:$A${MAX_YARDS + 1}"
 _USUAL_DAYS = ["Daily", "Mon-Fri", "Mon-Sat", "Sat-Sun", *WEEKDAYS]
@@ -29,9 +29,9 @@ _SUGGESTIONS = {
     ("columns", "table"): [*(name for name in _TABLES if name != schema.COLUMNS.name), schema.RUNNING_LOG.name],
 }
 _REQUIRED_COLOUR = "#A63A00"
-_NOTE_WIDTH = 320  # pixels
+_NOTE_WIDTH_PIXELS = 320
 _NOTE_LINE_HEIGHT = 19
-_NOTE_LINE_BYTES = 44  # of GB18030, in which a wide character takes two
+_NOTE_LINE_BYTES = 44  # These are bytes of GB18030, in which a wide character takes two.
 
 
 class _Choices(NamedTuple):
@@ -100,7 +100,7 @@ def _guide_sheet(book: Any, title: str, sheet: Sheet, lang: str) -> None:
         _add_note(page, 0, position, _hint(table.name, name, lang))
         if column.required:
             page.write_string(0, position, name, required)
-        if column.kind not in _FIGURES:  # or else a spreadsheet makes a date of the days 1-5, and 7 of train 007
+        if column.kind not in _NUMERIC_KINDS:  # or else a spreadsheet makes a date of the days 1-5, and 7 of train 007
             page.set_column(position, position, column_width(sheet, position), as_text)
         if choices := _choices_for(table, column):
             page.data_validation(1, position, MAX_TRAINS, position, _validation(choices, lang))
@@ -140,5 +140,5 @@ def _validation(choices: _Choices, lang: str) -> dict[str, object]:
 
 def _add_note(page: Any, row: int, column: int, text: str) -> None:
     lines = len(text.encode("gb18030")) // _NOTE_LINE_BYTES + 2
-    options = {"width": _NOTE_WIDTH, "height": lines * _NOTE_LINE_HEIGHT, "font_size": 10, "author": "yardcheck"}
+    options = {"width": _NOTE_WIDTH_PIXELS, "height": lines * _NOTE_LINE_HEIGHT, "font_size": 10, "author": "yardcheck"}
     page.write_comment(row, column, text, options)

@@ -1,1 +1,1 @@
-"""Many disturbed replays: stress tests, comparisons of plans, and the search for a plan that holds."""
+"""Many replays: the machinery is in `replications`, and what it is used for in `questions`."""

@@ -10,7 +10,7 @@ from sim.verdict.naming import a_few
 from sim.wording import Phrase, some, where
 
 _TARGETS = ("max_utilization", "max_wait_minutes", "min_on_time_share", "min_connection_share")
-_MOST_SITES = 8  # that are named in one sentence
+_MAX_SITES_NAMED = 8
 
 
 def assumptions(scenario: Scenario, warmup_days: int) -> Iterator[Phrase]:
@@ -62,7 +62,7 @@ def _of_timetable(scenario: Scenario, warmup_days: int | None) -> Iterator[Phras
 def _sites(scenario: Scenario, sites: Sequence[Site], stages: Sequence[str]) -> list[object]:
     if len(sites) == len(scenario.yards) * len(stages):
         return [Phrase("assumed.everywhere")]
-    return some([where(site) for site in sites], _MOST_SITES)
+    return some([where(site) for site in sites], _MAX_SITES_NAMED)
 
 
 def _unlimited_spaces(scenario: Scenario) -> Iterator[Phrase]:

@@ -12,7 +12,7 @@ Severity = Literal["fail", "warning"]
 Verdict = Literal["pass", "at_risk", "fail"]
 
 _JAMS = ("backlog", "gridlock", "stranded")
-_LEAST_ROOM = 0.1  # that a target is taken to leave, so that missing one of 100% is not infinitely grave
+_MIN_ROOM = 0.1  # A target is taken to leave this room, so that missing one of 100% is not infinitely grave.
 # The settings and columns that each piece of advice would change.
 _NAMES_IN_TABLES = {
     "advice.transfer_capacity": ["transfer_capacity"],
@@ -80,7 +80,7 @@ def target_severity(settings: Settings, target: str) -> Severity:
 
 def share_excess(share: float, target: float) -> float:
     """Return how far a share misses its target, against the room that the target leaves."""
-    return abs(share - target) / max(1 - target, _LEAST_ROOM)
+    return abs(share - target) / max(1 - target, _MIN_ROOM)
 
 
 def is_jammed(findings: Iterable[Finding]) -> bool:

@@ -36,7 +36,7 @@ class SimulatedDay:
     findings: list[Finding]
     warmup_days: int
     remarks: list[Phrase] = field(default_factory=list)
-    runs: int = 0  # that were replayed, as a measure of the work
+    runs: int = 0  # The runs that were replayed measure the work.
     long_run: LongRun | None = None
     has_known_trouble: bool = False  # `shown` is the day with that trouble, and `judged` the usual one
 

@@ -19,9 +19,9 @@ from sim.verdict.finding import Finding
 from sim.verdict.naming import a_few, blocks_of, run_name
 from sim.wording import Phrase, apart, when, where
 
-MANY_WAGONS = 100  # that make a jam as grave as a target that is passed twice over
-_DAILY_WAGONS = 0.67  # from which a rise is told in wagons a day. Below it, one wagon takes two days or more.
-_SOLE_CAUSE = 0.9  # of a wait: a cause with more than this is named whatever else is short
+MANY_WAGONS = 100  # So many wagons make a jam as grave as a target that is passed twice over.
+_DAILY_WAGONS = 0.67  # From here on a rise is told in wagons a day. Below it, one wagon takes two days or more.
+_SOLE_CAUSE_SHARE = 0.9  # A cause of more of a wait than this is named whatever else is short.
 
 
 def gridlock(scenario: Scenario, records: Records, gridlocks: Iterable[Gridlock]) -> Iterator[Finding]:
@@ -155,7 +155,7 @@ def cause_of_backlog(replayed: ReplayResult, site: Site) -> Cause:
     unended = [wait for wait in waits if wait.start <= records.end < wait.end]
     blame = causes.blame_for(replayed, unended[:1] or waits[-1:])
     chief = causes.chief(blame)
-    if chief.name == SHUT or blame[chief] > _SOLE_CAUSE * blame.total():
+    if chief.name == SHUT or blame[chief] > _SOLE_CAUSE_SHARE * blame.total():
         return chief
     # A full bowl fills the tracks, so of the spaces that trains wait for it is named first.
     waited_for = (BOWL, *TRAIN_TRACKS)

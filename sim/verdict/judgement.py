@@ -43,7 +43,7 @@ class Judgement:
     assumptions: tuple[Phrase, ...]
     origin: Origin
     runs_replayed: int
-    long_run: LongRun | None  # so that further replays need not settle the plan again
+    long_run: LongRun | None  # With it, further replays need not settle the plan again.
 
     @property
     def verdict(self) -> Verdict:

@@ -13,7 +13,7 @@ from sim.replay.records import RESOURCE, SERVER
 from sim.verdict.finding import Finding, share_excess, target_severity
 from sim.wording import Phrase, apart, weekdays, where, which_day
 
-_MAX_SHORTFALL = 0.02  # of a capacity: stated ones are round figures, and are out by about this much
+_MAX_SHORTFALL = 0.02  # Stated capacities are round figures, and are out by about this share.
 
 
 def is_unattainable(stage: StageFigures) -> bool:

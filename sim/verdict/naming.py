@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from sim.replay.records import MIXED, Group, Run
 from sim.wording import Phrase, some
 
-_MOST_NAMES = 3  # in one sentence of a finding
+_MAX_NAMES_IN_A_SENTENCE = 3
 
 
 def run_name(run: Run) -> Phrase | str:
@@ -18,7 +18,7 @@ def run_name(run: Run) -> Phrase | str:
 
 def a_few(names: Iterable[object]) -> list[object]:
     """List the first few different names, and how many more there are."""
-    return some(list(dict.fromkeys(names)), _MOST_NAMES)
+    return some(list(dict.fromkeys(names)), _MAX_NAMES_IN_A_SENTENCE)
 
 
 def blocks_of(groups: Iterable[Group]) -> list[object]:

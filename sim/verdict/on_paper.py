@@ -13,8 +13,8 @@ from sim.verdict.causes import TRIP_PLACES
 from sim.verdict.finding import Finding
 from sim.wording import Phrase, on_each_day, per_period, some, where, which_day
 
-MAX_CLAIM_ERROR = 0.001  # of the cost: what a claim rounded to three or four figures may be out by
-MAX_COST_GAP = 0.02  # of the estimate: about one train of fifty that is metered on another day
+MAX_CLAIM_ERROR = 0.001  # A cost that is rounded to three or four figures may be out by this share.
+MAX_COST_GAP = 0.02  # This share is about one train of fifty that is metered on another day.
 
 
 def assignment(scenario: Scenario, plan: Mapping[str, str], assessment: Assessment) -> Iterator[Finding]:

@@ -13,7 +13,7 @@ from sim.replay import NEVER, Schedule, replay
 from sim.replay.remembering import Remembered
 from sim.replay.schedule import follow_days
 
-_MOST_ROUNDS = 6  # A new booking changes some calls, so that a few other wagons may miss. Two rounds are usual.
+_MAX_ROUNDS = 6  # A new booking changes some calls, so that a few other wagons may miss. Two rounds are usual.
 
 _rebooked = Remembered[Scenario]()
 _settled = Remembered[SteadyState](most=1)  # that of a backlog keeps a long replay
@@ -44,7 +44,7 @@ def steady_state_of(booked: Scenario, plan: Mapping[str, str]) -> SteadyState:
 def _rebook(scenario: Scenario, plan: Mapping[str, str]) -> Scenario:
     """Replay and book again until no wagon misses. A plan under which work piles up keeps its booking."""
     booked = replace(scenario, is_rebooked=True)
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         journeys = _on_time(booked, plan)
         made = _trains_made(journeys) if journeys else None
         if not made:

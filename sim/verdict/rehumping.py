@@ -16,7 +16,7 @@ from sim.verdict import causes
 from sim.verdict.finding import Finding, target_severity
 from sim.wording import Phrase, apart, per_period, where, which_day
 
-_LEAST_TARGET = 0.1  # that an excess is set against, so that missing a target of 0 is not infinitely grave
+_MIN_TARGET = 0.1  # An excess is set against this at least, so that missing a target of 0 is not infinitely grave.
 
 
 def share(judged: Journeys) -> Iterator[Finding]:
@@ -51,7 +51,7 @@ def share(judged: Journeys) -> Iterator[Finding]:
             yard=yard,
             stage="breakup",
             cause=Cause(yard, "breakup", BOWL_TRACK),
-            excess=(found - target) / max(target, _LEAST_TARGET),
+            excess=(found - target) / max(target, _MIN_TARGET),
         )
 
 

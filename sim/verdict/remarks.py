@@ -8,7 +8,7 @@ from sim.verdict import targets
 from sim.verdict.naming import a_few, blocks_of, run_name
 from sim.wording import Phrase, some, when, where
 
-_OVERLONG = 2  # standard trains. Real ones vary widely, but hardly a line has room for twice the usual length.
+_OVERLONG_FACTOR = 2  # Real trains vary widely, but hardly a line has room for twice the usual length.
 
 
 def remarks(journeys: Journeys) -> Iterator[Phrase]:
@@ -45,7 +45,7 @@ def _overlong_trains(journeys: Journeys) -> Iterator[Phrase]:
     for run in journeys.runs:
         takes_wagons = (run.kind == "outbound" and not run.part) or run.attached
         length = run.wagons + run.attached
-        if takes_wagons and length > _OVERLONG * standard and scenario.train[run.train].max_wagons is None:
+        if takes_wagons and length > _OVERLONG_FACTOR * standard and scenario.train[run.train].max_wagons is None:
             lengths[run.train] = max(length, lengths.get(run.train, 0))
     if lengths:
         longest = max(lengths, key=lengths.__getitem__)

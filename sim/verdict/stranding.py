@@ -13,8 +13,8 @@ from sim.verdict.jams import MANY_WAGONS, cause_of_backlog
 from sim.verdict.naming import blocks_of
 from sim.wording import Phrase, some, when, where
 
-_WAITS_LOOKED_AT = 50  # for the cause of stranding, which all that stand in one queue share
-_MOST_PLACES = 3  # that are named
+_WAITS_LOOKED_AT = 50  # A few show the cause of stranding, which all that stand in one queue share.
+_MAX_PLACES_NAMED = 3
 
 
 def stranded(journeys: Journeys) -> Iterator[Finding]:
@@ -59,7 +59,7 @@ def _stuck(journeys: Journeys, groups: list[Group]) -> Finding:
     [(site, _)] = places.most_common(1)
     each = [Phrase("finding.stranded_at", wagons=wagons, site=where(place)) for place, wagons in places.most_common()]
     time = when(journeys.scenario, records.end)
-    reason = Phrase("finding.stranded", wagons=places.total(), time=time, places=some(each, _MOST_PLACES))
+    reason = Phrase("finding.stranded", wagons=places.total(), time=time, places=some(each, _MAX_PLACES_NAMED))
     advice = Phrase("advice.stranded")
     if cause := _cause(journeys, groups, site):
         reason = Phrase("word.sentences", first=reason, second=causes.sentence(cause))

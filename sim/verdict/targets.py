@@ -16,7 +16,7 @@ from sim.verdict.finding import Finding, share_excess, target_severity
 from sim.verdict.naming import run_name
 from sim.wording import Phrase, apart, when, where, which_day
 
-WORTH_TELLING_MINUTES = 0.5  # less would be written as "0 minutes"
+WORTH_TELLING_MINUTES = 0.5  # Less would be written as "0 minutes".
 
 
 class WorstCase(NamedTuple):

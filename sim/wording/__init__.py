@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import quote, refusal
-from scenarios.files.times import write_moment
+from scenarios.files.cells.times import write_moment
 from scenarios.model import DAY, TRIPS, WEEK_DAYS, WEEKDAYS, Site
 from scenarios.period import DatedPeriod, RepeatingWeek
 from scenarios.scenario import Scenario

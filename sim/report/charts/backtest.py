@@ -9,16 +9,16 @@ from sim.report.charts.axes import clip, nothing, numbers, spanning, times, word
 from sim.report.charts.sketch import BLUE, INK, ORANGE, Line, Panel, Sketch, Stroke
 from sim.trials.backtest.agreement import Agreement, Figures, percentiles
 from sim.trials.backtest.readings import DWELL, ON_TIME, SENT, TO_HUMP
-from sim.trials.backtest.run import Backtested
+from sim.trials.backtest.run import BacktestFacts
 
 _LOOKS = {"recorded": Stroke(INK, 2), "simulated": Stroke(ORANGE), "fitted": Stroke(BLUE, dashed=True)}
-_MOST_YARDS = 8
+_MAX_YARDS = 8
 _SHARES = np.linspace(0.01, 0.99, 99).tolist()
 
 Series = dict[str, list[tuple[float, float]]]  # the points of each of the looks
 
 
-def agreement(result: Backtested, lang: str = "en") -> Sketch:
+def agreement(result: BacktestFacts, lang: str = "en") -> Sketch:
     """The distributions of dwell and of the time from arrival to the hump, recorded and simulated."""
     panels = []
     for measure in (DWELL, TO_HUMP):
@@ -36,7 +36,7 @@ def agreement(result: Backtested, lang: str = "en") -> Sketch:
     return Sketch(panels, 2, _legend(result, lang)) if panels else nothing(lang)
 
 
-def by_day(result: Backtested, lang: str = "en") -> Sketch:
+def by_day(result: BacktestFacts, lang: str = "en") -> Sketch:
     """Each day's dwell, time to the hump, punctuality and wagons, recorded and simulated."""
     days = result.agreement.days
     x = times(result.timetable, (days.start * DAY, days.stop * DAY), 5, lang)
@@ -51,12 +51,12 @@ def by_day(result: Backtested, lang: str = "en") -> Sketch:
     return Sketch(panels, 2, _legend(result, lang)) if panels else nothing(lang)
 
 
-def by_hour(result: Backtested, lang: str = "en") -> Sketch:
+def by_hour(result: BacktestFacts, lang: str = "en") -> Sketch:
     """Each yard's dwell and time to the hump by the hour of arrival, recorded and simulated."""
     x = times(result.timetable, (0, DAY), 4, lang)
     measures = [measure for measure in (DWELL, TO_HUMP) if measure in result.agreement.overall] or [ON_TIME]
     panels = []
-    for yard in list(result.agreement.by_yard)[:_MOST_YARDS]:
+    for yard in list(result.agreement.by_yard)[:_MAX_YARDS]:
         figures = {
             name: {(hour + 0.5) * HOUR: found for (at, hour), found in compared.by_hour.items() if at == yard}
             for name, compared in _agreements(result)
@@ -68,7 +68,7 @@ def by_hour(result: Backtested, lang: str = "en") -> Sketch:
     return Sketch(panels, 2, _legend(result, lang)) if panels else nothing(lang)
 
 
-def _agreements(result: Backtested) -> Iterator[tuple[str, Agreement]]:
+def _agreements(result: BacktestFacts) -> Iterator[tuple[str, Agreement]]:
     yield "simulated", result.agreement
     if result.fit:
         yield "fitted", result.fit.agreement
@@ -92,6 +92,6 @@ def _panel(panel: Panel, series: Series, measure: str) -> Panel:
     return panel
 
 
-def _legend(result: Backtested, lang: str) -> list[tuple[Stroke, str]]:
+def _legend(result: BacktestFacts, lang: str) -> list[tuple[Stroke, str]]:
     names = ["recorded", *(name for name, _ in _agreements(result))]
     return [(_LOOKS[name], word(f"chart.{name}", lang)) for name in names]

@@ -6,13 +6,13 @@ from sim.report.charts.axes import text_width
 from sim.report.charts.sketch import Axis, Label, Panel
 
 LETTER = 7.2
-SMALL_LETTER = 5.9  # pixels, for the widest of the usual fonts
+SMALL_LETTER_PIXELS = 5.9  # That suits the widest of the usual fonts.
 _GAP = 5
 
 
 def pixels_of(text: str, small: bool = False) -> float:
     capitals = sum(letter.isupper() or letter in "mw%→" for letter in text)
-    return (text_width(text) + 0.3 * capitals) * (SMALL_LETTER if small else LETTER)
+    return (text_width(text) + 0.3 * capitals) * (SMALL_LETTER_PIXELS if small else LETTER)
 
 
 def share(axis: Axis, value: float) -> float:

@@ -30,10 +30,10 @@ from sim.report.charts.sketch import (
 )
 from sim.verdict.judgement import Judgement
 
-MOST_TEAMS = 24
-_BINS = 84  # two hours each, in a week
-_MOST_HOURS = 366
-_MOST_STEPS = 1_500  # that are drawn across a chart; more are joined
+MAX_TEAMS = 24
+_BINS = 84  # In a week, each has two hours.
+_MAX_HOURS = 366
+_MAX_STEPS_DRAWN = 1_500  # More are joined.
 _ON_DUTY = Fill("#D5DEE7")
 _TAKEN = Fill("#B8C7D6", INK)
 _QUEUES = {"arrival": SKY, "breakup": ORANGE, "makeup": GREEN, "departure": BLUE, TRANSFER: PURPLE}
@@ -49,7 +49,7 @@ def hourly_utilization(result: Judgement, lang: str = "en") -> Sketch:
         return nothing(lang)
     cells: dict[str, list[Box]] = defaultdict(list)
     for row, shares in enumerate(found.values()):
-        hours = next(n for n in (1, 2, 3, 4, 6, 12, 24, 48, len(shares)) if len(shares) <= n * _MOST_HOURS)
+        hours = next(n for n in (1, 2, 3, 4, 6, 12, 24, 48, len(shares)) if len(shares) <= n * _MAX_HOURS)
         for first in range(0, len(shares), hours):
             known = [share for share in shares[first : first + hours] if share is not None]
             colour = _HEAT[round(sum(known) / len(known) * (len(_HEAT) - 1))] if known else GREY
@@ -95,7 +95,7 @@ def resources(result: Judgement, lang: str = "en") -> Sketch:
     staffing = result.measures.staffing
     panels = []
     busiest = sorted(range(len(staffing.teams)), key=lambda i: -staffing.busy[i].mean / (staffing.on_duty[i].mean or 1))
-    for number in sorted(busiest[:MOST_TEAMS]):
+    for number in sorted(busiest[:MAX_TEAMS]):
         busy = staffing.busy[number]
         on_duty = staffing.on_duty[number]
         shift = staffing.teams[number].shifts[0]
@@ -122,7 +122,7 @@ def _yard(yard: str, lang: str) -> str:
 
 def _area(edges: Sequence[float], values: Sequence[float], fill: Fill) -> Area:
     """Steps that are too many to tell apart are joined at their highest."""
-    if (joined := math.ceil(len(values) / _MOST_STEPS)) > 1:
+    if (joined := math.ceil(len(values) / _MAX_STEPS_DRAWN)) > 1:
         values = [max(values[i : i + joined]) for i in range(0, len(values), joined)]
         edges = [*edges[:-1:joined], edges[-1]]
     return Area(edges, values, fill)

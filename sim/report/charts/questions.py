@@ -22,17 +22,17 @@ from sim.report.charts.sketch import (
     Stroke,
 )
 from sim.trials.advice.shifts import shift_of
-from sim.trials.rostering import Rostered
-from sim.trials.slots import Slotted
+from sim.trials.questions.rostering import RosterFacts
+from sim.trials.questions.slots import SlotFacts
 
 _YARD_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION)
 _BEST = Stroke(VERMILION, 0, marker="*")
 _NEW = Fill(SKY)
 _OLD = Stroke(INK, 1.2)
-_MOST_TEAMS = 24
+_MAX_TEAMS = 24
 
 
-def slots(result: Slotted, lang: str = "en") -> Sketch:
+def slots(result: SlotFacts, lang: str = "en") -> Sketch:
     """The chance of holding and the missed wagons against the time, with a curve for each yard."""
     minutes = [slot.minute for slot in result.slots]
     span = (min(minutes) // DAY * DAY, max(minutes) // DAY * DAY + DAY)
@@ -52,7 +52,7 @@ def slots(result: Slotted, lang: str = "en") -> Sketch:
     return Sketch([odds, misses], legend=[*legend, (_BEST, word("chart.best", lang))])
 
 
-def roster(result: Rostered, lang: str = "en") -> Sketch:
+def roster(result: RosterFacts, lang: str = "en") -> Sketch:
     """Each crew's and engine's units on duty, in the new roster and in the old."""
     scenario = result.scenario.pattern
     end = scenario.period.minutes
@@ -64,7 +64,7 @@ def roster(result: Rostered, lang: str = "en") -> Sketch:
             old[shift.resource, shift.yard].append((*span, shift.count))
             new[shift.resource, shift.yard].append((*span, count))
     panels = []
-    for resource, yard in list(old)[:_MOST_TEAMS]:
+    for resource, yard in list(old)[:_MAX_TEAMS]:
         edges, before = _steps(old[resource, yard], end)
         _, after = _steps(new[resource, yard], end)
         title = f"{clip(yard, 14) if yard else word('chart.terminal', lang)} · {clip(resource)}"

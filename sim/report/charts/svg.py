@@ -10,8 +10,8 @@ from sim.report.charts.sketch import AXIS, GRID, Area, Bars, Box, Boxes, Fill, L
 # The least width of a figure in each of page.css's three layouts. A phone has one column.
 _WIDTHS = {"wide": 940, "middle": 640, "narrow": 330}
 _GUTTER = 12
-_STRETCH = 2_000  # pixels between columns, and the units across a plot
-_TITLE_PIXELS = 18  # that the title of an axis takes
+_STRETCH = 2_000  # These are the pixels between columns, and the units across a plot.
+_AXIS_TITLE_PIXELS = 18
 _MARKERS = {
     "o": "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
     "D": "M0-6L6 0L0 6L-6 0z",
@@ -44,7 +44,7 @@ def figure_html(sketch: Sketch, name: str) -> str:
 
 def _left_margin(panel: Panel) -> float:
     widest = max((pixels_of(line) for _, text in panel.y.ticks for line in text.split("\n")), default=0.0)
-    return max(20.0, widest + 8) + (_TITLE_PIXELS if panel.y.title else 0)
+    return max(20.0, widest + 8) + (_AXIS_TITLE_PIXELS if panel.y.title else 0)
 
 
 def _key(look: Fill | Stroke) -> str:
@@ -93,7 +93,7 @@ class _PanelWriter:
         left, right = self._margins
         below = max(pixels_of(text) for _, text in panel.x.ticks) + 12 if self._turned else 22
         top = 28 if panel.title else 10
-        bottom = below + (_TITLE_PIXELS if panel.x.title else 0)
+        bottom = below + (_AXIS_TITLE_PIXELS if panel.x.title else 0)
         room = f"height:{top + panel.height + bottom:.0f}px;padding:{top}px {right:.0f}px {bottom:.0f}px {left:.0f}px"
         parts = (*self._grid(), *self._marks(), *self._axes(below), *self._labels(), *self._titles())
         return f'<svg style="{room}">{"".join(parts)}</svg>'

@@ -22,11 +22,11 @@ from sim.report.charts.sketch import (
     Sketch,
     Stroke,
 )
-from sim.trials.comparison import Compared
 from sim.trials.disturbances.logged import LATE_MINUTES
-from sim.trials.estimates import Estimate
-from sim.trials.hardening import Hardened
-from sim.trials.stress import Stressed
+from sim.trials.questions.comparison import ComparisonFacts
+from sim.trials.questions.hardening import HardeningFacts
+from sim.trials.questions.stress import StressFacts
+from sim.trials.replications.estimates import Estimate
 
 _SHOWN = (
     "max_wait_minutes",
@@ -58,7 +58,7 @@ def _curve(points: Sequence[tuple[float, Estimate]], stroke: Stroke = _CURVE) ->
     return Line([x for x, _ in points], [chance.mean for _, chance in points], stroke)
 
 
-def distributions(result: Stressed, lang: str = "en") -> Sketch:
+def distributions(result: StressFacts, lang: str = "en") -> Sketch:
     """Histograms of the measures that vary from day to day, with their targets."""
     values = {name: result.values(name) for name in _SHOWN}
     # Where the target leaves out closures, so must the histogram that it is drawn in.
@@ -91,7 +91,7 @@ def distributions(result: Stressed, lang: str = "en") -> Sketch:
     return Sketch(panels, 2 if len(shown) == 4 else 3, keys)
 
 
-def break_causes(result: Stressed, lang: str = "en") -> Sketch:
+def break_causes(result: StressFacts, lang: str = "en") -> Sketch:
     """How often each stage is one that breaks."""
     if not (causes := result.breaks[:10]):
         return nothing(lang)
@@ -103,7 +103,7 @@ def break_causes(result: Stressed, lang: str = "en") -> Sketch:
     return Sketch([panel.add(*(Line(_ends(c.share), (row, row), Stroke(INK)) for row, c in enumerate(causes)))])
 
 
-def sweep(result: Stressed, lang: str = "en") -> Sketch:
+def sweep(result: StressFacts, lang: str = "en") -> Sketch:
     """The chance of holding against the scale of the arrival deviations."""
     if result.sweep is None:
         return nothing(lang)
@@ -112,7 +112,7 @@ def sweep(result: Stressed, lang: str = "en") -> Sketch:
     return Sketch([panel.add(_curve(points))], legend=[(TARGET, word("chart.target", lang))])
 
 
-def growth(result: Stressed, lang: str = "en") -> Sketch:
+def growth(result: StressFacts, lang: str = "en") -> Sketch:
     """The chance of holding against the factor on the wagons, and the factors at which the plan fails."""
     if (found := result.growth) is None:
         return nothing(lang)
@@ -128,7 +128,7 @@ def growth(result: Stressed, lang: str = "en") -> Sketch:
     return Sketch([panel.add(_curve(points), _curve(failing, cross))], legend=legend)
 
 
-def delays(result: Stressed, lang: str = "en") -> Sketch:
+def delays(result: StressFacts, lang: str = "en") -> Sketch:
     """A running log beside what was drawn from it: single trains, and whole days."""
     if result.delays is None:
         return nothing(lang)
@@ -147,7 +147,7 @@ def delays(result: Stressed, lang: str = "en") -> Sketch:
     return Sketch(panels, 2, [(looks[0], word("column.logged", lang)), (looks[1], word("column.drawn", lang))])
 
 
-def differences(result: Compared, lang: str = "en") -> Sketch:
+def differences(result: ComparisonFacts, lang: str = "en") -> Sketch:
     """Each plan less the first, with paired 95% intervals."""
     plans = result.differences
     panels = []
@@ -164,7 +164,7 @@ def differences(result: Compared, lang: str = "en") -> Sketch:
     return Sketch(panels, 2) if panels else nothing(lang)
 
 
-def frontier(result: Hardened, lang: str = "en") -> Sketch:
+def frontier(result: HardeningFacts, lang: str = "en") -> Sketch:
     """Cost against the chance of holding, for the plans that were tried."""
     if not (tried := [(point.cost, point.chance) for point in result.frontier]):
         return nothing(lang)

@@ -19,9 +19,10 @@ from matplotlib.patches import Patch
 from sim.report.charts.layout import fitted, room_for_labels
 from sim.report.charts.sketch import AXIS, GRID, INK, Area, Bars, Boxes, Fill, Label, Line, Mark, Panel, Sketch, Stroke
 from sim.report.facts import Carrier
+from sim.report.kinds import RESULT_KINDS
 
-_WIDTH = 10.5
-_PIXELS = 96  # inches, and pixels in one
+_WIDTH_INCHES = 10.5
+_PIXELS_PER_INCH = 96
 _CHINESE_FONTS = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -32,15 +33,6 @@ _CHINESE_FONTS = (
     "SimHei",
     "WenQuanYi Zen Hei",
 )
-_RESULTS = {
-    "Judgement": "Validation",
-    "Stressed": "StressTest",
-    "Slotted": "SlotRanking",
-    "Rostered": "Rostering",
-    "Backtested": "Backtest",
-    "Compared": "Comparison",
-    "Hardened": "Hardening",
-}
 _PARAMETERS = {
     "yard": "The yard. None means the first.",
     "day": "The day, counted from 0.",
@@ -113,8 +105,9 @@ def as_figure(sketch: Callable[Concatenate[Shown, P], Sketch]) -> Drawing[Shown,
 
 def _documented(sketch: Callable[..., Sketch]) -> str:
     """Complete a chart's one line of description into the docstring of its public call."""
-    result, *others = inspect.signature(sketch).parameters.values()
-    arguments = [f"    result: A `{_RESULTS[result.annotation.__name__]}`."]
+    _, *others = inspect.signature(sketch).parameters.values()
+    kind = next(kind for kind in RESULT_KINDS if sketch in kind.figures.values())
+    arguments = [f"    result: A `{kind.name}`."]
     arguments += [f"    {parameter.name}: {_PARAMETERS[parameter.name]}" for parameter in others]
     lines = [
         sketch.__doc__ or "",
@@ -133,15 +126,17 @@ def _documented(sketch: Callable[..., Sketch]) -> str:
 
 def _drawn(sketch: Sketch) -> Chart:
     if not sketch.panels:
-        chart = Chart(figsize=(_WIDTH, 0.6))
+        chart = Chart(figsize=(_WIDTH_INCHES, 0.6))
         chart.text(0.5, 0.5, sketch.note, ha="center", va="center")
         return chart
     columns = min(sketch.columns, len(sketch.panels))
     rows = math.ceil(len(sketch.panels) / columns)
     height = max(panel.height for panel in sketch.panels)
-    chart = Chart(figsize=(_WIDTH, rows * (height / _PIXELS + 0.7) + 0.45), layout="constrained")
+    chart = Chart(figsize=(_WIDTH_INCHES, rows * (height / _PIXELS_PER_INCH + 0.7) + 0.45), layout="constrained")
     for number, panel in enumerate(sketch.panels, 1):
-        _draw_panel(chart.add_subplot(rows, columns, number), panel, _WIDTH * _PIXELS / columns - 130, height)
+        _draw_panel(
+            chart.add_subplot(rows, columns, number), panel, _WIDTH_INCHES * _PIXELS_PER_INCH / columns - 130, height
+        )
     if sketch.legend:
         keys = [
             Patch(**_filled(look)) if isinstance(look, Fill) else Line2D([], [], **_stroked(look))

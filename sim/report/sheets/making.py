@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from scenarios.files.writing import Sheet
+from scenarios.files.formats.writing import Sheet
 
 Sheets = dict[str, Callable[[], Sheet]]
 

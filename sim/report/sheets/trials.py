@@ -2,23 +2,24 @@
 
 from functools import partial
 
-from scenarios.files.writing import Sheet
+from scenarios.files.formats.writing import Sheet
 from scenarios.tables.differences import Difference
 from scenarios.tables.plans import plan_sheet
 from sim.report.sheets.making import Sheets, sheet
-from sim.report.sheets.validation import of_judgement
-from sim.trials.comparison import Compared, Moved
+from sim.report.sheets.validation import of_advice, of_judgement
 from sim.trials.disturbances.logged import Spread, spread_of
-from sim.trials.growth import Growth
-from sim.trials.hardening import Hardened
-from sim.trials.influence import Influence
-from sim.trials.outcomes import MEASURES
-from sim.trials.stress import Stressed
+from sim.trials.questions.comparison import ComparisonFacts, Moved
+from sim.trials.questions.growth import Growth
+from sim.trials.questions.hardening import HardeningFacts
+from sim.trials.questions.influence import Influence
+from sim.trials.questions.stress import StressFacts
+from sim.trials.replications.outcomes import MEASURES
 
-STACKED = ("measures", "breaks", "findings", "stages", "replications")  # of each plan of a comparison
+# A comparison stacks these tables of each of its plans.
+STACKED = ("measures", "breaks", "findings", "stages", "replications")
 
 
-def of_sample(test: Stressed) -> Sheets:
+def of_sample(test: StressFacts) -> Sheets:
     return {
         "measures": partial(_measures, test),
         "breaks": partial(_breaks, test),
@@ -30,7 +31,7 @@ def of_sample(test: Stressed) -> Sheets:
     }
 
 
-def _measures(test: Stressed) -> Sheet:
+def _measures(test: StressFacts) -> Sheet:
     summaries = [{"measure": measure} | summary for measure, summary in test.summaries.items()]
     chances = {"hold_probability": test.hold_probability, "period_hold_probability": test.period_hold_probability}
     blank = dict.fromkeys(summaries[0])
@@ -38,12 +39,12 @@ def _measures(test: Stressed) -> Sheet:
     return sheet(list(blank), [holds[0], *summaries, *holds[1:]])
 
 
-def _breaks(test: Stressed) -> Sheet:
+def _breaks(test: StressFacts) -> Sheet:
     rows = ((cause.yard, cause.stage, " ".join(cause.codes), *cause.share) for cause in test.breaks)
     return sheet("yard stage findings share low high", rows)
 
 
-def _sweep(test: Stressed) -> Sheet:
+def _sweep(test: StressFacts) -> Sheet:
     points = test.sweep.points if test.sweep else ()
     return sheet("scale hold_probability low high", ((scale, *chance) for scale, chance in points))
 
@@ -53,12 +54,12 @@ def _growth(growth: Growth) -> Sheet:
     return sheet("factor verdict hold_probability low high gives_way", rows)
 
 
-def _delays(test: Stressed) -> Sheet:
+def _delays(test: StressFacts) -> Sheet:
     days = {"logged": test.delays.logged, "drawn": test.delays.drawn} if test.delays else {}
     return sheet(["delays", "days", *Spread._fields], ((name, len(of), *spread_of(of)) for name, of in days.items()))
 
 
-def _replications(test: Stressed) -> Sheet:
+def _replications(test: StressFacts) -> Sheet:
     rows = (
         outcome._asdict() | {"breaks": "; ".join(" ".join(filter(None, parts)) for parts in outcome.breaks)}
         for outcome in test.outcomes
@@ -66,7 +67,15 @@ def _replications(test: Stressed) -> Sheet:
     return sheet(["replication", "holds", "strain", *MEASURES, "breaks", "days", "days_held"], rows)
 
 
-def of_comparison(compared: Compared) -> Sheets:
+def of_stress_test(test: StressFacts) -> Sheets:
+    return of_sample(test) | of_judgement(test.undisturbed) | of_advice(test.advice, test.scenario)
+
+
+def of_advised_hardening(hardened: HardeningFacts) -> Sheets:
+    return of_hardening(hardened) | of_advice(hardened.advice, hardened.scenario)
+
+
+def of_comparison(compared: ComparisonFacts) -> Sheets:
     def stacked(name: str) -> Sheet:
         each = {test.plan.name: (of_sample(test) | of_judgement(test.undisturbed))[name]() for test in compared.tests}
         header = each[compared.tests[0].plan.name].header
@@ -81,7 +90,7 @@ def of_comparison(compared: Compared) -> Sheets:
     }
 
 
-def _plans(compared: Compared) -> Sheet:
+def _plans(compared: ComparisonFacts) -> Sheet:
     rows = (
         (
             test.plan.name,
@@ -95,12 +104,12 @@ def _plans(compared: Compared) -> Sheet:
     return sheet("plan verdict estimated_cost transfer_wagons trains_moved", rows)
 
 
-def _inputs(compared: Compared) -> Sheet:
+def _inputs(compared: ComparisonFacts) -> Sheet:
     rows = ((scenario, *difference) for scenario, found in compared.inputs.items() for difference in found)
     return sheet(["scenario", *Difference._fields], rows)
 
 
-def _differences(compared: Compared) -> Sheet:
+def _differences(compared: ComparisonFacts) -> Sheet:
     rows = (
         (plan, compared.tests[0].plan.name, measure, *difference)
         for plan, differences in compared.differences.items()
@@ -109,7 +118,7 @@ def _differences(compared: Compared) -> Sheet:
     return sheet("plan against measure mean low high", rows)
 
 
-def of_hardening(hardened: Hardened) -> Sheets:
+def of_hardening(hardened: HardeningFacts) -> Sheets:
     points = [(p.cost, *p.chance, p.fresh, p.on_frontier, p.chosen, p.replications) for p in hardened.frontier]
     return {
         "frontier": lambda: sheet("cost hold_probability low high fresh on_frontier chosen replications", points),

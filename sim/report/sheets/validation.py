@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import asdict, fields
 from functools import cache, partial
 
-from scenarios.files.times import write_clock
-from scenarios.files.weekdays import write_days
-from scenarios.files.writing import Sheet
+from scenarios.files.cells.times import write_clock
+from scenarios.files.cells.weekdays import write_days
+from scenarios.files.formats.writing import Sheet
 from scenarios.model import DAY, TRIPS
 from scenarios.scenario import Scenario
 from scenarios.tables.plans import REPORTED_COLUMNS, plan_sheet
@@ -17,9 +17,14 @@ from sim.measures.staffing import shift_times
 from sim.measures.stages import StageFigures
 from sim.report.sheets.making import Sheets, sheet
 from sim.trials.advice.actions import Today
-from sim.trials.advice.tried import Advice
+from sim.trials.advice.tried import Advice, advice_of, today_in
 from sim.verdict.judgement import Judgement
 from sim.wording import day_name, time_of, when
+
+
+def of_validation(judgement: Judgement) -> Sheets:
+    advice = of_advice(advice_of(judgement), judgement.scenario)
+    return of_judgement(judgement) | advice | of_today(today_in(judgement))
 
 
 def of_judgement(day: Judgement) -> Sheets:

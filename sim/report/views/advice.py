@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from optimizer.move_limits import Move
-from scenarios.files.weekdays import parse_days
+from scenarios.files.cells.weekdays import parse_days
 from scenarios.scenario import Scenario
 from scenarios.tolerances import HALF_CENT
 from sim.measures.stoppages import Cause
@@ -15,8 +15,8 @@ from sim.verdict import causes
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, per_period, some, where
 
-_MOST_CHANGES = 6  # that one sentence lists
-_LONGER_DWELL_HOURS = 0.1  # from which an offer's longer dwell is told: it is written to one decimal
+_MAX_CHANGES_IN_A_SENTENCE = 6
+_LONGER_DWELL_HOURS = 0.1  # Dwell is written to one decimal, so a smaller rise is not told.
 
 
 def tried_advice(advice: Advice, own: Judgement, fresh: bool = False) -> Iterator[Phrase]:
@@ -29,7 +29,9 @@ def tried_advice(advice: Advice, own: Judgement, fresh: bool = False) -> Iterato
         if offer.moves:
             yield Phrase("tried.or_mend" if number else "tried.mend", moves=_moves_to(offer.moves), effect=effect)
         else:
-            changes = _joined(some([_change(own.scenario.pattern, change) for change in offer.changes], _MOST_CHANGES))
+            changes = _joined(
+                some([_change(own.scenario.pattern, change) for change in offer.changes], _MAX_CHANGES_IN_A_SENTENCE)
+            )
             yield Phrase("tried.or_remedy" if number else "tried.remedy", changes=changes, effect=effect)
     if advice.withheld:
         yield Phrase("tried.withheld", count=advice.withheld)

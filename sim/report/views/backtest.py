@@ -8,18 +8,18 @@ from sim.report.views.reading import with_caveats
 from sim.trials.backtest.agreement import WORK_MEASURES, Agreement, Figures
 from sim.trials.backtest.gaps import train_differences
 from sim.trials.backtest.readings import DWELL, ON_TIME, SAME_TRAIN, SENT, TO_HUMP
-from sim.trials.backtest.run import Backtested, Fit
+from sim.trials.backtest.run import BacktestFacts, Fit
 from sim.wording import Phrase, time_of
 
-_FIRST_GAPS = 4  # on the first page and in a console
-_MOST_LISTED = 20  # trains or blocks
-_MOST_IRREGULARITIES = 200
-_MOST_IRREGULAR = 0.1  # of the runs or the wagons, beyond which the headline says so
+_GAPS_ON_PAGE_ONE = 4
+_MAX_ROWS_LISTED = 20
+_MAX_IRREGULARITIES = 200
+_MAX_IRREGULAR_SHARE = 0.1  # If more of the runs or the wagons are irregular, the headline says so.
 _HARMLESS = ("unknown_trip", "duplicate")
 _BY_YARD = (DWELL, TO_HUMP, ON_TIME, SENT, *WORK_MEASURES.values())
 
 
-def backtest_view(result: Backtested) -> View:
+def backtest_view(result: BacktestFacts) -> View:
     agreement = result.agreement
     gaps = sentences.gap_sentences(result, agreement)
     unchecked = list(sentences.unchecked(agreement))
@@ -51,7 +51,7 @@ def backtest_view(result: Backtested) -> View:
             recorded=sentences.dates(result, result.history.days),
             compared=sentences.dates(result, agreement.days),
         ),
-        sentences=[*same_train, *gaps[:_FIRST_GAPS]],
+        sentences=[*same_train, *gaps[:_GAPS_ON_PAGE_ONE]],
         tried=fit_said,
         how=fit_remarks,
         advice=_advice(result),
@@ -63,7 +63,7 @@ def backtest_view(result: Backtested) -> View:
     )
 
 
-def _details(result: Backtested, irregular: list[Phrase]) -> Iterator[Section]:
+def _details(result: BacktestFacts, irregular: list[Phrase]) -> Iterator[Section]:
     """Yield the sections by yard, block, time and train, and those on the records that were not used."""
     agreement = result.agreement
     yield Section("by_yard", table=_by_yard(agreement))
@@ -90,18 +90,18 @@ def _headline(agreement: Agreement) -> Phrase:
     return Phrase(key, figures=Phrase("word.list", items=sentences.deciding_figures(agreement)))
 
 
-def _with_doubt(headline: Phrase, result: Backtested) -> Phrase:
+def _with_doubt(headline: Phrase, result: BacktestFacts) -> Phrase:
     """Add to a headline that much of the records did not fit, since the verdict then says little."""
     history = result.history
     unfitting = [one for one in result.irregularities if one.kind not in _HARMLESS]
     runs = sum(one.wagons is None for one in unfitting) / len(history.runs)
     wagons = sum(one.wagons or 0 for one in unfitting) / max(1, sum(row.wagons for row in history.wagons))
-    if max(runs, wagons) <= _MOST_IRREGULAR or not _has_main_measures(result.agreement):
+    if max(runs, wagons) <= _MAX_IRREGULAR_SHARE or not _has_main_measures(result.agreement):
         return headline
     return Phrase("word.sentences", first=headline, second=Phrase("backtest.many_irregular"))
 
 
-def _advice(result: Backtested) -> Phrase | None:
+def _advice(result: BacktestFacts) -> Phrase | None:
     if result.standstills:
         return Phrase("backtest.add_closure")
     if result.fit:
@@ -142,7 +142,7 @@ def _by_yard(agreement: Agreement) -> DisplayTable:
 def _by_block(agreement: Agreement) -> DisplayTable:
     """List the blocks that add most to the gap in dwell."""
     blocks = sorted(agreement.dwell_by_block.items(), key=lambda item: -abs(item[1].difference) * item[1].records)
-    rows = [[block, *row[1:]] for block, dwell in blocks[:_MOST_LISTED] for row in _rows({DWELL: dwell}, [DWELL])]
+    rows = [[block, *row[1:]] for block, dwell in blocks[:_MAX_ROWS_LISTED] for row in _rows({DWELL: dwell}, [DWELL])]
     return DisplayTable(columns("block recorded simulated difference wagons"), rows)
 
 
@@ -165,17 +165,17 @@ def _work_times(fit: Fit) -> DisplayTable:
     return DisplayTable(header, rows, labels=3)
 
 
-def _trains(result: Backtested) -> DisplayTable | None:
+def _trains(result: BacktestFacts) -> DisplayTable | None:
     rows: list[list[Text]] = []
-    for train in train_differences(result.agreement)[:_MOST_LISTED]:
+    for train in train_differences(result.agreement)[:_MAX_ROWS_LISTED]:
         labels = (train.run, train.yard, time_of(result.timetable, train.minute) or NOTHING)
         rows.append([*labels, Phrase(f"measure.{train.measure}"), number(train.recorded), number(train.simulated)])
     return DisplayTable(columns("train yard time measure recorded simulated"), rows, labels=4) if rows else None
 
 
-def _irregularities(result: Backtested) -> DisplayTable | None:
+def _irregularities(result: BacktestFacts) -> DisplayTable | None:
     rows: list[list[Text]] = []
-    for one in result.irregularities[:_MOST_IRREGULARITIES]:
+    for one in result.irregularities[:_MAX_IRREGULARITIES]:
         place = (one.place.file or NOTHING, number(one.place.row, "d"))
         rows.append([Phrase(f"irregular.{one.kind}"), one.name, *place, number(one.wagons)])
     return DisplayTable(columns("cause name table row wagons"), rows, labels=3) if rows else None

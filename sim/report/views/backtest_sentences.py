@@ -4,22 +4,22 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 
-from scenarios.files.times import write_clock
+from scenarios.files.cells.times import write_clock
 from scenarios.history import Irregularity
 from scenarios.model import DAY, HOUR
 from sim.trials.backtest.agreement import WORK_MEASURES, Agreement
 from sim.trials.backtest.gaps import Gap, blocks_with_the_gap, gaps_of
 from sim.trials.backtest.readings import DWELL, ON_TIME, SAME_TRAIN, TO_HUMP
-from sim.trials.backtest.run import Backtested, Fit
+from sim.trials.backtest.run import BacktestFacts, Fit
 from sim.trials.backtest.standstills import Standstill
 from sim.wording import Phrase, day_name, some, weekdays, where
 
 _STAGE_OF = {measure: stage for stage, measure in WORK_MEASURES.items()}
-_MOST_GAPS_LEFT = 2  # that are named after a fit
-_FEW_ON_THEIR_TRAIN = 0.85  # below this share, the replay's wagons take other trains than the real ones
+_MAX_GAPS_NAMED_AFTER_A_FIT = 2
+_FEW_ON_THEIR_TRAIN = 0.85  # Below this share, the replay's wagons take other trains than the real ones.
 
 
-def dates(result: Backtested, days: range) -> Phrase:
+def dates(result: BacktestFacts, days: range) -> Phrase:
     first = day_name(result.timetable, days[0])
     return first if len(days) == 1 else Phrase("backtest.dates", first=first, last=day_name(result.timetable, days[-1]))
 
@@ -34,12 +34,12 @@ def deciding_figures(agreement: Agreement) -> list[Phrase]:
     return figures
 
 
-def gap_sentences(result: Backtested, agreement: Agreement) -> list[Phrase]:
+def gap_sentences(result: BacktestFacts, agreement: Agreement) -> list[Phrase]:
     """Say where and when the gap arises. A standstill comes first, since it explains much of the rest."""
     return [*map(_standstill, result.standstills), *_gaps(result, agreement)]
 
 
-def _gaps(result: Backtested, agreement: Agreement) -> Iterator[Phrase]:
+def _gaps(result: BacktestFacts, agreement: Agreement) -> Iterator[Phrase]:
     if blocks := blocks_with_the_gap(agreement):
         figures = [Phrase("gap.block", block=block, **agreement.dwell_by_block[block]._asdict()) for block in blocks]
         yield Phrase("gap.blocks", blocks=figures)
@@ -47,7 +47,7 @@ def _gaps(result: Backtested, agreement: Agreement) -> Iterator[Phrase]:
         yield _gap(result, gap)
 
 
-def _gap(result: Backtested, gap: Gap) -> Phrase:
+def _gap(result: BacktestFacts, gap: Gap) -> Phrase:
     way = Phrase("gap.more" if gap.minutes > 0 else "gap.less")
     time = Phrase("gap.later" if gap.minutes > 0 else "gap.sooner")
     values = {"yard": gap.yard, "minutes": abs(gap.minutes), "more": way, "later": time}
@@ -84,7 +84,7 @@ def unchecked(agreement: Agreement) -> Iterator[Phrase]:
         yield Phrase("unchecked.work", stages=stages)
 
 
-def irregularity_counts(result: Backtested) -> Iterator[Phrase]:
+def irregularity_counts(result: BacktestFacts) -> Iterator[Phrase]:
     """Count each kind of irregularity, and name the first few."""
     by_kind: dict[tuple[str, bool], list[Irregularity]] = defaultdict(list)
     for one in result.irregularities:
@@ -96,7 +96,7 @@ def irregularity_counts(result: Backtested) -> Iterator[Phrase]:
         yield Phrase("irregular.counted", what=Phrase(f"irregular.{kind}"), things=things, names=some(names, 3))
 
 
-def fit_sentences(result: Backtested, fit: Fit) -> Iterator[Phrase]:
+def fit_sentences(result: BacktestFacts, fit: Fit) -> Iterator[Phrase]:
     """Say how well the fitted scenario does."""
     agreement = fit.agreement
     yield Phrase(
@@ -111,12 +111,12 @@ def fit_sentences(result: Backtested, fit: Fit) -> Iterator[Phrase]:
         yield Phrase("fit.same_train", share=agreement.same_train_share)
     if agreement.differing or result.standstills:
         yield Phrase("fit.unexplained")
-        yield from islice(_gaps(result, agreement), _MOST_GAPS_LEFT)
+        yield from islice(_gaps(result, agreement), _MAX_GAPS_NAMED_AFTER_A_FIT)
     if SAME_TRAIN in agreement.overall and agreement.overall[SAME_TRAIN].simulated < _FEW_ON_THEIR_TRAIN:
         yield Phrase("fit.other_trains")
 
 
-def fit_remarks(result: Backtested, fit: Fit) -> Iterator[Phrase]:
+def fit_remarks(result: BacktestFacts, fit: Fit) -> Iterator[Phrase]:
     """Say what the fit could not settle, and how much work times vary."""
     for yard, stages in dict.fromkeys((time.yard, time.together) for time in fit.times if time.together[1:]):
         yield Phrase("fit.together", yard=yard, stages=[Phrase(f"stage.{stage}") for stage in stages])

@@ -25,19 +25,19 @@ from sim.report.views.parts import (
 )
 from sim.report.views.reading import with_caveats
 from sim.report.views.validation import undisturbed_sections
-from sim.trials.comparison import Compared
-from sim.trials.estimates import Estimate
-from sim.trials.outcomes import MEASURES
-from sim.trials.stress import Stressed
+from sim.trials.questions.comparison import ComparisonFacts
+from sim.trials.questions.stress import StressFacts
+from sim.trials.replications.estimates import Estimate
+from sim.trials.replications.outcomes import MEASURES
 from sim.wording import Phrase, per_period, some
 
-_BRIEF_ROWS = 8  # of changed cells or moved trains, in a console
-_MOST_MOVES = 200  # on the page
+_CONSOLE_ROWS = 8
+_MAX_MOVES_ON_THE_PAGE = 200
 _SPANS = {"day": "time.each_day", "week": "compare.a_week", "dated": "compare.a_period"}
 _BRIEF = ("hold_probability", "transit_dwell_hours", "max_wait_minutes", "on_time_share", "missed_wagons")
 
 
-def comparison_view(result: Compared) -> View:
+def comparison_view(result: ComparisonFacts) -> View:
     tests = result.tests
     target = tests[0].target
     what = Phrase("compare.a_scenario" if result.inputs else "compare.a_plan")
@@ -50,14 +50,14 @@ def comparison_view(result: Compared) -> View:
     sections = [_plans(result), _differences(result, ("hold_probability", "period_hold_probability", *MEASURES))]
     sources = provenance(result, [test.plan for test in tests], result.replications)
     if result.inputs:
-        brief.append(_inputs(result, _BRIEF_ROWS))
+        brief.append(_inputs(result, _CONSOLE_ROWS))
         sections.append(_inputs(result))
         for test in tests[1:]:
             digest = Phrase("word.digest", digest=input_digest(test), plan=test.plan.name)
             sources.append((Phrase("column.input_digest"), digest))
     if result.moved or not result.inputs:
-        brief.append(Section("moved", notes=list(_moves(result, _BRIEF_ROWS))))
-        sections.append(Section("moved", notes=list(_moves(result, _MOST_MOVES))))
+        brief.append(Section("moved", notes=list(_moves(result, _CONSOLE_ROWS))))
+        sections.append(Section("moved", notes=list(_moves(result, _MAX_MOVES_ON_THE_PAGE))))
     appendices = []
     for test in tests:
         verdict = Phrase(f"verdict.{test.undisturbed.verdict}")
@@ -92,13 +92,13 @@ def comparison_view(result: Compared) -> View:
     )
 
 
-def _rank(test: Stressed) -> tuple[float, ...]:
+def _rank(test: StressFacts) -> tuple[float, ...]:
     """Rank by the odds, then by the missed wagons, and then by the wagon-hours."""
     means = (fmean(test.values(measure)) for measure in ("missed_wagons", "wagon_hours"))
     return -test.hold_probability.mean, *means
 
 
-def _sentences(result: Compared, what: Phrase) -> Iterator[Phrase]:
+def _sentences(result: ComparisonFacts, what: Phrase) -> Iterator[Phrase]:
     if result.partial:
         yield Phrase("stress.partial")
     best, second, *_ = sorted(result.tests, key=_rank)
@@ -128,7 +128,7 @@ def _direction(difference: Estimate) -> str:
     return "less" if (difference.high or 0) < 0 else "same"
 
 
-def _advice(result: Compared, sound: list[str], target: float) -> Phrase:
+def _advice(result: ComparisonFacts, sound: list[str], target: float) -> Phrase:
     if not sound:
         return Phrase("compare.next_none", target=target)
     if result.inputs:
@@ -136,7 +136,7 @@ def _advice(result: Compared, sound: list[str], target: float) -> Phrase:
     return Phrase("compare.next", plan=sound[0], target=target)
 
 
-def _worth(result: Compared) -> Iterator[Phrase]:
+def _worth(result: ComparisonFacts) -> Iterator[Phrase]:
     """Say what each scenario saves in wagon-hours, to set against its price."""
     rate = result.scenario.settings.wagon_hour_cost
     span = Phrase(_SPANS[result.scenario.period.kind])
@@ -150,7 +150,7 @@ def _worth(result: Compared) -> Iterator[Phrase]:
         yield Phrase(key, plan=name, hours=hours, span=span, money=worth)
 
 
-def _inputs(result: Compared, most: int = 500) -> Section:
+def _inputs(result: ComparisonFacts, most: int = 500) -> Section:
     rows: list[list[Text]] = [
         [name, table, row, column or NOTHING, *(NOTHING if cell is None else written(cell) for cell in cells)]
         for name, found in result.inputs.items()
@@ -162,7 +162,7 @@ def _inputs(result: Compared, most: int = 500) -> Section:
     return Section("inputs", table=table, notes=notes)
 
 
-def _plans(result: Compared) -> Section:
+def _plans(result: ComparisonFacts) -> Section:
     rows: list[list[Text]] = []
     for test in result.tests:
         dwell = test.estimate("transit_dwell_hours")
@@ -179,7 +179,7 @@ def _plans(result: Compared) -> Section:
     return Section("plans", table=DisplayTable(header, rows, labels=2))
 
 
-def _differences(result: Compared, measures: tuple[str, ...]) -> Section:
+def _differences(result: ComparisonFacts, measures: tuple[str, ...]) -> Section:
     rows: list[list[Text]] = [
         [plan, Phrase(f"measure.{name}"), *with_interval(differences[name], f"+{measure_style(name)}")]
         for plan, differences in result.differences.items()
@@ -193,11 +193,11 @@ def _differences(result: Compared, measures: tuple[str, ...]) -> Section:
     )
 
 
-def _named(result: Compared) -> str:
+def _named(result: ComparisonFacts) -> str:
     return "scenario" if result.inputs else "plan"
 
 
-def _moves(result: Compared, most: int) -> Iterator[Phrase]:
+def _moves(result: ComparisonFacts, most: int) -> Iterator[Phrase]:
     moved = result.moved
     for plan in result.differences:
         moves = [Phrase("compare.move", train=t, origin=a, target=b) for name, t, _, a, b in moved if name == plan]

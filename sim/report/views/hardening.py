@@ -23,11 +23,11 @@ from sim.report.views.parts import (
 )
 from sim.report.views.reading import with_caveats
 from sim.report.views.validation import tiles, undisturbed_sections
-from sim.trials.hardening import FrontierPoint, Hardened
+from sim.trials.questions.hardening import FrontierPoint, HardeningFacts
 from sim.wording import Phrase, per_period, where
 
 
-def hardening_view(result: Hardened) -> View:
+def hardening_view(result: HardeningFacts) -> View:
     undisturbed = result.undisturbed
     how = list(how_to_apply(result.advice))
     frontier = [_frontier(result)] if result.plan else []
@@ -60,13 +60,13 @@ def hardening_view(result: Hardened) -> View:
     )
 
 
-def _label(result: Hardened) -> Phrase:
+def _label(result: HardeningFacts) -> Phrase:
     if result.reached:
         return Phrase("harden.reached")
     return Phrase("stress.interrupted" if result.partial else "harden.missed")
 
 
-def _headline(result: Hardened) -> Phrase:
+def _headline(result: HardeningFacts) -> Phrase:
     if result.hold_probability is None:
         return Phrase("harden.no_plan")
     key = "harden.headline" if result.reached else "harden.headline_missed"
@@ -83,7 +83,7 @@ def _headline(result: Hardened) -> Phrase:
     )
 
 
-def _sentences(result: Hardened) -> Iterator[Phrase]:
+def _sentences(result: HardeningFacts) -> Iterator[Phrase]:
     if result.partial:
         yield Phrase("stress.partial")
     cheapest = result.optimum.cost
@@ -103,7 +103,7 @@ def _sentences(result: Hardened) -> Iterator[Phrase]:
         yield Phrase("optimize.leeway")
 
 
-def _tried(result: Hardened) -> Iterator[Phrase]:
+def _tried(result: HardeningFacts) -> Iterator[Phrase]:
     """Say what each remedy does, and whether they reach the target."""
     if result.undisturbed:
         yield from tried_advice(result.advice, result.undisturbed, fresh=True)
@@ -115,7 +115,7 @@ def _tried(result: Hardened) -> Iterator[Phrase]:
         yield Phrase("harden.none_reach")
 
 
-def _frontier(result: Hardened) -> Section:
+def _frontier(result: HardeningFacts) -> Section:
     rows: list[list[Text]] = [
         [
             number(point.cost, ",.2f"),

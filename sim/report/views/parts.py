@@ -12,15 +12,15 @@ from scenarios.tables.plans import YARD_COLUMN
 from scenarios.tolerances import SHARE_TOLERANCE
 from sim.measures.staffing import shift_times
 from sim.report.facts import Facts, input_digest
-from sim.trials.estimates import Estimate
-from sim.trials.today import RECOVERY_DAYS, Recovery
+from sim.trials.replications.estimates import Estimate
+from sim.trials.trouble.today import RECOVERY_DAYS, Recovery
 from sim.verdict.finding import Finding
 from sim.version import VERSION
 from sim.wording import Phrase, weekdays, when
 
 Text = Phrase | str
 NOTHING = "–"
-FIRST_REMARKS = 3  # that stand on the first page
+REMARKS_ON_PAGE_ONE = 3
 
 
 @dataclass(frozen=True)
@@ -65,12 +65,12 @@ class View:
     how: Sequence[Phrase] = ()  # where in the tables to apply it
     gravest: Sequence[Phrase] = ()  # findings, for a first page that stands alone
     remarks: Sequence[Phrase] = ()
-    is_about_today: bool = False  # so that what to do today comes before the remarks on the whole period
+    is_about_today: bool = False  # What to do today then comes before the remarks on the whole period.
     legend: Phrase | None = None  # what "holds" means, if a chance of holding is given
 
     @property
     def first_remarks(self) -> Sequence[Phrase]:
-        return self.remarks[:FIRST_REMARKS]
+        return self.remarks[:REMARKS_ON_PAGE_ONE]
 
     @property
     def stamp(self) -> Phrase:

@@ -8,15 +8,15 @@ from sim.report.views import parts
 from sim.report.views.parts import NOTHING, DisplayTable, Section, Text, View, chance_values, columns, number
 from sim.report.views.reading import with_caveats
 from sim.trials.advice.shifts import shift_of
-from sim.trials.rostering import Rostered
-from sim.trials.slots import Slot, Slotted
+from sim.trials.questions.rostering import RosterFacts
+from sim.trials.questions.slots import Slot, SlotFacts
 from sim.wording import Phrase, per_period, some, weekdays, where
 
 _BRIEF_SLOTS = 8
-_MOST_NAMED = 8
+_MAX_NAMED = 8
 
 
-def slots_view(result: Slotted) -> View:
+def slots_view(result: SlotFacts) -> View:
     best = result.slots[0]
     days = parts.sample_of(result.scenario, result.replications)
     figures = chance_values(best.hold_probability, decimals=0) | {"time": best.time, "days": days}
@@ -38,7 +38,7 @@ def slots_view(result: Slotted) -> View:
     )
 
 
-def _slot_sentences(result: Slotted) -> Iterator[Phrase]:
+def _slot_sentences(result: SlotFacts) -> Iterator[Phrase]:
     best, *others = result.slots
     if result.partial:
         yield Phrase("stress.partial")
@@ -46,7 +46,7 @@ def _slot_sentences(result: Slotted) -> Iterator[Phrase]:
     lowest = best.hold_probability.low or best.hold_probability.mean
     as_good = [slot for slot in others if slot.verdict == best.verdict and slot.hold_probability.mean >= lowest]
     if as_good:
-        yield Phrase("slot.as_good", times=some(list(dict.fromkeys(slot.time for slot in as_good)), _MOST_NAMED))
+        yield Phrase("slot.as_good", times=some(list(dict.fromkeys(slot.time for slot in as_good)), _MAX_NAMED))
     if others:
         worst = others[-1]
         yield Phrase(
@@ -69,7 +69,7 @@ def _slot_table(slots: Sequence[Slot]) -> DisplayTable:
     return DisplayTable(header, rows, labels=3)
 
 
-def roster_view(result: Rostered) -> View:
+def roster_view(result: RosterFacts) -> View:
     scenario = result.scenario
     days = parts.sample_of(scenario, result.replications, fresh=True)
     hours = {"hours": result.hours, "before": result.hours_before, "period": per_period(scenario.pattern)}
@@ -98,7 +98,7 @@ def roster_view(result: Rostered) -> View:
     )
 
 
-def _roster_table(result: Rostered) -> DisplayTable | None:
+def _roster_table(result: RosterFacts) -> DisplayTable | None:
     """List the shifts that change, with the weekdays that change alike in one row."""
     scenario = result.scenario
     changed = defaultdict(list)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from scenarios.errors import Unread
-from scenarios.files.times import write_clock
+from scenarios.files.cells.times import write_clock
 from scenarios.scenario import Scenario
 from scenarios.tables.origins import Origin
 from sim.measures.as_read import traffic_by_day, units_on_duty
@@ -12,9 +12,9 @@ from sim.report.views.parts import DisplayTable, Section, Text, columns, number
 from sim.verdict.unread import what_is_unread
 from sim.wording import Phrase, day_name, some, weekdays
 
-_MOST_NAMED = 3  # plans or unread things, in a headline
-_MOST_DATES = 4  # in one cell
-_MOST_ROWS = 200
+_MAX_NAMED_IN_A_HEADLINE = 3
+_MAX_DATES_IN_A_CELL = 4
+_MAX_ROWS = 200
 
 
 def with_caveats(headline: Phrase, origin: Origin) -> Phrase:
@@ -26,12 +26,12 @@ def with_caveats(headline: Phrase, origin: Origin) -> Phrase:
 
 def _caveats(origin: Origin) -> Iterator[Phrase]:
     if origin.is_made and origin.stored_plans:
-        yield Phrase("read.made_with_stored", plans=some(origin.stored_plans, _MOST_NAMED))
+        yield Phrase("read.made_with_stored", plans=some(origin.stored_plans, _MAX_NAMED_IN_A_HEADLINE))
     elif origin.is_made:
         yield Phrase("read.made")
     unread = [what_is_unread(note) for note in origin.notes if isinstance(note, Unread)]
     if unread:
-        yield Phrase("read.unread", things=some(list(dict.fromkeys(unread)), _MOST_NAMED))
+        yield Phrase("read.unread", things=some(list(dict.fromkeys(unread)), _MAX_NAMED_IN_A_HEADLINE))
 
 
 def reading_sections(scenario: Scenario, origin: Origin) -> list[Section]:
@@ -76,7 +76,7 @@ def _duty_table(scenario: Scenario) -> DisplayTable:
         [resource, yard or Phrase("word.all_yards"), _days(scenario, days), units]
         for (resource, yard, units), days in alike.items()
     ]
-    return DisplayTable(columns("resource yard days units_on_duty"), rows[:_MOST_ROWS], labels=4)
+    return DisplayTable(columns("resource yard days units_on_duty"), rows[:_MAX_ROWS], labels=4)
 
 
 def _days(scenario: Scenario, days: list[int]) -> Phrase:
@@ -84,4 +84,4 @@ def _days(scenario: Scenario, days: list[int]) -> Phrase:
         return Phrase("time.every_day")
     if scenario.period.has_running_days:
         return Phrase("word.list", items=weekdays(days))
-    return Phrase("word.list", items=some([day_name(scenario, day) for day in days], _MOST_DATES))
+    return Phrase("word.list", items=some([day_name(scenario, day) for day in days], _MAX_DATES_IN_A_CELL))

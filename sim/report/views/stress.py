@@ -27,18 +27,18 @@ from sim.report.views.parts import (
 from sim.report.views.reading import with_caveats
 from sim.report.views.validation import undisturbed_sections
 from sim.trials.disturbances.logged import spread_of
-from sim.trials.estimates import Estimate
-from sim.trials.growth import Growth
-from sim.trials.influence import Influence
-from sim.trials.outcomes import MEASURES
-from sim.trials.stress import Stressed
+from sim.trials.questions.growth import Growth
+from sim.trials.questions.influence import Influence
+from sim.trials.questions.stress import StressFacts
+from sim.trials.replications.estimates import Estimate
+from sim.trials.replications.outcomes import MEASURES
 from sim.wording import Phrase, some, where
 
 _TILES = ("missed_wagons", "on_time_share", "max_wait_minutes", "transit_dwell_hours")
 _WHOLE = ("missed_wagons", "max_wait_minutes")
 
 
-def stress_view(result: Stressed) -> View:
+def stress_view(result: StressFacts) -> View:
     chance = result.hold_probability
     undisturbed = result.undisturbed
     failures = [finding for finding in undisturbed.findings if finding.severity == "fail"]
@@ -78,7 +78,7 @@ def stress_view(result: Stressed) -> View:
     )
 
 
-def _tiles(result: Stressed) -> dict[str, str]:
+def _tiles(result: StressFacts) -> dict[str, str]:
     tiles = {"hold_probability": chance_text(result.hold_probability.mean)}
     for name in _TILES:
         if estimate := result.estimate(name):
@@ -88,7 +88,7 @@ def _tiles(result: Stressed) -> dict[str, str]:
     return tiles
 
 
-def _stress_sentences(result: Stressed) -> Iterator[Phrase]:
+def _stress_sentences(result: StressFacts) -> Iterator[Phrase]:
     if result.partial:
         yield Phrase("stress.partial")
     elif result.precision_reached is False:
@@ -108,7 +108,7 @@ def _stress_sentences(result: Stressed) -> Iterator[Phrase]:
     yield from untried_advice(result.advice, result.chief_cause)
 
 
-def _stress_advice(result: Stressed) -> Phrase | None:
+def _stress_advice(result: StressFacts) -> Phrase | None:
     chance = result.hold_probability
     mend = result.advice.mend
     if mend and mend.hold_probability and mend.hold_probability.mean >= result.target:
@@ -122,7 +122,7 @@ def _stress_advice(result: Stressed) -> Phrase | None:
     return Phrase(f"stress.next_{key}", target=result.target)
 
 
-def _measures(result: Stressed) -> Section:
+def _measures(result: StressFacts) -> Section:
     rows: list[list[Text]] = []
     for measure in MEASURES:
         estimate = result.estimate(measure)
@@ -139,7 +139,7 @@ def _measures(result: Stressed) -> Section:
     )
 
 
-def _breaks(result: Stressed) -> Iterator[Section]:
+def _breaks(result: StressFacts) -> Iterator[Section]:
     rows: list[list[Text]] = [
         [
             site_label((cause.yard, cause.stage)),
@@ -152,7 +152,7 @@ def _breaks(result: Stressed) -> Iterator[Section]:
         yield Section("breaks", result, DisplayTable(columns("stage findings days interval"), rows, labels=2))
 
 
-def _sweep(result: Stressed) -> Iterator[Section]:
+def _sweep(result: StressFacts) -> Iterator[Section]:
     if sweep := result.sweep:
         if sweep.holds_to is None:
             key = "sweep_never"
@@ -177,7 +177,7 @@ def _growth_sentences(growth: Growth) -> Iterator[Phrase]:
         yield Phrase("growth.gives_way", factor=growth.breaks_at, reason=growth.limit.reason)
 
 
-def _growth(result: Stressed) -> Iterator[Section]:
+def _growth(result: StressFacts) -> Iterator[Section]:
     if growth := result.growth:
         rows: list[list[Text]] = [
             [
@@ -193,7 +193,7 @@ def _growth(result: Stressed) -> Iterator[Section]:
         )
 
 
-def _delays(result: Stressed) -> Iterator[Section]:
+def _delays(result: StressFacts) -> Iterator[Section]:
     if delays := result.delays:
         rows: list[list[Text]] = []
         for name, days in (("logged", delays.logged), ("drawn", delays.drawn)):
@@ -207,7 +207,7 @@ def _delays(result: Stressed) -> Iterator[Section]:
         )
 
 
-def _run(result: Stressed, influence: Influence) -> Text:
+def _run(result: StressFacts, influence: Influence) -> Text:
     if result.scenario.period.has_named_days or not influence.day:
         return influence.train
     return Phrase(
@@ -215,7 +215,7 @@ def _run(result: Stressed, influence: Influence) -> Text:
     )
 
 
-def _lateness(result: Stressed) -> list[Phrase]:
+def _lateness(result: StressFacts) -> list[Phrase]:
     clear = [_run(result, influence) for influence in result.influences if influence.clear]
     hurts = Phrase("stress.hurts", trains=some(clear)) if clear else Phrase("stress.no_influence")
     return [
@@ -224,7 +224,7 @@ def _lateness(result: Stressed) -> list[Phrase]:
     ]
 
 
-def _late_trains(result: Stressed) -> Section:
+def _late_trains(result: StressFacts) -> Section:
     rows: list[list[Text]] = [
         [
             _run(result, influence),

@@ -6,14 +6,14 @@ from scenarios.scenario import Scenario
 from sim.trials.advice.actions import Action, DelayedTrain, MissedWagons, Today
 from sim.wording import Phrase, some, when
 
-_MOST_NAMED = 3
+_MAX_NAMED = 3
 
 
 def changes(scenario: Scenario, today: Today) -> Iterator[Phrase]:
     if today.late_trains:
         yield Phrase("today.late", count=len(today.late_trains), trains=_delays(today.late_trains))
     if today.misses:
-        groups = some([_miss(scenario, miss) for miss in today.misses], _MOST_NAMED)
+        groups = some([_miss(scenario, miss) for miss in today.misses], _MAX_NAMED)
         yield Phrase("today.missed", count=today.missed_wagons, groups=groups)
     if not (today.late_trains or today.misses):
         yield Phrase("today.no_change")
@@ -37,7 +37,7 @@ def _saves(action: Action, today: Today) -> Phrase:
 
 
 def _delays(trains: Sequence[DelayedTrain]) -> list[object]:
-    return some([Phrase("today.by", train=train.train, minutes=round(train.minutes)) for train in trains], _MOST_NAMED)
+    return some([Phrase("today.by", train=train.train, minutes=round(train.minutes)) for train in trains], _MAX_NAMED)
 
 
 def _miss(scenario: Scenario, miss: MissedWagons) -> Phrase:

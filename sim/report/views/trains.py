@@ -8,7 +8,7 @@ from sim.verdict.judgement import Judgement
 from sim.verdict.tracing import MADE, MISSED, Trace
 from sim.wording import Phrase, time_of, weekdays, when
 
-MOST_ROWS = 500
+MAX_ROWS = 500
 TIGHTEST = 10
 
 
@@ -21,9 +21,9 @@ def train_sections(result: Judgement) -> list[Section]:
 
 def _rest(rows: Sequence[object], file: str) -> list[Phrase]:
     """Say where the rows are that the page has no room for, if there are any."""
-    if len(rows) <= MOST_ROWS:
+    if len(rows) <= MAX_ROWS:
         return []
-    return [Phrase("summary.rows_left_out", count=len(rows) - MOST_ROWS, file=file)]
+    return [Phrase("summary.rows_left_out", count=len(rows) - MAX_ROWS, file=file)]
 
 
 def _time(result: Judgement, minute: float | None) -> Text:
@@ -38,7 +38,7 @@ def _cost_title(result: Judgement) -> Text:
 def _plan(result: Judgement) -> Section:
     scenario = result.scenario
     rows = list[list[Text]]()
-    for row in result.planned_trains[:MOST_ROWS]:
+    for row in result.planned_trains[:MAX_ROWS]:
         time: Text = time_of(scenario, row.minute) or NOTHING
         if row.days and len(row.days) < 7:
             time = Phrase("time.on_days", time=time, days=weekdays(row.days))
@@ -64,7 +64,7 @@ def _departures(result: Judgement) -> Section:
     """List the departures. Of too many, those that are late or did not leave are kept."""
     found = result.departures
     troubled = {row.train for row in found if row.minute is None or (row.late_minutes or 0) > ON_TIME_MINUTES}
-    kept = {row.train for row in sorted(found, key=lambda row: row.train not in troubled)[:MOST_ROWS]}
+    kept = {row.train for row in sorted(found, key=lambda row: row.train not in troubled)[:MAX_ROWS]}
     shown = [row for row in found if row.train in kept]
     rows: list[list[Text]] = [
         [
@@ -108,7 +108,7 @@ def _connections(result: Judgement) -> list[Section]:
         notes = [Phrase("summary.missed_groups", wagons=sum(missed), count=len(missed))] if missed else []
         sections.append(
             Section(
-                "misses", table=table(lost[:MOST_ROWS], "actual cause"), notes=notes + _rest(lost, "connections.csv")
+                "misses", table=table(lost[:MAX_ROWS], "actual cause"), notes=notes + _rest(lost, "connections.csv")
             )
         )
     made = [trace for trace in result.traces if trace.status == MADE and trace.spare_minutes is not None]

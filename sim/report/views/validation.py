@@ -12,8 +12,8 @@ from sim.measures.stages import StageFigures
 from sim.report.views import today as today_view
 from sim.report.views.advice import how_to_apply, tried_advice
 from sim.report.views.parts import (
-    FIRST_REMARKS,
     NOTHING,
+    REMARKS_ON_PAGE_ONE,
     DisplayTable,
     Section,
     Text,
@@ -34,8 +34,8 @@ from sim.report.views.parts import (
 from sim.report.views.reading import brief_traffic, reading_sections, with_caveats
 from sim.report.views.trains import train_sections
 from sim.trials.advice.tried import Advice, Advised, advice_of, recovery_of, today_in
-from sim.trials.estimates import Estimate
-from sim.trials.trial import TARGET
+from sim.trials.replications.estimates import Estimate
+from sim.trials.replications.experiment import TARGET
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, per_period, some, where, which_day
@@ -44,7 +44,7 @@ FIRST_FINDINGS = 4
 _HARMS = {"unread_input": 0, "connections": 1, "punctuality": 2}
 BRIEF_STAGES = 16
 BRIEF_SHIFTS = 5
-MOST_SHIFTS = 200
+MAX_SHIFTS = 200
 
 
 def validation_view(result: Judgement) -> View:
@@ -60,7 +60,7 @@ def validation_view(result: Judgement) -> View:
     if result.plan.name == NEAREST_PLAN:
         sentences.insert(0, Phrase("summary.least_overload"))
     how = list(how_to_apply(advice))
-    notes = [*how, *result.remarks[FIRST_REMARKS:]]
+    notes = [*how, *result.remarks[REMARKS_ON_PAGE_ONE:]]
     sections = [Section("playback", result), *validation_sections(result)]
     if result.findings or notes:
         sections.insert(0, Section("findings", findings=result.findings, notes=notes))
@@ -182,7 +182,7 @@ def validation_sections(result: Judgement) -> list[Section]:
         Section("tracks", result, _space_table(result)),
     ]
     if result.scenario.resources:
-        sections.append(Section("resources", result, _shift_table(result, measures.staffing.shifts[:MOST_SHIFTS])))
+        sections.append(Section("resources", result, _shift_table(result, measures.staffing.shifts[:MAX_SHIFTS])))
     if len(result.scenario.yards) > 1:
         none = Section("transfers", notes=[Phrase("summary.no_transfers")])
         sections.append(Section("transfers", result) if measures.flows else none)

@@ -11,20 +11,20 @@ from sim.replay import NEVER, Realization, Records, replay
 from sim.replay.realization import Orders
 from sim.replay.records import Group, Run
 from sim.trials.advice.clock_steps import LONGEST_CHANGE_MINUTES, in_steps
-from sim.trials.days import PreparedPlan
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
+from sim.trials.replications.days import PreparedPlan
 from sim.verdict.judgement import Judgement
 
 HOLD = "hold"
 HUMP_ORDER = "hump_order"
 MOVE = "move"
 
-_DAYS_FOLLOWED = 3  # from the day on which the trouble ends
-_MOST_HELD = 5  # trains that are tried, each at a replay or two
-_MOST_MOVES = 6
-_MOST_ACTIONS = 5
-_NOTICEABLE_MINUTES = 1.0  # by which a train must leave later, to count as delayed
+_DAYS_FOLLOWED = 3  # They count from the day on which the trouble ends.
+_MAX_HOLDS_TRIED = 5  # Each costs a replay or two.
+_MAX_MOVES = 6
+_MAX_ACTIONS = 5
+_NOTICEABLE_MINUTES = 1.0  # A train that leaves so much later counts as delayed.
 
 
 class DelayedTrain(NamedTuple):
@@ -186,7 +186,7 @@ class _TroubledDay:
         best: dict[tuple[str, str | None], Action] = {}
         for action in sorted(helping, key=lambda action: (action.missed_wagons, action.late_minutes)):
             best.setdefault((action.action, action.train), action)
-        return tuple(best.values())[:_MOST_ACTIONS]
+        return tuple(best.values())[:_MAX_ACTIONS]
 
     def _tried(self, action: Action, records: Records) -> Action:
         return action._replace(
@@ -208,7 +208,7 @@ class _TroubledDay:
             too_late = carrier.done - called[key].appeared
             if 0 < too_late <= LONGEST_CHANGE_MINUTES:
                 needs.setdefault(key, Counter())[int(in_steps(too_late))] += wagons
-        for key in sorted(needs, key=lambda key: -needs[key].total())[:_MOST_HELD]:
+        for key in sorted(needs, key=lambda key: -needs[key].total())[:_MAX_HOLDS_TRIED]:
             for minutes in sorted({min(needs[key]), max(needs[key])}):
                 yield Action(HOLD, key[0], minutes, None), Orders(holds={key: minutes})
 
@@ -230,5 +230,5 @@ class _TroubledDay:
             run = self.troubled.runs[number]
             if run.kind == "inbound" and not run.part and run.appeared > self._now:
                 moves += [(run, yard) for yard in scenario.allowed_yards(train_of[run.train]) if yard != run.yard]
-        for run, yard in moves[:_MOST_MOVES]:
+        for run, yard in moves[:_MAX_MOVES]:
             yield Action(MOVE, run.train, None, yard), Orders(yards={(run.train, run.day): yard})

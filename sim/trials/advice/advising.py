@@ -6,34 +6,34 @@ from dataclasses import replace
 
 from sim.replay import Schedule
 from sim.replay.schedule import follow_days
-from sim.trials import sample
-from sim.trials.advice.evaluators import FAILURE, Effect, Evaluator, OddsEvaluator, VerdictEvaluator
+from sim.trials.advice.evaluators import FAILURE_WEIGHT, Effect, Evaluator, OddsEvaluator, VerdictEvaluator
 from sim.trials.advice.mending import can_move, find_moves
 from sim.trials.advice.offers import ChanceOf, Offers
 from sim.trials.advice.remedies import Remedies
 from sim.trials.advice.tried import Advice
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
-from sim.trials.estimates import Estimate
-from sim.trials.outcomes import Outcome
-from sim.trials.past import with_past
-from sim.trials.replication import Job, replicate
-from sim.trials.trial import REPLICATIONS, Trial
-from sim.trials.workers import Workers
+from sim.trials.replications import aggregates
+from sim.trials.replications.estimates import Estimate
+from sim.trials.replications.experiment import REPLICATIONS, Experiment
+from sim.trials.replications.job import Job, replicate
+from sim.trials.replications.outcomes import Outcome
+from sim.trials.replications.past import with_past
+from sim.trials.replications.workers import Workers
 from sim.verdict.judgement import Judgement
 
 # Budgets, in trains replayed. They keep the advice for 100 trains to some seconds, and for a stress test to a minute.
-_VERDICT_BUDGET = 5_000  # for the moves, and again for the remedies
-_ODDS_BUDGET = 32_000  # the same, for a stress test
-_ODDS_MEASUREMENT = 3_200  # so that the budget has ten
+_VERDICT_BUDGET = 5_000  # The moves get this, and so do the remedies.
+_ODDS_BUDGET = 32_000  # A stress test gets this instead.
+_ODDS_MEASUREMENT = 3_200  # The budget pays for ten.
 _ODDS_IN_FULL = 12_000
 _QUICK_ODDS = 9_000
-_WORTH_SHARING = 5_000  # fewer are done before the workers have started
-_FEWEST_MEASUREMENTS = 6  # that a large terminal gets, as fewer would find nothing,
-_LARGEST_OVERRUN = 4  # if they take no more than this many budgets
-_FEWEST_REPLICATIONS = 5
-_MOST_QUICK_REPLICATIONS = 100  # which give the chance to about ten points
-_FREE_SHARE = 0.5  # of the remedies' budget, for settings and times
+_WORTH_SHARING = 5_000  # Fewer are done before the workers have started.
+_MIN_MEASUREMENTS = 6  # A large terminal gets so many, as fewer would find nothing.
+_MAX_OVERRUN = 4  # Those measurements may take so many budgets.
+_MIN_REPLICATIONS = 5
+_MAX_QUICK_REPLICATIONS = 100  # They give the chance to about ten points.
+_FREE_SHARE = 0.5  # Settings and times get this share of the remedies' budget.
 
 
 def advise_on_verdict(
@@ -42,7 +42,7 @@ def advise_on_verdict(
     """Advise on a validation. With workers for the `odds`, the plan and its mend also meet some disturbed days."""
     scenario = judgement.scenario
     trouble = _with_own_past(trouble, judgement)
-    replications = _affordable(_QUICK_ODDS, len(scenario.trains), _MOST_QUICK_REPLICATIONS) if odds else 0
+    replications = _affordable(_QUICK_ODDS, len(scenario.trains), _MAX_QUICK_REPLICATIONS) if odds else 0
 
     def chance_of(effect: Effect) -> Estimate | None:
         return _quick_chance(effect.judgement, trouble, replications, odds)
@@ -84,39 +84,41 @@ def _quick_chance(
     job = Job(scenario, [judgement.plan], trouble, 1.0, judgement.seed, long_run=judgement.long_run)
     if job.plans[0].lasting:  # a plan under which work piles up holds on no day
         [(outcome,)] = replicate(job, [0])
-        return sample.hold_probability([outcome for _ in range(replications)])
+        return aggregates.hold_probability([outcome for _ in range(replications)])
     run = workers.run if replications * len(scenario.trains) > _WORTH_SHARING else replicate
-    return sample.hold_probability([outcome for (outcome,) in run(job, range(replications))])
+    return aggregates.hold_probability([outcome for (outcome,) in run(job, range(replications))])
 
 
 def _affordable(budget: int, trains: int, most: int) -> int:
     """Return the replications that a budget pays for, in round tens."""
     tens = budget // trains // 10
-    return min(max(10 * tens, _FEWEST_REPLICATIONS), most)
+    return min(max(10 * tens, _MIN_REPLICATIONS), most)
 
 
 def remedies_for_verdict(judgement: Judgement) -> Advice:
     evaluator = VerdictEvaluator(judgement, Disturbance())
-    evaluator.budget = max(_VERDICT_BUDGET, _FEWEST_MEASUREMENTS * evaluator.price)
+    evaluator.budget = max(_VERDICT_BUDGET, _MIN_MEASUREMENTS * evaluator.price)
     return with_remedies(Advice(), evaluator)
 
 
-def advise_on_odds(trial: Trial, judgement: Judgement, outcomes: Sequence[Outcome], target: float) -> Advice:
+def advise_on_odds(experiment: Experiment, judgement: Judgement, outcomes: Sequence[Outcome], target: float) -> Advice:
     """Advise on a stress test. A plan that fails with every train on time is mended for that first."""
     if judgement.verdict == "fail":
-        if VerdictEvaluator(judgement, Disturbance()).base.badness < FAILURE:  # no plan would be rid of its failures
+        if (
+            VerdictEvaluator(judgement, Disturbance()).base.badness < FAILURE_WEIGHT
+        ):  # no plan would be rid of its failures
             return Advice()
-        return advise_on_verdict(judgement, Disturbance(now=trial.disturbance.now), None, mend=True, odds=None)
-    if sample.hold_probability(outcomes).mean >= target:
+        return advise_on_verdict(judgement, Disturbance(now=experiment.disturbance.now), None, mend=True, odds=None)
+    if aggregates.hold_probability(outcomes).mean >= target:
         return Advice()
-    affordable = outcomes[: _affordable(_ODDS_IN_FULL, len(trial.scenario.trains), REPLICATIONS)]
-    days = [outcome for outcome in affordable if not outcome.later_days]  # as the advice will meet them
-    trial = replace(trial, disturbance=_with_own_past(trial.disturbance, judgement))
-    evaluator = OddsEvaluator(trial, judgement, days, target, _ODDS_MEASUREMENT)
+    affordable = outcomes[: _affordable(_ODDS_IN_FULL, len(experiment.scenario.trains), REPLICATIONS)]
+    days = [outcome for outcome in affordable if not outcome.later_days]  # The advice will meet these.
+    experiment = replace(experiment, disturbance=_with_own_past(experiment.disturbance, judgement))
+    evaluator = OddsEvaluator(experiment, judgement, days, target, _ODDS_MEASUREMENT)
     if not evaluator.base.badness:
         return Advice()
     advice = Advice(hold_probability=evaluator.base.hold_probability, replications=len(days), for_odds=True)
-    draws = Draws(_schedule(judgement), trial.disturbance, trial.scale, trial.seed)
+    draws = Draws(_schedule(judgement), experiment.disturbance, experiment.scale, experiment.seed)
     try:
         return _advise(advice, evaluator, _ODDS_BUDGET, draws, None)
     except KeyboardInterrupt:
@@ -125,8 +127,8 @@ def advise_on_odds(trial: Trial, judgement: Judgement, outcomes: Sequence[Outcom
 
 def _advise(advice: Advice, evaluator: Evaluator, budget: float, draws: Draws, chance_of: ChanceOf | None) -> Advice:
     """Add to some advice what helps, from the smallest change. `chance_of` gives odds that the evaluator lacks."""
-    least_budget = _FEWEST_MEASUREMENTS * evaluator.price
-    if least_budget > _LARGEST_OVERRUN * budget:
+    least_budget = _MIN_MEASUREMENTS * evaluator.price
+    if least_budget > _MAX_OVERRUN * budget:
         return replace(advice, too_large=True)
     budget = max(budget, least_budget)
     offers = Offers(advice, evaluator, chance_of)

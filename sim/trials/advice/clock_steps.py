@@ -6,8 +6,8 @@ from scenarios.model import HOUR
 from scenarios.tolerances import MINUTE_TOLERANCE
 from sim.replay import NEVER
 
-STEP_MINUTES = 5  # timetables go in such steps
-LONGEST_CHANGE_MINUTES = 2 * HOUR  # beyond which a train needs a new path
+STEP_MINUTES = 5  # Timetables go in such steps.
+LONGEST_CHANGE_MINUTES = 2 * HOUR  # Beyond this a train needs a new path.
 
 
 def in_steps(minutes: float) -> float:

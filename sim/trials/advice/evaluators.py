@@ -12,39 +12,39 @@ from typing import Protocol
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
 from sim.measures.stoppages import Cause
-from sim.trials import sample
 from sim.trials.disturbances.disturbance import Disturbance
-from sim.trials.estimates import Estimate
-from sim.trials.outcomes import Miss, Outcome, misses_of
+from sim.trials.replications import aggregates
+from sim.trials.replications.estimates import Estimate
+from sim.trials.replications.experiment import Experiment
+from sim.trials.replications.outcomes import Miss, Outcome, misses_of
 from sim.trials.search.screening import SETTLING_REPLAYS, Screen, hardness
-from sim.trials.today import judge_today
-from sim.trials.trial import Trial
+from sim.trials.trouble.today import judge_today
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
 
 # What a measurement costs, in trains replayed. These are rough ratios of running times.
-_OVERHEAD = 30  # trains that take as long to replay as setting a replay up does
-_DAYS_JUDGED = 22  # times that a train is replayed, with its share of trips, to judge a day that settles
-_TRAINS_JUDGED = 5  # that are costed and checked on paper in the time of replaying one
-_PERIOD_SHARE = 0.3  # of a repeating day's cost, for a train of a week or a period, which needs less warm-up
+_OVERHEAD = 30  # Setting a replay up takes as long as replaying so many trains.
+_DAYS_JUDGED = 22  # To judge a day that settles, a train is replayed so often, with its share of trips.
+_TRAINS_JUDGED = 5  # So many are costed and checked on paper in the time of replaying one.
+_PERIOD_SHARE = 0.3  # A train of a week or a period needs less warm-up, and costs this share of a daily one.
 
 # How bad a verdict is.
-FAILURE = 100  # warnings that one failure outweighs
-_MOST_FOR_SIZE = 0.9  # that a finding's size adds to its weight: under 1, so that one large is better than two small
-_SIZE_SCALE = 4  # on the logarithm of the excess, which reaches that limit at 36 times what is allowed
-_NOTICEABLE = 0.02  # of one finding: a smaller gain is not worth advising
+FAILURE_WEIGHT = 100  # A warning weighs 1.
+_MAX_WEIGHT_FOR_SIZE = 0.9  # It is under 1, so that one large finding is better than two small ones.
+_SIZE_SCALE = 4  # The logarithm of the excess reaches that limit at 36 times what is allowed.
+_NOTICEABLE = 0.02  # A gain of less than this share of one finding is not worth advising.
 _OF_ANY_PLAN = ("claimed_cost", "empty_balance", "unread_input", "capacity_unattainable")
 
 # How bad the odds are.
-_STRAIN_WEIGHT = 0.001  # small enough only to rank plans that break equally often
-_FAILING = 2  # more than any shortfall in the chance, which is 1 at most
-_NOTICEABLE_SHARE = 0.15  # of the shortfall: a smaller gain is within the noise of a few days
-_RARE_CAUSE = 5  # times rarer than the commonest: such a cause is left alone
-_FEWEST_DAYS = 20  # that one measurement judges
-_FEWEST_REPLICATIONS = 3
-_NEAR_MISSES = 1.3  # times the days that broke: a change may break days that only just held
+_STRAIN_WEIGHT = 0.001  # It is small enough only to rank plans that break equally often.
+_FAILING = 2  # This is more than any shortfall in the chance, which is 1 at most.
+_NOTICEABLE_SHARE = 0.15  # A gain of less of the shortfall is within the noise of a few days.
+_RARE_CAUSE = 5  # A cause that is so many times rarer than the commonest is left alone.
+_MIN_DAYS_PER_MEASUREMENT = 20
+_MIN_REPLICATIONS = 3
+_NEAR_MISSES = 1.3  # This multiplies the days that broke, as a change may break days that only just held.
 
-_GAIN_GIVEN_UP = 0.1  # of what a large change gains, for a smaller one that is counted as just as good
+_GAIN_GIVEN_UP = 0.1  # A smaller change is just as good if it gives up only this share of a large one's gain.
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class VerdictEvaluator:
         """Whether there are fewer of the gravest findings, or the same ones are smaller and none is new."""
         weight_now = self._weight(effect)
         weight_before = self._weight(before)
-        gravest = FAILURE if weight_before >= FAILURE else 1
+        gravest = FAILURE_WEIGHT if weight_before >= FAILURE_WEIGHT else 1
         if weight_now // gravest != weight_before // gravest:
             return weight_now < weight_before
         new_codes = self._codes(effect) - self._codes(before)
@@ -135,7 +135,7 @@ class VerdictEvaluator:
         badness = 0.0
         troubles = []
         for finding in self._counted(judgement):
-            size = min(_MOST_FOR_SIZE, math.log1p(max(0.0, finding.excess)) / _SIZE_SCALE)
+            size = min(_MAX_WEIGHT_FOR_SIZE, math.log1p(max(0.0, finding.excess)) / _SIZE_SCALE)
             badness += _weight_of(finding) * (1 + size)
             troubles.append((finding.code, finding.cause or Cause(finding.yard, finding.stage, "")))
         return Effect(judgement, badness, troubles, misses_of(judgement.measures.journeys))
@@ -145,17 +145,17 @@ class OddsEvaluator:
     """Measures the chance of holding: quickly on a few of the days, mostly those that broke, and in full on all."""
 
     def __init__(
-        self, trial: Trial, judgement: Judgement, outcomes: Sequence[Outcome], target: float, trains: float
+        self, experiment: Experiment, judgement: Judgement, outcomes: Sequence[Outcome], target: float, trains: float
     ) -> None:
         """Pick the few days, for measurements that may each replay this many `trains`."""
-        scenario = trial.scenario
-        self._trial = trial
+        scenario = experiment.scenario
+        self._experiment = experiment
         self._target = target
         self._all_days = {outcome.replication: 1.0 for outcome in outcomes}
         one_replay = len(scenario.trains) * (_PERIOD_SHARE if scenario.days > 1 else 1) + _OVERHEAD
-        count = max(math.ceil(_FEWEST_DAYS / scenario.days), int(trains / one_replay), _FEWEST_REPLICATIONS)
+        count = max(math.ceil(_MIN_DAYS_PER_MEASUREMENT / scenario.days), int(trains / one_replay), _MIN_REPLICATIONS)
         self._few_days = _weighted_sample(outcomes, count)
-        self.trouble = trial.disturbance.stated
+        self.trouble = experiment.disturbance.stated
         self.budget = 0.0
         self.price = one_replay * (len(self._few_days) + SETTLING_REPLAYS)
         self.base = self._effect(judgement, outcomes, self._all_days)
@@ -181,7 +181,7 @@ class OddsEvaluator:
         return _gains_nearly_all(effect, goal, before)
 
     def _replayed(self, scenario: Scenario, plan: Plan, weights: dict[int, float]) -> Effect:
-        screen = Screen(replace(self._trial, scenario=scenario), len(self._all_days))
+        screen = Screen(replace(self._experiment, scenario=scenario), len(self._all_days))
         candidate = screen.enter(plan)
         days = list(weights)
         if candidate.fails:  # its odds do not matter
@@ -203,12 +203,12 @@ class OddsEvaluator:
             troubles=[trouble for trouble, count in causes.most_common() if _RARE_CAUSE * count >= commonest],
             misses=[miss for outcome in outcomes for miss in outcome.misses],
             replays=len(outcomes),
-            hold_probability=sample.hold_probability(outcomes) if len(outcomes) == len(self._all_days) else None,
+            hold_probability=aggregates.hold_probability(outcomes) if len(outcomes) == len(self._all_days) else None,
         )
 
 
 def _weight_of(finding: Finding) -> int:
-    return FAILURE if finding.severity == "fail" else 1
+    return FAILURE_WEIGHT if finding.severity == "fail" else 1
 
 
 def _price_of_judging(judgement: Judgement) -> float:

@@ -17,14 +17,14 @@ from sim.trials.advice.evaluators import Effect, Evaluator
 from sim.trials.disturbances.draws import Draws
 from sim.trials.search.neighbours import Neighbourhood, Yards
 from sim.trials.search.risk import Risk
-from sim.trials.today import under_way
+from sim.trials.trouble.today import under_way
 
-MAX_MOVES = 5  # more would be a new plan, which is what `harden` is for
-_MOST_FREE = 150  # trains that are considered for a move, so that ranking takes no longer than replaying
-_PRICED_MOVES = 1_200  # that are ranked for each further move, for the same reason
+MAX_MOVES = 5  # More would be a new plan, which is what `harden` is for.
+_MAX_MOVABLE_TRAINS = 150  # Ranking their moves is to take no longer than replaying.
+_PRICED_MOVES = 1_200  # So many are ranked for each further move, for the same reason.
 _NARROWEST_BEAM = 3
-_BEST_FOLLOWED = 2  # of the plans that did best in the replay, whatever their rank
-_ENOUGH_WORKING = 2  # plans, after which only cheaper ones are replayed: the second may have the better odds
+_BEST_FOLLOWED = 2  # The plans that did best in the replay are followed up, whatever their rank.
+_ENOUGH_WORKING = 2  # After these, only cheaper plans are replayed. The second may have the better odds.
 # The present count of moves gets this many shares of the budget, and each later count one: few moves are best.
 _PRESENT_SHARES = 1.4
 
@@ -33,11 +33,11 @@ _ON_PAPER = ("assignment", "capacity", "utilization")
 _LIMIT_PRICE = 1_000
 _TARGET_PRICE = 100
 _TROUBLE_PRICE = 20
-_TIE_PRICE = 0.02  # with no trouble in the replay, risk only settles ties
-_TRUSTED_DAYS = 200  # that the base plan's misses count as, so that they outweigh the surrogate's guess
-_TROUBLED_WEIGHT = 3.0  # on the work of a stage with a finding
-_TROUBLED_CAP = 0.6  # of such a stage's load, so that any move off it ranks well
-_NAMED_TRAIN_RISK = 0.25  # of the wagons of a train that a finding names, for leaving it where it is
+_TIE_PRICE = 0.02  # With no trouble in the replay, risk only settles ties.
+_TRUSTED_DAYS = 200  # The base plan's misses count as so many days, so that they outweigh the surrogate's guess.
+_TROUBLED_WEIGHT = 3.0  # The work of a stage with a finding weighs this much.
+_TROUBLED_CAP = 0.6  # Such a stage is capped at this share of its load, so that any move off it ranks well.
+_NAMED_TRAIN_RISK = 0.25  # Leaving a train that a finding names where it is risks this share of its wagons.
 
 
 def can_move(effect: Effect) -> bool:
@@ -156,10 +156,10 @@ class _BeamSearch:
 
 def _left_alone(base: Effect, placed: Mapping[str, str], begun: Mapping[str, str]) -> dict[str, str]:
     """Pin, on a large terminal, all trains but those that the trouble points to."""
-    if len(placed) <= _MOST_FREE:
+    if len(placed) <= _MAX_MOVABLE_TRAINS:
         return {}
     movable = dict.fromkeys(train for train in _suspects(base) if train in placed and train not in begun)
-    free = set(list(movable)[:_MOST_FREE])
+    free = set(list(movable)[:_MAX_MOVABLE_TRAINS])
     return {train: yard for train, yard in placed.items() if train not in free}
 
 
@@ -168,12 +168,12 @@ def _suspects(base: Effect) -> Iterator[str]:
     judgement = base.judgement
     train_of = judgement.scenario.train_of_run
     named = [finding.train for finding in judgement.findings]
-    for miss in sorted(base.misses, key=lambda miss: -miss.wagons)[: _MOST_FREE // 4]:
+    for miss in sorted(base.misses, key=lambda miss: -miss.wagons)[: _MAX_MOVABLE_TRAINS // 4]:
         named += [miss.inbound, miss.outbound]
     yield from (train_of[run] for run in named if run in train_of)
     sites = dict.fromkeys((cause.yard, cause.stage) for _, cause in base.troubles)
     by_site = [_sample_at(base, yard, stage, train_of) for yard, stage in sites]
-    for position in range(_MOST_FREE):
+    for position in range(_MAX_MOVABLE_TRAINS):
         yield from (trains[position] for trains in by_site if position < len(trains))
 
 
@@ -188,7 +188,7 @@ def _sample_at(base: Effect, yard: str | None, stage: str | None, train_of: Mapp
         runs = [run for run in runs if (run.kind == "inbound") == is_incoming]
     peak_day = next((found.peak_day for found in judgement.measures.stages if found.site == (yard, stage)), 0)
     runs = [run for run in runs if scenario.train_day[run.name] == peak_day] or runs
-    stride = max(1, math.ceil(len(runs) / _MOST_FREE))
+    stride = max(1, math.ceil(len(runs) / _MAX_MOVABLE_TRAINS))
     return [train_of[run.name] for run in runs[::stride]]
 
 

@@ -8,9 +8,9 @@ from sim.trials.advice.evaluators import Effect, Evaluator
 from sim.trials.advice.parameters import wagons_a_day_later
 from sim.trials.advice.remedies import Remedies
 from sim.trials.advice.tried import Advice, Change, Tried, tried
-from sim.trials.estimates import Estimate
+from sim.trials.replications.estimates import Estimate
 
-_PLAINLY_LOWER = 0.02  # than the plan's own chance, on the same days
+_PLAINLY_LOWER = 0.02  # An offer is plainly worse if its chance is lower by this, on the same days.
 
 ChanceOf = Callable[[Effect], Estimate | None]
 

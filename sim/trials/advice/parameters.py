@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from scenarios import limits
-from scenarios.files.weekdays import parse_days, write_days
+from scenarios.files.cells.weekdays import parse_days, write_days
 from scenarios.laying import varied
 from scenarios.model import DAY, Site
 from scenarios.scenario import Scenario
@@ -26,18 +26,18 @@ _LARGEST = {"servers": limits.MAX_SERVERS, "count": limits.MAX_SERVERS, "max_wag
 _LARGEST |= {space.column: space.largest_limit for space in SPACES.values()}
 
 # The first trial of a parameter is generous, so that one replay shows whether it helps at all.
-_CONNECTION_PROBES = (12, 36, 96)  # steps: one, three and eight hours
-_HOLD_PROBES = (3, 12)  # a quarter of an hour, which is still on time, and an hour
+_CONNECTION_PROBES = (12, 36, 96)  # These steps make one, three and eight hours.
+_HOLD_PROBES = (3, 12)  # These make a quarter of an hour, which is still on time, and an hour.
 _MARGIN_PROBES = (12,)
-_WAIT_CUT = 0.75  # of the wait for a trip
+_TRIP_WAIT_CUT_SHARE = 0.75
 _MORE_TRACKS = 8
 _MORE_BOWL_TRACKS = 32
-_MORE_WAGONS = 32  # on a train
-_FEW_SHIFTS = (1, 3, 8)  # single shifts that are tried together, before whole rows are
-_MORE_UNITS = 3  # on each shift
-_MORE_SERVERS = 4  # or twice as many, if that is more
-_GENEROUS = 3  # times a stage's load, or days of the transit wagons for a bowl
-_ROUND_CAPACITY = 500  # from which a capacity is advised in tens
+_MORE_WAGONS_PER_TRAIN = 32
+_FEW_SHIFTS = (1, 3, 8)  # So many single shifts are tried together, before whole rows are.
+_MORE_UNITS_PER_SHIFT = 3
+_MORE_SERVERS = 4  # Twice as many as there are is tried instead, if that is more.
+_GENEROUS_FACTOR = 3  # It multiplies a stage's load, or a day's transit wagons for a bowl.
+_ROUND_CAPACITY = 500  # From here on a capacity is advised in tens.
 
 
 class Parameter(NamedTuple):
@@ -159,7 +159,7 @@ def _of_working(judgement: Judgement, code: str, cause: Cause) -> Iterator[Param
         if settings.hump_order == "arrival":
             yield Parameter((Change("settings", "hump_order", "arrival", "urgency"),), step=1, probes=(1,))
     if cause.name == "changing_yards" and settings.transfer_wait_minutes >= 2 * STEP_MINUTES:
-        steps = int(settings.transfer_wait_minutes * _WAIT_CUT / STEP_MINUTES)
+        steps = int(settings.transfer_wait_minutes * _TRIP_WAIT_CUT_SHARE / STEP_MINUTES)
         yield _minutes("transfer_wait_minutes", settings.transfer_wait_minutes, (steps,), step=-STEP_MINUTES)
     if code == "connections" or cause.name in ("no_room", PICK_UP_WAGONS):  # last, as it only books wagons later
         yield _minutes("min_connection_minutes", round(scenario.min_connection_minutes, 1), _CONNECTION_PROBES)
@@ -181,7 +181,7 @@ def _space(scenario: Scenario, yard_name: str | None, space: Space) -> Parameter
             cells.append(Change("yards", space.column, old, old, rows=(row,), yard=yard.name))
     if space.name == BOWL:
         transit_wagons = sum(connection.wagons for connection in scenario.connections)
-        probe = math.ceil(_GENEROUS * transit_wagons / min(scenario.days, _GENEROUS))
+        probe = math.ceil(_GENEROUS_FACTOR * transit_wagons / min(scenario.days, _GENEROUS_FACTOR))
     else:
         probe = _MORE_BOWL_TRACKS if space.name == BOWL_TRACK else _MORE_TRACKS
     return Parameter(tuple(cells), step=1, probes=(probe,))
@@ -204,7 +204,7 @@ def _crews(judgement: Judgement, resources: Sequence[str]) -> Iterator[Parameter
                 "resources", "count", shift.count, shift.count, (single.row,), shift.yard, name=shift.resource
             )
             cells.append(cell._replace(days=write_days(shift.days), added_hours=unit_hours(scenario, single)))
-        yield Parameter(tuple(cells), step=1, probes=(_MORE_UNITS,), is_fallback=position > 0)
+        yield Parameter(tuple(cells), step=1, probes=(_MORE_UNITS_PER_SHIFT,), is_fallback=position > 0)
 
 
 def _servers(scenario: Scenario, site: Site) -> Parameter:
@@ -230,7 +230,7 @@ def _capacity(judgement: Judgement, site: Site) -> Parameter:
         cell = Change("yards", f"{stage}_capacity", old, old, rows=(list(scenario.yard).index(yard),), yard=yard)
     load = judgement.measures.peak_loads[site]
     step = 1 if max(old, load) < _ROUND_CAPACITY else 10
-    more = max(old, _GENEROUS * load - old, 1)
+    more = max(old, _GENEROUS_FACTOR * load - old, 1)
     return Parameter((cell,), step, probes=(math.ceil(more / step),))
 
 
@@ -247,7 +247,7 @@ def _train_lengths(judgement: Judgement) -> Parameter:
         Change("trains", "max_wagons", old, old, rows=tuple(its_rows), name=number)
         for (number, old), its_rows in rows.items()
     )
-    return Parameter(cells, step=1, probes=(_MORE_WAGONS,))
+    return Parameter(cells, step=1, probes=(_MORE_WAGONS_PER_TRAIN,))
 
 
 def _trip_lengths(judgement: Judgement) -> Parameter:
@@ -260,7 +260,7 @@ def _trip_lengths(judgement: Judgement) -> Parameter:
     for row, trip in enumerate(judgement.scenario.pattern.trips):
         if trip.max_wagons is not None and longest[trip.name] >= trip.max_wagons:
             cells.append(Change("trips", "max_wagons", trip.max_wagons, trip.max_wagons, rows=(row,), name=trip.name))
-    return Parameter(tuple(cells), step=1, probes=(_MORE_WAGONS,))
+    return Parameter(tuple(cells), step=1, probes=(_MORE_WAGONS_PER_TRAIN,))
 
 
 def wagons_a_day_later(before: Scenario, after: Scenario) -> int:

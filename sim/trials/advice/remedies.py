@@ -9,12 +9,13 @@ from sim.trials.advice.evaluators import Effect, Evaluator
 from sim.trials.advice.parameters import Parameter, changed, parameters_for
 from sim.trials.advice.tried import EQUIPMENT, FREE, Change
 
-MAX_REMEDIES = 2  # that each work alone: a choice, but no catalogue
-_MOST_TOGETHER = 4  # parameters in one remedy, beyond which it is a new terminal
-_NARROWING_SHARE = 0.4  # of the budget, kept for finding the smallest amounts
-_FEW_STEPS = 8  # of a parameter that counts tracks or servers, where one or two more are likely to do
-_REBOOKING = ("min_connection_minutes", "max_wagons")  # no answer to known trouble, which finds the wagons booked
-_MOST_PRUNED = 8  # cells that are tried without, one by one, at a replay each
+MAX_REMEDIES = 2  # Each works alone. They are a choice, but no catalogue.
+_MAX_PARAMETERS_PER_REMEDY = 4  # More would make a new terminal.
+_NARROWING_SHARE = 0.4  # This share of the budget is kept for finding the smallest amounts.
+_FEW_STEPS = 8  # Up to here a parameter counts tracks or servers, where one or two more are likely to do.
+# These are no answer to known trouble, which finds the wagons booked.
+_REBOOKING = ("min_connection_minutes", "max_wagons")
+_MAX_CELLS_PRUNED = 8  # Each is left out in turn, at a replay each.
 
 
 class Remedy(NamedTuple):
@@ -78,7 +79,7 @@ class Remedies:
         evaluator = self._evaluator
         chosen: list[_Amount] = []
         effect = evaluator.base
-        while effect.badness and len(chosen) < _MOST_TOGETHER:
+        while effect.badness and len(chosen) < _MAX_PARAMETERS_PER_REMEDY:
             probes = sorted(self._probes(chosen, effect), key=lambda probe: probe.effect.badness)
             if not probes:
                 break
@@ -184,7 +185,7 @@ class Remedies:
 
     def _fewest_cells(self, remedy: Remedy, goal: Effect) -> Remedy:
         """Leave out each cell of a remedy without which it does as well as the goal."""
-        if len(remedy.changes) > _MOST_PRUNED:
+        if len(remedy.changes) > _MAX_CELLS_PRUNED:
             return remedy
         for change in remedy.changes:
             others = tuple(other for other in remedy.changes if other != change)

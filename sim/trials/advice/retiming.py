@@ -6,8 +6,8 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from scenarios.files.times import write_moment
-from scenarios.files.weekdays import write_days
+from scenarios.files.cells.times import write_moment
+from scenarios.files.cells.weekdays import write_days
 from scenarios.model import DAY, Train, Trip
 from scenarios.scenario import Scenario
 from sim.replay import NEVER
@@ -16,7 +16,7 @@ from sim.trials.advice.clock_steps import LONGEST_CHANGE_MINUTES, in_steps
 from sim.trials.advice.tried import Change
 from sim.verdict.judgement import Judgement
 
-_MOST_RETIMED = 4  # in one remedy
+_MAX_RETIMED_PER_REMEDY = 4
 
 
 def retimed(row: Train | Trip, minutes: float) -> Train | Trip:
@@ -145,4 +145,4 @@ class _Needs:
                 minutes=minutes,
             )
             changes.append(change)
-        return tuple(changes[:_MOST_RETIMED])
+        return tuple(changes[:_MAX_RETIMED_PER_REMEDY])

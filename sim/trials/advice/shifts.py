@@ -10,7 +10,7 @@ from scenarios.model import HOUR, WEEK_DAYS, Shift
 from scenarios.scenario import Scenario
 from sim.replay import Records
 from sim.replay.records import RESOURCE
-from sim.replay.roster import Roster
+from sim.replay.teams import DutyTeams
 
 
 class SingleShift(NamedTuple):
@@ -71,7 +71,7 @@ def with_counts(pattern: Scenario, counts: Mapping[SingleShift, int]) -> Scenari
 
 def shift_loads(scenario: Scenario, replayed: Scenario, records: Records) -> dict[SingleShift, ShiftLoad]:
     """Measure a scenario's single shifts in the records of a `replayed` one, whose counts may differ."""
-    teams = Roster(replayed, range(0)).teams
+    teams = DutyTeams(replayed, range(0)).teams
     busy = defaultdict(list)
     for allocation in records.allocations:
         for number in allocation.teams:

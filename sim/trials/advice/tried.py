@@ -6,8 +6,8 @@ from typing import NamedTuple
 from optimizer.move_limits import Move
 from scenarios.model import Plan
 from sim.trials.advice.actions import Today
-from sim.trials.estimates import Estimate
-from sim.trials.today import Recovery
+from sim.trials.replications.estimates import Estimate
+from sim.trials.trouble.today import Recovery
 from sim.verdict.finding import Finding, Verdict
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase

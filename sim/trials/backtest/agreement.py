@@ -24,12 +24,12 @@ from sim.trials.backtest.readings import (
 )
 
 TOLERANCE = 0.1
-LEAST_TOLERANCE_MINUTES = 10.0
+MIN_TOLERANCE_MINUTES = 10.0
 WORK_MEASURES = {stage: f"{stage}_work_minutes" for stage in WORKED_STAGES}
 DWELL_PERCENTILES = {f"dwell_p{percent}_hours": percent / 100 for percent in (10, 50, 90)}
 MEANS = (DWELL, TO_HUMP, FROM_HUMP, ON_TIME, DEPARTURE_DELAY, SENT, SAME_TRAIN, *WORK_MEASURES.values())
 
-_OPEN_SHARE = 0.01  # of a day's wagons, that may have come before the records began or be there when they end
+_OPEN_SHARE = 0.01  # This share of a day's wagons may have come before the records began, or be there when they end.
 Key = TypeVar("Key", str, int, tuple[str, int])
 
 
@@ -131,7 +131,7 @@ class Agreement:
     def is_within_tolerance(self, measure: str, figure: SideBySide) -> bool:
         allowed = self.tolerance * figure.recorded
         if measure not in WORK_MEASURES.values():
-            allowed = max(allowed, LEAST_TOLERANCE_MINUTES / minutes_in(measure))
+            allowed = max(allowed, MIN_TOLERANCE_MINUTES / minutes_in(measure))
         return abs(figure.difference) <= allowed + EPSILON
 
     @property

@@ -14,21 +14,21 @@ import numpy as np
 from scenarios.model import WORKED_STAGES
 from scenarios.scenario import Scenario
 from sim.trials.backtest.readings import DWELL, SAME_TRAIN, TO_HUMP, Readings
-from sim.trials.backtest.stage_times import FEWEST_RECORDS
+from sim.trials.backtest.stage_times import MIN_RECORDS_TO_FIT
 from sim.trials.backtest.work_times import FittedTime, WorkTime, work_time
-from sim.trials.estimates import Z
+from sim.trials.replications.estimates import Z
 
 Replayer = Callable[[Sequence[FittedTime]], Readings]  # gives the readings of the fitting days under some work times
 
-_MOST_ARRIVAL_ROUNDS = 3
+_MAX_ARRIVAL_ROUNDS = 3
 _CLOSE_ENOUGH_MINUTES = 0.5
 # The factors that are tried first: a believed time is hardly ever further out. Then the step is halved twice.
 _FACTORS = (0.35, 0.6, 1.0, 1.7, 2.9)
 _REFINEMENTS = (1.3, 1.14)
-_LEAST_GAIN = 0.005  # in the share of wagons on their recorded train, for which a believed time is given up
-_WIDEST_RANGE = 2.5  # of factors that do as well as each other, for a time to count as fitted
+_MIN_GAIN = 0.005  # A believed time is given up for this gain in the share of wagons on their recorded train.
+_WIDEST_RANGE = 2.5  # A time counts as fitted if the factors that do equally well lie within this ratio.
 _NEARLY_ALL = 0.9
-_AS_GOOD = 0.01  # by which that share may fall short of the best, within the interval
+_AS_GOOD = 0.01  # Within the interval, that share may fall short of the best by this.
 
 
 def calibrate(
@@ -61,13 +61,13 @@ def _fit_arrival(
 ) -> list[FittedTime]:
     """Change the arrival work until as many trains reach the hump before their recorded time as after it."""
     times: dict[str, FittedTime] = {}
-    for attempt in range(_MOST_ARRIVAL_ROUNDS):
+    for attempt in range(_MAX_ARRIVAL_ROUNDS):
         if attempt:
             readings = replayer([*known, *times.values()])
         gaps = defaultdict(list)
         for recorded, simulated in readings.pairs(TO_HUMP):
             gaps[recorded.yard].append(recorded.value - simulated.value)
-        fitting = [yard for yard in yards if len(gaps[yard]) >= FEWEST_RECORDS]
+        fitting = [yard for yard in yards if len(gaps[yard]) >= MIN_RECORDS_TO_FIT]
         for yard in fitting:
             believed = work_time(scenario, yard, "arrival")
             tried = times[yard].fitted if yard in times else believed
@@ -161,4 +161,4 @@ def _explains(shares: Mapping[float, float]) -> bool:
 
 def _best_factor(shares: Mapping[float, float]) -> float:
     best = max(shares, key=shares.__getitem__)
-    return best if shares[best] >= shares[1.0] + _LEAST_GAIN else 1.0
+    return best if shares[best] >= shares[1.0] + _MIN_GAIN else 1.0

@@ -6,14 +6,14 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from scenarios.model import DAY, HOUR
-from sim.trials.backtest.agreement import LEAST_TOLERANCE_MINUTES, WORK_MEASURES, Agreement, minutes_in
+from sim.trials.backtest.agreement import MIN_TOLERANCE_MINUTES, WORK_MEASURES, Agreement, minutes_in
 from sim.trials.backtest.readings import DEPARTURE_DELAY, DWELL, FROM_HUMP, TO_HUMP, Reading
 
-_SPAN_HOURS = 3  # of the part of the day in which a gap is sought
-_MOST_BLOCKS = 3
-_BLOCK_FACTOR = 2  # by which a block's share of the gap must exceed its share of the wagons
-_FEWEST_TRAINS = 5  # that show a habit, and not an accident
-_STANDS_OUT_MINUTES = 30.0  # by which the gap of some hours or of a day must exceed the usual one
+_SPAN_HOURS = 3  # A gap is sought in parts of the day that are so long.
+_MAX_BLOCKS = 3
+_BLOCK_FACTOR = 2  # A block's share of the gap must be so many times its share of the wagons.
+_MIN_TRAINS = 5  # So many show a habit, and not an accident.
+_STANDS_OUT_MINUTES = 30.0  # The gap of some hours or of a day must exceed the usual one by this.
 
 
 class Gap(NamedTuple):
@@ -57,7 +57,7 @@ def gaps_of(agreement: Agreement) -> list[Gap]:
 def _standing_out(measure: str, yard: str, differences: Sequence[Reading]) -> Iterator[Gap]:
     """Yield the hours and the day whose trains differ most, if they differ far more than most trains do."""
     usual = median(difference.value for difference in differences)
-    least = max(_STANDS_OUT_MINUTES, abs(usual) + LEAST_TOLERANCE_MINUTES)
+    least = max(_STANDS_OUT_MINUTES, abs(usual) + MIN_TOLERANCE_MINUTES)
     by_hours = defaultdict(list)
     by_day = defaultdict(list)
     for difference in differences:
@@ -67,7 +67,7 @@ def _standing_out(measure: str, yard: str, differences: Sequence[Reading]) -> It
         by_day[int(difference.minute // DAY)].append(difference.value)
 
     for groups in (by_hours, by_day):
-        means = {key: fmean(values) for key, values in sorted(groups.items()) if len(values) >= _FEWEST_TRAINS}
+        means = {key: fmean(values) for key, values in sorted(groups.items()) if len(values) >= _MIN_TRAINS}
         worst = max(means, key=lambda key: abs(means[key] - usual), default=None)
         if worst is None or abs(means[worst] - usual) < least:
             continue
@@ -86,7 +86,7 @@ def blocks_with_the_gap(agreement: Agreement) -> list[str]:
     shares = {
         block: one.difference * one.records / (overall.difference * overall.records) for block, one in by_block.items()
     }
-    worst = sorted(shares, key=lambda block: -shares[block])[:_MOST_BLOCKS]
+    worst = sorted(shares, key=lambda block: -shares[block])[:_MAX_BLOCKS]
     worst = [block for block in worst if shares[block] > _BLOCK_FACTOR * by_block[block].records / overall.records]
     return worst if sum(shares[block] for block in worst) >= 1 / 2 else []
 

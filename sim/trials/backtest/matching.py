@@ -10,8 +10,8 @@ from scenarios.history import COMING, GOING, History, Irregularity, RecordedRun,
 from scenarios.model import DAY, HOUR, LOCAL, Cut, Kind, Train
 from scenarios.scenario import Scenario
 
-_NEAR_MINUTES = 12 * HOUR  # within which a record is of a timetabled run, and a wagon of a recorded one
-_LATEST_MINUTES = DAY + _NEAR_MINUTES  # within which a record that gives no planned time may be of a run left over
+_NEAR_MINUTES = 12 * HOUR  # Within this, a record is of a timetabled run, and a wagon of a recorded one.
+_LATEST_MINUTES = DAY + _NEAR_MINUTES  # Within this, a record with no planned time may be of a run that is left over.
 
 
 @dataclass

@@ -21,7 +21,7 @@ DEPARTURE_DELAY = "departure_delay_minutes"
 SENT = "wagons_per_day"
 SAME_TRAIN = "same_train_share"
 
-_SAME_TIME_MINUTES = 2 * HOUR  # within which a departure is of the same train, where no train is recorded
+_SAME_TIME_MINUTES = 2 * HOUR  # Where no train is recorded, a departure within this is of the same train.
 
 
 class Reading(NamedTuple):

@@ -21,7 +21,7 @@ from sim.trials.backtest.calibration import calibrate
 from sim.trials.backtest.matching import ActualRun, match
 from sim.trials.backtest.readings import DWELL, Readings, readings_of
 from sim.trials.backtest.stage_times import (
-    FEWEST_RECORDS,
+    MIN_RECORDS_TO_FIT,
     StageFit,
     add_work_readings,
     durations_of,
@@ -33,7 +33,7 @@ from sim.trials.backtest.work_times import FittedTime, with_work_times
 from sim.verdict.assumptions import assumptions
 from sim.wording import Phrase
 
-_FEWEST_DAYS_TO_SPLIT = 4  # compared days, below which none can be spared from the fit
+_MIN_DAYS_TO_SPLIT = 4  # Of fewer compared days, none can be spared from the fit.
 _log = logging.getLogger("yardcheck")
 
 
@@ -53,7 +53,7 @@ class Fit:
 
 
 @dataclass(frozen=True)
-class Backtested:
+class BacktestFacts:
     """All that a backtest found. `timetable` is the scenario with the records' dates."""
 
     scenario: Scenario
@@ -79,7 +79,7 @@ def assumptions_in_replay(scenario: Scenario) -> list[Phrase]:
 
 def run_backtest(
     scenario: Scenario, plan: Plan | None, history: History, origin: Origin, tolerance: float, fit: bool
-) -> Backtested:
+) -> BacktestFacts:
     _log.info("Replaying the recorded days")
     bench = _Bench(scenario, plan, history)
     readings = bench.readings(scenario)
@@ -91,7 +91,7 @@ def run_backtest(
         hint = "Give actual_arrival with breakup_start, a stage's start and end, or a wagons table."
         raise refusal(history.runs[0].place.file, cause, hint)
     standstills = standstills_of(bench.runs, readings.stage_spans, bench.hours, bench.timetable.period, history.days)
-    return Backtested(
+    return BacktestFacts(
         scenario=scenario,
         timetable=bench.timetable,
         origin=origin,
@@ -171,7 +171,9 @@ def _fit(bench: _Bench, agreement: Agreement, standstills: Sequence[Standstill])
     if bench.replays:
         times = calibrate(scenario, times, _usual_wagons(bench), replayer)
     if not (times or DWELL in agreement.overall):
-        cause = f"no stage has {FEWEST_RECORDS} records in the first half of the days, so there is nothing to fit to"
+        cause = (
+            f"no stage has {MIN_RECORDS_TO_FIT} records in the first half of the days, so there is nothing to fit to"
+        )
         raise refusal(history.runs[0].place.file, cause, "Give more days, or leave out --fit.")
     order = list(scenario.steps)
     times.sort(key=lambda time: order.index((time.yard, time.stage)))
@@ -183,7 +185,7 @@ def _fit(bench: _Bench, agreement: Agreement, standstills: Sequence[Standstill])
 
 def _split_days(recorded: range, compared: range) -> tuple[range, range]:
     """Return the days to fit on, and those to test the fit on. With too few days, all serve for both."""
-    if len(compared) < _FEWEST_DAYS_TO_SPLIT:
+    if len(compared) < _MIN_DAYS_TO_SPLIT:
         return recorded, compared
     first_half = recorded[: len(recorded) // 2]  # the compared days lie in the middle, so each half has some
     return first_half, range(first_half.stop, compared.stop)
@@ -197,7 +199,7 @@ def _fit_recorded_stages(bench: _Bench, days: range, closures: Sequence[Closure]
         stopped = OpenHours(span for closure in own for span in bench.timetable.spans_of(closure, bench.history.days))
         on_those_days = [one for one in durations if one.start // DAY < days.stop]
         usable = [one for one in on_those_days if not stopped.closed_spans(one.start, one.end)]
-        if len(usable) >= FEWEST_RECORDS:
+        if len(usable) >= MIN_RECORDS_TO_FIT:
             fits.append(fit_stage(bench.scenario, yard, stage, usable))
     return fits
 

@@ -16,13 +16,13 @@ from sim.trials.backtest.agreement import WORK_MEASURES
 from sim.trials.backtest.matching import ActualRun
 from sim.trials.backtest.readings import Reading, Readings
 from sim.trials.backtest.work_times import FittedTime, WorkTime, work_time
-from sim.trials.estimates import Z
+from sim.trials.replications.estimates import Z
 
-FEWEST_RECORDS = 5  # to fit a time to
+MIN_RECORDS_TO_FIT = 5
 _MAD_TO_SIGMA = 1.4826
-_OUTLIER_SIGMAS = 4.0  # on the scale of logarithms: a gamma or lognormal time hardly ever lies so far out
-_LEAST_OUTLIER_FACTOR = 1.5
-_ROUNDS = 3  # of fitting, weighting and leaving out
+_OUTLIER_SIGMAS = 4.0  # On the scale of logarithms, a gamma or lognormal time hardly ever lies so far out.
+_MIN_OUTLIER_FACTOR = 1.5
+_ROUNDS = 3  # Each round fits, weights and leaves out.
 
 Floats = NDArray[np.float64]
 
@@ -132,7 +132,7 @@ def _median_line(wagons: Floats, minutes: Floats) -> WorkTime:
 
 def _is_ordinary(ratios: Floats) -> NDArray[np.bool_]:
     distances = np.abs(np.log(ratios) - np.median(np.log(ratios)))
-    limit = max(_OUTLIER_SIGMAS * _MAD_TO_SIGMA * float(np.median(distances)), math.log(_LEAST_OUTLIER_FACTOR))
+    limit = max(_OUTLIER_SIGMAS * _MAD_TO_SIGMA * float(np.median(distances)), math.log(_MIN_OUTLIER_FACTOR))
     return np.asarray(distances <= limit)
 
 

@@ -19,13 +19,13 @@ _READY = {
     "breakup": ("arrival_end", "actual_arrival"),
     "departure": ("makeup_end",),
 }
-_SHORTEST_MINUTES = HOUR  # of a standstill, beyond the work of one train
-_KEPT_WAITING_MINUTES = 30  # for which a train must have been ready, to count as kept waiting
-_UNQUEUED_SHARE = 0.25  # of trains, that are taken to get through without a queue
-_DAILY_SHARE = 0.2  # of the days, on which a daily standstill must keep a train waiting. The others may have none due
+_MIN_STANDSTILL_MINUTES = HOUR  # They count beyond the work of one train.
+_KEPT_WAITING_MINUTES = 30  # A train that has been ready for so long was kept waiting.
+_UNQUEUED_SHARE = 0.25  # This share of trains is taken to get through without a queue.
+_DAILY_SHARE = 0.2  # A daily standstill keeps a train waiting on this share of the days. The others may have none due.
 _WEEKLY_SHARE = 0.7
-_FEWEST_TIMES = 3
-_STEP_MINUTES = 5  # to which its times are rounded inward
+_MIN_TIMES = 3
+_STEP_MINUTES = 5  # A standstill's times are rounded inward to this.
 
 
 class Standstill(NamedTuple):
@@ -58,10 +58,10 @@ def standstills_of(
     for (yard, stage), stage_runs in _runs_by_site(runs).items():
         starts = _starts(stage, stage_runs, replayed)
         works = [run.times.get(f"{stage}_end", 0.0) - run.times[f"{stage}_start"] for run in stage_runs]
-        shortest = _SHORTEST_MINUTES + max(0.0, median(works))
+        shortest = _MIN_STANDSTILL_MINUTES + max(0.0, median(works))
         explained = hours[yard, stage]
         for cycle_days, share in ((1, _DAILY_SHARE), (WEEK_DAYS, _WEEKLY_SHARE)):
-            fewest = max(_FEWEST_TIMES, share * len(days) / cycle_days)
+            fewest = max(_MIN_TIMES, share * len(days) / cycle_days)
             spans = []
             for start, end in _pauses(starts, cycle_days * DAY, shortest):
                 seen = _kept_waiting(starts, (start, end), cycle_days * DAY, explained)
@@ -108,7 +108,7 @@ def _kept_waiting(starts: Sequence[_StageStart], pause: tuple[float, float], cyc
     start, end = pause
     cycles = set()
     for one in starts:
-        number = int((one.start - end) // cycle)  # of the last pause before its work began
+        number = int((one.start - end) // cycle)  # This is the last pause before its work began.
         waited_from = max(one.ready, one.start_in_replay, start + number * cycle)
         until = end + number * cycle
         is_unexplained = hours.open_minutes(until - _KEPT_WAITING_MINUTES, until) > _KEPT_WAITING_MINUTES / 2

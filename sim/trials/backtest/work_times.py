@@ -54,7 +54,7 @@ def with_work_times(scenario: Scenario, times: Iterable[FittedTime], dates: str 
     for step in scenario.operations:
         steps = fitted.get((step.yard, step.stage))
         operations.append(steps.pop(0) if steps else step)
-    operations += [step for steps in fitted.values() for step in steps]  # of the stages that had no rows
+    operations += [step for steps in fitted.values() for step in steps]  # These stages had no rows.
     return as_checked(replace(scenario, operations=tuple(operations)))
 
 

@@ -27,8 +27,8 @@ Floats = NDArray[np.float64]
 
 # The default deviation. It is an assumption: half the trains a little early, and half late with a long tail.
 _EARLY_SHARE = 0.5
-_EARLY_SCALE_MINUTES = 20  # of a gamma with shape 1.5, whose mean is 30
-_LATE_MEDIAN_MINUTES = 30  # of a lognormal with σ = 1
+_EARLY_SCALE_MINUTES = 20  # This is the scale of a gamma with shape 1.5, whose mean is 30.
+_LATE_MEDIAN_MINUTES = 30  # This is the median of a lognormal with σ = 1.
 _LATEST_MINUTES = 720
 
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from scenarios.errors import quote, refusal, require_between, suggest
-from scenarios.files.numbers import CellError
-from scenarios.files.times import Moment, parse_moment
-from scenarios.files.weekdays import parse_days
+from scenarios.files.cells.numbers import CellError
+from scenarios.files.cells.times import Moment, parse_moment
+from scenarios.files.cells.weekdays import parse_days
 from scenarios.model import DAY, Train
 from scenarios.scenario import Scenario
 
-MAX_DEVIATION_MINUTES = 3 * DAY  # keeps the planning day's trains within the days that are replayed
-_RECENT_MINUTES = DAY / 2  # within which a run of the day or the week before may still be meant
+MAX_DEVIATION_MINUTES = 3 * DAY  # This keeps the planning day's trains within the days that are replayed.
+_RECENT_MINUTES = DAY / 2  # Within this, a run of the day or the week before may still be meant.
 _FORMS = {
     "day": "a time of day, such as 08:00",
     "week": "a weekday and a time, such as Tue 08:00",
@@ -31,7 +31,7 @@ class Known(NamedTuple):
     late: Mapping[str, float]
     cancelled: Sequence[str]
     now: float | None
-    repeats: Mapping[str, int]  # of each late or cancelled run
+    repeats: Mapping[str, int]  # Each late or cancelled run has one.
     outage_starts: Sequence[float | None]  # None for one at a random time
 
 

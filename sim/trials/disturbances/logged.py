@@ -15,10 +15,10 @@ from scenarios.tables.running_log import RunningLog
 from scenarios.tolerances import EPSILON
 
 Floats = NDArray[np.float64]
-FEWEST_OWN = 3  # records from which a train is known to have habits of its own
+MIN_OWN_RECORDS = 3  # With so many, a train is known to have habits of its own.
 LATE_MINUTES = 60
-_BUSY_DAY = 0.75  # of the median day's trains: a smaller day is too easily a bad one to be counted
-_NEGLIGIBLE_CORRELATION = 0.02  # less than a year's log could tell from none
+_BUSY_DAY_SHARE = 0.75  # A day with less of the median day's trains is too easily a bad one to be counted.
+_NEGLIGIBLE_CORRELATION = 0.02  # A year's log could not tell less from none.
 
 
 def _key(number: str) -> str:
@@ -76,7 +76,7 @@ class LoggedDays:
         low, high = self._ranks[:, others]
         ranks = low + of_rank * (high - low)
         for columns, own_days, own in self._own:
-            if len(own) >= FEWEST_OWN:
+            if len(own) >= MIN_OWN_RECORDS:
                 delays[:, columns] = np.sort(own)[(ranks[:, columns] * len(own)).astype(np.int64)]
             at = np.minimum(np.searchsorted(own_days, days[:, columns]), len(own) - 1)
             delays[:, columns] = np.where(own_days[at] == days[:, columns], own[at], delays[:, columns])
@@ -132,7 +132,7 @@ class Spread(NamedTuple):
 def spread_of(days: Sequence[Floats]) -> Spread:
     delays = np.concatenate(days)
     usual = np.median([len(day) for day in days])
-    bad = [3 * (day > LATE_MINUTES).sum() >= len(day) for day in days if len(day) >= max(1, _BUSY_DAY * usual)]
+    bad = [3 * (day > LATE_MINUTES).sum() >= len(day) for day in days if len(day) >= max(1, _BUSY_DAY_SHARE * usual)]
     shares = (float(np.mean(found)) for found in (delays < 0, delays > LATE_MINUTES, bad))
     return Spread(*np.percentile(delays, (5, 50, 95, 99)).tolist(), *shares)
 

@@ -9,45 +9,46 @@ from optimizer.move_limits import MoveLimits
 from optimizer.problem import AssignmentProblem
 from scenarios.model import Plan
 from scenarios.tolerances import EPSILON, HALF_CENT, SHARE_TOLERANCE
-from sim.trials import sample
-from sim.trials.estimates import Estimate, Z
-from sim.trials.outcomes import Outcome
-from sim.trials.replication import Job
-from sim.trials.run_length import with_later_days, with_short_warmups
+from sim.trials.replications import aggregates
+from sim.trials.replications.estimates import Estimate, Z
+from sim.trials.replications.experiment import Experiment
+from sim.trials.replications.job import Job
+from sim.trials.replications.outcomes import Outcome
+from sim.trials.replications.run_length import with_later_days, with_short_warmups
 from sim.trials.search.effort import Effort
 from sim.trials.search.neighbours import Yards
 from sim.trials.search.screening import Candidate, Screen
-from sim.trials.trial import Trial
 
-MAX_CONFIRMATIONS = 5  # each is another chance for a plan to pass by luck
-_FRESH_SCREENS = 5  # the days of a confirmation, in screenings
-_FEWEST_BREAKS = 20  # that a plan at the target is to have on them, so that one a little better can show it
+MAX_CONFIRMATIONS = 5  # Each is another chance for a plan to pass by luck.
+_FRESH_SCREENS = 5  # A confirmation has the days of so many screenings.
+_MIN_BREAKS = 20  # A plan at the target is to break so often on them, so that one a little better can show it.
 # A confirmation has at least this / (1 - target) replays: 50 for 0.9. With under 4 / (1 - target), the interval of a
 # plan that never broke would not reach the target.
-_FEWEST_REPLAYS = 5
-_BATCHES = 5  # of a confirmation, after each of which a plain loser is dropped
-_PLAIN_WIN = 3.0  # standard errors over the target. A plan just short of it has 0.14% of getting there in a batch.
-_FINALISTS = 3  # that meet all the screening days when no plan passes
+_MIN_REPLAYS = 5
+_BATCHES_PER_CONFIRMATION = 5  # After each, a plain loser is dropped.
+_PLAIN_WIN_STANDARD_ERRORS = 3.0  # A plan just short of the target has 0.14% of getting there in a batch.
+_FINALISTS = 3  # When no plan passes, so many meet all the screening days.
 # How far the bar is set above what a confirmation needs, in its standard errors: less after a success than a failure.
 _MARGIN_AFTER_SUCCESS = 1 / 3
 _MARGIN_AFTER_FAILURE = 1 / 2
-_LITTLE_TO_SPARE = 2.5  # standard errors over what a confirmation needs: a cheaper plan would save little, or fail
+# Within so many standard errors of what a confirmation needs, a cheaper plan would save little, or fail.
+_LITTLE_TO_SPARE = 2.5
 
 
 class CandidatePool:
     """The plans tried so far. One is worth confirming if it holds on the share `bar` of the screening days."""
 
-    def __init__(self, trial: Trial, target: float, effort: Effort, move_limits: MoveLimits) -> None:
-        scenario = trial.scenario
-        self.trial = trial
+    def __init__(self, experiment: Experiment, target: float, effort: Effort, move_limits: MoveLimits) -> None:
+        scenario = experiment.scenario
+        self.experiment = experiment
         self.target = target
         self.move_limits = move_limits
         self.effort = effort
         self.problem = AssignmentProblem(scenario, move_limits=move_limits)
-        self.screen = Screen(trial, effort.periods, effort.later_days)
+        self.screen = Screen(experiment, effort.periods, effort.later_days)
         self.candidates = dict[Yards, Candidate]()
-        self._fewest_replays = math.ceil(_FEWEST_REPLAYS / (1 - target) - EPSILON)
-        with_enough_breaks = math.ceil(_FEWEST_BREAKS / (1 - target) / scenario.days - EPSILON)
+        self._fewest_replays = math.ceil(_MIN_REPLAYS / (1 - target) - EPSILON)
+        with_enough_breaks = math.ceil(_MIN_BREAKS / (1 - target) / scenario.days - EPSILON)
         self.fresh_replications = max(_FRESH_SCREENS * effort.periods, with_enough_breaks, self._fewest_replays)
         self._error = math.sqrt(target * (1 - target) / (self.fresh_replications * scenario.days))
         self._needed = target + Z * self._error  # about what a plan must show on them
@@ -139,19 +140,19 @@ class CandidatePool:
         replays = math.ceil(self.fresh_replications / (1 + job.plans[0].later_days))
         numbers = self.fresh_days()[: max(replays, self._fewest_replays)]
         fresh = list[Outcome]()
-        batch = math.ceil(len(numbers) / _BATCHES)
+        batch = math.ceil(len(numbers) / _BATCHES_PER_CONFIRMATION)
         for first in range(0, len(numbers), batch):
             fresh += self.screen.replay(job, numbers[first : first + batch])
-            chance = sample.hold_probability(fresh)
+            chance = aggregates.hold_probability(fresh)
             has_won = self.effort.is_quick and self._is_plain_win(chance)
             has_lost = (chance.mean + (chance.high or 1)) / 2 < self._needed
             if not in_full and (has_won or has_lost):
                 break
         candidate.confirmed = chance
-        candidate.fresh_replications = sample.periods_judged(fresh)
+        candidate.fresh_replications = aggregates.periods_judged(fresh)
         candidate.is_fully_confirmed = has_won or len(fresh) == len(numbers)
         screened = candidate.screened.mean
-        one_day = 1 / self.screen.periods / self.trial.scenario.days
+        one_day = 1 / self.screen.periods / self.experiment.scenario.days
         if self.accepts(candidate):
             self.bar = screened - (chance.mean - self._needed) + self._error * _MARGIN_AFTER_SUCCESS
         else:
@@ -162,7 +163,7 @@ class CandidatePool:
 
     def _is_plain_win(self, chance: Estimate) -> bool:
         standard_error = (chance.mean - (chance.low or 0)) / Z
-        return chance.mean - _PLAIN_WIN * standard_error >= self.target
+        return chance.mean - _PLAIN_WIN_STANDARD_ERRORS * standard_error >= self.target
 
     def _confirming_job(self, candidate: Candidate) -> Job:
         """Return a plan's job with the cheapest replays that its pilots bear out."""

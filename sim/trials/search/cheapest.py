@@ -10,40 +10,35 @@ import numpy as np
 
 from scenarios.model import Plan, Site
 from scenarios.tolerances import HALF_CENT
-from sim.trials import sample
-from sim.trials.outcomes import UNTIMELY, Outcome
+from sim.trials.replications import aggregates
+from sim.trials.replications.outcomes import UNTIMELY, Outcome
 from sim.trials.search.candidates import MAX_CONFIRMATIONS, CandidatePool
 from sim.trials.search.neighbours import Neighbour, Neighbourhood, Yards
+from sim.trials.search.penalty import PenaltyWeight
 from sim.trials.search.risk import Risk
 from sim.trials.search.screening import Candidate
 
 # The work of the search, beside the bounds of its `Effort`.
-_SOLVE_REPLAYS = 100  # days that take as long to judge as one solve does
-_QUICK_ROUND = 0.25  # of a solve, for one with caps alone
-_SMALL_TRAINS = 200  # up to which such a solve can be thorough
-_LEARNING_ROUNDS = 6  # during which the surrogate still learns, and finds cheaper plans that hold just as often
-_FUTILE_ROUNDS = 5  # in a row that find no more reliable plan
-_FUTILE_MOVES = 8  # likewise
+_SOLVE_REPLAYS = 100  # So many days take as long to judge as one solve does.
+_QUICK_ROUND = 0.25  # A solve with caps alone takes this share of a usual one.
+_SMALL_TRAINS = 200  # Up to so many trains, such a solve can be thorough.
+_LEARNING_ROUNDS = 6  # For so long the surrogate still learns, and finds cheaper plans that hold just as often.
+_MAX_FUTILE_ROUNDS = 5  # A round or a move is futile if it finds no more reliable plan.
+_MAX_FUTILE_MOVES = 8
 
-
-# The penalty weight is bracketed by multiplying or dividing it, by a factor that shrinks at each turn.
-_FIRST_FACTOR = 2.0
-_FINE_FACTOR = 1.4  # the first one's root, where a plan is accepted already and the weight is about right
-_TURNS = 3  # from too low to too high or back, after which the factor is under 1.1
-_LARGEST_WEIGHT = 1e4  # beyond which cost no longer counts, and HiGHS loses precision
 
 # Learning from a plan that broke.
-_TIGHTENING = 0.95  # a stage that jams is capped at this share of the load that jammed it
-_MOST_RAISE = 0.3  # of a stage's weight for one plan, so that no single bad plan rules it out
-_LEAST_TRUST = 0.01  # in the misses of a plan that never holds
-_PATIENCE = 3  # plans that a stage may make late before it is capped as if it jammed
+_TIGHTENING = 0.95  # A stage that jams is capped at this share of the load that jammed it.
+_MAX_WEIGHT_RAISE = 0.3  # No single bad plan is to rule a stage out.
+_MIN_TRUST = 0.01  # Even the misses of a plan that never holds say a little.
+_PATIENCE = 3  # A stage may make so many plans late before it is capped as if it jammed.
 
 
 # Trying single moves.
-_SLIGHT_RISK = 0.0005  # of the cost, added to each move's risk so that a tiny saving does not come first
-_MOST_BLAME = 2  # losing plans that a move may be part of
-_ONE_MORE_DAY = 1e-6  # a share that any further day held exceeds
-_RISK_DECIMALS = 6  # to which equal risks tie
+_SLIGHT_RISK = 0.0005  # This share of the cost is added to each move's risk, so that a tiny saving does not come first.
+_MAX_LOSSES_PER_MOVE = 2
+_ONE_MORE_DAY = 1e-6  # Any further day that holds adds more than this share.
+_RISK_DECIMALS = 6  # Risks that agree so far are tied.
 
 
 class _Breaking(NamedTuple):
@@ -61,7 +56,7 @@ class Search:
         self.time_limit = time_limit
         self._pool = pool
         self._rounds = 0.0
-        self._penalty_weight = 1.0
+        self._penalty = PenaltyWeight()
         self._blamed = Counter[Site]()  # the plans that each stage has broken
         self._caps: dict[Site, float] = {}
         self._untimely = False  # whether trains or wagons have been seen to miss their times too often
@@ -132,8 +127,8 @@ class Search:
 
     def _learn_misses(self, candidate: Candidate, outcomes: list[Outcome]) -> None:
         misses = (miss for outcome in outcomes for miss in outcome.misses)
-        trust = candidate.screened.mean**2 + _LEAST_TRUST  # a plan that is far off says little of one that holds
-        self.risk.learn(self._pool.problem.vector(candidate.plan), misses, sample.periods_judged(outcomes), trust)
+        trust = candidate.screened.mean**2 + _MIN_TRUST  # a plan that is far off says little of one that holds
+        self.risk.learn(self._pool.problem.vector(candidate.plan), misses, aggregates.periods_judged(outcomes), trust)
 
     def _is_time_to_confirm(self) -> bool:
         """Whether a quick search has a plan to confirm. Its fresh days will show how much it has to spare."""
@@ -142,7 +137,7 @@ class Search:
     def _solve(self) -> Yards | None:
         """Solve the model at the present weight. With caps alone it is quick, so it is solved more thoroughly."""
         model = self.risk.model
-        price = self._penalty_weight * self.risk.penalty_scale
+        price = self._penalty.weight * self.risk.penalty_scale
         self._rounds += 1 if self._untimely else _QUICK_ROUND
         thorough = not self._untimely and self._pool.problem.size <= _SMALL_TRAINS
         constraints = model.limits() + self.risk.rows(price)
@@ -158,46 +153,61 @@ class Search:
     def _propose(self, least_cost: float) -> None:
         """Raise the penalty weight until a plan passes, and lower it until one does not."""
         pool = self._pool
-        factor = _FIRST_FACTOR
-        turns = 0
-        if pool.accepted():
-            factor = _FINE_FACTOR
-            turns = _TURNS - 1
-            if self._untimely:
-                self._penalty_weight /= factor
-        passed_before = None
+        self._begin_bracket()
         futile_rounds = 0
-        while self._rounds < self._pool.effort.rounds and turns < _TURNS and futile_rounds < _FUTILE_ROUNDS:
+        while self._may_propose(least_cost):
             leader = pool.hopeful() or pool.accepted()
-            best_before = pool.best()
-            if leader and leader.cost <= least_cost + HALF_CENT:
-                return
             if leader and not self._untimely:
                 self._loosen(leader)
                 return
-            if turns and self._is_time_to_confirm():
+            if self._penalty.has_turned and self._is_time_to_confirm():
                 return
-            yards = self._solve()
-            if yards is None:
+            best_before = pool.best()
+            if not self._propose_one(leader):
                 return
-            passes, is_new = self._try(yards, leader)
-
-            if passed_before is not None and passes != passed_before:
-                factor = math.sqrt(factor)
-                turns += 1
-            elif not turns and not is_new:
-                factor *= 2
-            passed_before = passes
-            if self._untimely or not is_new:  # else the new caps are enough
-                weight = self._penalty_weight / factor if passes else self._penalty_weight * factor
-                self._penalty_weight = min(_LARGEST_WEIGHT, weight)
-
-            has_gained = leader or pool.best() is not best_before
-            futile_rounds = 0 if has_gained else futile_rounds + 1
-            if futile_rounds == _FUTILE_ROUNDS and not self._untimely:  # caps alone do not do it
-                self._untimely = True
-                self.risk.usual_weight = 1.0
+            if leader or pool.best() is not best_before:
                 futile_rounds = 0
+            else:
+                futile_rounds += 1
+            if futile_rounds < _MAX_FUTILE_ROUNDS:
+                continue
+            if self._untimely:
+                return
+            self._price_lateness()
+            futile_rounds = 0
+
+    def _begin_bracket(self) -> None:
+        if not self._pool.accepted():
+            self._penalty.begin_wide_bracket()
+            return
+        self._penalty.begin_fine_bracket()
+        if self._untimely:
+            self._penalty.step(passed=True)
+
+    def _may_propose(self, least_cost: float) -> bool:
+        """Whether there are rounds left, the weight is not yet found, and a cheaper plan could exist."""
+        pool = self._pool
+        if self._rounds >= pool.effort.rounds or self._penalty.is_bracketed:
+            return False
+        leader = pool.hopeful() or pool.accepted()
+        return leader is None or leader.cost > least_cost + HALF_CENT
+
+    def _propose_one(self, leader: Candidate | None) -> bool:
+        """Solve at the present weight, screen the plan, and move the weight. Return whether there was a plan."""
+        yards = self._solve()
+        if yards is None:
+            return False
+        passed, is_new = self._try(yards, leader)
+        self._penalty.observe(passed, is_new)
+        has_new_caps = is_new and not self._untimely
+        if not has_new_caps:
+            self._penalty.step(passed)
+        return True
+
+    def _price_lateness(self) -> None:
+        """Put a price on every stage's work from now on, since caps alone have found no better plan."""
+        self._untimely = True
+        self.risk.usual_weight = 1.0
 
     def _try(self, yards: Yards, leader: Candidate | None) -> tuple[bool, bool]:
         """Screen a proposed plan. Return whether the weight was high enough, and whether the plan was a new one."""
@@ -246,7 +256,7 @@ class Search:
         for site, share, jams in self._breaking(candidate):
             self._blamed[site] += 1
             if self._untimely:
-                risk.weights[site] = risk.weights.get(site, 1.0) * (1 + min(share, _MOST_RAISE))
+                risk.weights[site] = risk.weights.get(site, 1.0) * (1 + min(share, _MAX_WEIGHT_RAISE))
             if loads.get(site) and self._blamed[site] > self._patience(jams):
                 risk.caps[site] = math.floor(min(loads[site] * _TIGHTENING, loads[site] - 1))
 
@@ -259,7 +269,7 @@ class Search:
     def _breaking(self, candidate: Candidate) -> Iterator[_Breaking]:
         """Yield the stages that break at least half as often as the worst."""
         found = {(f.yard, f.stage): (1.0, f.code) for f in candidate.undisturbed.findings if f.severity == "fail"}
-        for cause in sample.break_causes(candidate.outcomes):
+        for cause in aggregates.break_causes(candidate.outcomes):
             found.setdefault((cause.yard, cause.stage), (cause.share.mean, cause.codes[0]))
         worst = max((share for share, _ in found.values()), default=0.0)
         for (yard, stage), (share, code) in found.items():
@@ -268,7 +278,7 @@ class Search:
 
     def _untried_neighbours(self, candidate: Candidate) -> list[Neighbour]:
         model = self.risk.model
-        price = self._penalty_weight * self.risk.penalty_scale
+        price = self._penalty.weight * self.risk.penalty_scale
         neighbourhood = Neighbourhood(model, price * self.risk.misses(), model.limits() + self.risk.rows(price))
         neighbours = neighbourhood.around(self._pool.yards_of(candidate.plan))
         return [n for n in neighbours if n.yards not in self._pool.candidates and math.isfinite(n.risk)]
@@ -286,7 +296,7 @@ class Search:
             return
         limit = self._replay_limit()
         futile_moves = 0
-        while futile_moves < _FUTILE_MOVES and pool.screen.replayed < limit and not pool.hopeful():
+        while futile_moves < _MAX_FUTILE_MOVES and pool.screen.replayed < limit and not pool.hopeful():
             neighbours = self._untried_neighbours(current)
             if not neighbours:
                 return
@@ -311,7 +321,7 @@ class Search:
                 neighbour
                 for neighbour in self._untried_neighbours(current)
                 if neighbour.cost < -HALF_CENT
-                and all(blamed[move] < _MOST_BLAME for move in _moves(yards, neighbour.yards))
+                and all(blamed[move] < _MAX_LOSSES_PER_MOVE for move in _moves(yards, neighbour.yards))
             ]
             if not saving:
                 return

@@ -3,15 +3,15 @@
 import math
 from typing import NamedTuple
 
-from sim.trials.run_length import is_every_day_alike
-from sim.trials.trial import REPLICATIONS, Trial
+from sim.trials.replications.experiment import REPLICATIONS, Experiment
+from sim.trials.replications.run_length import is_every_day_alike
 
 MAX_EFFORT = 10
 
-_BUSY_TRAINS = 20  # with fewer, a thorough search is quick anyway
-_FEWEST_PERIODS = 20  # in a screening of weeks or dated periods, however long each is
-_LATER_DAYS = 9  # in each replay of a busy repeating day, which makes a judged day a third as dear
-_FEWEST_LONG_REPLAYS = 10  # in a screening with later days
+_BUSY_TRAINS = 20  # With fewer, a thorough search is quick anyway.
+_MIN_PERIODS = 20  # In a screening of weeks or dated periods, however long each is.
+_LATER_DAYS = 9  # With so many in each replay of a busy repeating day, a judged day is a third as dear.
+_MIN_LONG_REPLAYS = 10  # A screening with later days has at least so many.
 
 # Of the cost. A plan that saves less is not worth its screening and its confirmation.
 _QUICK_SAVING = 0.003
@@ -45,15 +45,15 @@ class Effort(NamedTuple):
     is_quick: bool
 
 
-def effort_for(trial: Trial, level: int, periods: int | None) -> Effort:
+def effort_for(experiment: Experiment, level: int, periods: int | None) -> Effort:
     """Return the bounds that `--effort` and `--replications` stand for on a terminal."""
-    scenario = trial.scenario
+    scenario = experiment.scenario
     if periods is None:
-        periods = max(_FEWEST_PERIODS, math.ceil(REPLICATIONS / scenario.days))
+        periods = max(_MIN_PERIODS, math.ceil(REPLICATIONS / scenario.days))
     is_busy = len(scenario.trains) >= _BUSY_TRAINS
-    has_enough_replays = periods >= _FEWEST_LONG_REPLAYS * (1 + _LATER_DAYS)
+    has_enough_replays = periods >= _MIN_LONG_REPLAYS * (1 + _LATER_DAYS)
     later_days = 0
-    if is_busy and has_enough_replays and is_every_day_alike(scenario, trial.disturbance):
+    if is_busy and has_enough_replays and is_every_day_alike(scenario, experiment.disturbance):
         later_days = _LATER_DAYS
     thorough_level = max(2, level)
     thorough = Effort(

@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from optimizer.exact import Model
 
 Yards = tuple[int, ...]  # a plan, as the exact model numbers its trains and yards
-_MOST_MOVES = 1_500  # single ones that are priced from one plan
-_MOST_DESCENTS = 20  # moves from a plan that was rounded from the relaxation, which seldom needs ten
-_PAIRED = 25  # the single moves that are also tried in pairs
+_MAX_SINGLE_MOVES_PRICED = 1_500
+_MAX_DESCENTS = 20  # A plan that was rounded from the relaxation seldom needs ten moves.
+_SINGLE_MOVES_PAIRED = 25
 
 
 class Neighbour(NamedTuple):
@@ -49,7 +49,7 @@ class Neighbourhood:
         """List the moves of one train. On a large terminal that is an even sample of them."""
         choices = self._model.problem.choices
         moves = [{train: yard} for train, own in enumerate(yards) for yard in choices[train] if yard != own]
-        return moves[:: max(1, math.ceil(len(moves) / _MOST_MOVES))]
+        return moves[:: max(1, math.ceil(len(moves) / _MAX_SINGLE_MOVES_PRICED))]
 
     def with_partners(self, yards: Yards) -> Iterator[dict[int, int]]:
         """A train with the one in its yard that it shares most wagons with, and with the two."""
@@ -67,14 +67,18 @@ class Neighbourhood:
         singles = self.singles(yards)
         priced = self.price(yards, singles)
         order = sorted(range(len(singles)), key=lambda i: priced[i].cost + priced[i].risk)
-        cheap = sorted(order, key=lambda i: priced[i].cost)[:_PAIRED]
-        pairs = (singles[i] | singles[j] for i in dict.fromkeys(order[:_PAIRED] + cheap) for j in order[:_PAIRED])
+        cheap = sorted(order, key=lambda i: priced[i].cost)[:_SINGLE_MOVES_PAIRED]
+        pairs = (
+            singles[i] | singles[j]
+            for i in dict.fromkeys(order[:_SINGLE_MOVES_PAIRED] + cheap)
+            for j in order[:_SINGLE_MOVES_PAIRED]
+        )
         found = priced + self.price(yards, [*self.with_partners(yards), *(pair for pair in pairs if len(pair) == 2)])
         return list({neighbour.yards: neighbour for neighbour in found}.values())
 
     def descend(self, yards: Yards) -> Yards:
         """Make the move that lowers cost and risk together most, again and again, until none does."""
-        for _ in range(_MOST_DESCENTS):
+        for _ in range(_MAX_DESCENTS):
             nearby = self.price(yards, [*self.singles(yards), *self.with_partners(yards)])
             best = min(nearby, key=lambda neighbour: neighbour.cost + neighbour.risk, default=None)
             if best is None or best.cost + best.risk > -HALF_CENT:

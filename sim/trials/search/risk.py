@@ -10,23 +10,24 @@ from optimizer.problem import AssignmentProblem, Floats, Ints, LinearConstraint
 from scenarios.model import DAY, Site
 from scenarios.tolerances import MINUTE_TOLERANCE
 from sim.trials.disturbances.draws import Draws
-from sim.trials.outcomes import Miss
+from sim.trials.replications.outcomes import Miss
 from sim.trials.search.surrogate import SurrogateModel
 
-_SAMPLE = 2_000  # arrival deviations from which the chance of a miss is taken
+_DEVIATIONS_SAMPLED = 2_000
 _QUEUE_MINUTES = np.array([1, 5, 10, 15, 20, 30, 40, 55, 75, 100, 140, 200])  # the mean delays that a way may get
-_USUAL_QUEUE = 3  # the one that it gets before any replay
-_PRIOR_DAYS = 60  # replayed days that count as much for a connection as its slack does
+_USUAL_QUEUE = 3  # This is the position of the delay that a way gets before any replay.
+_PRIOR_DAYS = 60  # So many replayed days count as much for a connection as its slack does.
 # For each share of a stretch that is passed, what a further minute of work costs, in missed wagons.
 _STEPS = {
     120: ((0.9, 0.04), (1.2, 0.12)),
     240: ((0.7, 0.03), (0.95, 0.12)),
     DAY: ((0.75, 0.1), (0.85, 1.0), (0.97, 10.0)),
 }
-_CAP_PRICE = 3.0  # of a wagon over a cap: more than a missed one, so that caps are kept where they can be
+_CAP_PRICE = 3.0  # A wagon over a cap costs more than a missed one, so that caps are kept where they can be.
 _TRACK_DISCOUNT = 2  # a train that waits for a track is mostly charged for at the step that keeps the tracks full
-_TELLING_UTILIZATION = 0.5  # below it, the error in the guessed trips does not matter
-_TIE_BREAK = MINUTE_TOLERANCE  # for each minute of queueing, so that the shortest of equally good delays is taken
+_TELLING_UTILIZATION = 0.5  # Below it, the error in the guessed trips does not matter.
+# Each minute of queueing costs this, so that the shortest of equally good delays is taken.
+_TIE_BREAK = MINUTE_TOLERANCE
 
 
 class Risk:
@@ -41,7 +42,7 @@ class Risk:
         self.model = Model(problem)
         self.surrogate = SurrogateModel(self.model, draws.disturbance)
         self.weights: dict[Site, float] = {}
-        self.usual_weight = 1.0  # of any other stage, and of the connections
+        self.usual_weight = 1.0  # Any other stage has this weight, and so have the connections.
         self.caps = {} if caps is None else caps
         spreads = sum(
             float(np.ptp(costs[choices])) for costs, choices in zip(problem.train_cost, problem.choices, strict=True)
@@ -142,7 +143,7 @@ def _soft(
 
 def _chances(draws: Draws, slacks: Floats) -> Floats:
     """Return, for each mean queueing delay, the chance that it and the arrival deviation pass each slack."""
-    deviations = draws.sample_of_delays(_SAMPLE)
+    deviations = draws.sample_of_delays(_DEVIATIONS_SAMPLED)
     queueing = np.random.default_rng(0).exponential(size=len(deviations))
     late = (np.sort(deviations + mean * queueing) for mean in _QUEUE_MINUTES)
     return np.array([1 - np.searchsorted(minutes, slacks, "right") / len(minutes) for minutes in late])

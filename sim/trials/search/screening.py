@@ -7,17 +7,17 @@ from statistics import fmean
 
 from scenarios.model import Plan
 from scenarios.tolerances import SHARE_TOLERANCE
-from sim.trials import sample
-from sim.trials.estimates import Estimate
-from sim.trials.outcomes import Outcome
-from sim.trials.replication import Job
-from sim.trials.run_length import can_judge_later_days
-from sim.trials.trial import Trial
+from sim.trials.replications import aggregates
+from sim.trials.replications.estimates import Estimate
+from sim.trials.replications.experiment import Experiment
+from sim.trials.replications.job import Job
+from sim.trials.replications.outcomes import Outcome
+from sim.trials.replications.run_length import can_judge_later_days
 from sim.verdict.judgement import Judgement
 
-SETTLING_REPLAYS = 3  # that take as long as settling and judging a plan does
-_FIRST_DAYS = 20  # after which a clear loser is dropped
-_MOST_STRAIN = 1.5  # beyond which one day's strain says no more of a plan
+SETTLING_REPLAYS = 3  # Settling and judging a plan takes as long as so many replays.
+_FIRST_DAYS = 20  # After so many days a clear loser is dropped.
+_MAX_STRAIN = 1.5  # A day's higher strain says no more of a plan.
 
 
 @dataclass
@@ -47,7 +47,7 @@ class Candidate:
 
     @property
     def screened(self) -> Estimate:
-        return sample.hold_probability(self.outcomes)
+        return aggregates.hold_probability(self.outcomes)
 
     @property
     def hold_probability(self) -> Estimate:
@@ -56,7 +56,7 @@ class Candidate:
     @property
     def replications(self) -> int:
         """The days, weeks or periods that this plan's chance is of."""
-        return self.fresh_replications or sample.periods_judged(self.outcomes)
+        return self.fresh_replications or aggregates.periods_judged(self.outcomes)
 
     @property
     def broken(self) -> float:
@@ -70,31 +70,31 @@ class Candidate:
 
 def hardness(outcome: Outcome) -> float:
     """Rate how hard a replication was: by the days that broke, and then by its strain."""
-    return outcome.broken_share + min(outcome.strain, _MOST_STRAIN)
+    return outcome.broken_share + min(outcome.strain, _MAX_STRAIN)
 
 
 class Screen:
     """The replays that every plan meets. `replayed` counts all days, weeks or periods judged, which bounds a search."""
 
-    def __init__(self, trial: Trial, periods: int, later_days: int = 0) -> None:
+    def __init__(self, experiment: Experiment, periods: int, later_days: int = 0) -> None:
         """Choose enough replays to judge so many days, weeks or periods, where each has these `later_days`."""
-        self.trial = trial
+        self.experiment = experiment
         self.periods = periods
         self.later_days = later_days
         self.replays = range(math.ceil(periods / (1 + later_days)))
         self.replayed = 0
-        first = math.ceil(_FIRST_DAYS / (trial.scenario.days + later_days))
+        first = math.ceil(_FIRST_DAYS / (experiment.scenario.days + later_days))
         self._first = min(len(self.replays), first if later_days else first + 1)
 
     def enter(self, plan: Plan) -> Candidate:
-        job = self.trial.job([plan], watch_misses=True)
+        job = self.experiment.job([plan], watch_misses=True)
         self.replayed += SETTLING_REPLAYS
         return Candidate(plan, job, job.judge_undisturbed(plan, amounts=False))
 
     def replay(self, job: Job, numbers: Iterable[int]) -> list[Outcome]:
         """Run a lone plan's replays with these numbers, and count them."""
-        outcomes = self.trial.outcomes(job, tuple(numbers))
-        self.replayed += sample.periods_judged(outcomes)
+        outcomes = self.experiment.outcomes(job, tuple(numbers))
+        self.replayed += aggregates.periods_judged(outcomes)
         return outcomes
 
     def is_complete(self, candidate: Candidate) -> bool:

@@ -23,11 +23,11 @@ from sim.trials.disturbances.disturbance import Disturbance
 if TYPE_CHECKING:
     from optimizer.exact import Model
 
-WINDOW_MINUTES = (120, 240, DAY)  # the shorter ones begin every hour
+WINDOW_MINUTES = (120, 240, DAY)  # The shorter ones begin every hour.
 _STRIDE_MINUTES = 60
-_TRIP_LOAD = 0.6  # of a standard train: what a trip is taken to carry
-_HOPELESS_MINUTES = 14 * DAY  # by which wagons that no trip brings in time are taken to be late
-_GATHERING = 0.7  # of transfer_wait_minutes: how long a group is taken to wait for its trip
+_TRIP_LOAD = 0.6  # A trip is taken to carry this share of a standard train.
+_HOPELESS_MINUTES = 14 * DAY  # Wagons that no trip brings in time are taken to be so late.
+_GATHERING = 0.7  # A group is taken to wait this share of transfer_wait_minutes for its trip.
 
 
 class Window(NamedTuple):

@@ -1,0 +1,1 @@
+"""Single cells: numbers, times, units, running days and headings, as people write them."""

@@ -1,0 +1,1 @@
+"""File formats: from the bytes of text files and workbooks to grids of cells, and back."""

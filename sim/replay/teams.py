@@ -1,0 +1,134 @@
+"""The roster: who is on duty when, and which of them each step needs."""
+
+from collections import Counter, defaultdict
+from itertools import pairwise
+from typing import NamedTuple
+
+from scenarios.hours import Span
+from scenarios.model import TRANSFER, Shift
+from scenarios.scenario import Scenario
+from sim.replay.records import NEVER
+
+# The positions of the teams that could give a step one kind of resource, in order of choice.
+Candidates = tuple[int, ...]
+# The candidates for each kind that a step needs.
+Needs = list[Candidates]
+
+
+class Team(NamedTuple):
+    """The shifts of one resource that do the same work. Their units are alike, so one takes over from another."""
+
+    shifts: list[Shift]
+    skill_count: int  # the steps and transfers that it can do
+
+    @property
+    def name(self) -> str:
+        return self.shifts[0].resource
+
+    @property
+    def kind(self) -> str:
+        return self.shifts[0].kind
+
+    def serves(self, yard: str, stage: str, step: str | None) -> bool:
+        return self.shifts[0].serves(yard, stage, step)
+
+
+class ShiftChange(NamedTuple):
+    """A minute at which some teams' numbers on duty change, with the units that each gains or loses."""
+
+    minute: float
+    units: dict[int, int]
+
+
+class Cover(NamedTuple):
+    """An interval in which the units on duty could do so many jobs of one step at once."""
+
+    start: float
+    end: float
+    jobs: int
+
+
+class DutyTeams:
+    """A scenario's teams, and their changes of shift over some days."""
+
+    def __init__(self, scenario: Scenario, days: range) -> None:
+        self._scenario = scenario
+        self.teams = _teams(scenario)
+        self.changes = _shift_changes(scenario, self.teams, days)
+        self._needs: dict[tuple[str, str, str | None], Needs] = {}
+        self._names: dict[Candidates, tuple[str, ...]] = {}
+
+    def needs(self, yard: str, stage: str, step: str | None = None) -> Needs:
+        """Return what a step needs. Of several teams that could serve, the one with the fewest skills comes first."""
+        key = (yard, stage, step)
+        if key not in self._needs:
+            able = [number for number, team in enumerate(self.teams) if team.serves(yard, stage, step)]
+            able.sort(key=lambda number: (self.teams[number].skill_count, self.teams[number].name))
+            by_kind = defaultdict(list)
+            for number in able:
+                by_kind[self.teams[number].kind].append(number)
+            self._needs[key] = [tuple(candidates) for candidates in by_kind.values()]
+        return self._needs[key]
+
+    def names_of(self, candidates: Candidates) -> tuple[str, ...]:
+        """Return the resources that some teams belong to, each once."""
+        if candidates not in self._names:
+            self._names[candidates] = tuple(dict.fromkeys(self.teams[number].name for number in candidates))
+        return self._names[candidates]
+
+    def cover(self, needs: Needs) -> list[Cover]:
+        """Divide all time into intervals, by how many jobs with these needs could be done at once."""
+        on_duty = Counter[int]()
+        levels = [(-NEVER, 0)]
+        for change in self.changes:
+            on_duty.update(change.units)
+            jobs = min(sum(on_duty[team] for team in candidates) for candidates in needs)
+            _, jobs_before = levels[-1]
+            if jobs != jobs_before:
+                levels.append((change.minute, jobs))
+        levels.append((NEVER, 0))
+        return [Cover(start, end, jobs) for (start, jobs), (end, _) in pairwise(levels)]
+
+    def off_duty(self, yard: str, stage: str) -> list[Span]:
+        """List the gaps between shifts in which some step of a stage cannot be worked."""
+        gaps = []
+        for step in self._scenario.steps[yard, stage]:
+            needs = self.needs(yard, stage, step.name)
+            if needs:
+                between_shifts = self.cover(needs)[1:-1]
+                gaps += [(cover.start, cover.end) for cover in between_shifts if not cover.jobs]
+        return gaps
+
+
+def team_bits(needs: Needs) -> int:
+    """Return a mask with a bit set for each team that could serve these needs."""
+    return sum({1 << team for candidates in needs for team in candidates})
+
+
+def _teams(scenario: Scenario) -> list[Team]:
+    alike = defaultdict(list)
+    for shift in scenario.resources:
+        alike[shift.resource, shift.kind, shift.yard, frozenset(shift.works)].append(shift)
+    tasks = [(step.yard, step.stage, step.name) for steps in scenario.steps.values() for step in steps]
+    tasks += [(yard, TRANSFER, TRANSFER) for yard in scenario.yard]
+    teams = []
+    for shifts in alike.values():
+        skill_count = sum(shifts[0].serves(*task) for task in tasks)
+        teams.append(Team(shifts, skill_count))
+    return teams
+
+
+def _shift_changes(scenario: Scenario, teams: list[Team], days: range) -> list[ShiftChange]:
+    """List the changes in order of time. One shift that relieves another of the same size is no change."""
+    gained: dict[float, Counter[int]] = defaultdict(Counter)
+    for number, team in enumerate(teams):
+        for shift in team.shifts:
+            for start, end in scenario.spans_of(shift, days):
+                gained[start][number] += shift.count
+                gained[end][number] -= shift.count
+    changes = []
+    for minute in sorted(gained):
+        units = {team: count for team, count in gained[minute].items() if count}
+        if units:
+            changes.append(ShiftChange(minute, units))
+    return changes

@@ -1,0 +1,1 @@
+"""The JSON document of each kind of result."""

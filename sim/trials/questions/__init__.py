@@ -1,0 +1,1 @@
+"""The questions that many replays answer: stress, compare, harden, roster and slot."""

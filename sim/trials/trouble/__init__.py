@@ -1,0 +1,1 @@
+"""Trouble on stated days, set against the same days without it."""
