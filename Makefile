@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 SEED ?= 1
+COUNT ?= 60
 
 .PHONY: demo test test-slow test-lowest lint reference mutate bench bench-optimizer bench-harden bench-odds bench-replay bench-report bench-backtest clean
 
@@ -16,7 +17,7 @@ test-slow: .venv/.dev
 
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
-	.venv-lowest/bin/python tests/lowest.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/python tests/support/lowest.py > .venv-lowest/constraints.txt
 	.venv-lowest/bin/python -m pip install --quiet --disable-pip-version-check -c .venv-lowest/constraints.txt -e '.[test]'
 	.venv-lowest/bin/python -m pytest -n 2
 
@@ -27,10 +28,10 @@ lint: .venv/.dev
 	$(BIN)/lint-imports --no-cache
 
 reference: .venv/.dev
-	$(BIN)/python tests/reference.py
+	$(BIN)/python tests/support/reference.py
 
 mutate: .venv/.mutation
-	$(BIN)/python benchmarks/mutation.py --seed $(SEED)
+	$(BIN)/python benchmarks/mutation.py --seed $(SEED) --count $(COUNT) $(IN)
 
 bench: bench-optimizer bench-harden bench-odds bench-replay bench-report bench-backtest
 

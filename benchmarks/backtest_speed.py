@@ -14,7 +14,7 @@ from release import ROOT
 import scenarios
 import sim
 
-sys.path.insert(0, str(ROOT / "tests"))
+sys.path.insert(0, str(ROOT / "tests" / "support"))
 from recording import FIRST, one_row_a_wagon, records_of, slower, write_records
 
 TERMINAL = ROOT / "tests" / "cases" / "records" / "hump-only" / "terminal"

@@ -21,7 +21,7 @@ from cosmic_ray.mutating import mutate_code
 from cosmic_ray.plugins import get_operator
 
 ROOT = Path(__file__).parent.parent
-FOLDERS = ("sim/replay", "sim/measures", "sim/verdict")
+PACKAGES = ("scenarios", "optimizer", "sim")
 # The slips that a programmer makes. Cosmic Ray's others, such as << for +, only crash, and would flatter the score.
 OPERATORS = [
     *(f"ReplaceBinaryOperator_{pair}" for pair in ("Add_Sub", "Sub_Add", "Mul_Div", "Div_Mul")),
@@ -38,25 +38,6 @@ OPERATORS = [
     "NumberReplacer",
     "ZeroIterationForLoop",
 ]
-# Tests of reading, writing, the optimizer and the console, which are left out for speed. That can only lower the score.
-UNRELATED = ("bad_input", "browser", "cells", "commands", "move_limits", "optimizer", "output_safety", "package")
-UNRELATED += ("backtest", "docs", "exports", "starter")
-UNRELATED += ("planners_files", "python_input", "reading", "reference", "released", "workbooks", "workers", "writing")
-QUICKEST = (
-    "measures_on_records",
-    "findings_on_records",
-    "replay_parts",
-    "rules",
-    "measures",
-    "faults",
-    "replay",
-    "known_cases",
-    "findings",
-    "crews",
-    "servers",
-    "railway",
-    "verdict",
-)
 SECONDS = 500  # after which a mutant is taken to hang, which counts as caught
 
 
@@ -70,8 +51,8 @@ def operator(name):
     return get_operator(f"core/{name}")()
 
 
-def all_mutants():
-    for file in sorted(file for folder in FOLDERS for file in (ROOT / folder).glob("*.py")):
+def all_mutants(folders):
+    for file in sorted(file for folder in folders for file in (ROOT / folder).rglob("*.py")):
         nodes = list(ast_nodes(get_ast(file.read_text("utf-8"))))
         for name in OPERATORS:
             positions = operator(name).mutation_positions
@@ -79,11 +60,23 @@ def all_mutants():
             yield from (Mutant(file.relative_to(ROOT), name, occurrence) for occurrence in range(count))
 
 
-def tests_pass(folder):
-    names = sorted(file.stem.removeprefix("test_") for file in (folder / "tests").glob("test_*.py"))
-    names = [*QUICKEST, *(name for name in names if name not in QUICKEST + UNRELATED)]
+def nearest_first(source):
+    """List the test files: that of a source file, those of its folder, of the folder above, and so on."""
+
+    def distance(test):
+        shared = os.path.commonpath([Path("tests", source), test])
+        return test.stem != f"test_{source.stem}", -len(Path(shared).parts), test
+
+    tests = (file.relative_to(ROOT) for file in (ROOT / "tests").rglob("test_*.py"))
+    return sorted(tests, key=distance)
+
+
+def tests_pass(folder, source):
     command = [sys.executable, "-B", "-m", "pytest", "-x", "-q", "-m", "not slow", "-p", "no:cacheprovider"]
-    command += [f"tests/test_{name}.py" for name in names]
+    tests = nearest_first(source)
+    if source.parts[0] == "sim":  # The tests of reading and of the optimizer hardly reach it.
+        tests = [test for test in tests if test.parts[1] == "sim" or test.parent == Path("tests", "scenarios")]
+    command += tests
     try:
         done = subprocess.run(
             command, cwd=folder, env=os.environ | {"PYTHONPATH": str(folder)}, capture_output=True, timeout=SECONDS
@@ -101,7 +94,7 @@ def is_caught(number, mutant, copies):
     mutated = mutate_code(source, operator(mutant.operator), mutant.occurrence)
     file.write_text(mutated, "utf-8")
     try:
-        caught = not tests_pass(folder)
+        caught = not tests_pass(folder, mutant.file)
     finally:
         file.write_text(source, "utf-8")
         copies.put(folder)
@@ -113,18 +106,19 @@ def is_caught(number, mutant, copies):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", nargs="*", help="where to sample; else all three packages")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--count", type=int, default=60)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options = parser.parse_args()
-    mutants = list(all_mutants())
+    mutants = list(all_mutants(options.folders or PACKAGES))
     sample = random.Random(options.seed).sample(mutants, options.count)
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(options.jobs) as threads:
         copies = SimpleQueue()
         for job in range(options.jobs):
             ignored = shutil.ignore_patterns(".*", "__pycache__", "out")
             copies.put(shutil.copytree(ROOT, Path(scratch, str(job)), ignore=ignored))
-        if not tests_pass(Path(scratch, "0")):
+        if not tests_pass(Path(scratch, "0"), sample[0].file):
             sys.exit("The tests fail with no mutant, so they can tell nothing.")
         caught = sum(threads.map(lambda pair: is_caught(*pair, copies), enumerate(sample, 1)))
     print(f"Seed {options.seed}: {caught} of {len(sample)} caught, from {len(mutants):,} possible mutants.")

@@ -1,0 +1,87 @@
+"""How many are needed on each shift."""
+
+import shutil
+
+import pytest
+from helpers import CASES, SHIFTS, build, flat, run, run_json, write
+
+import scenarios
+import sim
+from sim.report.kinds import view_of
+from sim.trials.replications.experiment import Experiment
+
+ADVICE = CASES / "advice"
+ON_TIME = {"scale": 0, "replications": 1, "workers": 1}
+WEEK = "train,kind,from_direction,to_direction,time,days / R1,inbound,w,,08:00,Mon-Fri / F1,outbound,,e,11:00,Mon-Fri"
+
+
+def test_a_roster_is_cut_to_the_shifts_that_have_work():
+    shifts = f"{SHIFTS} / exam,crew,,arrival,3,06:00,14:00 / exam,crew,,arrival,2,14:00,22:00"
+    result = sim.roster(
+        build(trains=WEEK, consists="R1,x,30 / F1,x,", resources=shifts), **ON_TIME | {"replications": 10}
+    )
+    assert (result.reached, result.hours_before, result.hours) == (True, 7 * 5 * 8, 5 * 8)
+    on_duty = [
+        (shift.start_minute, shift.days, shift.count) for shift in result.staffed_scenario.resources if shift.count
+    ]
+    assert on_duty == [(360, (0, 1, 2, 3, 4), 1)]
+
+
+def test_a_roster_adds_where_trains_wait_and_is_written_as_a_table(tmp_path):
+    terminal = shutil.copytree(ADVICE / "one-shift", tmp_path / "terminal")
+    options = ("--scale", 0, "--replications", 10, "--workers", 1)
+    document = run_json("roster", terminal, *options, "--out", tmp_path / "resources.csv")
+    assert (document["hours_before"], document["hours"]) == (168, 8 * 8)  # each morning, and a second on Sunday
+    shutil.copy(tmp_path / "resources.csv", terminal)
+    assert run_json("validate", terminal, "--quick")["verdict"] == "pass"
+    assert run("roster", terminal, *options, "--out", terminal / "resources.csv").exit_code == 2
+
+
+def test_a_target_that_no_roster_reaches_is_said_so_and_nothing_is_written(tmp_path):
+    tables = {
+        "trains": "R1,inbound,w,,08:00 / F1,outbound,,e,09:30",
+        "resources": "resource,works,count / exam,arrival,1",
+    }
+    result = run(
+        "roster", write(tmp_path / "in", **tables), "--replications", 30, "--workers", 1, "--out", tmp_path / "new.csv"
+    )
+    assert (result.exit_code, (tmp_path / "new.csv").exists()) == (1, False)
+    assert "Even with three more on every shift" in flat(result.stdout)
+
+
+def test_a_roster_needs_shifts_to_start_from():
+    with pytest.raises(scenarios.InputError, match="no crews or engines"):
+        sim.roster(build())
+
+
+THREE_EXAMINERS = f"{SHIFTS} / exam,crew,,arrival,3,06:00,14:00"
+
+
+@pytest.mark.parametrize(("replications", "hours"), [(8, 24), (9, 8)])
+def test_a_cut_is_accepted_only_if_the_fresh_days_prove_the_target(replications, hours):
+    # If all n fresh days hold, Wilson's interval begins at n / (n + 3.84): 89.3% for 32, and 90.4% for 36.
+    result = sim.roster(build(resources=THREE_EXAMINERS), **ON_TIME | {"replications": replications})
+    assert result.hours == hours
+
+
+def test_the_fresh_days_are_none_of_the_searchs_own(monkeypatch):
+    asked = set()
+    outcomes = Experiment.outcomes
+
+    def noting_the_days(experiment, job, replications):
+        asked.add(replications)
+        return outcomes(experiment, job, replications)
+
+    monkeypatch.setattr(Experiment, "outcomes", noting_the_days)
+    result = sim.roster(build(resources=THREE_EXAMINERS), **ON_TIME | {"replications": 10})
+    assert asked == {range(10), range(10, 50)}
+    assert result.to_dict()["replications"] == 40
+
+
+def test_the_page_and_the_table_give_the_counts_before_and_after():
+    result = sim.roster(build(resources=THREE_EXAMINERS), **ON_TIME | {"replications": 10})
+    table = view_of(result.facts).sections[0].table
+    shown = {title.key: cell for title, cell in zip(table.header, table.rows[0], strict=True)}
+    assert (shown["column.count_before"], shown["column.count_after"]) == ("3", "1")
+    (row,) = result.to_dict()["shifts"]
+    assert (row["count_before"], row["count"], row["added_hours"]) == (3, 1, -16)

@@ -1,0 +1,98 @@
+"""The best time for a stop of work, or for a train."""
+
+import pytest
+from helpers import CASES, TWO_YARDS, build, flat, run, run_json, write
+
+import scenarios
+import sim
+
+ADVICE = CASES / "advice"
+ON_TIME = {"scale": 0, "replications": 1, "workers": 1}
+WEEK = "train,kind,from_direction,to_direction,time,days / R1,inbound,w,,08:00,Mon-Fri / F1,outbound,,e,11:00,Mon-Fri"
+
+
+@pytest.mark.slow
+def test_the_hump_is_best_stopped_at_night():
+    scenario = scenarios.load(ADVICE / "quiet-night")
+    slots = sim.slot(scenario, outage=sim.Outage("A", "hump", 240), replications=8, workers=1).slots
+    assert not "05:00" < slots[0].time < "21:00"
+    assert next(slot for slot in slots if slot.time == "12:00").hold_probability.mean < 0.3
+
+
+def test_a_stop_on_a_wednesday_is_ranked_by_the_wagons_that_it_makes_miss():
+    # R1 is ready for the hump at 08:30, and must begin by 10:00. A stop that begins from 06:30 to 08:30 hurts.
+    scenario = build(trains=WEEK, consists="R1,x,30 / F1,x,")
+    slots = sim.slot(scenario, outage=sim.Outage("A", "hump", 240), between=("Wed", "Wed"), **ON_TIME).slots
+    assert len(slots) == 48
+    assert {slot.time for slot in slots if slot.missed_wagons} == {
+        f"Wed {t}" for t in ("06:30", "07:00", "07:30", "08:00", "08:30")
+    }
+    assert not any(slot.missed_wagons for slot in slots[:43])
+
+
+def test_a_train_gets_the_yard_and_the_time_with_the_fewest_wagon_hours():
+    # Its wagons need 90 minutes at B, where they leave at 15:00.
+    scenario = build(
+        TWO_YARDS, approaches="yard,direction / A,w / B,w / B,e", trains="R1,inbound,w / F1,outbound,,e,15:00"
+    )
+    slots = sim.slot(scenario, {"F1": "B"}, train="R1", between=("12:00", "14:00"), **ON_TIME).slots
+    assert (slots[0].time, slots[0].yard, slots[0].verdict, slots[0].wagon_hours) == ("13:30", "B", "pass", 30 * 1.5)
+    assert len(slots) == 2 * 9
+
+
+def test_a_span_may_cross_midnight():
+    slots = sim.slot(build(), outage=sim.Outage("A", "hump", 60), between=("23:30", "00:15"), **ON_TIME).slots
+    assert {slot.time for slot in slots} == {"23:30", "23:45", "00:00", "00:15"}
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ((), "Give one of --outage and --train"),
+        (("--outage", "A:hump:60@08:00"), "its start is what is sought"),
+        (("--outage", "Q:hump:60"), '"Q" is not one of A'),
+        (("--train", "R9"), "is not among those that run"),
+        (("--train", "R1", "--between", "Wed", "Thu"), "is not a time of day"),
+    ],
+)
+def test_a_question_that_cannot_be_answered_is_refused(tmp_path, options, cause):
+    result = run("slot", write(tmp_path), *options)
+    assert (result.exit_code, cause in flat(result.output)) == (2, True)
+
+
+def test_the_slots_document_and_report(tmp_path):
+    options = ("--train", "R1", "--between", "08:00", "09:00", "--replications", 3, "--workers", 1)
+    document = run_json("slot", write(tmp_path / "in"), *options, "--out", tmp_path / "out", "--lang", "zh")
+    assert document["slots"][0].keys() >= {
+        "time",
+        "yard",
+        "verdict",
+        "hold_probability",
+        "missed_wagons",
+        "wagon_hours",
+    }
+    assert document == run_json("slot", tmp_path / "in", *options)
+    assert "最佳时间" in (tmp_path / "out" / "report.html").read_text("utf-8")
+
+
+def test_a_failing_slot_ranks_last_however_good_its_figures():
+    # At B the wagons need no trip, but 30 of them break its limit of 10.
+    scenario = build(
+        TWO_YARDS,
+        yards="yard,arrival_capacity / A, / B,10",
+        approaches="yard,direction / A,w / B,w / B,e",
+        trains="R1,inbound,w / F1,outbound,,e",
+    )
+    first, last = sim.slot(scenario, {"F1": "B"}, train="R1", between=("08:00", "08:00"), **ON_TIME).slots
+    assert (first.yard, first.verdict, last.yard, last.verdict) == ("A", "pass", "B", "fail")
+    assert last.wagon_hours < first.wagon_hours
+
+
+def test_a_through_train_that_is_moved_keeps_the_length_of_its_stop():
+    # Its 10 wagons stand for 40 minutes. With the old departure of 08:40 it would be hours late.
+    scenario = build(
+        trains="train,kind,from_direction,to_direction,time,departure_time,wagons / T,through,w,e,08:00,08:40,10",
+        consists="train,block,wagons",
+    )
+    (slot,) = sim.slot(scenario, train="T", between=("15:00", "15:00"), **ON_TIME).slots
+    assert (slot.verdict, slot.wagon_hours) == ("pass", pytest.approx(10 * 40 / 60))
