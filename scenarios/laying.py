@@ -1,5 +1,6 @@
 """Laying a repeating day or week over some dates, with its holidays and its dated rows."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -11,19 +12,21 @@ from scenarios.errors import quote, refusal
 from scenarios.files.cells.numbers import CellError
 from scenarios.files.cells.times import parse_moment
 from scenarios.limits import MAX_PERIOD_DAYS, MAX_TRAINS
-from scenarios.model import DAY, EPOCH, WEEK_DAYS, Closure, Shift, Train, Trip
+from scenarios.model import DAY, EPOCH, WEEK_DAYS, Closure, Shift, TimedRow, Train, Trip
 from scenarios.next_trains import BookingRequest, NextTrains, leaving_minute
+from scenarios.recurrence import end_of
 from scenarios.scenario import FOLLOW_DAYS, Laying, Scenario
 from scenarios.tables.checking import as_checked, checked
 
 _DatedRow = TypeVar("_DatedRow", Closure, Shift, Trip)
 _REPEATS_TO_SETTLE = 2  # The ordinary timetable runs so often before the first date, and for a week at least.
+MAX_MARGIN_DAYS = 28  # Holidays and dated rows widen the margins of some dates by so much at most.
 
 
 def on_dates(scenario: Scenario, first: date | str, last: date | str) -> Scenario:
     """Lay a repeating day or week over some dates, with its `calendar` and its dated rows.
 
-    The ordinary timetable runs before and after, and only the trains of those dates are judged. The result takes the
+    The timetable runs before and after too, and only the trains of those dates are judged. The result takes the
     repeating scenario's plans. To change it or to save it, change or save that one.
 
     Args:
@@ -61,6 +64,20 @@ def varied(scenario: Scenario, change: Callable[[Scenario], Scenario]) -> Scenar
     return laid_over(changed, scenario.first_date, scenario.days)
 
 
+def with_closure(scenario: Scenario, closure: Closure) -> Scenario:
+    """Add a one-off closure to a scenario with dates, as if it were entered in its table."""
+    if scenario.laying is None or scenario.first_date is None:
+        return varied(scenario, lambda own: replace(own, closures=(*own.closures, closure)))
+    dated = _moved(closure, (scenario.first_date - EPOCH).days * DAY)
+    return varied(scenario, lambda pattern: replace(pattern, dated_closures=(*pattern.dated_closures, dated)))
+
+
+def on_plain_dates(pattern: Scenario) -> Scenario:
+    """Lay one repeat over dates with no holiday and no dated row. They begin on a Monday, so its minutes stay."""
+    plain = replace(pattern, calendar=(), dated_closures=(), dated_resources=(), dated_trips=())
+    return laid_over(as_checked(plain), EPOCH, pattern.days)
+
+
 def _date(given: date | str, option: str) -> date:
     if isinstance(given, date):
         given = (given.date() if isinstance(given, datetime) else given).isoformat()
@@ -84,13 +101,18 @@ class _LaidRun(NamedTuple):
 
 def laid_over(pattern: Scenario, first: date, days: int) -> Scenario:
     """Lay a repeating scenario over so many days, with no check of the limits."""
-    period = pattern.period
-    booked_days = pattern.longest_booking_days
-    days_before = max(WEEK_DAYS, _REPEATS_TO_SETTLE * period.repeat_days) + booked_days
-    days_after = FOLLOW_DAYS + period.repeat_days + booked_days
-    calendar = tuple(row for row in pattern.calendar if 0 <= (row.date - first).days < days)
+    closures = [_from(first, row) for row in pattern.dated_closures]
+    shifts = [_from(first, row) for row in pattern.dated_resources]
+    trips = [_from(first, row) for row in pattern.dated_trips]
+    dated_rows: list[TimedRow] = [*closures, *shifts, *trips]
+    special = [_days_of(row) for row in dated_rows]
+    special += [range((row.date - first).days, (row.date - first).days + 1) for row in pattern.calendar]
+    laid_days = _with_margins(pattern, days, special)
+    days_after = laid_days.stop - days
+    # A holiday on the day before still decides what begins after its midnight.
+    calendar = tuple(row for row in pattern.calendar if laid_days.start - 1 <= (row.date - first).days < laid_days.stop)
     runs_as = {(row.date - first).days: row.runs_as for row in calendar}
-    runs = list(_runs(pattern, first, range(-days_before, days + days_after), runs_as))
+    runs = list(_runs(pattern, first, laid_days, runs_as))
 
     generated = {}
     for run in runs:
@@ -103,9 +125,9 @@ def laid_over(pattern: Scenario, first: date, days: int) -> Scenario:
         weekly=False,
         first_date=first,
         calendar=calendar,
-        closures=(*pattern.closures, *(_from(first, row) for row in pattern.dated_closures)),
-        resources=(*pattern.resources, *(_from(first, row) for row in pattern.dated_resources)),
-        trips=(*pattern.trips, *(_from(first, row) for row in pattern.dated_trips)),
+        closures=(*pattern.closures, *_within(closures, laid_days)),
+        resources=(*pattern.resources, *_within(shifts, laid_days)),
+        trips=(*pattern.trips, *_within(trips, laid_days)),
         dated_closures=(),
         dated_resources=(),
         dated_trips=(),
@@ -115,12 +137,41 @@ def laid_over(pattern: Scenario, first: date, days: int) -> Scenario:
     return as_checked(laid)
 
 
+def _with_margins(pattern: Scenario, days: int, special: list[range]) -> range:
+    """Return the days to lay: the dates, with time to settle before them and to follow the wagons after them.
+
+    A holiday or a dated row in the margin gets time to settle before it too, and one that outlasts the dates has its
+    harm followed.
+    """
+    repeat_days = pattern.period.repeat_days
+    settling_days = max(WEEK_DAYS, _REPEATS_TO_SETTLE * repeat_days) + pattern.longest_booking_days
+    following_days = FOLLOW_DAYS + repeat_days + pattern.longest_booking_days
+    quiet_until = 0
+    for span in sorted(special, key=lambda span: span.stop, reverse=True):
+        if span.stop > quiet_until - settling_days:
+            quiet_until = min(quiet_until, span.start)
+    quiet_from = max([days, *(span.stop for span in special if span.start < days)])
+    first_day = max(quiet_until, -MAX_MARGIN_DAYS) - settling_days
+    return range(first_day, min(quiet_from, days + MAX_MARGIN_DAYS) + following_days)
+
+
+def _days_of(row: TimedRow) -> range:
+    return range(int(row.start_minute // DAY), math.ceil(end_of(row) / DAY))
+
+
+def _within(rows: list[_DatedRow], days: range) -> list[_DatedRow]:
+    return [row for row in rows if _days_of(row).start < days.stop and _days_of(row).stop > days.start]
+
+
 def _from(first: date, row: _DatedRow) -> _DatedRow:
     """Count a dated row's minutes from the first date."""
-    shift = (first - EPOCH).days * DAY
+    return _moved(row, (EPOCH - first).days * DAY)
+
+
+def _moved(row: _DatedRow, minutes: float) -> _DatedRow:
     if row.end_minute is None:
-        return replace(row, start_minute=row.start_minute - shift)
-    return replace(row, start_minute=row.start_minute - shift, end_minute=row.end_minute - shift)
+        return replace(row, start_minute=row.start_minute + minutes)
+    return replace(row, start_minute=row.start_minute + minutes, end_minute=row.end_minute + minutes)
 
 
 def _runs(pattern: Scenario, first: date, days: range, runs_as: dict[int, int]) -> Iterator[_LaidRun]:

@@ -217,6 +217,7 @@ class Closure:
     end_minute: float
     daily: bool
     days: tuple[int, ...] | None = added(None)  # the weekdays on which a daily one begins, if not all
+    day_offset: int = added(0, version=1)  # It begins so many days after its running day: 1 at 24:30.
 
 
 @dataclass(frozen=True)
@@ -232,6 +233,7 @@ class Shift:
     end_minute: float = DAY
     daily: bool = True
     days: tuple[int, ...] | None = None
+    day_offset: int = added(0, version=1)  # It begins so many days after its running day: 1 at 24:30.
 
     def serves(self, yard: str, stage: str, step: str | None = None) -> bool:
         """Whether this shift can do a stage or a step at a yard. A trip is served from the yard that it leaves."""
@@ -250,6 +252,24 @@ class Trip:
     max_wagons: int | None = None
     daily: bool = True
     days: tuple[int, ...] | None = None
+    day_offset: int = added(0, version=1)  # It begins so many days after its running day: 1 at 24:30.
+
+    @property
+    def pair(self) -> tuple[str, str]:
+        return self.from_yard, self.to_yard
+
+    @property
+    def is_named(self) -> bool:
+        return self.name != unnamed_trip(*self.pair)
+
+
+def unnamed_trip(from_yard: str, to_yard: str) -> str:
+    """Return what a trip with no name of its own is called."""
+    return f"{from_yard}→{to_yard}"
+
+
+# A row of the tables whose rows are daily, on some weekdays, or on one date.
+TimedRow = Closure | Shift | Trip
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,13 @@ import hashlib
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from scenarios import recurrence
 from scenarios.blocks import Traffic
 from scenarios.booking import Connection, book
 from scenarios.content import scenario_text
@@ -18,6 +19,7 @@ from scenarios.hours import OpenHours, Span, on_grid
 from scenarios.limits import MAX_WARMUP_DAYS
 from scenarios.model import (
     DAY,
+    EPOCH,
     WEEK_DAYS,
     WORKED_STAGES,
     Approach,
@@ -32,6 +34,7 @@ from scenarios.model import (
     Site,
     Step,
     Stock,
+    TimedRow,
     Train,
     Trip,
     Yard,
@@ -39,6 +42,7 @@ from scenarios.model import (
     local_wagons,
 )
 from scenarios.period import DatedPeriod, LaidPeriod, Period, RepeatingDay, RepeatingWeek
+from scenarios.recurrence import Withdrawal, end_of
 from scenarios.steps import stage_steps
 from scenarios.timetable import generated_times
 
@@ -230,6 +234,11 @@ class Scenario:
         """The open hours of every worked stage, over the period and the days round it."""
         return self.hours_within(range(-2 * MAX_WARMUP_DAYS, self.days + FOLLOW_DAYS + 2))
 
+    @cached_property
+    def first_day(self) -> int:
+        """The earliest day with a train, which is before day 0 where a timetable is laid over dates."""
+        return min(0, *self.train_day.values())
+
     def hours_within(self, days: range) -> dict[Site, OpenHours]:
         """The open hours of every worked stage, with the daily closures of these days."""
         spans: dict[Site, list[tuple[float, float]]] = {site: [] for site in self.steps}
@@ -237,19 +246,75 @@ class Scenario:
             spans[closure.yard, closure.stage] += self.spans_of(closure, days)
         return {site: OpenHours(closed) for site, closed in spans.items()}
 
-    def starts_of(self, row: Closure | Shift | Trip, days: range) -> list[float]:
+    def starts_of(self, row: TimedRow, days: range) -> list[float]:
         """List the minutes at which a closure, a shift or a trip begins. Of a daily one, those of these days."""
-        start = on_grid(row.start_minute)
-        if not row.daily:
-            return [start]
-        return [start + day * DAY for day in days if row.days is None or self.period.weekday_of(day) in row.days]
+        starts = recurrence.starts_of(row, self.period, days)
+        if isinstance(row, Trip) and self.withdrawals:
+            return [start for start in starts if (row, start) not in self._withdrawn_runs]
+        return starts
+
+    @cached_property
+    def withdrawals(self) -> list[Withdrawal]:
+        """The runs of ordinary trips that dated rows take off or replace."""
+        return recurrence.withdrawals(self.trips, self.period)
+
+    @cached_property
+    def _withdrawn_runs(self) -> set[tuple[Trip, float]]:
+        return {(withdrawal.trip, withdrawal.minute) for withdrawal in self.withdrawals}
+
+    @cached_property
+    def withdrawals_on_any_date(self) -> list[Withdrawal]:
+        """The same, with those that a repeating scenario has once it is laid over their dates."""
+        if not self.period.repeats:
+            return self.withdrawals
+        return recurrence.withdrawals((*self.trips, *self.dated_trips), DatedPeriod(1, EPOCH, self.calendar))
+
+    @cached_property
+    def one_offs(self) -> tuple[TimedRow, ...]:
+        """The dated rows that change the ordinary timetable.
+
+        In a period with dates of its own, a crew or a pair of yards with dated rows alone has no other timetable.
+        """
+        crews = {shift.resource for shift in self.resources if shift.daily}
+        pairs = {trip.pair for trip in self.trips if trip.daily}
+        rows: list[TimedRow] = list(self.closures)
+        rows += [shift for shift in self.resources if self.laying or shift.resource in crews]
+        rows += [trip for trip in self.trips if self.laying or trip.pair in pairs]
+        return tuple(row for row in rows if not row.daily)
+
+    @cached_property
+    def ordinary(self) -> "Scenario":
+        """The same dates and holidays without the one-offs."""
+        return self.without(self.one_offs)
+
+    def without(self, rows: Collection[TimedRow]) -> "Scenario":
+        """Return the same trains and booking without some closures, shifts and trips."""
+        if not rows:
+            return self
+        left_out = set(rows)
+        return replace(
+            self,
+            closures=tuple(row for row in self.closures if row not in left_out),
+            resources=tuple(row for row in self.resources if row not in left_out),
+            trips=tuple(row for row in self.trips if row not in left_out),
+            given_connections=self.connections,
+        )
+
+    @cached_property
+    def own_one_offs(self) -> tuple[TimedRow, ...]:
+        """The one-offs that are on during the period's own dates."""
+        return tuple(row for row in self.one_offs if row.start_minute < self.period.minutes and end_of(row) > 0)
+
+    @cached_property
+    def without_own_one_offs(self) -> "Scenario":
+        return self.ordinary if self.own_one_offs == self.one_offs else self.without(self.own_one_offs)
 
     def spans_of(self, row: Closure | Shift, days: range) -> list[Span]:
         """List the spans in which a closure or a shift is on. A dated shift takes the hours of an ordinary one."""
         minutes = on_grid(row.end_minute) - on_grid(row.start_minute)
         spans = [(start, start + minutes) for start in self.starts_of(row, days)]
-        if isinstance(row, Shift) and row in self._replaced_hours:
-            return [part for span in spans for part in self._replaced_hours[row].open_spans(*span)]
+        if isinstance(row, Shift) and row.daily and (replaced := self._replaced_hours.get((row.resource, row.yard))):
+            return [part for span in spans for part in replaced.open_spans(*span)]
         return spans
 
     @cached_property
@@ -266,9 +331,12 @@ class Scenario:
         return replacements
 
     @cached_property
-    def _replaced_hours(self) -> dict[Shift, OpenHours]:
+    def _replaced_hours(self) -> dict[tuple[str, str | None], OpenHours]:
+        """The hours that dated shifts take from each resource at each yard."""
         return {
-            shift: OpenHours((on_grid(one.start_minute), on_grid(one.end_minute)) for one in dated)
+            (shift.resource, shift.yard): OpenHours(
+                (on_grid(one.start_minute), on_grid(one.end_minute)) for one in dated
+            )
             for shift, dated in self._replacements.items()
         }
 
@@ -289,9 +357,15 @@ class Scenario:
 
     @cached_property
     def trip_places(self) -> dict[tuple[str, str], float]:
-        """The wagons that the timetabled trips of each pair of yards can take in the whole day, week or period."""
+        """The wagons that the timetabled trips of each pair of yards can take in the whole day, week or period.
+
+        A special trip on one date does not make its pair a timetabled one.
+        """
         places = defaultdict[tuple[str, str], float](float)
+        timetabled = {trip.pair for trip in self.trips if trip.daily or not self.laying}
         for trip in self.trips:
+            if trip.pair not in timetabled:
+                continue
             runs = len(self.starts_of(trip, range(self.days)))
             wagons = math.inf if trip.max_wagons is None else trip.max_wagons
             places[trip.from_yard, trip.to_yard] += runs * wagons if runs else 0

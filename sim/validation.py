@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from typing import TYPE_CHECKING
 
 from optimizer.planning import PLAN_SECONDS, best_possible, resolve_plan
@@ -55,8 +56,8 @@ def validate(
         odds: Whether to add a short stress test under the default deviation. The verdict is the same.
         workers: The processes for that test. None means one for each core.
         scheduler: The address of a Dask scheduler to run it on instead.
-        late: The minutes by which trains are known to be late, by their names.
-        cancel: The trains that are known not to run.
+        late: The minutes by which trains or trips are known to be late, by their names.
+        cancel: The trains and trips that are known not to run.
         outages: The stages that are known to stop, each with its start.
         now: The time now, such as "14:00". A mend then moves only trains that are not yet under way.
 
@@ -89,7 +90,8 @@ def validate(
     today = today_of(judgement, trouble, with_actions=mend)
     stated = tuple(trouble.describe_trouble(scenario))
     now_minute = trouble.known(judgement.scenario).now
-    advised = Advised(**vars(judgement), advice=advice, recovery=normal, trouble=stated, today=today, now=now_minute)
+    judged = {field.name: getattr(judgement, field.name) for field in fields(judgement)}
+    advised = Advised(**judged, advice=advice, recovery=normal, trouble=stated, today=today, now=now_minute)
     return Validation(advised)
 
 
@@ -111,6 +113,7 @@ class Validation(Result[Judgement]):
         hold_probability: The chance that a disturbed day holds, or None unless `odds` was asked for.
         mend: The moves of trains that were tried and help, or None.
         remedies: The changes to the scenario that were tried and help.
+        against_ordinary: What the dated closures, shifts and trips cost, or None if there are none.
         recovery: When all is back to normal, or None if no trouble was stated.
         today: What the stated trouble changes, with the actions that help, or None if neither it nor `now` was stated.
         partial: Whether Ctrl-C cut the odds or the advice short.
@@ -139,6 +142,7 @@ class Validation(Result[Judgement]):
         self.partial = advice.partial
         self.recovery = recovery_of(facts)
         self.today = today_in(facts)
+        self.against_ordinary = facts.against_ordinary
 
     def __repr__(self) -> str:
         codes = ", ".join(dict.fromkeys(finding.code for finding in self.findings)) or "no findings"

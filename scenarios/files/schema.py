@@ -9,7 +9,7 @@ from typing import Any, Literal
 from scenarios import limits
 from scenarios.model import Settings
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # From this version on, new tables and columns are found by their own names alone, and not by a likeness.
 _FIRST_TOLERANT_VERSION = 3
 

@@ -22,7 +22,7 @@ from scenarios.tables.dated_rows import apart_by_date, read_calendar, with_added
 from scenarios.tables.resources import continue_shifts, read_resources
 from scenarios.tables.stock import read_stock
 from scenarios.tables.trains import check_directions, check_fixed_yards, read_trains
-from scenarios.tables.trips import read_trips
+from scenarios.tables.trips import doubt_idle_withdrawals, read_trips
 
 
 def assemble(sources: Sources, problems: Problems) -> Scenario:
@@ -62,6 +62,8 @@ def assemble(sources: Sources, problems: Problems) -> Scenario:
         scenario = replace(scenario, calendar=read_calendar(rows.get("calendar", []), problems))
         scenario = _with_timed_rows(scenario, timed, timetable.calendar, problems)
         doubtful_blocks |= {row["block"] for row in timed["stock"] if row.bad or not scenario.dated}
+        if timed["trips"] and not problems.found:
+            doubt_idle_withdrawals(scenario, timed["trips"][0].place.file, problems)
         if version == 2 and timed["resources"]:
             scenario = with_added_shifts(scenario, timed["resources"][0].place.file, problems)
     terminal.check_currencies(settings.currency, problems)

@@ -15,6 +15,8 @@ from scenarios.model import DAY, WEEK_DAYS
 from scenarios.scenario import FOLLOW_DAYS
 from scenarios.tables.calendar import Calendar, check_offset, on_date, report
 
+_MORNING_MINUTES = DAY / 2
+
 
 class Interval(NamedTuple):
     """When a closure or a shift is on: once, or daily on all or some weekdays."""
@@ -23,6 +25,7 @@ class Interval(NamedTuple):
     end_minute: float
     daily: bool
     days: tuple[int, ...] | None = None
+    day_offset: int = 0
 
 
 class IntervalReader:
@@ -44,7 +47,10 @@ class IntervalReader:
         return self._intervals(row, *span) if span else []
 
     def _from_weekday_to_weekday(self, row: Row) -> list[Interval]:
-        """Read a span such as Sat 14:00 to Mon 06:00. One of over a day is cut at each midnight."""
+        """Read a span such as Sat 14:00 to Mon 06:00. One of over a day is cut at each midnight.
+
+        Its last morning belongs to the day before, so that a holiday which runs as that day has it too.
+        """
         start = row[self._start]
         end = row[self._end]
         if start.weekday is None or end.day or row["days"] or row["date"]:
@@ -63,6 +69,8 @@ class IntervalReader:
         intervals = []
         for first, last in pairwise([opens, *midnights, ends]):
             day = int(first // DAY)
+            if first > opens and last - first <= _MORNING_MINUTES:
+                day -= 1
             piece = replace(row, values=row.values | {"days": (day % WEEK_DAYS,)})
             intervals += self._intervals(
                 piece, replace(start, minute=first - day * DAY), replace(end, minute=last - day * DAY)
@@ -122,4 +130,6 @@ class IntervalReader:
             return [Interval(minute, minute + ends - opens, False) for minute in starts]
         later = int(opens // DAY)  # 25:00 on Monday is 01:00 on Tuesday
         days = days and tuple(sorted((day + later) % WEEK_DAYS for day in days))
-        return [Interval(opens - later * DAY, ends - later * DAY, True, days)]
+        # Only a holiday, or a date that takes a trip off, tells 25:00 from 01:00.
+        day_offset = later if days or self._what == "trip" else 0
+        return [Interval(opens - later * DAY, ends - later * DAY, True, days, day_offset)]

@@ -10,6 +10,7 @@ from scenarios.files.cells.weekdays import write_days
 from scenarios.files.formats.writing import Sheet
 from scenarios.files.schema import SCENARIO_TABLES, SETTING_VALUES
 from scenarios.model import DAY, EPOCH, Closure, Cut, Shift, Train, Trip
+from scenarios.recurrence import running_days
 from scenarios.scenario import Scenario
 
 Cells = Mapping[str, object]
@@ -18,13 +19,9 @@ _AS_THEY_ARE = ("kind", "from_direction", "to_direction", "wagons", "max_wagons"
 
 def tabulate(scenario: Scenario, least_version: int = 1) -> dict[str, Sheet]:
     """Return every table and column of the oldest format, from `least_version` on, that holds a scenario."""
-    settings = scenario.settings
     trains = (*scenario.trains, *scenario.idle_trains)
-    stated = {name: value for name, value in vars(settings).items() if settings.is_stated(name)}
-    of_settings = [column.version for column in SETTING_VALUES if column.name in stated]
-    version = max(least_version, format_needed(scenario), *of_settings)
-    if scenario.replacing_shifts:  # Format 2 would add them to the ordinary ones.
-        version = max(version, 3)
+    stated = _stated(scenario)
+    version = max(least_version, _version_needed(scenario))
     stated["format_version"] = version
     first = scenario.first_date
     dated_from = first or EPOCH
@@ -51,6 +48,22 @@ def tabulate(scenario: Scenario, least_version: int = 1) -> dict[str, Sheet]:
     return sheets
 
 
+def _stated(scenario: Scenario) -> dict[str, object]:
+    settings = scenario.settings
+    return {name: value for name, value in vars(settings).items() if settings.is_stated(name)}
+
+
+def _version_needed(scenario: Scenario) -> int:
+    """Return the oldest format version whose releases would read a scenario as this one does."""
+    versions = [format_needed(scenario)]
+    versions += [column.version for column in SETTING_VALUES if column.name in _stated(scenario)]
+    if scenario.replacing_shifts:  # Format 2 would add them to the ordinary ones.
+        versions.append(3)
+    if scenario.withdrawals_on_any_date:  # Format 3 would still run the ordinary trip.
+        versions.append(4)
+    return max(versions)
+
+
 def _end(start: float, end: float, first: date | None) -> str:
     """Write an end with its date or else on the clock, with hours past 24 where the clock would say too little."""
     if first:
@@ -64,7 +77,11 @@ def _interval(interval: Closure | Shift | Trip, dated_from: date) -> Cells:
     first = None if interval.daily else dated_from
     start = write_moment(interval.start_minute, first)
     end = None if interval.end_minute is None else _end(interval.start_minute, interval.end_minute, first)
-    return vars(interval) | {"start": start, "end": end, "days": write_days(interval.days)}
+    if interval.day_offset:
+        midnight = interval.day_offset * DAY
+        start = write_clock(interval.start_minute + midnight)
+        end = None if interval.end_minute is None else write_clock(interval.end_minute + midnight)
+    return vars(interval) | {"start": start, "end": end, "days": write_days(running_days(interval))}
 
 
 def _shift(shift: Shift, dated_from: date) -> Cells:

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from scenarios.errors import Problems, quote
-from scenarios.files.cells.times import Moment
+from scenarios.files.cells.times import Moment, write_moment
 from scenarios.files.rows import Row
 from scenarios.limits import MAX_TRIPS
-from scenarios.model import DAY, Trip
+from scenarios.model import DAY, EPOCH, Trip, unnamed_trip
 from scenarios.scenario import Scenario
 from scenarios.tables.calendar import Calendar, report
 from scenarios.tables.intervals import IntervalReader
@@ -23,7 +23,7 @@ def read_trips(rows: Iterable[Row], scenario: Scenario, calendar: Calendar, prob
     for row in rows:
         if row.bad or not _has_a_way(row, scenario, problems):
             continue
-        name = row["trip"] or f"{row['from_yard']}→{row['to_yard']}"
+        name = row["trip"] or unnamed_trip(row["from_yard"], row["to_yard"])
         timed = replace(row, values=row.values | {"arrival_time": _arrival(row)})
         for interval in intervals.read(timed):
             trip = Trip(
@@ -35,11 +35,22 @@ def read_trips(rows: Iterable[Row], scenario: Scenario, calendar: Calendar, prob
                 max_wagons=row["max_wagons"],
                 daily=interval.daily,
                 days=interval.days,
+                day_offset=interval.day_offset,
             )
             if trips.setdefault(trip, row) is not row:
                 cause = f"the same trip already stands in row {trips[trip].place.row}"
                 problems.add(row.place.at("trip"), cause, "Remove one, or give them different names.")
     return tuple(trips)
+
+
+def doubt_idle_withdrawals(scenario: Scenario, file: str, problems: Problems) -> None:
+    """Warn of each dated row with no places that takes no trip off, since the trip that was meant would still run."""
+    effective = {withdrawal.dated for withdrawal in scenario.withdrawals_on_any_date}
+    for row in (*scenario.dated_trips, *scenario.one_offs):
+        if isinstance(row, Trip) and row.max_wagons == 0 and row not in effective:
+            time = write_moment(row.start_minute, scenario.first_date or EPOCH)
+            text = f"{quote(row.name)} has no places at {time}, but no ordinary trip of that name or time runs then"
+            problems.doubt(file, text, "Give it the name, the yards and the date of the trip that is off.")
 
 
 def _has_a_way(row: Row, scenario: Scenario, problems: Problems) -> bool:

@@ -99,8 +99,10 @@ def _known(help_text: str, *names: str, **more: Any) -> Any:
 class Trouble:
     """The options that state what is known to go wrong."""
 
-    late: Annotated[list[str] | None, _known("This train comes so late.", "--late", metavar="TRAIN=MINUTES")] = None
-    cancel: Annotated[list[str] | None, _known("This train does not run.", "--cancel", metavar="TRAIN")] = None
+    late: Annotated[list[str] | None, _known("This train or trip is so late.", "--late", metavar="TRAIN=MINUTES")] = (
+        None
+    )
+    cancel: Annotated[list[str] | None, _known("This train or trip does not run.", "--cancel", metavar="TRAIN")] = None
     outages: Annotated[
         list[str] | None,
         _known(

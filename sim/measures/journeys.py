@@ -11,6 +11,7 @@ from sim.measures.service import Service
 from sim.measures.stoppages import Stoppages
 from sim.measures.waits import Visit, is_held, visits_of
 from sim.replay.records import MIXED, NEVER, NOBODY, TRIP, Group, Records, Run, Wait
+from sim.replay.trip_timetable import TripTimetable
 
 ON_TIME_MINUTES = 15  # A train that leaves within this of its time is on time.
 
@@ -53,13 +54,41 @@ class ReplayResult:
         return {(run.train, run.day) for run in self.records.runs if run.withdrawn}
 
     @cached_property
-    def trips_leaving(self) -> dict[tuple[str | None, str | None], list[float]]:
-        """When trips left each yard for each other, in order."""
-        minutes: dict[tuple[str | None, str | None], list[float]] = defaultdict(list)
+    def called(self) -> dict[tuple[str, int], Run]:
+        """The outbound trains and the pick-ups, by their names and days."""
+        return {(run.train, run.day): run for run in self.records.runs if run.kind == "outbound"}
+
+    @cached_property
+    def booked_on(self) -> dict[tuple[str | None, int], list[Group]]:
+        """The groups that are booked on each train, by its name and day."""
+        groups = defaultdict(list)
+        for group in self.records.groups:
+            groups[group.booked_train, group.booked_day].append(group)
+        return dict(groups)
+
+    @cached_property
+    def trips(self) -> dict[tuple[str | None, str | None], list[Run]]:
+        """The trips from each yard to each other, in order of leaving."""
+        trips: dict[tuple[str | None, str | None], list[Run]] = defaultdict(list)
         for run in self.records.runs:
             if run.kind == TRIP:
-                minutes[run.origin, run.yard].append(run.left_origin)
-        return dict(minutes)
+                trips[run.origin, run.yard].append(run)
+        return dict(trips)
+
+    @cached_property
+    def aboard(self) -> dict[int, list[Group]]:
+        """The groups that each trip took, by its number in the records."""
+        groups = defaultdict(list)
+        for group in self.records.groups:
+            groups[group.trip].append(group)
+        return dict(groups)
+
+    @cached_property
+    def trip_timetables(self) -> list[TripTimetable]:
+        """When trips were to run during this replay: with the one-offs and, if there are any, without."""
+        days = range(min(self.runs) - 1, max(self.runs) + 2)
+        scenarios = [self.scenario, self.scenario.ordinary] if self.scenario.withdrawals else [self.scenario]
+        return [TripTimetable(scenario, days) for scenario in scenarios]
 
     def is_in_last_bowl(self, group: Group) -> bool:
         """Whether a group was humped at the yard that it is to leave from, and no train has been called for it."""

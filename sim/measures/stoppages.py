@@ -102,11 +102,23 @@ class Stoppages:
         formed, _ = queue
         stop = self._records.hours[wait.site].closure_at(formed)
         if stop is None:
-            return None
+            return self._gap_in_shifts_before(wait, formed)
         _, reopened = stop
         was_planned = self._records.planned_hours[wait.site].closure_at(formed)
         cause = Cause(wait.yard, wait.stage, AFTER_CLOSURE if was_planned else OUTAGE)
         return cause, min(reopened, max(wait.start, formed)) - formed
+
+    def _gap_in_shifts_before(self, wait: Wait, formed: float) -> tuple[Cause, float] | None:
+        """If a queue formed while nobody was on duty, return who was lacking and for how long."""
+        worked = self._records.worked_hours.get(wait.site)
+        gap = worked.closure_at(formed) if worked else None
+        if gap is None:
+            return None
+        _, staffed = gap
+        for cause, lacking in self._short_handed[wait.site]:
+            if lacking.closed_spans(formed, staffed):
+                return cause, min(staffed, max(wait.start, formed)) - formed
+        return None
 
     @cached_property
     def _waits_on_tracks(self) -> dict[tuple[str | None, str, str], OpenHours]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from scenarios.hours import Span
 from scenarios.model import Site
+from sim.replay.records import TripKey
 
 
 class WorkFactors(NamedTuple):
@@ -43,6 +44,7 @@ class Realization:
     booked_wagons: NDArray[np.int64] | None = None  # a column for each connection
     work_factors: NDArray[np.float64] | None = None  # one such array for each field of WorkFactors
     outages: Mapping[Site, Sequence[Span]] = field(default_factory=dict)
+    trip_delays: Mapping[TripKey, float] = field(default_factory=dict)  # NEVER means that the trip is cancelled.
     bowl_limit_exempt: frozenset[tuple[str, int]] = frozenset()  # trains and days humped even into a full bowl
     baseline: "Realization | None" = None  # the same without its outages and known trouble, if it has any
     trouble_ends: float = 0.0  # the minute by which those are over

@@ -7,6 +7,7 @@ Records name a run by its position in `Records.runs`, and NOBODY stands for none
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from scenarios.hours import OpenHours, Span
 from scenarios.model import Site
@@ -27,6 +28,14 @@ OUTAGE = "outage"
 TRANSFER_SERVICE = "transfer_service"
 RESOURCE = "resource"  # a crew or an engine
 PICK_UP_WAGONS = "pick_up"  # A through train waits for the wagons that it is to take.
+
+
+class TripKey(NamedTuple):
+    """One run of a timetabled trip, by its name, its yards and the minute at which it is to leave."""
+
+    name: str
+    pair: tuple[str, str]
+    leaves: float
 
 
 @dataclass(slots=True)
@@ -161,6 +170,7 @@ class Records:
     planned_hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)
     hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)  # with the outages too
     worked_hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)  # planned, and with crews
+    trip_delays: Mapping[TripKey, float] = field(default_factory=dict)  # NEVER means that the trip is cancelled.
 
     def trip_of(self, group: Group) -> Run | None:
         """Return the trip that took a group to another yard, if one did."""

@@ -84,7 +84,7 @@ class Schedule:
             self.start_minute = -NEVER
             self.repeats = range(1)
 
-        days = range(self.repeats[0] - _SPARE_DAYS, period.days + days_after + _SPARE_DAYS)
+        days = range(min(self.repeats[0], scenario.first_day) - _SPARE_DAYS, period.days + days_after + _SPARE_DAYS)
         self.hours = scenario.hours_within(days)
         self.roster = DutyTeams(scenario, days)
         self.worked_hours = self._worked_hours()
@@ -122,6 +122,11 @@ class Schedule:
         self.columns = other.columns
         self._advances = other._advances  # noqa: SLF001 (of the same class)
         self._call_times = {}
+
+    def runs_on(self, day: int) -> int:
+        """Count the runs of one day of the replay."""
+        period = self.scenario.period
+        return self.runs_by_day[day % period.days if period.repeats else day]
 
     def call_times(self, itinerary: Itinerary, wagons: int) -> CallTimes:
         """Return the call and the cut-off of a timed train of this length, in repeat 0."""

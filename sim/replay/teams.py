@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 from typing import NamedTuple
 
-from scenarios.hours import Span
-from scenarios.model import TRANSFER, Shift
+from scenarios.hours import OpenHours, Span
+from scenarios.limits import MAX_SERVERS
+from scenarios.model import DAY, TRANSFER, Shift
 from scenarios.scenario import Scenario
 from sim.replay.records import NEVER
 
@@ -20,6 +21,8 @@ class Team(NamedTuple):
 
     shifts: list[Shift]
     skill_count: int  # the steps and transfers that it can do
+    # A stand-in has units without limit, except while these dated shifts are on. Its own shift has none.
+    stands_in_for: tuple[Shift, ...] = ()
 
     @property
     def name(self) -> str:
@@ -115,6 +118,23 @@ def _teams(scenario: Scenario) -> list[Team]:
     for shifts in alike.values():
         skill_count = sum(shifts[0].serves(*task) for task in tasks)
         teams.append(Team(shifts, skill_count))
+    return teams + _stand_ins(scenario, tasks)
+
+
+def _stand_ins(scenario: Scenario, tasks: list[tuple[str, str, str]]) -> list[Team]:
+    """Make teams for the work that only one-off shifts list, since on other dates that work needs nobody."""
+    one_offs = [row for row in scenario.one_offs if isinstance(row, Shift)]
+    teams = []
+    for task in tasks if one_offs else ():
+        yard, _, step = task
+        ordinary_kinds = {shift.kind for shift in scenario.ordinary.resources if shift.serves(*task)}
+        by_kind = defaultdict(list)
+        for shift in one_offs:
+            if shift.serves(*task) and shift.kind not in ordinary_kinds:
+                by_kind[shift.kind].append(shift)
+        for kind, shifts in by_kind.items():
+            nobody = Shift(shifts[0].resource, (step,), 0, kind, yard)
+            teams.append(Team([nobody], skill_count=1, stands_in_for=tuple(shifts)))
     return teams
 
 
@@ -126,6 +146,11 @@ def _shift_changes(scenario: Scenario, teams: list[Team], days: range) -> list[S
             for start, end in scenario.spans_of(shift, days):
                 gained[start][number] += shift.count
                 gained[end][number] -= shift.count
+        if team.stands_in_for:
+            dated = OpenHours(span for shift in team.stands_in_for for span in scenario.spans_of(shift, days))
+            for start, end in dated.open_spans(days.start * DAY, days.stop * DAY):
+                gained[start][number] += MAX_SERVERS
+                gained[end][number] -= MAX_SERVERS
     changes = []
     for minute in sorted(gained):
         units = {team: count for team, count in gained[minute].items() if count}

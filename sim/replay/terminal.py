@@ -54,6 +54,7 @@ class Terminal:
             planned_hours=schedule.hours,
             hours=hours,
             worked_hours=schedule.worked_hours,
+            trip_delays=realization.trip_delays,
         )
 
         self.start_minutes = schedule.start_minutes.copy()
@@ -89,7 +90,7 @@ class Terminal:
         self._pick_ups: dict[tuple[str, int], _PickUp] = {}
 
         # The followed days' runs and transit wagons that have not yet left.
-        self.unfinished = sum(schedule.runs_by_day[day % scenario.days] for day in followed)
+        self.unfinished = sum(map(schedule.runs_on, followed))
         self.all_finished = Signal(self.env)
 
     def _transfer_service(self, dispatcher: Dispatcher) -> Transfers:
@@ -99,7 +100,7 @@ class Terminal:
         return TimetabledTrips(
             self.env,
             self.records,
-            self.schedule.trips,
+            self.schedule.trips.with_delays(self.realization.trip_delays),
             dispatcher,
             on_demand=on_demand,
             send=self._start_trip,

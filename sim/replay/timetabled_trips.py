@@ -1,10 +1,10 @@
 """Transfers in a terminal where some pairs of yards have timetabled trips, which alone serve those pairs."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from simpy import Environment, Event, Timeout
+from simpy import Environment, Timeout
 
 from scenarios.model import TRANSFER
 from sim.replay.calls import GRACE_MINUTES
@@ -12,11 +12,9 @@ from sim.replay.dispatcher import Dispatcher
 from sim.replay.records import NEVER, RESOURCE, Group, Records, Wait
 from sim.replay.resources import Activity, Process
 from sim.replay.teams import team_bits
-from sim.replay.transfers import Dispatch, Pair, Send, Transfers
+from sim.replay.transfers import Dispatch, Divide, Pair, Send, TransferService
+from sim.replay.trip_crews import Manning, TripCrews
 from sim.replay.trip_timetable import TripRun, TripTimetable
-
-# Cuts a group that is on its way down to so many wagons, and returns the rest.
-Divide = Callable[[Group, int], Group]
 
 
 class _DueTrip(NamedTuple):
@@ -29,7 +27,7 @@ class _DueTrip(NamedTuple):
 class TimetabledTrips:
     """Sends each timetabled trip at its time, if it has wagons. Other pairs are left to the service `on_demand`.
 
-    A trip that needs crews or engines waits for them, and keeps them out and back.
+    A trip that needs crews or engines waits for them. A special trip takes wagons that wait for that service.
     """
 
     def __init__(
@@ -39,7 +37,7 @@ class TimetabledTrips:
         timetable: TripTimetable,
         dispatcher: Dispatcher,
         *,
-        on_demand: Transfers,
+        on_demand: TransferService,
         send: Send,
         divide: Divide,
     ) -> None:
@@ -53,9 +51,11 @@ class TimetabledTrips:
         self._waiting: dict[Pair, deque[Group]] = {pair: deque() for pair in timetable.runs}
         self._waiting_ids: set[int] = set()  # A full bowl asks after each of those groups again and again.
         self._due: list[_DueTrip] = []  # those that wait for crews or engines
-        origins = {origin for origin, _ in timetable.runs}
+        self._crews = TripCrews(env, dispatcher, self)
+        all_runs = timetable.runs | timetable.specials
+        origins = {origin for origin, _ in all_runs}
         self.teams = team_bits([teams for origin in origins for teams in dispatcher.roster.needs(origin, TRANSFER)])
-        for runs in timetable.runs.values():
+        for runs in all_runs.values():
             Process(self._operate(runs))
 
     def gather(self, pair: Pair, group: Group, minutes_waited: float = 0.0) -> None:
@@ -99,16 +99,16 @@ class TimetabledTrips:
     def start_next(self) -> bool:
         dispatcher = self._dispatcher
         for position, due in enumerate(self._due):
-            origin, _ = due.run.pair
-            needs = dispatcher.roster.needs(origin, TRANSFER)
-            teams = dispatcher.pick(needs)
-            if teams is None:
+            manning = self._crews.pick(due.run.pair)
+            if manning is None:
+                origin, _ = due.run.pair
+                needs = dispatcher.roster.needs(origin, TRANSFER)
                 self._due[position] = due._replace(lacking=due.lacking or dispatcher.lacking(needs))
                 continue
             del self._due[position]
             if not self._due:
                 del dispatcher.queues[self]
-            self._leave_with(due, teams)
+            self._leave_with(due, manning)
             return True
         return False
 
@@ -132,29 +132,28 @@ class TimetabledTrips:
     def _has_wagons_for(self, run: TripRun) -> bool:
         """Whether a run would take any wagons, beyond those of the runs that wait before it."""
         places_before = sum(due.run.places for due in self._due if due.run.pair == run.pair)
-        for group in self._waiting[run.pair]:
+        for group in self._groups_for(run.pair):
             places_before -= group.wagons
             if places_before < 0:
                 return run.places > 0
         return False
 
-    def _leave_with(self, due: _DueTrip, teams: list[int]) -> None:
-        if not self._waiting[due.run.pair]:
+    def _groups_for(self, pair: Pair) -> Iterable[Group]:
+        return self._waiting[pair] if pair in self._timetable else self._on_demand.waiting(pair)
+
+    def _leave_with(self, due: _DueTrip, manning: Manning) -> None:
+        if not self._groups_for(due.run.pair):
             return
-        now = self._env.now
-        dispatcher = self._dispatcher
         number = self._leave(due.run)
         if due.lacking:
-            self._records.waits.append(Wait(number, None, TRANSFER, RESOURCE, due.run.leaves, now, due.lacking))
-        allocation = dispatcher.allocate(number, (None, TRANSFER), teams, now)
+            wait = Wait(number, None, TRANSFER, RESOURCE, due.run.leaves, self._env.now, due.lacking)
+            self._records.waits.append(wait)
+        self._crews.send(number, due.run, manning)
 
-        def come_back(_event: Event) -> None:
-            dispatcher.release(allocation, self._env.now, self)
-
-        Timeout(self._env, 2 * due.run.travel_minutes).callbacks.append(come_back)
-
-    def _leave(self, run: TripRun) -> int:
-        """Send a run with the oldest wagons that fit, and return its number in the records."""
+    def _load(self, run: TripRun) -> list[Group]:
+        """Take the oldest wagons that fit a run."""
+        if run.pair not in self._timetable:
+            return self._on_demand.hand_over(run.pair, run.places, self._divide)
         waiting = self._waiting[run.pair]
         groups = []
         room = run.places
@@ -167,9 +166,13 @@ class TimetabledTrips:
                 self._waiting_ids.add(id(rest))
             groups.append(group)
             room -= group.wagons
+        return groups
+
+    def _leave(self, run: TripRun) -> int:
+        """Send a run, and return its number in the records."""
         dispatch = Dispatch(
             pair=run.pair,
-            groups=groups,
+            groups=self._load(run),
             due=run.leaves,
             service_free=run.leaves,
             busy_minutes=0.0,

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from simpy import Environment, Event, Timeout
@@ -33,6 +33,8 @@ class Dispatch:
 
 # Starts a trip's process, and returns its run's id.
 Send = Callable[[Dispatch], int]
+# Cuts a group that is on its way down to so many wagons, and returns the rest.
+Divide = Callable[[Group, int], Group]
 
 
 @dataclass(slots=True)
@@ -108,6 +110,23 @@ class TransferService:
     def withdraw(self, pair: Pair, group: Group) -> None:
         self._waiting[pair] = deque(waiting for waiting in self._waiting[pair] if waiting.group is not group)
         self._update_due(pair)
+
+    def waiting(self, pair: Pair) -> list[Group]:
+        return [waiting.group for waiting in self._waiting[pair]]
+
+    def hand_over(self, pair: Pair, places: float, divide: Divide) -> list[Group]:
+        """Give the oldest wagons that fit to a special trip."""
+        waiting = self._waiting[pair]
+        groups = []
+        while waiting and places > 0:
+            first = waiting.popleft()
+            if first.group.wagons > places:
+                waiting.appendleft(replace(first, group=divide(first.group, int(places))))
+            groups.append(first.group)
+            places -= first.group.wagons
+        self._update_due(pair)
+        self._wakeup.wake()
+        return groups
 
     def _update_due(self, pair: Pair) -> None:
         if self._waiting[pair]:
@@ -193,12 +212,19 @@ class CrewedTransfers(TransferService):
             self._next_due = min((minute for minute in could_leave if minute > now), default=NEVER)
             yield self._wakeup.sleep(self._next_due)
 
+    def hand_over(self, pair: Pair, places: float, divide: Divide) -> list[Group]:
+        self._lacking.pop(pair, None)
+        self._dispatcher.queues.pop(self, None)  # It joins them again if a trip is still due.
+        return super().hand_over(pair, places, divide)
+
     def waiting_since(self) -> float:
-        return min(self._due.values())
+        return min(self._due.values(), default=NEVER)
 
     def start_next(self) -> bool:
         now = self._env.now
         dispatcher = self._dispatcher
+        if self not in dispatcher.queues:
+            return False
         for pair in sorted(self._due, key=self._due.__getitem__):
             if self._due[pair] > now + MINUTE_TOLERANCE:
                 break

@@ -12,6 +12,7 @@ from sim.replay import Schedule, replay
 from sim.replay.schedule import follow_days
 from sim.verdict import dated, jams, targets
 from sim.verdict.finding import Finding
+from sim.verdict.one_offs import followed_days, of_another_day, replayed_on_time
 from sim.verdict.rebooking import as_booked, steady_state_of
 from sim.verdict.stranding import stranded
 from sim.wording import Phrase
@@ -106,7 +107,7 @@ def undisturbed(scenario: Scenario, plan: Mapping[str, str], long_run: LongRun |
     return SimulatedDay(
         shown=shown,
         judged=judged,
-        findings=joined(long_run.lasting, period_findings(judged)),
+        findings=joined(long_run.lasting, period_findings(judged)) + _harm_to_other_days(judged, plan),
         warmup_days=warmup_days,
         remarks=remarks,
         runs=steady.runs + len(judged.records.runs),
@@ -114,12 +115,28 @@ def undisturbed(scenario: Scenario, plan: Mapping[str, str], long_run: LongRun |
     )
 
 
+def _harm_to_other_days(judged: Journeys, plan: Mapping[str, str]) -> list[Finding]:
+    """List the findings of the days round some dates that hold without those dates' one-offs."""
+    scenario = judged.scenario
+    followed = followed_days(scenario)
+    others = [range(day, day + 1) for day in followed if day not in judged.days]
+    broken = {days: found for days in others if (found := day_findings(judged.replayed.journeys(days)))}
+    if not broken:
+        return []
+    baseline = replayed_on_time(scenario.without_own_one_offs, plan, followed)
+    findings = []
+    for days, found in broken.items():
+        if not day_findings(baseline.journeys(days)):
+            findings += [of_another_day(finding, days[0]) for finding in found]
+    return findings
+
+
 def _journeys(scenario: Scenario, plan: Mapping[str, str], warmup_days: int, days: int, is_settled: bool) -> Journeys:
     """Replay some days after a warm-up. In a settled terminal every wagon leaves in the end, so it is followed on."""
 
     def followed_for(days_after: int) -> Journeys:
         schedule = Schedule(scenario, plan, scenario.period.whole_repeats(warmup_days), days_after)
-        records = replay(schedule, days=range(days))
+        records = replay(schedule, days=followed_days(scenario) if scenario.laying else range(days))
         return ReplayResult(scenario, records).journeys(range(days))
 
     days_after = days - scenario.days + follow_days(scenario)

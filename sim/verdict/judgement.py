@@ -9,17 +9,18 @@ from optimizer.solution import Solution
 from scenarios.model import Plan, Site
 from scenarios.scenario import Scenario
 from scenarios.tables.origins import Origin, origin_of
-from sim.measures.journeys import Journeys
+from sim.measures.journeys import Journeys, ReplayResult
 from sim.measures.measures import Measures
 from sim.measures.metering import cost_to_come, metered_cost
 from sim.measures.service import Service
 from sim.measures.staffing import Staffing
 from sim.measures.trains import Departure, PlannedTrain, departures, planned_trains
-from sim.verdict import loads, on_paper, rehumping
+from sim.verdict import early_makeup, loads, on_paper, rehumping
 from sim.verdict.amounts import Relief, with_bowl_room
 from sim.verdict.assumptions import assumptions
 from sim.verdict.finding import Finding, Verdict, is_jammed, verdict_of
 from sim.verdict.in_replay import LongRun, SimulatedDay, undisturbed
+from sim.verdict.one_offs import AgainstOrdinary, against_ordinary
 from sim.verdict.remarks import remarks
 from sim.verdict.tracing import Trace, traces
 from sim.verdict.unread import unread_input
@@ -44,6 +45,7 @@ class Judgement:
     origin: Origin
     runs_replayed: int
     long_run: LongRun | None  # With it, further replays need not settle the plan again.
+    on_time: ReplayResult  # This replay has no known trouble, and is the one that the limits are judged on.
 
     @property
     def verdict(self) -> Verdict:
@@ -52,6 +54,15 @@ class Judgement:
     @property
     def estimated_cost(self) -> Cost:
         return self.assessment.cost
+
+    @property
+    def booked(self) -> Scenario:
+        """The scenario with the booking that this plan was replayed under."""
+        return self.on_time.scenario
+
+    @cached_property
+    def against_ordinary(self) -> AgainstOrdinary | None:
+        return against_ordinary(self.on_time, self.plan)
 
     @cached_property
     def traces(self) -> list[Trace]:
@@ -139,6 +150,7 @@ def judge(
         *loads.busy_stages(scenario, stages, repeats),
         *loads.busy_resources(scenario, Staffing(scenario, judged.records, len(judged.days)), repeats),
         *rehumping.share(judged),
+        *early_makeup.findings(judged),
         *_cost_gap(assessment, judged, repeats),
     ]
     if amounts:
@@ -166,6 +178,7 @@ def judge(
         origin=origin,
         runs_replayed=simulated.runs,
         long_run=simulated.long_run,
+        on_time=judged.replayed,
     )
 
 

@@ -43,6 +43,8 @@ def steady_state_of(booked: Scenario, plan: Mapping[str, str]) -> SteadyState:
 
 def _rebook(scenario: Scenario, plan: Mapping[str, str]) -> Scenario:
     """Replay and book again until no wagon misses. A plan under which work piles up keeps its booking."""
+    if scenario.one_offs:  # The wagons that these delay are to count as missed.
+        return replace(scenario, is_rebooked=True, given_connections=as_booked(scenario.ordinary, plan).connections)
     booked = replace(scenario, is_rebooked=True)
     for _ in range(_MAX_ROUNDS):
         journeys = _on_time(booked, plan)
@@ -60,9 +62,9 @@ def _on_time(scenario: Scenario, plan: Mapping[str, str]) -> Journeys | None:
     if steady.backlogs:
         return None
     days = range(scenario.days)
+    if scenario.laying:  # The trains of the days before and after are booked as they run too.
+        days = range(scenario.first_day, scenario.days + scenario.laying.days_after)
     records = replay(Schedule(scenario, plan, steady.warmup_days, follow_days(scenario)), days=days)
-    if scenario.laying:  # the trains of the days before are booked as they run too
-        days = range(min(scenario.train_day.values()), scenario.days)
     return ReplayResult(scenario, records).journeys(days)
 
 

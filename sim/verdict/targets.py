@@ -5,22 +5,24 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL_TRACK, TRAIN_TRACKS
 from scenarios.tolerances import MINUTE_TOLERANCE, SHARE_TOLERANCE
 from sim.measures.journeys import ON_TIME_MINUTES, Journeys
-from sim.measures.stoppages import SHUT, Cause
+from sim.measures.stoppages import AFTER_CLOSURE, SHUT, Cause
 from sim.measures.waits import Visit
-from sim.replay.records import NEVER, Group, Run
+from sim.replay.records import CLOSURE, NEVER, OUTAGE, RESOURCE, Group, Run
 from sim.verdict import causes
 from sim.verdict.finding import Finding, share_excess, target_severity
 from sim.verdict.naming import run_name
+from sim.verdict.root_causes import CauseTracer
 from sim.wording import Phrase, apart, when, where, which_day
 
 WORTH_TELLING_MINUTES = 0.5  # Less would be written as "0 minutes".
 
 
 class WorstCase(NamedTuple):
-    """The latest train or the largest miss: the train, its moment, the chief cause of all such, and a sentence."""
+    """The latest train or the largest miss: the train, its moment, its own cause, and a sentence."""
 
     train: str | None
     minute: float | None
@@ -75,7 +77,7 @@ def _long_wait(journeys: Journeys, visit: Visit, minutes: float, others: int) ->
         code="wait",
         severity=severity,
         reason=reason,
-        mend=causes.advice(cause),
+        mend=causes.advice(cause, for_a_wait=True),
         yard=yard,
         stage=stage,
         train=visit.run.train,
@@ -102,10 +104,24 @@ def connections(journeys: Journeys) -> Finding | None:
     figures = {"missed": service.missed_wagons, "wagons": service.transit_wagons}
     worst = worst_miss(journeys)
     settings = journeys.scenario.settings
-    if not (settings.is_stated("min_connection_minutes") or settings.is_stated("booking")):
+    is_booking_stated = settings.is_stated("min_connection_minutes") or settings.is_stated("booking")
+    if not is_booking_stated and _happens_every_day(journeys.scenario, worst.cause):
         assumed = Phrase("finding.booking_assumed", minutes=journeys.scenario.min_connection_minutes)
         worst = worst._replace(detail=Phrase("word.sentences", first=worst.detail, second=assumed))
     return _missed_share(journeys, "connections", share, "min_connection_share", worst, figures)
+
+
+def _happens_every_day(scenario: Scenario, cause: Cause) -> bool:
+    """Whether a cause is part of the ordinary timetable, so that another booking could allow for it."""
+    if cause.name in (CLOSURE, AFTER_CLOSURE, RESOURCE):
+        return not scenario.one_offs
+    return cause.name not in (
+        OUTAGE,
+        causes.TRIP_OFF,
+        causes.TRIP_LATE,
+        causes.LATE_ARRIVAL.name,
+        causes.CANCELLED.name,
+    )
 
 
 def _meets(journeys: Journeys, share: float, setting: str) -> bool:
@@ -154,11 +170,22 @@ def _worst_day(journeys: Journeys, check: Callable[[Journeys], Finding | None]) 
 
 
 def worst_lateness(journeys: Journeys) -> WorstCase:
-    latest = max(journeys.late, key=lambda run: run.done - run.due)
-    cause = causes.of_lateness(journeys)
-    time = when(journeys.scenario, latest.due)
-    detail = Phrase("finding.worst_late", train=latest.train, time=time, fate=_fate(latest), why=causes.sentence(cause))
+    """Name the latest train with its own cause, and another that fared as badly for another reason."""
+    tracer = CauseTracer(journeys.replayed)
+    latest, *others = sorted(journeys.late, key=lambda run: run.due - run.done)
+    cause = tracer.of_late_train(latest)
+    detail = _late_train(journeys, "finding.worst_late", latest, cause)
+    for other in others:
+        if other.done == NEVER and (its_cause := tracer.of_late_train(other)) != cause:
+            second = _late_train(journeys, "finding.also_late", other, its_cause)
+            detail = Phrase("word.sentences", first=detail, second=second)
+            break
     return WorstCase(latest.train, latest.due, cause, detail)
+
+
+def _late_train(journeys: Journeys, key: str, run: Run, cause: Cause) -> Phrase:
+    time = when(journeys.scenario, run.due)
+    return Phrase(key, train=run.train, time=time, fate=_fate(run), why=causes.sentence(cause))
 
 
 def _fate(late: Run) -> Phrase:
@@ -169,9 +196,11 @@ def _fate(late: Run) -> Phrase:
 
 
 def worst_miss(journeys: Journeys) -> WorstCase:
-    cause = causes.of_delay(journeys.replayed, journeys.missed)
+    """Name the largest group of the cause that made most wagons miss."""
+    tracer = CauseTracer(journeys.replayed)
+    cause = tracer.of_groups(journeys.missed)
     by_size = sorted(journeys.missed, key=lambda group: -group.wagons)
-    largest = next((group for group in by_size if causes.of_delay(journeys.replayed, [group]) == cause), by_size[0])
+    largest = next(group for group in by_size if tracer.of_group(group) == cause)
     inbound = journeys.records.runs[largest.inbound]
     if largest.wagons < by_size[0].wagons:
         key = "finding.worst_miss_of_cause"
@@ -190,5 +219,5 @@ def worst_miss(journeys: Journeys) -> WorstCase:
 
 def _missed_at(journeys: Journeys, group: Group) -> float | None:
     """Return when a group's booked train was called without it."""
-    runs = journeys.replayed.runs[group.booked_day]
-    return next((run.appeared for run in runs if run.train == group.booked_train and run.kind == "outbound"), None)
+    booked = journeys.replayed.called.get((group.booked_train or "", group.booked_day))
+    return booked.appeared if booked else None

@@ -8,6 +8,7 @@ from sim.measures.journeys import Journeys
 from sim.replay import NEVER, Schedule
 from sim.replay.records import Group, Run
 from sim.verdict import causes
+from sim.verdict.root_causes import CauseTracer
 from sim.wording import Phrase
 
 MADE = "made"
@@ -39,7 +40,8 @@ class Trace(NamedTuple):
 
 def traces(journeys: Journeys, plan: Mapping[str, str]) -> Iterator[Trace]:
     records = journeys.records
-    called = {(run.train, run.day): run for run in records.runs if run.kind == "outbound"}
+    called = journeys.replayed.called
+    tracer = CauseTracer(journeys.replayed)
     schedule = Schedule(journeys.scenario, plan, days_before=0)
     for group in journeys.groups:
         inbound = records.runs[group.inbound]
@@ -58,7 +60,7 @@ def traces(journeys: Journeys, plan: Mapping[str, str]) -> Iterator[Trace]:
             status=status,
             spare_minutes=_spare_minutes(schedule, group, booked, in_bowl),
             dwell_hours=None,
-            cause=None if status == MADE else _cause(journeys, group, booked, in_bowl),
+            cause=None if status == MADE else _cause(tracer, group, booked, in_bowl),
             arrival_minute=inbound.appeared,
             departure_minute=None,
         )
@@ -89,12 +91,12 @@ def _spare_minutes(schedule: Schedule, group: Group, booked: Run | None, in_bowl
     return max(booked.appeared, cut_off + schedule.scenario.settings.max_hold_minutes) - in_bowl
 
 
-def _cause(journeys: Journeys, group: Group, booked: Run | None, in_bowl: float) -> Phrase:
+def _cause(tracer: CauseTracer, group: Group, booked: Run | None, in_bowl: float) -> Phrase:
     if group.booked_train is None:
         return Phrase("cause.no_train")
     if group.missed and booked and in_bowl <= booked.appeared and not booked.withdrawn:
         return Phrase("cause.full")
-    cause = causes.of_delay(journeys.replayed, [group])
+    cause = tracer.of_group(group)
     if cause == causes.TIGHT and not group.missed:
         return Phrase("cause.stuck")
     return causes.placed(cause)

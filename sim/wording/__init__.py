@@ -1,5 +1,6 @@
 """Sentences kept apart from their language. The words themselves are in en.toml and zh.toml."""
 
+import re
 import string
 import tomllib
 from collections.abc import Sequence
@@ -14,6 +15,8 @@ from scenarios.period import DatedPeriod, RepeatingWeek
 from scenarios.scenario import Scenario
 
 LANGUAGES = ("en", "zh")
+# A sentence that ends with a name such as "Brzezinka Tow." needs no full stop of its own.
+_SECOND_FULL_STOP = re.compile(r"(?<=\w\.)\.(?=\s|$)")
 
 
 class Phrase:
@@ -26,7 +29,8 @@ class Phrase:
         self.values = values
 
     def say(self, lang: str = "en") -> str:
-        return _Formatter(lang).format(catalogue(lang)[self.key], **self.values)
+        text = _Formatter(lang).format(catalogue(lang)[self.key], **self.values)
+        return _SECOND_FULL_STOP.sub("", text) if ".." in text else text
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Phrase) and self.say() == other.say()

@@ -14,6 +14,7 @@ PARTS = [
     "sim.result.Result",
     "sim.measures.service.Service",
     "sim.trials.replications.estimates.Estimate",
+    "sim.verdict.one_offs.AgainstOrdinary",
     "sim.trials.advice.tried.Tried",
     "sim.trials.advice.tried.Change",
     "sim.trials.trouble.today.Recovery",

@@ -238,3 +238,69 @@ def weekly_tables(rng):
             for start, end in [rng.choice(shifts)]
         ],
     }
+
+
+def working_week_tables(rng):
+    """A week of two yards that copes, with trips, crews, a weekend's closure, a holiday and either booking."""
+
+    def days():
+        return rng.choice(["Mon-Fri", "Mon-Sun", "Mon-Sat"])
+
+    clocks = (f"{minute // 60:02d}:{minute % 60:02d}" for minute in rng.sample(range(0, 26 * 60, 5), 20))
+    trains, consists = [], []
+    for number, (block, yard) in enumerate([("x", "A"), ("y", "B"), ("x", "A")][: rng.randint(2, 3)]):
+        trains.append({"train": f"R{number}", "kind": "inbound", "from_direction": "w", "yard": yard})
+        consists.append({"train": f"R{number}", "block": block, "wagons": rng.randint(5, 20)})
+    for block, yard in [("x", "B"), ("y", rng.choice("AB"))]:
+        trains.append({"train": f"F{block}", "kind": "outbound", "to_direction": "w", "yard": yard})
+        consists.append({"train": f"F{block}", "block": block})
+    trips = [
+        {"trip": f"{origin}{number}", "from_yard": origin, "to_yard": target, "time": next(clocks), "days": days()}
+        for origin, target in ["AB", "BA"][: rng.randint(1, 2)]
+        for number in range(2)
+    ]
+    shifts = rng.choice([[("06:00", "18:00"), ("18:00", "06:00")], [("05:00", "25:00")]])
+    return {
+        "yards": [{"yard": "A"}, {"yard": "B"}],
+        "approaches": [{"yard": yard, "direction": "w"} for yard in "AB"],
+        "links": [{"from_yard": "A", "to_yard": "B", "km": 15}],
+        "operations": [
+            {"yard": yard, "stage": stage, "servers": 1, "minutes_per_train": rng.randint(15, 50)}
+            for yard in "AB"
+            for stage in WORKED_STAGES
+        ],
+        "trains": [train | {"time": next(clocks), "days": days()} for train in trains],
+        "consists": consists,
+        "trips": [trip | {"max_wagons": rng.choice([60, None])} for trip in trips],
+        "resources": [
+            {
+                "resource": "engine",
+                "kind": "engine",
+                "works": "breakup;transfer",
+                "count": 2,
+                "start": start,
+                "end": end,
+            }
+            for start, end in shifts
+        ],
+        "closures": [{"yard": "A", "stage": "breakup", "start": "Sat 20:00", "end": "Mon 04:00"}][: rng.randint(0, 1)],
+        "calendar": [{"date": f"2026-05-{rng.randint(6, 19):02d}", "runs_as": "Sun"}],
+        "settings": [{"setting": "booking", "value": rng.choice(["timetable", "replay"])}],
+    }
+
+
+def with_one_off(tables, rng, day):
+    """The same tables with a closure, an empty shift, a trip off or a special trip on one date."""
+    hour = rng.randrange(16)
+    span = {"start": f"{day} {hour:02d}:00", "end": f"{day} {hour + 8:02d}:00"}
+    trip = tables["trips"][0]
+    table, row = rng.choice(
+        [
+            ("closures", {"yard": rng.choice("AB"), "stage": rng.choice(WORKED_STAGES)} | span),
+            ("resources", tables["resources"][0] | {"count": 0} | span),
+            ("resources", {"resource": "visitors", "works": "arrival", "count": 1} | span),
+            ("trips", trip | {"date": day, "days": None, "max_wagons": 0}),
+            ("trips", {"trip": "special", "from_yard": "B", "to_yard": "A", "time": span["start"]}),
+        ]
+    )
+    return tables | {table: [*tables[table], row]}

@@ -25,5 +25,8 @@ def roster_document(result: RosterFacts, rows: RowsOf) -> Document:
         "hold_probability_before": result.hold_probability_before._asdict(),
         "replications": result.replications,
         "rosters_tried": result.rosters_tried,
+        "worse": [worsening._asdict() for worsening in result.worse],
+        "refused": dict(result.refused),
+        "untried_shifts": len(result.untried),
         "shifts": rows("shifts"),
     }

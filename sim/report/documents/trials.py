@@ -1,7 +1,7 @@
 """The JSON documents of stress tests, comparisons and hardening."""
 
 from sim.report.documents.making import Document, RowsOf
-from sim.report.documents.validation import advice_document, recovery_document
+from sim.report.documents.validation import advice_document, against_ordinary_document, recovery_document
 from sim.report.facts import input_digest
 from sim.trials.questions.comparison import ComparisonFacts
 from sim.trials.questions.growth import Growth
@@ -20,6 +20,7 @@ def stress_document(test: StressFacts, rows: RowsOf) -> Document:
         "late_trains": rows("late_trains")[:10],
         "worst_replication": test.worst_replication,
         "undisturbed_verdict": test.undisturbed.verdict,
+        "against_ordinary": against_ordinary_document(test.undisturbed),
         "precision_reached": test.precision_reached,
         "sweep": test.sweep and test.sweep._asdict() | {"points": rows("sweep")},
         "growth": test.growth and _growth(test.growth, rows),

@@ -35,6 +35,7 @@ def validation_document(day: Judgement, rows: RowsOf) -> Document:
         "replications": advice.replications if advice.hold_probability else None,
         "partial": advice.partial,
         "back_to_normal": recovery_document(day.scenario, recovery_of(day)),
+        "against_ordinary": against_ordinary_document(day),
         "today": _today(day.scenario, today_in(day)),
         **advice_document(advice, day.scenario),
         **{name: rows(name) for name in _IN_JUDGEMENT},
@@ -48,6 +49,11 @@ def validation_document(day: Judgement, rows: RowsOf) -> Document:
         "service": asdict(day.service),
         "optimum": best and {"status": best.status, "cost": best.cost, "bound": best.bound, "gap": day.optimality_gap},
     }
+
+
+def against_ordinary_document(day: Judgement) -> Document | None:
+    cost = day.against_ordinary
+    return None if cost is None else cost._asdict()
 
 
 def recovery_document(scenario: Scenario, recovery: Recovery | None) -> Document | None:

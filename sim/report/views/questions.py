@@ -44,14 +44,15 @@ def _slot_sentences(result: SlotFacts) -> Iterator[Phrase]:
         yield Phrase("stress.partial")
     yield Phrase("slot.verdict", verdict=Phrase(f"verdict.{best.verdict}"))
     lowest = best.hold_probability.low or best.hold_probability.mean
-    as_good = [slot for slot in others if slot.verdict == best.verdict and slot.hold_probability.mean >= lowest]
+    alike = [slot for slot in others if slot.verdict == best.verdict and slot.wagon_hours <= result.max_wagon_hours]
+    as_good = [slot for slot in alike if slot.hold_probability.mean >= lowest]
     if as_good:
         yield Phrase("slot.as_good", times=some(list(dict.fromkeys(slot.time for slot in as_good)), _MAX_NAMED))
     if others:
-        worst = others[-1]
-        yield Phrase(
-            "slot.worst", time=worst.time, yard=worst.yard, share=parts.rounded_down(worst.hold_probability.mean)
-        )
+        worst = min(reversed(others), key=lambda slot: (slot.verdict != "fail", slot.hold_probability.mean))
+        if worst.verdict == "fail" or worst.hold_probability.mean < lowest:
+            share = parts.rounded_down(worst.hold_probability.mean)
+            yield Phrase("slot.worst", time=worst.time, yard=worst.yard, share=share)
     yield Phrase("slot.step", minutes=result.step_minutes)
 
 
@@ -80,6 +81,7 @@ def roster_view(result: RosterFacts) -> View:
     sentences = [Phrase("roster.before", share=parts.rounded_down(result.hold_probability_before.mean, 1), days=days)]
     if result.reached:
         sentences.append(Phrase("slot.verdict", verdict=Phrase(f"verdict.{result.verdict}")))
+        sentences += _price(result)
         sentences.append(Phrase("roster.bounded", count=result.rosters_tried))
     else:
         sentences.append(Phrase("roster.plenty", share=parts.rounded_down(result.hold_probability_with_plenty.mean, 1)))
@@ -96,6 +98,17 @@ def roster_view(result: RosterFacts) -> View:
         legend=parts.what_holds_means(result.scenario),
         provenance=parts.provenance(result, [result.plan], result.replications),
     )
+
+
+def _price(result: RosterFacts) -> Iterator[Phrase]:
+    """Say what the new roster makes worse, what leaner ones would have, and which shifts were not tried."""
+    if result.worse:
+        each = [Phrase(f"roster.worse_{one.measure}", before=one.before, after=one.after) for one in result.worse]
+        yield Phrase("roster.worse", things=each)
+    if result.refused:
+        yield Phrase("roster.refused", harms=[Phrase(f"roster.{harm}") for harm in result.refused])
+    if result.untried:
+        yield Phrase("roster.untried", count=len(result.untried))
 
 
 def _roster_table(result: RosterFacts) -> DisplayTable | None:

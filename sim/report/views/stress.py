@@ -25,7 +25,7 @@ from sim.report.views.parts import (
     with_interval,
 )
 from sim.report.views.reading import with_caveats
-from sim.report.views.validation import undisturbed_sections
+from sim.report.views.validation import against_ordinary, undisturbed_sections
 from sim.trials.disturbances.logged import spread_of
 from sim.trials.questions.growth import Growth
 from sim.trials.questions.influence import Influence
@@ -60,7 +60,7 @@ def stress_view(result: StressFacts) -> View:
         label=Phrase("stress.label", share=chance_text(chance.mean).replace(".0%", "%")),
         headline=with_caveats(Phrase("stress.headline", days=days, **chance_values(chance)), result.origin),
         subject=subject(result.scenario, result.plan.name),
-        sentences=list(_stress_sentences(result)),
+        sentences=[*against_ordinary(undisturbed), *_stress_sentences(result)],
         advice=advice,
         tiles=_tiles(result),
         tile_note=Phrase("word.sentences", first=means, second=totals_note(result.scenario)),

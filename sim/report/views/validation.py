@@ -57,6 +57,7 @@ def validation_view(result: Judgement) -> View:
     changes = list(today_view.changes(result.scenario, today)) if today and recovery_of(result) else []
     actions = list(today_view.actions(today)) if today else []
     sentences = [*trouble, *changes, *back_to_normal(result.scenario, recovery_of(result)), _bottleneck(result)]
+    sentences = [*against_ordinary(result), *sentences]
     if result.plan.name == NEAREST_PLAN:
         sentences.insert(0, Phrase("summary.least_overload"))
     how = list(how_to_apply(advice))
@@ -90,6 +91,19 @@ def validation_view(result: Judgement) -> View:
         is_about_today=bool(changes),
         legend=what_holds_means(result.scenario) if chance else None,
     )
+
+
+def against_ordinary(result: Judgement) -> Iterator[Phrase]:
+    """Say what the dated rows cost, if any are on."""
+    cost = result.against_ordinary
+    if cost is None:
+        return
+    hours = round(cost.wagon_hours)
+    if not (cost.later_wagons or cost.late_trains or hours < 0):
+        yield Phrase("ordinary.harmless")
+        return
+    change = Phrase("ordinary.saves" if hours < 0 else "ordinary.adds", hours=abs(hours))
+    yield Phrase("ordinary.cost", wagons=cost.later_wagons, trains=cost.late_trains, hours=change)
 
 
 def tiles(result: Judgement) -> dict[str, str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from scenarios.model import DAY
-from sim.measures.journeys import ON_TIME_MINUTES
+from sim.measures.journeys import ON_TIME_MINUTES, ReplayResult
 from sim.replay import NEVER, Realization, Records, replay
 from sim.replay.realization import Orders
 from sim.replay.records import Group, Run
@@ -15,6 +15,7 @@ from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
 from sim.trials.replications.days import PreparedPlan
 from sim.verdict.judgement import Judgement
+from sim.verdict.one_offs import followed_days
 
 HOLD = "hold"
 HUMP_ORDER = "hump_order"
@@ -125,6 +126,8 @@ class _TroubledDay:
         self._days = range(scenario.days)
         if scenario.period.repeats:
             self._days = range(-1, int(self._realization.trouble_ends // DAY) + _DAYS_FOLLOWED)
+        elif scenario.laying:
+            self._days = followed_days(scenario, self._realization.trouble_ends)
         self.planned = self._replay(self._realization.baseline)
         self.troubled = self._replay(self._realization)
 
@@ -175,9 +178,13 @@ class _TroubledDay:
     def best_actions(self) -> tuple[Action, ...]:
         """Rank the actions that help by the misses that they leave, and then by the lateness. A train gets its best."""
         untouched = self._tried(Action("", None, None, None), self.troubled)
+        stranded_anyway = self._stranded(self.troubled)
         helping = []
         for action, orders in (*self._holds(), *self._hump_order(), *self._moves()):
-            tried = self._tried(action, self._replay(replace(self._realization, orders=orders)))
+            records = self._replay(replace(self._realization, orders=orders))
+            if self._stranded(records) > stranded_anyway:
+                continue
+            tried = self._tried(action, records)
             is_sooner = tried.late_minutes <= untouched.late_minutes - ON_TIME_MINUTES
             if tried.missed_wagons < untouched.missed_wagons or (
                 is_sooner and tried.missed_wagons == untouched.missed_wagons
@@ -187,6 +194,11 @@ class _TroubledDay:
         for action in sorted(helping, key=lambda action: (action.missed_wagons, action.late_minutes)):
             best.setdefault((action.action, action.train), action)
         return tuple(best.values())[:_MAX_ACTIONS]
+
+    def _stranded(self, records: Records) -> int:
+        """Count the wagons that never leave."""
+        service = ReplayResult(self._schedule.scenario, records).journeys(self._days).service
+        return service.stranded_wagons + service.closing_stock_wagons
 
     def _tried(self, action: Action, records: Records) -> Action:
         return action._replace(
@@ -229,6 +241,12 @@ class _TroubledDay:
         for number, _ in wagons.most_common():
             run = self.troubled.runs[number]
             if run.kind == "inbound" and not run.part and run.appeared > self._now:
-                moves += [(run, yard) for yard in scenario.allowed_yards(train_of[run.train]) if yard != run.yard]
+                yards = scenario.allowed_yards(train_of[run.train])
+                moves += [(run, yard) for yard in yards if yard != run.yard and self._is_linked(run, yard)]
         for run, yard in moves[:_MAX_MOVES]:
             yield Action(MOVE, run.train, None, yard), Orders(yards={(run.train, run.day): yard})
+
+    def _is_linked(self, run: Run, yard: str) -> bool:
+        """Whether all the wagons of an inbound run could get from this yard to their trains."""
+        targets = {group.yard for group in self.troubled.groups if group.inbound == run.id} - {None, yard}
+        return all((yard, target) in self._scenario.link_km for target in targets)

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from optimizer.move_limits import Move, moves_between
+from sim.measures.setbacks import wagons_a_day_later
 from sim.trials.advice.evaluators import Effect, Evaluator
-from sim.trials.advice.parameters import wagons_a_day_later
 from sim.trials.advice.remedies import Remedies
 from sim.trials.advice.tried import Advice, Change, Tried, tried
 from sim.trials.replications.estimates import Estimate
+from sim.verdict.judgement import Judgement
 
 _PLAINLY_LOWER = 0.02  # An offer is plainly worse if its chance is lower by this, on the same days.
 
@@ -66,11 +67,12 @@ class Offers:
         if (moves, changes) in self._made:
             return self._made[moves, changes]
         base = self._evaluator.base.judgement
+        if _does_new_harm(effect.judgement, base):
+            return None
         own = self._advice.hold_probability
         chance = self._chance_of(effect) if self._chance_of else effect.hold_probability
         offer = tried(effect.judgement, chance, moves, changes)
-        if changes:
-            offer = replace(offer, wagons_a_day_later=wagons_a_day_later(base.scenario, effect.judgement.scenario))
+        offer = replace(offer, wagons_a_day_later=wagons_a_day_later(base.booked, effect.judgement.booked))
         if own and chance and chance.mean < own.mean - _PLAINLY_LOWER and base.verdict != "fail":
             self._made[moves, changes] = None
             return None
@@ -78,3 +80,16 @@ class Offers:
         if not effect.badness:
             self._working.append(offer)
         return offer
+
+
+def _does_new_harm(offered: Judgement, base: Judgement) -> bool:
+    """Whether an offer leaves more wagons in the terminal for good, or breaks an assignment that was sound."""
+
+    def staying(judgement: Judgement) -> int:
+        return judgement.service.stranded_wagons + judgement.service.closing_stock_wagons
+
+    def broken(judgement: Judgement) -> set[object]:
+        return {*judgement.assessment.misassigned, *judgement.assessment.unlinked}
+
+    is_whole = not base.assessment.misassigned  # Wagons of a train with no yard are not replayed, so never stay.
+    return (is_whole and staying(offered) > staying(base)) or not broken(offered) <= broken(base)

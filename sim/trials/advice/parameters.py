@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from scenarios import limits
 from scenarios.files.cells.weekdays import parse_days, write_days
 from scenarios.laying import varied
-from scenarios.model import DAY, Site
+from scenarios.model import Site
 from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL, BOWL_TRACK, SPACES, Space
 from sim.measures.stoppages import CAPACITY, SHUT, Cause
@@ -261,23 +261,3 @@ def _trip_lengths(judgement: Judgement) -> Parameter:
         if trip.max_wagons is not None and longest[trip.name] >= trip.max_wagons:
             cells.append(Change("trips", "max_wagons", trip.max_wagons, trip.max_wagons, rows=(row,), name=trip.name))
     return Parameter(tuple(cells), step=1, probes=(_MORE_WAGONS_PER_TRAIN,))
-
-
-def wagons_a_day_later(before: Scenario, after: Scenario) -> int:
-    """Count the wagons that a change books on a train over half a day later, which is the next day's."""
-    was = _booked_minutes(before)
-    later = 0
-    for key, minutes in _booked_minutes(after).items():
-        later += sum(new - old > DAY / 2 for old, new in zip(was.get(key, ()), minutes, strict=False))
-    return later
-
-
-def _booked_minutes(scenario: Scenario) -> dict[tuple[str, str], list[float]]:
-    """List when each wagon of each inbound run and block is to leave, in order."""
-    booked: dict[tuple[str, str], list[float]] = defaultdict(list)
-    for connection in scenario.connections:
-        train = scenario.train.get(connection.outbound or "")
-        if train and train.minute is not None and scenario.is_judged(connection.inbound):
-            minute = train.minute + connection.days_later * DAY
-            booked[connection.inbound, connection.block] += [minute for _ in range(connection.wagons)]
-    return {key: sorted(minutes) for key, minutes in booked.items()}

@@ -13,7 +13,7 @@ MAX_REMEDIES = 2  # Each works alone. They are a choice, but no catalogue.
 _MAX_PARAMETERS_PER_REMEDY = 4  # More would make a new terminal.
 _NARROWING_SHARE = 0.4  # This share of the budget is kept for finding the smallest amounts.
 _FEW_STEPS = 8  # Up to here a parameter counts tracks or servers, where one or two more are likely to do.
-# These are no answer to known trouble, which finds the wagons booked.
+# These are no answer to known trouble or a one-off, which find the wagons booked.
 _REBOOKING = ("min_connection_minutes", "max_wagons")
 _MAX_CELLS_PRUNED = 8  # Each is left out in turn, at a replay each.
 
@@ -112,7 +112,7 @@ class Remedies:
         """Try each further parameter that fits the trouble, until enough of them work."""
         evaluator = self._evaluator
         used = {(change.column, change.rows, change.days) for change in _changes(chosen)}
-        is_booked = bool(evaluator.trouble.late or evaluator.trouble.cancel)
+        is_booked = evaluator.trouble.is_trouble_known or self._is_one_off_harmful()
         wanted = 1 if chosen else MAX_REMEDIES
         working = set()
         for parameter in parameters_for(before.judgement, before.troubles):
@@ -131,6 +131,10 @@ class Remedies:
                     wanted -= 1
                     working.add(parameter.column)
                 yield probe
+
+    def _is_one_off_harmful(self) -> bool:
+        cost = self._evaluator.base.judgement.against_ordinary
+        return cost is not None and cost.later_wagons > 0
 
     def _probe(self, parameter: Parameter, chosen: list[_Amount], before: Effect) -> _Probe | None:
         """Return a parameter's best amount, if it helps or at least brings another cause to light."""

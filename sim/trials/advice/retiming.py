@@ -6,9 +6,10 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from scenarios.files.cells.times import write_moment
+from scenarios.files.cells.times import write_clock, write_moment
 from scenarios.files.cells.weekdays import write_days
 from scenarios.model import DAY, Train, Trip
+from scenarios.recurrence import running_days
 from scenarios.scenario import Scenario
 from sim.replay import NEVER
 from sim.replay.records import Group, Run
@@ -30,7 +31,7 @@ def for_misses(judgement: Judgement) -> Iterator[tuple[Change, ...]]:
     """Yield three ways to save wagons: their train leaves later, their trip sooner, or the trip before that later."""
     scenario = judgement.scenario
     records = judgement.measures.records
-    called = {(run.train, run.day): run for run in records.runs if run.kind == "outbound"}
+    called = judgement.measures.journeys.replayed.called
     later_trains = _Needs()
     sooner_trips = _Needs()
     later_trips = _Needs()
@@ -99,18 +100,26 @@ class _Timetabled(NamedTuple):
     minute: float
     first_date: date | None
     days: list[int] | None
+    day_offset: int
+
+    def written(self, minutes_later: float = 0.0) -> str:
+        """Write its time as it would stand in its row, which after its running day's midnight is 24:30."""
+        minute = self.minute + minutes_later
+        if self.first_date:
+            return write_moment(minute, self.first_date)
+        return write_clock(minute % DAY + self.day_offset * DAY)
 
 
 def _timetabled_train(pattern: Scenario, rows: tuple[int, ...]) -> _Timetabled:
     runs = [pattern.trains[row] for row in rows]
     days = [run.running_day for run in runs] if pattern.period.has_running_days else None
-    return _Timetabled(runs[0].number, runs[0].minute or 0.0, pattern.first_date, days)
+    return _Timetabled(runs[0].number, runs[0].minute or 0.0, pattern.first_date, days, runs[0].day_offset)
 
 
 def _timetabled_trip(pattern: Scenario, rows: tuple[int, ...]) -> _Timetabled:
     trip = pattern.trips[rows[0]]
     first_date = None if trip.daily else pattern.first_date
-    return _Timetabled(trip.name, trip.start_minute, first_date, list(trip.days or ()))
+    return _Timetabled(trip.name, trip.start_minute, first_date, list(running_days(trip) or ()), trip.day_offset)
 
 
 class _Needs:
@@ -137,8 +146,8 @@ class _Needs:
             change = Change(
                 table=table,
                 column="time",
-                old=write_moment(row.minute, row.first_date),
-                new=write_moment(row.minute + minutes, row.first_date),
+                old=row.written(),
+                new=row.written(minutes),
                 rows=rows,
                 name=row.name,
                 days=write_days(row.days),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from scenarios.hours import OpenHours
 from scenarios.model import HOUR, WEEK_DAYS, Shift
 from scenarios.scenario import Scenario
+from scenarios.tolerances import MINUTE_TOLERANCE
 from sim.replay import Records
 from sim.replay.records import RESOURCE
 from sim.replay.teams import DutyTeams
@@ -45,6 +46,16 @@ def unit_hours(scenario: Scenario, single: SingleShift) -> float:
     """Return the hours that one unit on a single shift works in the day, week or period."""
     pattern = scenario.pattern
     return sum(end - start for start, end in pattern.spans_of(shift_of(scenario, single), range(pattern.days))) / HOUR
+
+
+def is_tried(scenario: Scenario, single: SingleShift) -> bool:
+    """Whether a scenario's dates have all the hours of a single shift. A holiday or a dated row may take them."""
+    if scenario.laying is None:
+        return True
+    shift = shift_of(scenario, single)
+    spans = OpenHours(scenario.spans_of(shift, range(-1, scenario.days)))
+    on_duty = scenario.period.minutes - spans.open_minutes(0, scenario.period.minutes)
+    return on_duty >= shift.end_minute - shift.start_minute - MINUTE_TOLERANCE
 
 
 def given_counts(scenario: Scenario) -> dict[SingleShift, int]:

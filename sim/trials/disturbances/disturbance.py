@@ -13,6 +13,7 @@ from scenarios.scenario import Scenario
 from scenarios.tables.delays import Delays
 from scenarios.tables.origins import Origin, origin_of
 from scenarios.tables.running_log import RunningLog
+from sim.replay.records import NEVER
 from sim.trials.disturbances.known import Known, minute_of, read_known
 from sim.trials.disturbances.logged import matched_trains
 from sim.wording import Phrase, some, where
@@ -58,8 +59,8 @@ class Disturbance:
         wagon_variation: The coefficient of variation of arriving wagon counts, up to 1.
         work_variation: The same for work times.
         outages: Stages that stop once.
-        late: The minutes by which trains of the planning day are known to be late, by their names.
-        cancel: The trains that are known not to run.
+        late: The minutes by which trains or trips of the planning day are known to be late, by their names.
+        cancel: The trains and trips that are known not to run.
         now: The time up to which all other trains have come as timetabled.
 
     Raises:
@@ -158,11 +159,13 @@ class Disturbance:
 
     def describe_trouble(self, scenario: Scenario) -> Iterator[Phrase]:
         known = self.known(scenario)
-        if known.late:
-            each = [Phrase("disturbance.late_by", train=train, minutes=late) for train, late in known.late.items()]
+        delays = {**known.late, **{trip.name: trip.minutes for trip in known.trips if trip.minutes < NEVER}}
+        cancelled = [*known.cancelled, *(trip.name for trip in known.trips if trip.minutes == NEVER)]
+        if delays:
+            each = [Phrase("disturbance.late_by", train=train, minutes=late) for train, late in delays.items()]
             yield Phrase("disturbance.late", trains=some(each, 12))
-        if known.cancelled:
-            yield Phrase("disturbance.cancelled", trains=some(known.cancelled, 12))
+        if cancelled:
+            yield Phrase("disturbance.cancelled", trains=some(cancelled, 12))
         if self.now:
             yield Phrase("disturbance.now", time=self.now)
         for outage in self.outages:

@@ -17,6 +17,7 @@ from scenarios.hours import Span
 from scenarios.model import DAY, Site
 from sim.replay import Realization, Schedule
 from sim.replay.realization import WorkFactors
+from sim.replay.records import NEVER
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.freight import FREIGHT
 from sim.trials.disturbances.known import MAX_DEVIATION_MINUTES
@@ -199,7 +200,7 @@ class Draws:
             if self._begun is not None:
                 factors = [np.where(self._begun, 1.0, of_stage) for of_stage in factors]
             baseline = replace(baseline, work_factors=np.array(factors))
-        if disturbance.outages or self._late or self._cancelled:
+        if disturbance.outages or self._late or self._cancelled or self.known.trips:
             return self._with_trouble(baseline, self._with_known(delays), replication)
         return baseline
 
@@ -225,7 +226,10 @@ class Draws:
         for cell in (*self._late, *self._cancelled):
             arrives = self._planned[cell] + max(0, self._late.get(cell, 0))
             ends.append(arrives + 1)
-        struck = replace(baseline, delay_minutes=delays, cancelled=cancelled, outages=outages)
+        trip_delays = {trip.key: trip.minutes for trip in self.known.trips}
+        for key, minutes in trip_delays.items():
+            ends.append(key.leaves + 1 + (0 if minutes == NEVER else max(0, minutes)))
+        struck = replace(baseline, delay_minutes=delays, cancelled=cancelled, outages=outages, trip_delays=trip_delays)
         return replace(struck, baseline=baseline, trouble_ends=max(ends))
 
     def _vary_wagons(self, wagons: NDArray[np.int64], keys: Keys, replication: int) -> NDArray[np.int64]:

@@ -10,6 +10,8 @@ from scenarios.files.cells.times import Moment, parse_moment
 from scenarios.files.cells.weekdays import parse_days
 from scenarios.model import DAY, Train
 from scenarios.scenario import Scenario
+from sim.replay.records import NEVER, TripKey
+from sim.trials.disturbances.trip_names import NamedTrip, named_trips, shortest_name
 
 MAX_DEVIATION_MINUTES = 3 * DAY  # This keeps the planning day's trains within the days that are replayed.
 _RECENT_MINUTES = DAY / 2  # Within this, a run of the day or the week before may still be meant.
@@ -33,6 +35,15 @@ class Known(NamedTuple):
     now: float | None
     repeats: Mapping[str, int]  # Each late or cancelled run has one.
     outage_starts: Sequence[float | None]  # None for one at a random time
+    trips: Sequence["TroubledTrip"] = ()
+
+
+class TroubledTrip(NamedTuple):
+    """A run of a trip that leaves so many minutes late, or NEVER."""
+
+    name: str
+    key: TripKey
+    minutes: float
 
 
 class _Meant(NamedTuple):
@@ -51,11 +62,18 @@ def read_known(
 ) -> Known:
     """Find the runs and minutes that are meant. Each of the `outages` is its start, if known, and its length."""
     minute = None if now is None else minute_of(now, scenario, "now")
-    meant = [_run(scenario, name, 0.0, minute, "cancel") for name in cancel]
+    trip_runs = named_trips(scenario) if late or cancel else []
+    train_names = {name for train in scenario.trains for name in (train.name, train.number)} if trip_runs else set()
+    trip_names = {name for run in trip_runs for name in run.names} - train_names
+    stated = [*((name, NEVER) for name in cancel), *late.items()]
+    trips = _troubled_trips(scenario, trip_runs, [one for one in stated if one[0] in trip_names], minute)
+    meant = [_run(scenario, name, 0.0, minute, "cancel") for name in cancel if name not in trip_names]
     cancelled = list(dict.fromkeys(run.name for run, _ in meant))
     delays = dict[str, float]()
     for name, minutes in late.items():
         require_between(f"late {name}", minutes, -MAX_DEVIATION_MINUTES, MAX_DEVIATION_MINUTES)
+        if name in trip_names:
+            continue
         meant.append(_run(scenario, name, minutes, minute, "late"))
         run = meant[-1].run
         if run.kind == "outbound":
@@ -67,6 +85,7 @@ def read_known(
     starts = [_outage_start(scenario, start, length, minute) for start, length in outages]
     with_trouble = [repeat for _, repeat in meant]
     with_trouble += [scenario.period.repeat_of(start) for start in starts if start is not None]
+    with_trouble += [scenario.period.repeat_of(trip.key.leaves) for trip in trips]
     first = min(with_trouble, default=0)
     return Known(
         late=delays,
@@ -74,7 +93,42 @@ def read_known(
         now=None if minute is None else minute - first * DAY,
         repeats={run.name: repeat - first for run, repeat in meant},
         outage_starts=[None if start is None else start - first * DAY for start in starts],
+        trips=[trip._replace(key=_days_later(trip.key, -first)) for trip in trips],
     )
+
+
+def _troubled_trips(
+    scenario: Scenario, runs: list[NamedTrip], stated: list[tuple[str, float]], now: float | None
+) -> list[TroubledTrip]:
+    trips: dict[TripKey, TroubledTrip] = {}
+    for name, minutes in stated:
+        trip = _trip(scenario, runs, name, minutes, now)
+        if trips.setdefault(trip.key, trip).minutes != minutes:
+            raise refusal("late", f"{quote(trip.name)} is also cancelled, or late by other minutes", "State it once.")
+    return list(trips.values())
+
+
+def _trip(scenario: Scenario, runs: list[NamedTrip], name: str, minutes: float, now: float | None) -> TroubledTrip:
+    """Find the run of a trip that a name means, as for a train."""
+    named = [run for run in runs if name in run.names]
+    if now is None:
+        if named[1:]:
+            cause = f"trip {quote(name)} has {len(named)} runs that this could mean"
+            hint = f"Write {quote(shortest_name(named[0], runs))}, or give the time with --now."
+            raise refusal("cancel" if minutes == NEVER else "late", cause, hint)
+        return TroubledTrip(name, named[0].key, minutes)
+    delay = 0.0 if minutes == NEVER else minutes
+
+    def distance(key: TripKey) -> float:
+        return _distance(now, *sorted((key.leaves, key.leaves + delay)))
+
+    choices = {_days_later(run.key, repeat): run for repeat in _nearby_repeats(scenario) for run in named}
+    nearest = min((key for key in choices if key.leaves >= 0 or distance(key) < _RECENT_MINUTES), key=distance)
+    return TroubledTrip(shortest_name(choices[nearest], runs), nearest, minutes)
+
+
+def _days_later(key: TripKey, days: int) -> TripKey:
+    return key._replace(leaves=key.leaves + days * DAY)
 
 
 def _run(scenario: Scenario, name: str, late: float, now: float | None, option: str) -> _Meant:
@@ -82,6 +136,7 @@ def _run(scenario: Scenario, name: str, late: float, now: float | None, option: 
     runs = [scenario.train[name]] if name in scenario.train else [t for t in scenario.judged_trains if t.number == name]
     if not runs:
         known = [*dict.fromkeys(train.number for train in scenario.judged_trains), *scenario.train]
+        known += [trip.name for trip in scenario.trips]
         raise refusal(option, f"train {quote(name)} is not among those that run", suggest(name, known) or "Check it.")
     if now is None:
         if len(runs) > 1:

@@ -11,6 +11,8 @@ from scenarios.laying import varied
 from scenarios.model import Plan
 from scenarios.scaling import scale_wagons
 from scenarios.scenario import Scenario
+from scenarios.tolerances import SHARE_TOLERANCE
+from sim.measures.setbacks import wagons_a_day_later
 from sim.trials.replications import aggregates
 from sim.trials.replications.estimates import Estimate
 from sim.trials.replications.experiment import Experiment
@@ -18,6 +20,7 @@ from sim.trials.replications.job import Job
 from sim.trials.replications.outcomes import Outcome
 from sim.trials.replications.run_length import with_short_warmups
 from sim.verdict.finding import Verdict
+from sim.verdict.judgement import Judgement
 from sim.verdict.naming import a_few
 from sim.wording import Phrase, per_period, where
 
@@ -74,7 +77,8 @@ class Growth(NamedTuple):
 
 def find_growth(experiment: Experiment, plan: Plan, job: Job, outcomes: Sequence[Outcome], target: float) -> Growth:
     """Step away from today's traffic until the answer changes, then bisect. Every factor meets the same days."""
-    points = {100: _point(1.0, job, plan, outcomes, target)}
+    today = job.judge_undisturbed(plan, amounts=False)
+    points = {100: _point(1.0, today, today, outcomes, target)}
 
     def measured(scenario: Scenario, factor: float) -> Point:
         logging.getLogger("yardcheck").info("Replaying %.2f times the wagons", factor)
@@ -85,7 +89,7 @@ def find_growth(experiment: Experiment, plan: Plan, job: Job, outcomes: Sequence
                 factor, "fail", None, Limit("booking", Phrase("growth.unbooked", cause=error.problems[0].cause))
             )
         its_outcomes = experiment.outcomes(with_short_warmups(its_job), range(len(outcomes)))
-        return _point(factor, its_job, plan, its_outcomes, target)
+        return _point(factor, its_job.judge_undisturbed(plan, amounts=False), today, its_outcomes, target)
 
     def takes(hundredths: int) -> bool:
         scenario = scale_wagons(experiment.scenario.pattern, hundredths / 100)
@@ -116,8 +120,7 @@ def find_growth(experiment: Experiment, plan: Plan, job: Job, outcomes: Sequence
     return Growth(target, low / 100 if low else None, high / 100 if high else None, limit, found)
 
 
-def _point(factor: float, job: Job, plan: Plan, outcomes: Sequence[Outcome], target: float) -> Point:
-    judgement = job.judge_undisturbed(plan, amounts=False)
+def _point(factor: float, judgement: Judgement, today: Judgement, outcomes: Sequence[Outcome], target: float) -> Point:
     chance = aggregates.hold_probability(outcomes)
     limit = None
     if judgement.verdict == "fail":
@@ -128,7 +131,23 @@ def _point(factor: float, job: Job, plan: Plan, outcomes: Sequence[Outcome], tar
         site = where((yard, stage)) if stage else Phrase("cause.late_arrival")
         figures = {"share": chance.mean, "site": site, "code": Phrase(f"code.{codes[0]}"), "days": share.mean}
         limit = Limit(codes[0], Phrase("growth.odds", **figures), yard, stage)
+    else:
+        limit = _booked_later(judgement, today)
     return Point(factor, judgement.verdict, chance, limit)
+
+
+def _booked_later(grown: Judgement, today: Judgement) -> Limit | None:
+    """Return the limit of wagons that keep their connections only because booking as it runs gives them later ones."""
+
+    def share_later(judgement: Judgement) -> float:
+        return wagons_a_day_later(judgement.scenario, judgement.booked) / max(1, judgement.service.transit_wagons)
+
+    if not grown.booked.is_rebooked:
+        return None
+    more = share_later(grown) - share_later(today)
+    if more <= 1 - grown.scenario.settings.min_connection_share + SHARE_TOLERANCE:
+        return None
+    return Limit("connections", Phrase("growth.booked_later", share=more))
 
 
 def _unlimited(scenario: Scenario) -> Scenario:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from scenarios.model import DAY
@@ -18,8 +19,8 @@ from sim.trials.replications.past import past_under, replayed_warmup_days
 from sim.verdict import dated
 from sim.verdict.finding import Finding
 from sim.verdict.in_replay import LongRun, day_findings, joined, long_run_of, period_findings
+from sim.verdict.one_offs import followed_days, of_another_day
 from sim.verdict.rebooking import as_booked
-from sim.wording import Phrase
 
 MAX_GRIDLOCKS_CLEARED = 32  # Each costs a replay. The days after the next one are charged with it.
 
@@ -55,9 +56,7 @@ class Replication(NamedTuple):
         """List the findings that last, those of the days that are shown, and those of other days that were broken."""
         findings = joined(lasting, period_findings(self.shown))
         for knock_on in self.knock_ons:
-            key = "finding.later_day" if knock_on.day.number > 0 else "finding.earlier_day"
-            for finding in knock_on.day.findings:
-                findings.append(replace(finding, reason=Phrase(key, reason=finding.reason)))
+            findings += [of_another_day(finding, knock_on.day.number) for finding in knock_on.day.findings]
         return findings
 
 
@@ -124,7 +123,9 @@ class PreparedPlan:
         later_days = [locked_days.get(day) or _judged(replayed, day) for day in judged_days if day not in own_days]
         knock_ons = self._knock_ons(realization, replayed, [day for day in followed if day not in judged_days])
         for knock_on in knock_ons:  # charged to the same weekday, or else to the nearest day that has trains
-            weekday = knock_on.day.number % len(own_days)
+            weekday = knock_on.day.number
+            if self.scenario.period.repeats:
+                weekday %= len(own_days)
             nearest = min(days, key=lambda day: abs(day.number - weekday))
             nearest.findings.extend(knock_on.day.findings)
         return Replication(shown, days, knock_ons, later_days, cleared)
@@ -142,11 +143,18 @@ class PreparedPlan:
         return days
 
     def _followed_days(self, realization: Realization) -> range:
-        """Return the days to follow. In a repeating timetable, trouble also reaches the trains of the days round it."""
-        period = self.scenario.period
-        if realization.baseline is None or not period.repeats:
-            return range(period.days + self.later_days)
-        return range(-1, max(period.days, math.ceil(realization.trouble_ends / DAY) + 1))
+        """Return the days to follow. Trouble and one-offs also reach the trains of the days round them."""
+        if realization.baseline is not None:
+            return followed_days(self.scenario, realization.trouble_ends)
+        if self.later_days:
+            return range(self.scenario.days + self.later_days)
+        return followed_days(self.scenario)
+
+    @cached_property
+    def _baseline_schedule(self) -> Schedule:
+        """The schedule without the one-offs of the period's own dates."""
+        scenario = self._booked.without_own_one_offs
+        return Schedule(scenario, self._plan, self.warmup_days, self._days_after, self._past)
 
     def _replay(self, realization: Realization, days: range) -> ReplayResult:
         return ReplayResult(self.schedule.scenario, replay(self.schedule, realization, days))
@@ -165,15 +173,16 @@ class PreparedPlan:
         return [min(locks, key=lambda lock: lock.since).blocked]
 
     def _knock_ons(self, realization: Realization, replayed: ReplayResult, other_days: list[int]) -> list[KnockOn]:
-        """List the other days that break with the trouble and hold without it."""
-        if self.lasting or realization.baseline is None:
+        """List the other days that break with the trouble and the one-offs, and hold without them."""
+        if self.lasting:
             return []
         judged = [_judged(replayed, day) for day in other_days]
         broken = [day for day in judged if day.findings]
         if not broken:
             return []
-        without_trouble = replace(realization.baseline, bowl_limit_exempt=realization.bowl_limit_exempt)
-        baseline = self._replay(without_trouble, self._followed_days(realization))
+        without_trouble = replace(realization.baseline or realization, bowl_limit_exempt=realization.bowl_limit_exempt)
+        schedule = self._baseline_schedule if self.scenario.own_one_offs else self.schedule
+        baseline = ReplayResult(schedule.scenario, replay(schedule, without_trouble, self._followed_days(realization)))
         knock_ons = [KnockOn(day, baseline.journeys(day.journeys.days)) for day in broken]
         return [knock_on for knock_on in knock_ons if not day_findings(knock_on.baseline)]
 

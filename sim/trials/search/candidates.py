@@ -8,7 +8,9 @@ import numpy as np
 from optimizer.move_limits import MoveLimits
 from optimizer.problem import AssignmentProblem
 from scenarios.model import Plan
+from scenarios.scenario import Scenario
 from scenarios.tolerances import EPSILON, HALF_CENT, SHARE_TOLERANCE
+from sim.measures.setbacks import wagons_a_day_later
 from sim.trials.replications import aggregates
 from sim.trials.replications.estimates import Estimate, Z
 from sim.trials.replications.experiment import Experiment
@@ -18,6 +20,7 @@ from sim.trials.replications.run_length import with_later_days, with_short_warmu
 from sim.trials.search.effort import Effort
 from sim.trials.search.neighbours import Yards
 from sim.trials.search.screening import Candidate, Screen
+from sim.verdict.rebooking import as_booked
 
 MAX_CONFIRMATIONS = 5  # Each is another chance for a plan to pass by luck.
 _FRESH_SCREENS = 5  # A confirmation has the days of so many screenings.
@@ -56,6 +59,9 @@ class CandidatePool:
         self.bar = self.safe_share
         self.confirmations = 0
         self._fresh_used = 0
+        self._first_booking: Scenario | None = None
+        if move_limits.start is not None:
+            self._first_booking = as_booked(scenario, move_limits.start)
 
     def accepts(self, candidate: Candidate) -> bool:
         confirmed = candidate.confirmed if candidate.is_fully_confirmed else None
@@ -100,9 +106,18 @@ class CandidatePool:
             if math.isinf(self.problem.feasible_costs(vector[None])[0]):
                 return None
             self.candidates[yards] = self.screen.enter(self.problem.plan(vector, "hardened"))
+            self.candidates[yards].delays_wagons = self._delays_wagons(self.candidates[yards])
             self.screen.race(self.candidates[yards], self.bar if share is None else share, like)
             self._log("Searching")
         return self.candidates[yards]
+
+    def _delays_wagons(self, candidate: Candidate) -> bool:
+        """Whether a plan books more wagons a day later than sooner, against the starting plan or the first tried."""
+        booked = candidate.undisturbed.booked
+        if not booked.is_rebooked:
+            return False
+        first = self._first_booking = self._first_booking or booked
+        return wagons_a_day_later(first, booked) > wagons_a_day_later(booked, first)
 
     def _log(self, doing: str) -> None:
         best = self.hopeful() or self.best()

@@ -36,6 +36,9 @@ class Candidate:
     confirmed: Estimate | None = None
     fresh_replications: int = 0
     is_fully_confirmed: bool = False
+    delays_wagons: bool = (
+        False  # Booked as it runs, it has more wagons a day later than the plan that it would replace.
+    )
 
     @property
     def cost(self) -> float:
@@ -43,7 +46,7 @@ class Candidate:
 
     @property
     def fails(self) -> bool:
-        return self.undisturbed.verdict == "fail"
+        return self.undisturbed.verdict == "fail" or self.delays_wagons
 
     @property
     def screened(self) -> Estimate:

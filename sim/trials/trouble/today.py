@@ -17,8 +17,11 @@ from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
 from sim.trials.replications.days import PreparedPlan
 from sim.trials.replications.past import past_under
+from sim.verdict.causes import LATE_ARRIVAL
+from sim.verdict.finding import Finding
 from sim.verdict.in_replay import SimulatedDay, joined, undisturbed
 from sim.verdict.judgement import Judgement, judge
+from sim.verdict.one_offs import followed_days
 from sim.wording import Phrase
 
 RECOVERY_DAYS = 14  # A repeating timetable has so long after the day of the trouble to get back to normal.
@@ -76,7 +79,7 @@ def _with_trouble(scenario: Scenario, plan: Plan, trouble: Disturbance) -> Simul
     prepared = PreparedPlan(scenario, plan, trouble.stated)
     usual = undisturbed(scenario, plan, prepared.long_run)
     today = prepared.run_replication(_realization(prepared.schedule, trouble))
-    findings = today.findings(prepared.lasting)
+    findings = [_with_advice_for_today(finding) for finding in today.findings(prepared.lasting)]
     if scenario.period.repeats:
         findings = joined(findings, usual.findings)
     remarks = list(usual.remarks)
@@ -84,6 +87,13 @@ def _with_trouble(scenario: Scenario, plan: Plan, trouble: Disturbance) -> Simul
         remarks.append(Phrase("summary.outage_days"))
     runs = usual.runs + len(today.shown.records.runs)
     return replace(usual, shown=today.shown, findings=findings, remarks=remarks, runs=runs, has_known_trouble=True)
+
+
+def _with_advice_for_today(finding: Finding) -> Finding:
+    """Replace the advice to book wagons later, which is no answer to a train that is known to be late."""
+    if finding.cause == LATE_ARRIVAL:
+        return replace(finding, mend=Phrase("advice.known_late"))
+    return finding
 
 
 def recovery(judgement: Judgement, trouble: Disturbance) -> Recovery | None:
@@ -102,7 +112,10 @@ def recovery(judgement: Judgement, trouble: Disturbance) -> Recovery | None:
             schedule.scenario, judgement.plan, schedule.days_before, days + follow_days(scenario), schedule.past
         )
     realization = _realization(schedule, trouble)
-    last = scenario.period.minutes if scenario.laying else until  # No later run is compared.
+    last = until  # No later run is compared.
+    if scenario.laying:
+        days = followed_days(scenario, realization.trouble_ends).stop
+        last = days * DAY
     with_trouble = _fates(replay(schedule, realization, range(days)), last)
     without = _fates(replay(schedule, realization.baseline, range(days)), last)
     differing = list((with_trouble - without) + (without - with_trouble))

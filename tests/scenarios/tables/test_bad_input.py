@@ -48,7 +48,7 @@ STEP = "yard,stage,servers,minutes_per_train"
         ),
         ({"settings": "max_utilization,85"}, "row 2, column value: 85 is out of range"),
         ({"settings": "warmup_days,1 / Warmup Days,2"}, "already stands in row 2"),
-        ({"settings": "format_version,4"}, "newer format"),
+        ({"settings": "format_version,5"}, "newer format"),
         ({"links": "from_yard,to_yard,km / A,Z,5"}, 'links.csv row 2, column to_yard: yard "Z" is not in yards'),
         ({"operations": f"{STEP} / A,humping,1,5"}, '"humping" is not one of arrival, breakup, makeup, departure'),
         ({"operations": f"{STEP} / A,breakup,1,"}, "the step has no work time"),

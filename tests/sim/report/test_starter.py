@@ -59,7 +59,7 @@ def test_a_sheet_that_the_example_left_empty_is_read_once_filled(tmp_path):
     path, book = started(tmp_path, "--example", "river-junction")
     book["trips"].append(["T1", "Westbank", "Eastbank", "10:00", None, 1])
     book.save(path)
-    assert dict(book["settings"].values)["format_version"] == 3
+    assert dict(book["settings"].values)["format_version"] == 4
     assert run_json("validate", path, "--plan", "current", "--quick")["verdict"] == "fail"  # one place a day
 
 

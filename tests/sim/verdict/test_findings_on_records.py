@@ -16,6 +16,7 @@ from sim.verdict import causes, jams, loads, on_paper, rehumping, targets
 from sim.verdict.assumptions import assumptions
 from sim.verdict.finding import Finding, share_excess
 from sim.verdict.remarks import remarks
+from sim.verdict.root_causes import CauseTracer
 from sim.verdict.stranding import stranded
 from sim.verdict.tracing import traces
 
@@ -117,14 +118,19 @@ def test_a_cause_is_said_with_its_place_if_it_has_one(cause, sentence, placed):
 
 
 def cause_of_misses(runs, groups, scenario=TWO, **more):
-    return causes.of_delay(replayed(scenario, runs, groups=groups, **more), groups).name
+    return CauseTracer(replayed(scenario, runs, groups=groups, **more)).of_groups(groups).name
 
 
-@pytest.mark.parametrize(("late", "cause"), [(41, "late_arrival"), (39, "server"), (-500, "server")])
-def test_misses_are_put_down_to_the_most_wagon_minutes(late, cause):
-    runs = [inbound(planned=500, appeared=500 + late), inbound(planned=0, appeared=0)]
-    waits = [Wait(1, *HUMP, "server", 0, 20)]  # 6 wagons for 20 minutes are as many as 3 for 40
-    assert cause_of_misses(runs, [group(3, 0), group(6, 1)], waits=waits) == cause
+@pytest.mark.parametrize(("late", "cause"), [(21, "late_arrival"), (19, "server"), (-500, "server")])
+def test_a_miss_is_put_down_to_what_cost_it_most_minutes(late, cause):
+    runs = [inbound(planned=500, appeared=500 + late)]
+    assert cause_of_misses(runs, [group(3, 0)], waits=[Wait(0, *HUMP, "server", 600, 620)]) == cause
+
+
+@pytest.mark.parametrize(("wagons", "cause"), [(7, "late_arrival"), (5, "server")])
+def test_the_chief_cause_of_misses_is_that_of_most_wagons(wagons, cause):
+    runs = [inbound(planned=500, appeared=900), inbound(planned=0, appeared=0)]
+    assert cause_of_misses(runs, [group(wagons, 0), group(6, 1)], waits=[Wait(1, *HUMP, "server", 0, 20)]) == cause
 
 
 @pytest.mark.parametrize(
@@ -147,14 +153,14 @@ def test_a_trip_that_left_without_wagons_that_were_there_was_full(earlier, cause
     assert cause_of_misses(runs, [group(4, 0, "B", trip=2)], build(TWO_YARDS, trips=TRIPS)) == cause
 
 
-@pytest.mark.parametrize(("others", "cause"), [(4, "cancelled"), (5, "tight")])
+@pytest.mark.parametrize(("others", "cause"), [(4, "cancelled"), (6, "tight")])
 def test_a_cancelled_train_is_the_cause_if_most_wagons_were_booked_on_it(others, cause):
     runs = [inbound(planned=0, appeared=0), outbound(withdrawn=True)]
     assert cause_of_misses(runs, [group(5), group(others, train="F2")]) == cause
 
 
 def cause_of_lateness(runs, scenario=DAILY, **more):
-    return causes.of_lateness(replayed(scenario, runs, **more).journeys()).name
+    return targets.worst_lateness(replayed(scenario, runs, **more).journeys()).cause.name
 
 
 @pytest.mark.parametrize(("late", "cause"), [(31, "late_through"), (29, "server")])
@@ -259,7 +265,7 @@ def test_the_miss_that_is_named_is_the_largest_of_the_chief_cause():
         outbound("F0", appeared=7),
         outbound(appeared=77),
     ]
-    for wagons, words in ((9, "For example, 4 from R1 (in at 01:00)"), (4, "The largest group, 4 from R1")):
+    for wagons, words in ((5, "For example, 4 from R1 (in at 01:00)"), (4, "The largest group, 4 from R1")):
         groups = [group(wagons, 0, missed=True), group(2, 1, missed=True), group(4, 1, missed=True)]
         worst = targets.worst_miss(replayed(DAILY, runs, groups=groups).journeys())
         assert (words in worst.detail.say(), worst.minute) == (True, 77)

@@ -3,6 +3,7 @@
 import pytest
 from helpers import CASES, TWO_YARDS, build, flat, run, run_json
 
+import scenarios
 import sim
 from sim.report.playback import playback_data
 
@@ -126,3 +127,8 @@ def test_known_trouble_is_offered_no_rebooking():
     result = today(scenario, late={"R1": 240})
     assert (result.service.missed_wagons, result.remedies) == (10, ())
     assert "min_connection_minutes" not in result.to_dict()["tried_in_vain"]
+
+
+def test_no_train_is_sent_to_a_yard_that_some_of_its_wagons_could_not_leave():
+    result = today(scenarios.load(CASES / "one-off" / "move-without-link"), now="05:00", late={"I1": 300})
+    assert [action.action for action in result.today.actions] == ["hold"]

@@ -80,3 +80,16 @@ def test_a_grown_scenario_can_be_booked_and_has_that_many_wagons(seed, factor):
     bigger = scale_wagons(scenario, factor)
     assert sum(handling.humped for handling in bigger.handling.values()) == pytest.approx(factor * humped, abs=3)
     assert factor != 1 or bigger.connections == scenario.connections
+
+
+def test_growth_is_not_taken_by_booking_the_wagons_a_day_later():
+    # 30 wagons take 30 minutes over the hump, from 08:30. The cut-off is 09:20, so 50 are the most that make F1.
+    steps = "A,arrival,30 / A,breakup,0,1 / A,makeup,25 / A,departure,15"
+    scenario = build(
+        operations=f"yard,stage,minutes_per_train,minutes_per_wagon / {steps}",
+        trains="R1,inbound,w,,08:00 / F1,outbound,,e,10:00",
+        consists="R1,x,30 / F1,x,",
+        settings="booking,replay / min_connection_minutes,60",
+    )
+    growth = sim.stress(scenario, growth=True, scale=0, replications=1, workers=1).growth
+    assert (round(30 * growth.factor), growth.limit.code) == (50, "connections")

@@ -174,3 +174,16 @@ def test_effort_has_its_limits(effort):
 def test_with_no_cost_rates_the_headline_names_no_cost():
     result = sim.harden(build(), 0.8, replications=10, workers=1)
     assert view_of(result.facts).headline.say().startswith("The plan that was found holds on 100.0% of 100 fresh days")
+
+
+def test_a_plan_does_not_hold_by_having_its_wagons_booked_a_day_later():
+    # At B, R1's wagons just make F1, and often miss. From A they would be booked on the next day's.
+    scenario = build(
+        TWO_YARDS,
+        approaches="yard,direction,inbound_km / A,w,20 / B,w,10 / B,e,1",
+        trains="R1,inbound,w,,08:00 / F1,outbound,,e,09:45",
+        consists="R1,x,30 / F1,x,",
+        settings="booking,replay / wagon_km_cost,1",
+    )
+    result = sim.harden(scenario, 0.9, replications=40, workers=1)
+    assert (result.reached, result.plan["R1"]) == (False, "B")

@@ -85,3 +85,43 @@ def test_the_page_and_the_table_give_the_counts_before_and_after():
     assert (shown["column.count_before"], shown["column.count_after"]) == ("3", "1")
     (row,) = result.to_dict()["shifts"]
     assert (row["count_before"], row["count"], row["added_hours"]) == (3, 1, -16)
+
+
+ONE_OFF = CASES / "one-off"
+TEN_WEEKS = ON_TIME | {"replications": 10}
+
+
+@pytest.mark.parametrize(("name", "harm"), [("roster-one-day", "made_up_sooner"), ("roster-rebooks", "later_train")])
+def test_a_daily_yard_is_not_staffed_on_one_day(name, harm):
+    document = sim.roster(scenarios.load(ONE_OFF / name), **TEN_WEEKS).to_dict()
+    assert (document["hours"], harm in document["refused"]) == (56, True)
+
+
+def test_a_shift_that_the_dates_do_not_try_keeps_its_count():
+    week = scenarios.on_dates(scenarios.load(ONE_OFF / "roster-holiday-week"), "2026-05-11", "2026-05-17")
+    counts = {row["days"]: row["count"] for row in sim.roster(week, **TEN_WEEKS).to_dict()["shifts"]}
+    assert counts == {"Mon": 1, "Tue": 1, "Wed": 1, "Thu": 2, "Fri": 1}
+
+
+def test_a_shift_that_serves_a_train_after_the_dates_is_not_cut():
+    # Monday's shift has no work of Monday's trains, but makes up Tuesday's. Without it, Sunday's would have to.
+    week = build(
+        trains=WEEK.replace("11:00,Mon-Fri", "01:00,Tue").replace("08:00,Mon-Fri", "08:00,Sun"),
+        consists="R1,x,30 / F1,x,",
+        resources=f"{SHIFTS} / gang,crew,,makeup,1,14:00,22:00",
+    )
+    dates = scenarios.on_dates(week, "2026-05-09", "2026-05-11")
+    counts = {row["days"]: row["count"] for row in sim.roster(dates, **TEN_WEEKS).to_dict()["shifts"]}
+    assert (counts["Mon"], counts["Sat"], counts["Sun"]) == (1, 0, 0)
+
+
+def test_a_roster_says_what_gets_worse():
+    scenario = build(
+        trains="R1,inbound,w,,08:00 / R2,inbound,w,,08:00 / F1,outbound,,e,15:00",
+        consists="R1,x,10 / R2,x,10 / F1,x,",
+        operations="yard,stage,servers,minutes_per_train / A,arrival,2,30",
+        resources=f"{SHIFTS} / exam,crew,,arrival,2,06:00,14:00",
+    )
+    result = sim.roster(scenario, **TEN_WEEKS)
+    assert result.to_dict()["worse"] == [{"measure": "max_wait_minutes", "before": 0, "after": 30}]
+    assert "the longest wait from 0 to 30 min" in " ".join(one.say() for one in view_of(result.facts).sentences)

@@ -96,3 +96,33 @@ def test_a_through_train_that_is_moved_keeps_the_length_of_its_stop():
     )
     (slot,) = sim.slot(scenario, train="T", between=("15:00", "15:00"), **ON_TIME).slots
     assert (slot.verdict, slot.wagon_hours) == ("pass", pytest.approx(10 * 40 / 60))
+
+
+def test_a_stop_is_known_ahead():
+    scenario = scenarios.load(CASES / "one-off" / "slot-is-planned")
+    slots = sim.slot(scenario, outage=sim.Outage("A", "makeup", 240), between=("09:00", "10:00"), **ON_TIME).slots
+    assert {(slot.verdict, slot.hold_probability.mean) for slot in slots} == {("pass", 1)}
+
+
+@pytest.mark.parametrize("last", ["26:00", "02:00"])
+def test_a_time_after_midnight_is_given_for_its_running_day(last):
+    scenario = scenarios.load(CASES / "one-off" / "slot-past-midnight")
+    best = sim.slot(scenario, train="O", between=("23:00", last), **ON_TIME).slots[0]
+    assert (best.time, best.wagon_hours) == ("24:30", 5 * 20 * 2)
+
+
+def test_a_time_does_not_win_by_booking_the_wagons_a_day_later():
+    # At 09:15 the wagons of 08:00 wait 25 hours and never miss. Up to 10:30, some days in a hundred break.
+    scenario = build(trains="R1,inbound,w,,08:00 / F1,outbound,,e,12:00", consists="R1,x,30 / F1,x,")
+    slots = sim.slot(scenario, train="F1", between=("09:15", "10:30"), replications=40, workers=1).slots
+    by_time = {slot.time: slot.hold_probability.mean for slot in slots}
+    assert slots[0].time >= "09:30"
+    assert by_time["09:15"] > by_time[slots[0].time]
+
+
+def test_known_trouble_of_a_week_goes_along_with_a_stop():
+    scenario = build(trains=WEEK, consists="R1,x,30 / F1,x,")
+    trouble = sim.Disturbance(late={"R1@Tue": 300}, outages=[sim.Outage("A", "hump", 240, "Thu 08:00")])
+    stop = sim.Outage("A", "hump", 60)
+    (slot,) = sim.slot(scenario, outage=stop, between=("Sun 08:00", "Sun 08:00"), disturbance=trouble, **ON_TIME).slots
+    assert slot.missed_wagons == 60
