@@ -59,10 +59,12 @@ class Irregularity(NamedTuple):
 
 
 class History(NamedTuple):
-    """The records. `days` are those from the first arrival to the last."""
+    """The records. `days` are those from the first arrival to the last. The counts are of all that was listed."""
 
     first_date: date
     days: range
     runs: tuple[RecordedRun, ...]
     wagons: tuple[RecordedWagons, ...]
     irregularities: tuple[Irregularity, ...]
+    run_rows: int
+    wagons_listed: int

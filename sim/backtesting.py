@@ -33,9 +33,9 @@ def backtest(
             list of dicts for each, by its name.
         plan: The yards of the runs for which the records give none. None means each train's usual recorded yard.
         fit: True to fit work times to the records. With a new path, the fitted scenario is also saved there, with
-            the scenario's plans.
-        tolerance: The share by which mean dwell and the mean time from arrival to the hump may differ. Ten minutes
-            are always allowed.
+            the scenario's plans, unless no fitted time was kept.
+        tolerance: The share by which dwell, arrival to hump and the wagons a day may differ. Ten minutes are always
+            allowed.
 
     Returns:
         A `Backtest`.
@@ -52,7 +52,7 @@ def backtest(
     history, of_records = load_history(records, scenario)
     origin = origin_of(scenario, given, of_records)
     facts = run_backtest(scenario, given, history, origin, tolerance, fit=bool(path or fit))
-    if path and facts.fit:
+    if path and facts.fit and facts.fit.times:
         plans = {one.name: one for one in (*_stored_plans(scenario), *([given] if given else []))}
         save(facts.fit.scenario, path, plans.values())
     return Backtest(facts)
@@ -69,10 +69,10 @@ class Backtest(Result[BacktestFacts]):
     """A replay set against records.
 
     Attributes:
-        verdict: "agrees" or "differs", for the scenario as it was given.
+        verdict: "agrees", "differs" or "inconclusive", for the scenario as it was given.
         measures: `measures[name]` has the `recorded` and the `simulated` figure, and the count of `records`.
         same_train_share: The share of wagons that leave on their recorded train in the replay, or None.
-        fitted_scenario: The scenario with fitted work times, or None if no fit was asked for.
+        fitted_scenario: The scenario with those fitted work times that were kept, or None if no fit was asked for.
         fitted_verdict: Its verdict on the days that it was not fitted to, or None.
     """
 

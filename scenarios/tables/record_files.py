@@ -19,6 +19,7 @@ from scenarios.history import History
 from scenarios.scenario import Scenario
 from scenarios.tables.columns import ColumnsTable, read_columns
 from scenarios.tables.origins import Origin
+from scenarios.tables.placeholders import without_placeholder_dates
 from scenarios.tables.record_rows import history_of
 
 RecordsLike = str | Path | Mapping[str, Any]
@@ -98,7 +99,7 @@ def _rows(grid: Grid, table: Table, scenario: Scenario, problems: Problems) -> l
     if not check_row_count(grid, table, problems):
         return []
     own = Problems()
-    rows = read_rows(grid, table, own, Context(yards=tuple(scenario.yard)))
+    rows = read_rows(without_placeholder_dates(grid), table, own, Context(yards=tuple(scenario.yard)))
     problems.notes |= own.notes
     if rows is None or sum(bool(row.bad) for row in rows) > _MAX_UNREADABLE_SHARE * len(rows):
         problems.take(InputError(own.found))

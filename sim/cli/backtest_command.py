@@ -28,7 +28,7 @@ def backtest(
         Path | None, typer.Option(metavar="NEW", help="Fit work times, and write the scenario to this new path.")
     ] = None,
     tolerance: Annotated[
-        str, typer.Option(metavar="SHARE", help="By how much dwell and arrival to hump may differ.")
+        str, typer.Option(metavar="SHARE", help="By how much dwell, arrival to hump and wagons a day may differ.")
     ] = "10%",
     out: cli.OutFolder = None,
     lang: cli.Lang = cli.Language.en,
@@ -41,13 +41,13 @@ def backtest(
         if out and out.resolve() in (records.resolve(), fit and fit.resolve()):
             raise refusal(out, "this is the path of --records or --fit too", "Choose another for the report.")
         cli.check_report(out, BACKTEST_TABLES, scenario, *plans)
-        with showing_progress(scenario):
+        with showing_progress(scenario, always=fit is not None):
             result = sim.backtest(scenario, records, plans[0] if plans else None, fit=fit, tolerance=share)
         cli.say_notes(Origin(notes=tuple(note for note in result.facts.origin.notes if note not in scenario.notes)))
         cli.present(result, as_json, lang, out)
-    if fit and not as_json:
+    if result.facts.fit and result.facts.fit.times and not as_json:
         cli.say_line(Phrase("backtest.saved", path=fit), lang)
-    cli.finish(interrupted=False, failed=result.verdict == "differs")
+    cli.finish(interrupted=False, failed=result.verdict != "agrees")
 
 
 def _share(text: str) -> float:

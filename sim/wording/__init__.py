@@ -72,6 +72,12 @@ def some(items: Sequence[object], most: int = 5) -> list[object]:
     return list(items) if len(items) <= most else [*items[:most], Phrase("word.more", count=len(items) - most)]
 
 
+def in_turn(sentences: Sequence[Phrase]) -> Phrase:
+    """Join some sentences into one phrase."""
+    first, *rest = sentences
+    return Phrase("word.sentences", first=first, second=in_turn(rest)) if rest else first
+
+
 def where(site: Site) -> Phrase:
     yard, stage = site
     if yard is None or stage == TRIPS:

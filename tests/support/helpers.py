@@ -20,6 +20,10 @@ YARDCHECK = str(Path(sys.executable).with_name("yardcheck"))
 # SNCF's Woippy week, the Göteborg log and the Tulsa data have no licence, so the project ships no copy.
 WOIPPY = Path(os.environ.get("YARDCHECK_WOIPPY", ROOT.parent / "shared" / "cases" / "woippy-week"))
 needs_woippy = pytest.mark.skipif(not WOIPPY.is_dir(), reason="set YARDCHECK_WOIPPY to the Woippy week's folder")
+WOIPPY_RECORDS = Path(os.environ.get("YARDCHECK_WOIPPY_RECORDS", WOIPPY.with_name("backtests") / "woippy"))
+needs_woippy_records = pytest.mark.skipif(
+    not (WOIPPY.is_dir() and WOIPPY_RECORDS.is_dir()), reason="set YARDCHECK_WOIPPY_RECORDS to the week's schedules"
+)
 GOTEBORG = Path(os.environ.get("YARDCHECK_GOTEBORG", WOIPPY.with_name("goteborg-2024") / "arrivals.csv"))
 needs_goteborg = pytest.mark.skipif(not GOTEBORG.is_file(), reason="set YARDCHECK_GOTEBORG to the log of arrivals")
 TULSA_DAY = Path(os.environ.get("YARDCHECK_TULSA_DAY", WOIPPY.with_name("working") / "tulsa-day"))

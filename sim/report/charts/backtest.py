@@ -26,7 +26,7 @@ def agreement(result: BacktestFacts, lang: str = "en") -> Sketch:
             continue
         judged = result.agreement.judged
         sides = {"recorded": judged.recorded[measure], "simulated": judged.simulated[measure]}
-        if result.fit and measure in result.fit.agreement.overall:
+        if result.fit and result.fit.times and measure in result.fit.agreement.overall:
             sides["fitted"] = result.fit.agreement.judged.simulated[measure]
         curves = {name: percentiles(readings, _SHARES) for name, readings in sides.items()}
         x = spanning([0, *(value for curve in curves.values() for value in curve)], word(f"measure.{measure}", lang))
@@ -70,7 +70,7 @@ def by_hour(result: BacktestFacts, lang: str = "en") -> Sketch:
 
 def _agreements(result: BacktestFacts) -> Iterator[tuple[str, Agreement]]:
     yield "simulated", result.agreement
-    if result.fit:
+    if result.fit and result.fit.times:
         yield "fitted", result.fit.agreement
 
 

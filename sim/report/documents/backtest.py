@@ -20,11 +20,15 @@ def backtest_document(result: BacktestFacts, rows: RowsOf) -> Document:
             "fitted_to": _dates(result, result.fit.days),
             "work_times": rows("work_times"),
             "work_variation": result.fit.work_variation,
+            "dropped": [{"yard": time.yard, "stage": time.stage, "worse": worse} for time, worse in result.fit.dropped],
+            "given_measures": _measures(result.fit.given.overall),
+            "plan_fails": [finding.reason.say() for finding in result.fit.failures],
         }
     return _agreement(result, result.agreement) | {
         "tolerance": result.agreement.tolerance,
         "recorded_days": _dates(result, result.history.days),
         "standstills": [_standstill(standstill) for standstill in result.standstills],
+        "standing": [one._asdict() for one in result.standing],
         "unchecked": [sentence.say() for sentence in unchecked(result.agreement)],
         "irregularity_counts": Counter(one.kind for one in result.irregularities),
         "irregularities": rows("irregularities"),
@@ -35,6 +39,8 @@ def backtest_document(result: BacktestFacts, rows: RowsOf) -> Document:
 def _agreement(result: BacktestFacts, agreement: Agreement) -> Document:
     return {
         "verdict": agreement.verdict,
+        "differing": agreement.differing,
+        "doubts": list(agreement.doubts),
         "compared_days": _dates(result, agreement.days),
         "measures": _measures(agreement.overall),
         "same_train_share": agreement.same_train_share,

@@ -13,7 +13,7 @@ from sim.report.views.parts import rounded_down, sample_of, shift_hours
 from sim.trials.advice.tried import Advice, Change, Tried
 from sim.verdict import causes
 from sim.verdict.judgement import Judgement
-from sim.wording import Phrase, per_period, some, where
+from sim.wording import Phrase, in_turn, per_period, some, where
 
 _MAX_CHANGES_IN_A_SENTENCE = 6
 _LONGER_DWELL_HOURS = 0.1  # Dwell is written to one decimal, so a smaller rise is not told.
@@ -125,9 +125,7 @@ def _effect(tried: Tried, advice: Advice, own: Judgement, fresh: bool) -> Phrase
         shares = {"share": rounded_down(tried.hold_probability.mean), "own": rounded_down(advice.hold_probability.mean)}
         sentences.append(Phrase("tried.holds", days=days, **shares))
     sentences += _prices(tried, own)
-    while sentences[1:]:
-        sentences[:2] = [Phrase("word.sentences", first=sentences[0], second=sentences[1])]
-    return sentences[0]
+    return in_turn(sentences)
 
 
 def _prices(tried: Tried, own: Judgement) -> Iterator[Phrase]:

@@ -5,17 +5,18 @@ from collections.abc import Iterable, Iterator
 from sim.report.views import backtest_sentences as sentences
 from sim.report.views.parts import NOTHING, DisplayTable, Section, Text, View, columns, number, provenance
 from sim.report.views.reading import with_caveats
-from sim.trials.backtest.agreement import WORK_MEASURES, Agreement, Figures
+from sim.trials.backtest.agreement import DWELL_PERCENTILES, WORK_MEASURES, Agreement, Figures
+from sim.trials.backtest.fitting import Fit
 from sim.trials.backtest.gaps import train_differences
-from sim.trials.backtest.readings import DWELL, ON_TIME, SAME_TRAIN, SENT, TO_HUMP
-from sim.trials.backtest.run import BacktestFacts, Fit
-from sim.wording import Phrase, time_of
+from sim.trials.backtest.readings import DWELL, ON_TIME, SENT, TO_HUMP
+from sim.trials.backtest.run import BacktestFacts
+from sim.wording import Phrase, in_turn, time_of
 
 _GAPS_ON_PAGE_ONE = 4
 _MAX_ROWS_LISTED = 20
 _MAX_IRREGULARITIES = 200
 _MAX_IRREGULAR_SHARE = 0.1  # If more of the runs or the wagons are irregular, the headline says so.
-_HARMLESS = ("unknown_trip", "duplicate")
+_TONES = {"agrees": "pass", "inconclusive": "at_risk", "differs": "fail"}
 _BY_YARD = (DWELL, TO_HUMP, ON_TIME, SENT, *WORK_MEASURES.values())
 
 
@@ -26,32 +27,29 @@ def backtest_view(result: BacktestFacts) -> View:
     irregular = list(sentences.irregularity_counts(result))
     fit_said = list(sentences.fit_sentences(result, result.fit)) if result.fit else []
     fit_remarks = list(sentences.fit_remarks(result, result.fit)) if result.fit else []
-    overall = _overall(agreement)
-    charted = result if _has_main_measures(agreement) else None
+    overall = _overall(agreement) if agreement.overall else None
+    charted = result if agreement.shows_main_measures else None
     brief = [Section("agreement", table=overall)]
     sections = [
         Section("agreement", charted, overall, notes=unchecked),
         Section("gaps", notes=gaps or [Phrase("gap.none")]),
     ]
-    if result.fit:
-        brief.append(Section("work_times", table=_work_times(result.fit)))
-        sections.append(Section("work_times", table=_work_times(result.fit), notes=fit_remarks))
-        sections.append(Section("fitted", table=_overall(result.fit.agreement)))
+    if result.fit and result.fit.times:
+        side_by_side = Section("fitted", table=_given_and_fitted(result.fit))
+        brief = [side_by_side, Section("work_times", table=_work_times(result.fit))]
+        sections += [side_by_side, Section("work_times", table=_work_times(result.fit), notes=fit_remarks)]
     sections += _details(result, irregular)
-    same_train = []
-    if SAME_TRAIN in agreement.overall:
-        same_train.append(Phrase("backtest.same_train", share=agreement.same_train_share))
     return View(
-        tone="pass" if agreement.verdict == "agrees" else "fail",
+        tone=_TONES[agreement.verdict],
         label=Phrase(f"verdict.{agreement.verdict}"),
-        headline=with_caveats(_with_doubt(_headline(agreement), result), result.origin),
+        headline=with_caveats(_headline(result), result.origin),
         subject=Phrase(
             "backtest.subject",
             scenario=result.scenario.name,
             recorded=sentences.dates(result, result.history.days),
             compared=sentences.dates(result, agreement.days),
         ),
-        sentences=[*same_train, *gaps[:_GAPS_ON_PAGE_ONE]],
+        sentences=gaps[:_GAPS_ON_PAGE_ONE],
         tried=fit_said,
         how=fit_remarks,
         advice=_advice(result),
@@ -66,10 +64,11 @@ def backtest_view(result: BacktestFacts) -> View:
 def _details(result: BacktestFacts, irregular: list[Phrase]) -> Iterator[Section]:
     """Yield the sections by yard, block, time and train, and those on the records that were not used."""
     agreement = result.agreement
-    yield Section("by_yard", table=_by_yard(agreement))
+    if agreement.by_yard:
+        yield Section("by_yard", table=_by_yard(agreement))
     if agreement.dwell_by_block:
         yield Section("by_block", table=_by_block(agreement))
-    if _has_main_measures(agreement) or ON_TIME in agreement.overall:
+    if agreement.shows_main_measures or ON_TIME in agreement.overall:
         yield Section("by_day", result)
         yield Section("by_hour", result)
     if trains := _trains(result):
@@ -79,34 +78,39 @@ def _details(result: BacktestFacts, irregular: list[Phrase]) -> Iterator[Section
         yield Section("passed_over", notes=[Phrase("word.sentence", text=str(note)) for note in result.origin.notes])
 
 
-def _has_main_measures(agreement: Agreement) -> bool:
-    return DWELL in agreement.overall or TO_HUMP in agreement.overall
-
-
-def _headline(agreement: Agreement) -> Phrase:
-    key = f"backtest.{agreement.verdict}"
-    if not _has_main_measures(agreement):
-        key += "_in_part"
-    return Phrase(key, figures=Phrase("word.list", items=sentences.deciding_figures(agreement)))
-
-
-def _with_doubt(headline: Phrase, result: BacktestFacts) -> Phrase:
-    """Add to a headline that much of the records did not fit, since the verdict then says little."""
-    history = result.history
-    unfitting = [one for one in result.irregularities if one.kind not in _HARMLESS]
-    runs = sum(one.wagons is None for one in unfitting) / len(history.runs)
-    wagons = sum(one.wagons or 0 for one in unfitting) / max(1, sum(row.wagons for row in history.wagons))
-    if max(runs, wagons) <= _MAX_IRREGULAR_SHARE or not _has_main_measures(result.agreement):
-        return headline
-    return Phrase("word.sentences", first=headline, second=Phrase("backtest.many_irregular"))
+def _headline(result: BacktestFacts) -> Phrase:
+    """Give the verdict. That the plan fails with the fitted times comes before it, and a doubt on the rows after."""
+    agreement = result.agreement
+    if agreement.doubts:
+        said = [Phrase(f"backtest.{agreement.doubts[0]}")]
+    else:
+        figures = sentences.figures_of(agreement, sentences.telling_measures(agreement))
+        said = [Phrase(f"backtest.{agreement.verdict}", figures=figures)]
+    if result.fit and result.fit.failures:
+        said.insert(0, Phrase("fit.plan_fails", reason=result.fit.failures[0].reason))
+    if result.irregular_share > _MAX_IRREGULAR_SHARE and "mostly_unused" not in agreement.doubts:
+        said.append(Phrase("backtest.many_irregular"))
+    return in_turn(said)
 
 
 def _advice(result: BacktestFacts) -> Phrase | None:
+    agreement = result.agreement
+    fit = result.fit
     if result.standstills:
         return Phrase("backtest.add_closure")
-    if result.fit:
-        return Phrase("backtest.use_fitted") if result.fit.agreement.verdict == "agrees" else None
-    return Phrase("backtest.try_fit") if result.agreement.differing else None
+    if fit and fit.failures:
+        return Phrase("backtest.validate_fitted")
+    if fit and fit.times and fit.agreement.verdict == "agrees":
+        return Phrase("backtest.use_fitted")
+    if result.could_fit and not fit and agreement.verdict != "agrees":
+        return Phrase("backtest.try_fit")
+    if fit and fit.times:
+        agreement = fit.agreement
+    if agreement.doubts:
+        return sentences.what_would_settle_it(agreement)
+    if result.standing and TO_HUMP in agreement.differing:
+        return Phrase("backtest.standing")
+    return Phrase(f"look_at.{agreement.differing[0]}") if agreement.differing else None
 
 
 def _style(measure: str) -> str:
@@ -118,7 +122,7 @@ def _style(measure: str) -> str:
 def _rows(figures: Figures, measures: Iterable[str]) -> list[list[Text]]:
     rows: list[list[Text]] = []
     for measure in measures:
-        if measure in figures and measure != SAME_TRAIN:
+        if measure in figures:
             figure = figures[measure]
             style = _style(measure)
             both = (number(figure.recorded, style), number(figure.simulated, style))
@@ -128,10 +132,22 @@ def _rows(figures: Figures, measures: Iterable[str]) -> list[list[Text]]:
 
 
 def _overall(agreement: Agreement) -> DisplayTable:
-    measures = [measure for measure in agreement.overall if measure != SAME_TRAIN]
+    measures = list(agreement.overall)
     marked = [measures.index(measure) for measure in agreement.differing]
     header = columns("measure recorded simulated difference records")
     return DisplayTable(header, _rows(agreement.overall, measures), marked=marked)
+
+
+def _given_and_fitted(fit: Fit) -> DisplayTable:
+    """Set the replays of the given and the fitted scenario beside the records, on the days that try the fit."""
+    fitted = fit.agreement.overall
+    measures = [measure for measure in fitted if measure in fit.given.overall and measure not in DWELL_PERCENTILES]
+    rows: list[list[Text]] = []
+    for measure in measures:
+        figures = (fitted[measure].recorded, fit.given.overall[measure].simulated, fitted[measure].simulated)
+        rows.append([Phrase(f"measure.{measure}"), *(number(figure, _style(measure)) for figure in figures)])
+    marked = [position for position, measure in enumerate(measures) if measure in fit.agreement.differing]
+    return DisplayTable(columns("measure recorded as_given as_fitted"), rows, marked=marked)
 
 
 def _by_yard(agreement: Agreement) -> DisplayTable:

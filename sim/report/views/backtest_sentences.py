@@ -1,22 +1,23 @@
 """The sentences of a backtest: where the gap arises, what could not be checked, and what the fit found."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from scenarios.files.cells.times import write_clock
 from scenarios.history import Irregularity
 from scenarios.model import DAY, HOUR
 from sim.trials.backtest.agreement import WORK_MEASURES, Agreement
+from sim.trials.backtest.fitting import Fit
 from sim.trials.backtest.gaps import Gap, blocks_with_the_gap, gaps_of
-from sim.trials.backtest.readings import DWELL, ON_TIME, SAME_TRAIN, TO_HUMP
-from sim.trials.backtest.run import BacktestFacts, Fit
+from sim.trials.backtest.readings import DWELL, ON_TIME, TO_HUMP
+from sim.trials.backtest.run import BacktestFacts
+from sim.trials.backtest.stage_times import MIN_RECORDS_TO_FIT
 from sim.trials.backtest.standstills import Standstill
 from sim.wording import Phrase, day_name, some, weekdays, where
 
 _STAGE_OF = {measure: stage for stage, measure in WORK_MEASURES.items()}
 _MAX_GAPS_NAMED_AFTER_A_FIT = 2
-_FEW_ON_THEIR_TRAIN = 0.85  # Below this share, the replay's wagons take other trains than the real ones.
 
 
 def dates(result: BacktestFacts, days: range) -> Phrase:
@@ -24,19 +25,30 @@ def dates(result: BacktestFacts, days: range) -> Phrase:
     return first if len(days) == 1 else Phrase("backtest.dates", first=first, last=day_name(result.timetable, days[-1]))
 
 
-def deciding_figures(agreement: Agreement) -> list[Phrase]:
-    """Give both sides of each measure that the verdict rests on."""
-    figures = []
-    for measure in agreement.deciding:
-        key = "work" if measure in _STAGE_OF else measure
-        stage = Phrase(f"stage.{_STAGE_OF[measure]}") if measure in _STAGE_OF else ""
-        figures.append(Phrase(f"both.{key}", stage=stage, **agreement.overall[measure]._asdict()))
-    return figures
+def figures_of(agreement: Agreement, measures: Iterable[str]) -> Phrase:
+    """Give both sides of some measures."""
+    figures = [Phrase(f"both.{measure}", **agreement.overall[measure]._asdict()) for measure in measures]
+    return Phrase("word.list", items=figures)
+
+
+def telling_measures(agreement: Agreement) -> list[str]:
+    """Pick the measures for a headline: those that differ, or else dwell and arrival to hump."""
+    return agreement.differing or [measure for measure in (DWELL, TO_HUMP) if measure in agreement.overall]
+
+
+def what_would_settle_it(agreement: Agreement) -> Phrase:
+    """Name the columns with which records that cannot tell would."""
+    if "mostly_unused" in agreement.doubts:
+        return Phrase("settle.rows")
+    if TO_HUMP not in agreement.overall:
+        return Phrase("settle.hump" if DWELL in agreement.overall else "settle.hump_or_wagons")
+    return Phrase("settle.stages" if DWELL in agreement.overall else "settle.wagons")
 
 
 def gap_sentences(result: BacktestFacts, agreement: Agreement) -> list[Phrase]:
-    """Say where and when the gap arises. A standstill comes first, since it explains much of the rest."""
-    return [*map(_standstill, result.standstills), *_gaps(result, agreement)]
+    """Say where and when the gap arises. Standstills and standing come first, since they explain much of the rest."""
+    standing = [Phrase("gap.standing", **one._asdict()) for one in result.standing]
+    return [*map(_standstill, result.standstills), *standing, *_gaps(result, agreement)]
 
 
 def _gaps(result: BacktestFacts, agreement: Agreement) -> Iterator[Phrase]:
@@ -97,23 +109,25 @@ def irregularity_counts(result: BacktestFacts) -> Iterator[Phrase]:
 
 
 def fit_sentences(result: BacktestFacts, fit: Fit) -> Iterator[Phrase]:
-    """Say how well the fitted scenario does."""
+    """Say how well the fitted scenario does, and which times were not kept."""
     agreement = fit.agreement
-    yield Phrase(
-        "fit.tried" if fit.is_tried_on_other_days else "fit.untried",
-        count=len(fit.times),
-        fitted=dates(result, fit.days),
-        tried=dates(result, agreement.days),
-        verdict=Phrase(f"fit.{agreement.verdict}"),
-        figures=Phrase("word.list", items=deciding_figures(agreement)),
-    )
-    if agreement.same_train_share is not None:
-        yield Phrase("fit.same_train", share=agreement.same_train_share)
-    if agreement.differing or result.standstills:
-        yield Phrase("fit.unexplained")
+    if fit.times:
+        yield Phrase(
+            "fit.tried" if fit.is_tried_on_other_days else "fit.untried",
+            count=len(fit.times),
+            fitted=dates(result, fit.days),
+            tried=dates(result, agreement.days),
+            verdict=Phrase(f"fit.{agreement.verdict}"),
+        )
+    else:
+        yield Phrase("fit.none_kept" if fit.dropped else "fit.nothing_to_fit", count=MIN_RECORDS_TO_FIT)
+    if fit.dropped:
+        sites = some([where((one.time.yard, one.time.stage)) for one in fit.dropped])
+        worse = dict.fromkeys(measure for one in fit.dropped for measure in one.worse)
+        yield Phrase("fit.dropped", sites=sites, measures=[Phrase(f"deciding.{measure}") for measure in worse])
+    if fit.times and agreement.differing:
+        yield Phrase("fit.unexplained", figures=figures_of(agreement, agreement.differing))
         yield from islice(_gaps(result, agreement), _MAX_GAPS_NAMED_AFTER_A_FIT)
-    if SAME_TRAIN in agreement.overall and agreement.overall[SAME_TRAIN].simulated < _FEW_ON_THEIR_TRAIN:
-        yield Phrase("fit.other_trains")
 
 
 def fit_remarks(result: BacktestFacts, fit: Fit) -> Iterator[Phrase]:
@@ -122,8 +136,10 @@ def fit_remarks(result: BacktestFacts, fit: Fit) -> Iterator[Phrase]:
         yield Phrase("fit.together", yard=yard, stages=[Phrase(f"stage.{stage}") for stage in stages])
     if any(time.method == "replay" for time in fit.times):
         yield Phrase("fit.through_replay")
-    fitted = {(time.yard, time.stage) for time in fit.times}
+    fitted = {(time.yard, time.stage) for time in (*fit.times, *(one.time for one in fit.dropped))}
+    if not fit.times:
+        return
     if kept := [where(site) for site in result.scenario.steps if site not in fitted]:
         yield Phrase("fit.kept", sites=some(kept))
-    if fit.work_variation is not None:
+    if fit.work_variation is not None and round(fit.work_variation, 2):
         yield Phrase("fit.variation", variation=fit.work_variation)

@@ -9,7 +9,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from scenarios.history import History
 from scenarios.model import DAY, HOUR, WORKED_STAGES
+from scenarios.period import Period
 from scenarios.tolerances import EPSILON
 from sim.trials.backtest.readings import (
     DEPARTURE_DELAY,
@@ -25,6 +27,8 @@ from sim.trials.backtest.readings import (
 
 TOLERANCE = 0.1
 MIN_TOLERANCE_MINUTES = 10.0
+SHARE_ALLOWANCE = 0.1  # Punctuality may differ by so much, and so many wagons may take another train.
+DECIDING = (DWELL, TO_HUMP, SENT, ON_TIME, SAME_TRAIN)
 WORK_MEASURES = {stage: f"{stage}_work_minutes" for stage in WORKED_STAGES}
 DWELL_PERCENTILES = {f"dwell_p{percent}_hours": percent / 100 for percent in (10, 50, 90)}
 MEANS = (DWELL, TO_HUMP, FROM_HUMP, ON_TIME, DEPARTURE_DELAY, SENT, SAME_TRAIN, *WORK_MEASURES.values())
@@ -61,22 +65,55 @@ def percentiles(readings: Sequence[Reading], shares: Sequence[float]) -> list[fl
     return [float(value) for value in np.quantile(values, shares, weights=weights, method="inverted_cdf")]
 
 
-def days_to_compare(readings: Readings, days: range) -> range:
-    """Leave out as many first and last days as wagons stay. Short records keep a day or two in the middle."""
+class ComparedDays(NamedTuple):
+    """The `days` that are compared. Only from the day `settled` on do trains leave with recorded wagons alone."""
+
+    days: range
+    settled: int = 0
+
+    def within(self, days: range) -> "ComparedDays":
+        return self._replace(days=range(max(self.days.start, days.start), min(self.days.stop, days.stop)))
+
+
+def days_to_compare(readings: Readings, history: History, period: Period) -> ComparedDays:
+    """Leave out the first and last days as far as wagons came before the records or left after them.
+
+    Records of a whole dated period have no such wagons. Short records lose at most a quarter at the start.
+    """
+    days = history.days
     sides = (readings.recorded.get(DWELL), readings.simulated.get(DWELL))
     longest_hours = max((percentiles(side, [1 - _OPEN_SHARE])[0] for side in sides if side), default=0.0)
-    edge = max(1, math.ceil(longest_hours * HOUR / DAY))
-    edge = min(edge, (len(days) - 1) // 2)
-    return range(days.start + edge, days.stop - edge)
+    stay_days = max(1, math.ceil(longest_hours * HOUR / DAY))
+    settled = days.start + stay_days
+    before = min(stay_days, max(1, len(days) // 4))
+    last_left = max((row.departure or 0.0 for row in history.wagons), default=0.0)
+    after = max(1, stay_days - max(0, int(last_left // DAY) - days.stop))
+    if period.has_ends and days.start <= 0:
+        before = 0
+        settled = days.start
+    if period.has_ends and last_left // DAY >= period.days - 1:
+        after = 0
+    before = min(before, (len(days) - 1) // 2)
+    after = min(after, len(days) // 2, len(days) - 1 - before)
+    return ComparedDays(range(days.start + before, days.stop - after), settled)
 
 
 @dataclass(frozen=True)
 class Agreement:
-    """How well one scenario's replay agrees with the records on some days."""
+    """How well one scenario's replay agrees with the records on some days. `doubts` keep it from agreeing."""
 
     readings: Readings
-    days: range
+    compared: ComparedDays
     tolerance: float
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def days(self) -> range:
+        return self.compared.days
+
+    @cached_property
+    def _days_of_sending(self) -> range:
+        return range(max(self.days.start, self.compared.settled), self.days.stop)
 
     @cached_property
     def judged(self) -> Readings:
@@ -84,12 +121,13 @@ class Agreement:
         judged = Readings()
         for side, kept in ((self.readings.recorded, judged.recorded), (self.readings.simulated, judged.simulated)):
             for measure, readings in side.items():
-                kept[measure] = [reading for reading in readings if int(reading.minute // DAY) in self.days]
+                days = self._days_of_sending if measure == SENT else self.days
+                kept[measure] = [reading for reading in readings if int(reading.minute // DAY) in days]
         return judged
 
     @cached_property
     def overall(self) -> Figures:
-        figures = self._grouped(lambda _: "all", len(self.days)).get("all", {})
+        figures = self._grouped(lambda _: "all", len(self._days_of_sending)).get("all", {})
         if DWELL not in figures:
             return figures
         shares = list(DWELL_PERCENTILES.values())
@@ -102,7 +140,7 @@ class Agreement:
 
     @cached_property
     def by_yard(self) -> dict[str, Figures]:
-        return self._grouped(lambda reading: reading.yard, len(self.days))
+        return self._grouped(lambda reading: reading.yard, len(self._days_of_sending))
 
     @cached_property
     def by_day(self) -> dict[int, Figures]:
@@ -111,11 +149,13 @@ class Agreement:
     @cached_property
     def by_hour(self) -> dict[tuple[str, int], Figures]:
         """The figures of each yard and hour of the day."""
-        return self._grouped(lambda reading: (reading.yard, int(reading.minute % DAY // HOUR)), len(self.days))
+        return self._grouped(
+            lambda reading: (reading.yard, int(reading.minute % DAY // HOUR)), len(self._days_of_sending)
+        )
 
     @cached_property
     def dwell_by_block(self) -> dict[str, SideBySide]:
-        figures = self._grouped(lambda reading: reading.block, len(self.days))
+        figures = self._grouped(lambda reading: reading.block, len(self._days_of_sending))
         return {block: of_block[DWELL] for block, of_block in figures.items() if block and DWELL in of_block}
 
     @property
@@ -124,23 +164,45 @@ class Agreement:
 
     @cached_property
     def deciding(self) -> list[str]:
-        """The measures that the verdict rests on. Records with neither dwell nor arrival to hump use what they have."""
-        main = [measure for measure in (DWELL, TO_HUMP) if measure in self.overall]
-        return main or [measure for measure in (*WORK_MEASURES.values(), DEPARTURE_DELAY) if measure in self.overall]
+        """The measures that the verdict rests on, as far as the records show them."""
+        return [measure for measure in DECIDING if measure in self.overall]
+
+    @property
+    def shows_main_measures(self) -> bool:
+        return DWELL in self.overall or TO_HUMP in self.overall
+
+    def allowance(self, measure: str, figure: SideBySide) -> float:
+        """Return by how much the replay may differ from the records in a measure."""
+        if measure in (ON_TIME, SAME_TRAIN):
+            return SHARE_ALLOWANCE
+        allowed = self.tolerance * figure.recorded
+        if measure == SENT or measure in WORK_MEASURES.values():
+            return allowed
+        return max(allowed, MIN_TOLERANCE_MINUTES / minutes_in(measure))
 
     def is_within_tolerance(self, measure: str, figure: SideBySide) -> bool:
-        allowed = self.tolerance * figure.recorded
-        if measure not in WORK_MEASURES.values():
-            allowed = max(allowed, MIN_TOLERANCE_MINUTES / minutes_in(measure))
-        return abs(figure.difference) <= allowed + EPSILON
+        return abs(figure.difference) <= self.allowance(measure, figure) + EPSILON
 
     @property
     def differing(self) -> list[str]:
         return [measure for measure in self.deciding if not self.is_within_tolerance(measure, self.overall[measure])]
 
+    def worse_than(self, other: "Agreement") -> list[str]:
+        """List the deciding measures that are plainly worse here: by half their allowance, or by passing it."""
+        worse = []
+        for measure in (measure for measure in self.deciding if measure in other.deciding):
+            figure = self.overall[measure]
+            growth = abs(figure.difference) - abs(other.overall[measure].difference)
+            is_newly_out = measure in self.differing and measure not in other.differing
+            if is_newly_out or growth > self.allowance(measure, figure) / 2 + EPSILON:
+                worse.append(measure)
+        return worse
+
     @property
     def verdict(self) -> str:
-        return "differs" if self.differing else "agrees"
+        if self.differing:
+            return "differs"
+        return "inconclusive" if self.doubts else "agrees"
 
     def _grouped(self, key_of: Callable[[Reading], Key], days: int) -> dict[Key, Figures]:
         figures: dict[Key, Figures] = defaultdict(dict)

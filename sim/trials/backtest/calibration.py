@@ -6,8 +6,8 @@ breakdown, is not hidden in the work times.
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from statistics import fmean, median
+from collections.abc import Callable, Collection, Mapping, Sequence
+from statistics import fmean
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from scenarios.model import WORKED_STAGES
 from scenarios.scenario import Scenario
 from sim.trials.backtest.readings import DWELL, SAME_TRAIN, TO_HUMP, Readings
 from sim.trials.backtest.stage_times import MIN_RECORDS_TO_FIT
+from sim.trials.backtest.standing import QUICKEST_SHARE
 from sim.trials.backtest.work_times import FittedTime, WorkTime, work_time
 from sim.trials.replications.estimates import Z
 
@@ -32,14 +33,22 @@ _AS_GOOD = 0.01  # Within the interval, that share may fall short of the best by
 
 
 def calibrate(
-    scenario: Scenario, known: Sequence[FittedTime], wagons: Mapping[str, int], replayer: Replayer
+    scenario: Scenario,
+    known: Sequence[FittedTime],
+    wagons: Mapping[str, int],
+    replayer: Replayer,
+    leave_standing: Collection[str],
 ) -> list[FittedTime]:
-    """Fit what the records allow of the stages that are not `known`. `wagons` is each yard's usual train."""
+    """Fit what the records allow of the stages that are not `known`. `wagons` is each yard's usual train.
+
+    In the yards that `leave_standing` their trains, only the quickest show how long the arrival work takes.
+    """
     times = list(known)
     if open_stages := _open_stages(scenario, times):
         readings = replayer(times)
         yards = [yard for yard, stages in open_stages.items() if "arrival" in stages]
-        times += _fit_arrival(scenario, yards, times, wagons, replayer, readings)
+        shares = {yard: QUICKEST_SHARE if yard in leave_standing else 0.5 for yard in yards}
+        times += _fit_arrival(scenario, shares, times, wagons, replayer, readings)
         if DWELL in readings.recorded:
             times += _fit_the_rest(scenario, times, wagons, replayer)
     return times
@@ -53,13 +62,13 @@ def _open_stages(scenario: Scenario, times: Sequence[FittedTime]) -> dict[str, t
 
 def _fit_arrival(
     scenario: Scenario,
-    yards: Sequence[str],
+    shares: Mapping[str, float],
     known: Sequence[FittedTime],
     wagons: Mapping[str, int],
     replayer: Replayer,
     readings: Readings,
 ) -> list[FittedTime]:
-    """Change the arrival work until as many trains reach the hump before their recorded time as after it."""
+    """Change each yard's arrival work until its share of trains reach the hump sooner than in the replay."""
     times: dict[str, FittedTime] = {}
     for attempt in range(_MAX_ARRIVAL_ROUNDS):
         if attempt:
@@ -67,21 +76,25 @@ def _fit_arrival(
         gaps = defaultdict(list)
         for recorded, simulated in readings.pairs(TO_HUMP):
             gaps[recorded.yard].append(recorded.value - simulated.value)
-        fitting = [yard for yard in yards if len(gaps[yard]) >= MIN_RECORDS_TO_FIT]
+        fitting = [yard for yard in shares if len(gaps[yard]) >= MIN_RECORDS_TO_FIT]
         for yard in fitting:
             believed = work_time(scenario, yard, "arrival")
             tried = times[yard].fitted if yard in times else believed
-            times[yard] = _arrival_time(yard, believed, tried.minutes(wagons[yard]), wagons[yard], gaps[yard])
-        if all(abs(median(gaps[yard])) <= _CLOSE_ENOUGH_MINUTES for yard in fitting):
+            times[yard] = _arrival_time(
+                yard, believed, tried.minutes(wagons[yard]), wagons[yard], gaps[yard], shares[yard]
+            )
+        if all(abs(np.quantile(gaps[yard], shares[yard])) <= _CLOSE_ENOUGH_MINUTES for yard in fitting):
             break
     return list(times.values())
 
 
-def _arrival_time(yard: str, believed: WorkTime, tried: float, wagons: int, gaps: list[float]) -> FittedTime:
-    """Add the median gap to the minutes that were tried. The interval is that of a median, from the gaps' ranks."""
-    minutes = max(0.0, tried + median(gaps))
-    reach = min(0.5, Z * 0.5 / math.sqrt(len(gaps)))
-    low, high = (tried + np.quantile(gaps, [0.5 - reach, 0.5 + reach])).tolist()
+def _arrival_time(
+    yard: str, believed: WorkTime, tried: float, wagons: int, gaps: list[float], share: float
+) -> FittedTime:
+    """Add a quantile of the gaps to the minutes that were tried. The interval is from the gaps' ranks."""
+    minutes = max(0.0, tried + float(np.quantile(gaps, share)))
+    reach = Z * math.sqrt(share * (1 - share) / len(gaps))
+    low, high = (tried + np.quantile(gaps, [max(0.0, share - reach), min(1.0, share + reach)])).tolist()
     shape = believed if believed.minutes(wagons) else WorkTime(1.0, 0.0)
     fitted = shape.scaled(minutes / shape.minutes(wagons))
     return FittedTime(

@@ -13,6 +13,8 @@ from scenarios.scenario import Scenario
 _NEAR_MINUTES = 12 * HOUR  # Within this, a record is of a timetabled run, and a wagon of a recorded one.
 _LATEST_MINUTES = DAY + _NEAR_MINUTES  # Within this, a record with no planned time may be of a run that is left over.
 
+_MAX_GAP_MINUTES = 5 * DAY  # No holiday is so long, so such a gap is one in the records.
+
 
 @dataclass
 class ActualRun:
@@ -71,6 +73,19 @@ def _apportioned(wagons: int, shares: Mapping[str, int]) -> Counter[str]:
     by_remainder = sorted(shares, key=lambda block: -(wagons * shares[block] % total))
     parts.update(by_remainder[: wagons - parts.total()])
     return parts
+
+
+class _RecordKeeping:
+    """When records were kept: from the first to the last, but not in a gap of several days."""
+
+    def __init__(self, history: History) -> None:
+        self._minutes = sorted(map(_when, history.runs))
+
+    def covers(self, minute: float) -> bool:
+        after = bisect_left(self._minutes, minute)
+        if not 0 < after < len(self._minutes):
+            return False
+        return self._minutes[after] - self._minutes[after - 1] <= _MAX_GAP_MINUTES
 
 
 class _RunMatcher:
@@ -202,20 +217,33 @@ class _RunMatcher:
                 run.wagon_rows.append(row)
 
     def cancel_those_that_did_not_go(self) -> None:
-        """Cancel the timetable's runs that have no record, or one with no actual time.
+        """Cancel the timetable's runs that have no record, or one with no actual time, unless wagons left on them.
 
-        Having no record says so only on the recorded days, and where others of its kind and yard have one.
+        Having no record says so only while records were kept, and where others of its kind and yard have one.
         """
         recorded = [run for run in self.runs if run.recorded and (run.recorded.came or run.recorded.went)]
         covered = {(run.train.kind, run.recorded and run.recorded.yard) for run in recorded}
-        ran = {run.train.name for run in recorded}
+        ran = {run.train.name for run in recorded} | self._left_with_wagons()
+        kept = _RecordKeeping(self._history)
         for run in self.runs:
             kind = run.train.kind
             is_covered = (kind, run.yard) in covered or (kind, None) in covered
             has_a_time = run.train.name in self._timetable.minutes or run.recorded is not None
-            if run.train.name not in ran and is_covered and has_a_time and run.day in self._history.days:
+            was_watched = run.day in self._history.days and (run.recorded is not None or kept.covers(self._due(run)))
+            if run.train.name not in ran and is_covered and has_a_time and was_watched:
                 run.cancelled = True
                 self._list("did_not_run", run.recorded.place if run.recorded else Place(""), run.train.name)
+
+    def _left_with_wagons(self) -> set[str]:
+        """Name the timetable's runs on which the table of wagons has some leave."""
+        names = set()
+        for row in self._history.wagons:
+            minutes = self._due_minutes.get(row.outbound_train or "")
+            if minutes and row.departure is not None:
+                position = nearest(minutes, row.departure)
+                if abs(minutes[position] - row.departure) <= _NEAR_MINUTES:
+                    names.add(self._by_number[row.outbound_train or ""][position].train.name)
+        return names
 
     def complete(self, run: ActualRun) -> None:
         """Give a run the yard, the planned departure and the wagons of its record."""

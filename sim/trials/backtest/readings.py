@@ -72,6 +72,7 @@ class _Replayed:
         self.records = records
         self.incoming = {run.train: run for run in records.runs if run.kind == "inbound"}
         self.outgoing = {run.train: run for run in records.runs if not (run.is_incoming or run.part)}
+        self.missed_trains = {group.booked_train for group in records.groups if group.missed}
         self.stage_spans: dict[tuple[str, str], Span] = {}
         for work in records.works:
             key = (records.runs[work.run].train, work.stage)
@@ -130,6 +131,8 @@ def _read_departure(run: ActualRun, replayed: _Replayed, readings: Readings) -> 
     due = simulated.due if simulated.due < NEVER else left
     if run.recorded.wagons is not None and run.train.kind == "outbound":
         readings.add_pair(SENT, Reading(run.recorded.wagons, 1, run.yard, due, name), simulated.wagons)
+    if simulated.cancelled and simulated.due < NEVER and name in replayed.missed_trains:
+        readings.add_pair(ON_TIME, Reading(float(left - due <= ON_TIME_MINUTES), 1, run.yard, due, name), 0.0)
     if simulated.due < NEVER and not simulated.cancelled:
         delay = replayed.by_the_end(simulated.done) - due
         readings.add_pair(DEPARTURE_DELAY, Reading(max(0.0, left - due), 1, run.yard, due, name), max(0.0, delay))

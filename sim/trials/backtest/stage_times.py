@@ -22,6 +22,8 @@ MIN_RECORDS_TO_FIT = 5
 _MAD_TO_SIGMA = 1.4826
 _OUTLIER_SIGMAS = 4.0  # On the scale of logarithms, a gamma or lognormal time hardly ever lies so far out.
 _MIN_OUTLIER_FACTOR = 1.5
+_SKEW_FACTOR = 3
+_ROUNDING = 0.02  # Recorded minutes are rounded by about this share.
 _ROUNDS = 3  # Each round fits, weights and leaves out.
 
 Floats = NDArray[np.float64]
@@ -94,6 +96,10 @@ def fit_stage(scenario: Scenario, yard: str, stage: str, durations: Sequence[Dur
     believed = work_time(scenario, yard, stage)
     wagons = np.array([duration.wagons for duration in durations], dtype=float)
     minutes = np.array([duration.minutes for duration in durations])
+    if len(scenario.steps[yard, stage]) > 1:
+        unbroken = _is_unbroken(wagons, minutes)
+        wagons = wagons[unbroken]
+        minutes = minutes[unbroken]
     time = _median_line(wagons, minutes)
     kept = np.ones(len(minutes), dtype=bool)
     for _ in range(_ROUNDS):
@@ -116,9 +122,23 @@ def fit_stage(scenario: Scenario, yard: str, stage: str, durations: Sequence[Dur
         high=usual_minutes + half_width,
         records=len(residuals),
         method="recorded",
-        outliers=len(minutes) - len(residuals),
+        outliers=len(durations) - len(residuals),
     )
     return StageFit(fitted, minutes[kept][expected > 0] / expected[expected > 0])
+
+
+def _is_unbroken(wagons: Floats, minutes: Floats) -> NDArray[np.bool_]:
+    """Mark the runs that did not stand between the steps of their stage.
+
+    Work varies about as much below its usual time as above it, and standing only adds. So where the long runs are far
+    further from the median than the short ones, only those are kept that are about as quick as the quickest.
+    """
+    line = _median_line(wagons, minutes)
+    logs = np.log(np.maximum(minutes, 1.0) / np.maximum(line.per_train + line.per_wagon * wagons, 1.0))
+    low, lower_quartile, middle, high = np.quantile(logs, [0.1, 0.25, 0.5, 0.9])
+    quick = np.asarray(logs <= lower_quartile + 2 * (lower_quartile - low) + _ROUNDING)
+    is_skewed = high - middle > max(_SKEW_FACTOR * (middle - low), math.log(_MIN_OUTLIER_FACTOR))
+    return quick if is_skewed and quick.sum() >= MIN_RECORDS_TO_FIT else np.ones(len(minutes), dtype=bool)
 
 
 def _median_line(wagons: Floats, minutes: Floats) -> WorkTime:

@@ -1,5 +1,6 @@
 """Standstills: hours in which a stage never starts work although trains wait for it, and no closure says why."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -41,6 +42,7 @@ class _StageStart(NamedTuple):
     ready: float
     start: float
     start_in_replay: float
+    line: str
 
 
 def standstills_of(
@@ -64,8 +66,11 @@ def standstills_of(
             fewest = max(_MIN_TIMES, share * len(days) / cycle_days)
             spans = []
             for start, end in _pauses(starts, cycle_days * DAY, shortest):
-                seen = _kept_waiting(starts, (start, end), cycle_days * DAY, explained)
-                if len(seen) >= fewest and end - start < DAY:
+                waiting = _kept_waiting(starts, (start, end), cycle_days * DAY, explained, shortest)
+                seen = {cycle for cycle, _ in waiting}
+                # One train that always waits until the same hour is left standing, as likely as not.
+                holds_up_several = len({line for _, line in waiting}) > 1
+                if len(seen) >= fewest and holds_up_several and end - start < DAY:
                     weekday = (period.weekday_of(int(start // DAY)),) if cycle_days > 1 else None
                     closure = Closure(yard, stage, start % DAY, start % DAY + end - start, daily=True, days=weekday)
                     found.append(Standstill(closure, len(seen)))
@@ -90,9 +95,14 @@ def _starts(stage: str, runs: Sequence[ActualRun], replayed: Mapping[tuple[str, 
     for run in runs:
         since = next(run.times[name] for name in _READY[stage] if name in run.times)
         in_replay, _ = replayed.get((run.train.name, stage), (since, since))
-        starts.append(_StageStart(since, run.times[f"{stage}_start"], in_replay))
+        starts.append(_StageStart(since, run.times[f"{stage}_start"], in_replay, _line_of(run)))
     unqueued = float(np.quantile([one.start - one.ready for one in starts], _UNQUEUED_SHARE))
     return [one._replace(ready=one.ready + unqueued) for one in starts]
+
+
+def _line_of(run: ActualRun) -> str:
+    """Return what a train has in common with its runs of other days: its planned time of day, or else its number."""
+    return run.train.number if run.train.minute is None else str(run.train.minute % DAY)
 
 
 def _pauses(starts: Sequence[_StageStart], cycle: int, shortest: float) -> Iterator[tuple[float, float]]:
@@ -103,15 +113,24 @@ def _pauses(starts: Sequence[_StageStart], cycle: int, shortest: float) -> Itera
             yield (earlier // _STEP_MINUTES + 1) * _STEP_MINUTES, later // _STEP_MINUTES * _STEP_MINUTES
 
 
-def _kept_waiting(starts: Sequence[_StageStart], pause: tuple[float, float], cycle: int, hours: OpenHours) -> set[int]:
-    """Return the cycles in which a train waited out a pause, although the stage was open and the replay took it."""
+def _kept_waiting(
+    starts: Sequence[_StageStart], pause: tuple[float, float], cycle: int, hours: OpenHours, idle_minutes: float
+) -> set[tuple[int, str]]:
+    """Return the cycles and trains that waited out a pause, although the stage was open and the replay took them.
+
+    A train that still waited once the stage had been idle again was left standing, and says nothing of the pause.
+    """
     start, end = pause
-    cycles = set()
+    all_starts = sorted(one.start for one in starts)
+    waiting = set()
     for one in starts:
         number = int((one.start - end) // cycle)  # This is the last pause before its work began.
         waited_from = max(one.ready, one.start_in_replay, start + number * cycle)
         until = end + number * cycle
         is_unexplained = hours.open_minutes(until - _KEPT_WAITING_MINUTES, until) > _KEPT_WAITING_MINUTES / 2
-        if until - waited_from >= _KEPT_WAITING_MINUTES and is_unexplained:
-            cycles.add(number)
-    return cycles
+        if until - waited_from < _KEPT_WAITING_MINUTES or not is_unexplained:
+            continue
+        since_the_pause = [until, *all_starts[bisect_left(all_starts, until) : bisect_right(all_starts, one.start)]]
+        if all(later - earlier < idle_minutes for earlier, later in pairwise(since_the_pause)):
+            waiting.add((number, one.line))
+    return waiting

@@ -78,3 +78,13 @@ def _fitted_steps(scenario: Scenario, time: FittedTime, dates: str | None) -> It
             recovery = round(max(0.0, cycle - fitted.work_minutes(time.wagons)), 1)
             fitted = replace(fitted, recovery_minutes=recovery, recovery_minutes_per_wagon=0.0)
         yield fitted
+
+
+def scaled_work(scenario: Scenario, factor: float) -> Scenario:
+    """Return a scenario in which all work takes so many times as long. Recovery stays as it is."""
+    operations = []
+    for steps in scenario.steps.values():
+        for step in steps:
+            time = WorkTime(step.minutes_per_train, step.minutes_per_wagon).scaled(factor)
+            operations.append(replace(step, minutes_per_train=time.per_train, minutes_per_wagon=time.per_wagon))
+    return as_checked(replace(scenario, operations=tuple(operations)))

@@ -1,7 +1,6 @@
 """Drawing delays from a running log, a whole logged day at a time."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from scenarios.model import DAY
 from scenarios.scenario import Scenario
 from scenarios.tables.running_log import RunningLog
 from scenarios.tolerances import EPSILON
+from scenarios.train_numbers import number_key
 
 Floats = NDArray[np.float64]
 MIN_OWN_RECORDS = 3  # With so many, a train is known to have habits of its own.
@@ -21,16 +21,11 @@ _BUSY_DAY_SHARE = 0.75  # A day with less of the median day's trains is too easi
 _NEGLIGIBLE_CORRELATION = 0.02  # A year's log could not tell less from none.
 
 
-def _key(number: str) -> str:
-    """Reduce a train number to what a spreadsheet leaves of it, which may drop its zeros or group its digits."""
-    return re.sub(r"(?<=\d)[ ,.'](?=\d{3}(\D|$))", "", number.casefold()).lstrip("0")
-
-
 def matched_trains(scenario: Scenario, log: RunningLog) -> tuple[int, int]:
     """The numbers of arriving trains that the log has, and all of them."""
     numbers = {t.number for t in scenario.trains if t.kind != "outbound"}
-    logged = set(map(_key, set(log.trains)))
-    return sum(_key(number) in logged for number in numbers), len(numbers)
+    logged = set(map(number_key, set(log.trains)))
+    return sum(number_key(number) in logged for number in numbers), len(numbers)
 
 
 class LoggedDays:
@@ -55,11 +50,11 @@ class LoggedDays:
         self._same_day_share = _same_day_share(self._ranks.mean(axis=0), self._days)
         records = defaultdict(list)
         for record, number in enumerate(log.trains):
-            records[_key(number)].append(record)
+            records[number_key(number)].append(record)
         columns = defaultdict(list)  # runs of one number at one time of day share their records
         for column, train in enumerate(scenario.trains):
-            if train.kind != "outbound" and _key(train.number) in records:
-                columns[_key(train.number), scenario.minutes[train.name] % DAY].append(column)
+            if train.kind != "outbound" and number_key(train.number) in records:
+                columns[number_key(train.number), scenario.minutes[train.name] % DAY].append(column)
         self._own = []
         for (number, minute), found in columns.items():
             nearest_last = sorted(

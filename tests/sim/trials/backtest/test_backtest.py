@@ -1,79 +1,29 @@
 """Backtests: tiny records worked by hand, a replay's own events, and months from a separate simulation."""
 
-import csv
 import shutil
 from dataclasses import replace
 
 import pandas as pd
 import pytest
-from helpers import CASES, ROOT, TULSA_HUMPING, TWO_YARDS, build, flat, needs_tulsa_humping, run, run_json, write
+from helpers import (
+    CASES,
+    TWO_YARDS,
+    WOIPPY,
+    WOIPPY_RECORDS,
+    build,
+    flat,
+    needs_woippy_records,
+    run,
+    write,
+)
 from recording import records_of, slower, write_records
+from tiny_records import DAILY, DWELL, RECORDS, TO_HUMP, at, backtest, both, counts, tiny
 
 import scenarios
 import sim
-from scenarios import limits
-from scenarios.files.record_schema import RECORD_TABLES
 from scenarios.model import Closure
 from sim.report import figures
 from sim.report.kinds import view_of
-
-RECORDS = CASES / "records"
-DWELL = "transit_dwell_hours"
-TO_HUMP = "arrival_to_hump_minutes"
-
-# R1 is inspected for 30 minutes and humped for 20, and a train needs 40 more to leave.
-DAILY = {
-    "trains": "R1,inbound,w,,08:00 / F1,outbound,,e,12:00 / F2,outbound,,e,20:00",
-    "consists": "R1,x,30 / F1,x, / F2,x,",
-}
-
-
-def at(day, clock):
-    return f"2026-03-{day:02d} {clock}"
-
-
-def tiny(days=5, arrives="08:00", humped="08:30", train="F1", leaves="12:00"):
-    """The same on each day from 2 March. Both outbound trains run."""
-    trains = []
-    wagons = []
-    for day in range(2, 2 + days):
-        times = {
-            "planned_arrival": at(day, "08:00"),
-            "actual_arrival": at(day, arrives),
-            "breakup_start": at(day, humped),
-        }
-        trains.append({"train": "R1", "yard": "A", "wagons": 10} | times)
-        for number, clock in ({"F1": "12:00", "F2": "20:00"} | {train: leaves}).items():
-            trains.append({"train": number, "yard": "A", "actual_departure": at(day, clock)})
-        way = {
-            "inbound_train": "R1",
-            "arrival": at(day, arrives),
-            "outbound_train": train,
-            "departure": at(day, leaves),
-        }
-        wagons += [{"wagon": f"w{day}-{number}", "block": "x"} | way for number in range(10)]
-    return {"trains": trains, "wagons": wagons}
-
-
-def backtest(records, **options):
-    return sim.backtest(build(**DAILY), records, **options)
-
-
-def both(result, measure):
-    return pytest.approx(result.measures[measure][:2], abs=1e-6)
-
-
-def counts(result):
-    return result.to_dict()["irregularity_counts"]
-
-
-def refused(records, **options):
-    with pytest.raises(scenarios.InputError) as caught:
-        backtest(records, **options)
-    return str(caught.value)
-
-
-# Comparing
 
 
 def test_records_as_the_timetable_agree():
@@ -127,16 +77,104 @@ def test_the_replay_has_the_recorded_yards_and_wagons():
 
 
 @pytest.mark.parametrize(
-    ("humped", "tolerance", "verdict"),
-    [("08:40", 0.1, "agrees"), ("08:41", 0.1, "differs"), ("09:00", 0.5, "agrees"), ("09:01", 0.5, "differs")],
+    ("humped", "tolerance", "differing"),
+    [("08:40", 0.1, []), ("08:41", 0.1, [TO_HUMP]), ("09:00", 0.5, []), ("09:01", 0.5, [TO_HUMP])],
 )
-def test_the_tolerance_is_a_share_or_ten_minutes(humped, tolerance, verdict):
-    assert backtest(tiny(humped=humped), tolerance=tolerance).verdict == verdict
+def test_the_tolerance_is_a_share_or_ten_minutes(humped, tolerance, differing):
+    assert backtest(tiny(humped=humped), tolerance=tolerance).to_dict()["differing"] == differing
 
 
-@pytest.mark.parametrize(("leaves", "verdict"), [("12:26", "agrees"), ("12:27", "differs")])
-def test_dwell_alone_can_make_it_differ(leaves, verdict):
-    assert backtest(tiny(leaves=leaves)).verdict == verdict  # 26 of 266 minutes are under a tenth
+@pytest.mark.parametrize(
+    ("leaves", "differing"),
+    [("12:15", []), ("12:26", ["on_time_share"]), ("12:27", [DWELL, "on_time_share"])],
+)
+def test_punctuality_and_dwell_each_make_it_differ(leaves, differing):
+    document = backtest(tiny(leaves=leaves)).to_dict()  # 26 of 266 minutes are under a tenth.
+    assert (document["differing"], document["verdict"]) == (differing, "differs" if differing else "agrees")
+
+
+@pytest.mark.parametrize(("others", "differing"), [(1, []), (2, ["same_train_share"])])
+def test_nine_wagons_in_ten_must_take_their_recorded_train(others, differing):
+    records = tiny()
+    for position, row in enumerate(records["wagons"]):
+        if position % 10 < others:
+            row |= {"outbound_train": "F2", "departure": row["departure"].replace("12:00", "20:00")}
+    assert backtest(records, tolerance=0.5).to_dict()["differing"] == differing
+
+
+@pytest.mark.parametrize(("sent", "differing"), [(11, []), (12, ["wagons_per_day"])])
+def test_the_wagons_a_day_decide(sent, differing):
+    records = tiny()
+    for row in records["trains"]:
+        row.setdefault("wagons", sent if row["train"] == "F1" else 0)
+    assert backtest(records).to_dict()["differing"] == differing
+
+
+def doubts(result):
+    assert result.verdict == "inconclusive"
+    return result.to_dict()["doubts"], view_of(result.facts).advice.say()
+
+
+def test_records_with_neither_dwell_nor_the_hump_cannot_tell():
+    trains = [{name: cell for name, cell in row.items() if name != "breakup_start"} for row in tiny()["trains"]]
+    reasons, advice = doubts(backtest({"trains": trains}))
+    assert (reasons, "breakup_start" in advice) == (["no_main_measure"], True)
+
+
+def test_records_that_agree_with_work_twice_as_long_cannot_tell(tmp_path):
+    records = tiny()
+    for row in records["trains"]:
+        row.pop("breakup_start", None)
+    reasons, advice = doubts(backtest(records))  # 180 minutes of work would still fit between 08:00 and 12:00.
+    assert (reasons, "breakup_start" in advice) == (["insensitive"], True)
+    folders = write(tmp_path / "terminal", **DAILY), write_records(tmp_path / "records", {"wagons": records["wagons"]})
+    pd.DataFrame(records["trains"]).to_csv(folders[1] / "trains.csv", index=False)
+    assert run("backtest", folders[0], "--records", folders[1]).exit_code == 1
+
+
+def test_records_that_are_mostly_unused_cannot_tell():
+    records = tiny()
+    records["trains"] += [row | {"yard": "Q"} for row in records["trains"] * 2]
+    assert doubts(backtest(records))[0] == ["mostly_unused"]
+
+
+@pytest.mark.parametrize(
+    ("case", "measure", "figures", "verdict"),
+    [
+        ("updated-rows", DWELL, (14, 6), "differs"),
+        ("long-wait", TO_HUMP, (405, 30), "differs"),
+        ("leading-zeros", DWELL, (30, 6), "differs"),
+        ("blank-departure", DWELL, (6, 6), "agrees"),
+        ("clock-change", DWELL, (6, 6), "agrees"),
+    ],
+)
+def test_the_small_cases(case, measure, figures, verdict):
+    folder = CASES / "backtests" / case
+    result = sim.backtest(scenarios.load(folder / "terminal"), folder / "records")
+    assert (both(result, measure), result.verdict) == (figures, verdict)
+    assert "--fit" not in flat(run("backtest", folder / "terminal", "--records", folder / "records").stdout)
+
+
+@pytest.mark.slow
+def test_a_month_that_is_less_punctual_than_its_replay_differs():
+    folder = CASES / "brzezinka"
+    result = sim.backtest(scenarios.load(folder / "terminal"), folder / "records")
+    assert result.measures["on_time_share"][:2] == pytest.approx((0.805, 0.971), abs=0.01)
+    assert "on_time_share" in result.to_dict()["differing"]
+
+
+@needs_woippy_records
+def test_woippy_s_week_has_no_closure_and_most_of_it_is_compared():
+    result = sim.backtest(scenarios.load(WOIPPY), WOIPPY_RECORDS / "prompt")
+    assert result.to_dict()["standstills"] == []
+    assert result.measures[DWELL].records > 338 / 2
+
+
+@needs_woippy_records
+def test_woippy_s_dwell_says_nothing_of_its_work_times():
+    scenario = scenarios.load(WOIPPY)
+    hasty = tuple(replace(step, minutes_per_train=1.0, minutes_per_wagon=0.0) for step in scenario.operations)
+    assert sim.backtest(replace(scenario, operations=hasty), WOIPPY_RECORDS / "dwell-only").verdict == "inconclusive"
 
 
 def test_wagons_that_the_replay_never_sends_are_no_agreement():
@@ -176,206 +214,6 @@ def test_an_unstated_closure_is_found_and_not_fitted_away(days, weekday):
     assert not "01:05" < found["start"] < "22:00"
     for time in document["fitted"]["work_times"]:
         assert time["minutes"] == pytest.approx(time["believed_minutes"], rel=0.08)
-
-
-# Reading
-
-
-def test_irregular_rows_are_counted_and_listed_with_their_rows():
-    records = tiny(days=20)
-    trains = records["trains"]
-    wagons = records["wagons"]
-    trains[3]["breakup_start"] = at(3, "07:00")  # before it arrived
-    trains += [trains[6], {"train": "Z9", "yard": "A", "wagons": 5, "actual_arrival": at(4, "02:00")}]
-    trains += [
-        trains[9] | {"yard": "Q"},
-        trains[9] | {"planned_arrival": None, "actual_arrival": "2062-03-04 08:00", "breakup_start": None},
-    ]
-    wagons[20]["departure"] = at(1, "12:00")
-    wagons[21]["arrival"] = "2026-02-30 08:00"
-    wagons[22]["block"] = "nowhere"
-    wagons[23]["inbound_train"] = "R7"
-    wagons.append(wagons[30])
-    listed = backtest(records).tables["irregularities"]
-    assert set(zip(listed.kind, listed.file, listed.row, strict=True)) == {
-        ("impossible_time", "trains", 5),
-        ("duplicate", "trains", 62),
-        ("unknown_train", "trains", 63),
-        ("unknown_yard", "trains", 64),
-        ("impossible_time", "trains", 65),
-        ("impossible_time", "wagons", 22),
-        ("unreadable", "wagons", 23),
-        ("unknown_block", "wagons", 24),
-        ("no_arrival", "wagons", 25),
-        ("duplicate", "wagons", 202),
-    }
-
-
-def test_the_headline_says_when_the_records_hardly_fit_the_scenario():
-    renamed = [row | {"train": f"No. {row['train']}"} for row in tiny()["trains"]]
-    assert "Over a tenth of the records" in view_of(backtest({"trains": renamed}).facts).headline.say()
-    assert "Over a tenth" not in view_of(backtest(tiny()).facts).headline.say()
-
-
-def test_an_unknown_train_takes_its_turn_at_the_hump():
-    records = tiny()
-    records["trains"] += [{"train": "Z9", "wagons": 5, "actual_arrival": at(day, "07:50")} for day in range(2, 7)]
-    assert both(backtest(records), TO_HUMP) == (30, 50)  # Z9 has the inspection until 08:20
-
-
-def test_clock_times_take_the_date_of_their_row_and_cross_midnight():
-    row = {"train": "R1", "planned_arrival": "23:40", "actual_arrival": "23:50", "breakup_start": "00:35"}
-    scenario = build(**DAILY | {"trains": DAILY["trains"].replace("08:00", "23:40")})
-    result = sim.backtest(scenario, {"trains": [row | {"date": f"2026-03-0{day}"} for day in range(2, 7)]})
-    assert both(result, TO_HUMP) == (45, 30)
-
-
-def test_a_workbook_and_dataframes_read_the_same(tmp_path):
-    frames = {name: pd.DataFrame(rows) for name, rows in tiny(humped="09:00").items()}
-    with pd.ExcelWriter(tmp_path / "records.xlsx") as book:
-        for name, frame in frames.items():
-            frame.to_excel(book, sheet_name=name, index=False)
-    for records in (frames, tmp_path / "records.xlsx"):
-        result = backtest(records)
-        assert (both(result, DWELL), both(result, TO_HUMP)) == ((4, 4), (60, 30))
-
-
-@pytest.mark.parametrize("beside", ["records", "terminal"])
-def test_a_columns_table_explains_an_export(tmp_path, beside):
-    own = {"train": "Zug", "actual_arrival": "Ist an", "breakup_start": "Ablauf"}
-    trains = [{own[name]: row[name] for name in own} for row in tiny(humped="09:00")["trains"] if row["train"] == "R1"]
-    write_records(tmp_path / "records", {"trains": trains})
-    write(tmp_path / "terminal", **DAILY)
-    table = "trains" if beside == "records" else "recorded_trains"
-    rows = "".join(f"{table},{header},{means}\n" for means, header in own.items())
-    (tmp_path / beside / "columns.csv").write_text(f"table,header,means\n{rows}")
-    document = run_json("backtest", tmp_path / "terminal", "--records", tmp_path / "records")
-    assert document["measures"][TO_HUMP] == {"recorded": 60, "simulated": 30, "records": 3}
-
-
-@pytest.mark.slow
-def test_a_railway_s_exports_are_used_unedited():
-    document = run_json("backtest", CASES / "two-humps" / "terminal", "--records", CASES / "two-humps" / "records")
-    wagons = pd.read_csv(CASES / "two-humps" / "records" / "wagons.csv", sep=";")
-    came, left = (pd.to_datetime(wagons[f"{end} time"], dayfirst=True) for end in ("Arrival", "Departure"))
-    days = document["compared_days"]
-    dwell = (left - came)[came.dt.strftime("%Y-%m-%d").between(days["first"], days["last"])]
-    assert document["measures"][DWELL]["recorded"] == pytest.approx(dwell.mean().total_seconds() / 3600)
-    assert document["irregularity_counts"]["unknown_trip"] == 2 * 24
-
-
-@pytest.mark.parametrize(
-    ("records", "cause"),
-    [
-        ({"wagons": tiny()["wagons"]}, "no table trains"),
-        (
-            {"trains": [{"train": "R1", "actual_arrival": "08:00"}]},
-            "row 2, column actual_arrival: the time has no date",
-        ),
-        ({"trains": [{"train": "R1", "actual_arrival": "soon"}]}, "row 2, column actual_arrival"),
-        ({"trains": [{"train": "R1"}]}, "no row has a time"),
-        ({"trains": [{"train": "R1", "actual_arrival": at(2, "08:00")}]}, "nothing to compare"),
-        ("no-such-folder", "no such folder"),
-    ],
-)
-def test_records_that_cannot_be_used_are_refused_with_the_cause(records, cause):
-    assert cause in refused(records)
-
-
-def test_too_many_runs_are_refused(tmp_path):
-    (tmp_path / "trains.csv").write_text(
-        "train,actual_arrival\n" + "R1,2026-03-02 08:00\n" * (limits.MAX_RECORDED_RUNS + 600)
-    )
-    assert "over the limit of 100,000" in refused(tmp_path)
-
-
-def test_the_manual_lists_every_column_of_the_records():
-    page = (ROOT / "docs" / "file-format.md").read_text("utf-8")
-    for column in (column for table in RECORD_TABLES for column in table.columns):
-        assert f"`{column.name}`" in page
-        assert any(alias in page for alias in column.aliases.split() if not alias.isascii())
-
-
-# Fitting
-
-
-def humpings(minutes_of, lengths=(10, 20, 30, 40, 50, 60)):
-    """A run every three hours of one day, with no arrivals."""
-    starts = pd.date_range("2026-03-02", periods=len(lengths), freq="3h")
-    rows = [
-        {"train": f"run{start.hour}", "wagons": wagons, "breakup_start": start}
-        | {"breakup_end": start + pd.Timedelta(minutes=minutes_of(wagons))}
-        for start, wagons in zip(starts, lengths, strict=True)
-    ]
-    return {"trains": pd.DataFrame(rows)}
-
-
-def hump_of(result):
-    (step,) = result.fitted_scenario.steps["A", "breakup"]
-    return pytest.approx((step.minutes_per_train, step.minutes_per_wagon))
-
-
-def test_a_recorded_stage_is_fitted_without_its_outlier():
-    result = backtest(humpings(lambda n: 170 if n == 35 else 12 + 0.5 * n, (10, 20, 30, 35, 40, 50, 60)), fit=True)
-    assert hump_of(result) == (12, 0.5)
-    assert result.tables["work_times"][["records", "outliers"]].to_numpy().tolist() == [[6, 1]]
-    assert result.verdict == "differs"
-
-
-def test_a_stated_closure_is_not_counted_as_work():
-    closures = " / ".join(f"A,breakup,{hour:02d}:05,{hour:02d}:25" for hour in range(0, 24, 3))
-    result = sim.backtest(build(**DAILY, closures=closures), humpings(lambda n: 20 + 12 + 0.5 * n), fit=True)
-    assert hump_of(result) == (12, 0.5)
-
-
-def test_a_stage_of_two_steps_keeps_their_shares():
-    operations = "yard,stage,step,minutes_per_train,minutes_per_wagon / A,breakup,a,1,0 / A,breakup,b,3,0.1"
-    result = sim.backtest(build(**DAILY, operations=operations), humpings(lambda n: 12 + 0.5 * n), fit=True)
-    steps = result.fitted_scenario.steps["A", "breakup"]
-    assert [(step.minutes_per_train, step.minutes_per_wagon) for step in steps] == [(3, 0), (9, 0.5)]
-
-
-def test_only_the_first_half_of_the_days_is_fitted_to():
-    records = tiny(days=12, humped="08:50")
-    for row in records["trains"][18:]:
-        if row["train"] == "R1":
-            row["breakup_start"] = row["breakup_start"].replace("08:50", "09:30")
-    fitted = backtest(records, fit=True).to_dict()["fitted"]
-    assert fitted["fitted_to"] == {"first": "2026-03-02", "last": "2026-03-07"}
-    assert fitted["measures"][TO_HUMP] == {"recorded": 90, "simulated": 50, "records": 5}
-    assert fitted["verdict"] == "differs"
-
-
-def test_a_timetable_with_generated_times_is_fitted():
-    believed = build(trains="R1,inbound,w / F1,outbound,,e,13:00", consists="R1,x,30 / F1,x,")
-    records = records_of(slower(believed, 0.5), {"R1": "A", "F1": "A"}, 12)
-    assert sim.backtest(believed, records, fit=True).fitted_verdict == "agrees"
-
-
-@needs_tulsa_humping
-def test_tulsa_humps_a_car_in_047_minutes():
-    assert backtest(TULSA_HUMPING, fit=True).fitted_scenario.steps["A", "breakup"][
-        0
-    ].minutes_per_wagon == pytest.approx(600 / 1271, rel=0.05)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("case", ["every-stage", pytest.param("hump-only", marks=pytest.mark.slow)])
-def test_a_month_differs_as_believed_and_agrees_once_fitted(case):
-    document = sim.backtest(scenarios.load(RECORDS / case / "terminal"), RECORDS / case / "records", fit=True).to_dict()
-    fitted = document["fitted"]
-    assert (document["verdict"], fitted["verdict"], document["standstills"]) == ("differs", "agrees", [])
-    assert fitted["measures"][DWELL]["simulated"] == pytest.approx(fitted["measures"][DWELL]["recorded"], rel=0.05)
-    assert fitted["same_train_share"] >= 0.92
-    truth = csv.DictReader((RECORDS / case / "true-work-times.csv").read_text().splitlines())
-    for time, true in zip(fitted["work_times"], truth, strict=True):
-        minutes, true_minutes = (
-            float(t["minutes_per_train"]) + 35 * float(t["minutes_per_wagon"]) for t in (time, true)
-        )
-        assert minutes == pytest.approx(true_minutes, rel=0.05 if time["method"] == "recorded" else 0.15)
-        assert (time["together"] == "makeup;departure") == (
-            case == "hump-only" and time["stage"] in ("makeup", "departure")
-        )
 
 
 # The command
