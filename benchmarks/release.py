@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-RELEASE = "a4730ee"
+RELEASE = "17abd7d"
 
 
 @contextmanager

@@ -98,6 +98,7 @@ def _pinned_yard(scenario: Scenario, start: Plan | None, train: str, yard: str |
     if yard not in (allowed := scenario.allowed_yards(train)):
         why = "is not connected to its directions" if yard in scenario.yard else "is not in yards"
         why = "is not its fixed_yard" if train in scenario.fixed_yards and yard in scenario.yard else why
+        why = "has no track that is long enough" if yard in scenario.reachable_yards(train) else why
         cause = f"train {quote(train)} cannot be pinned to {quote(yard)}, which {why}"
         raise refusal("pin", cause, f"Pin it to {' or '.join(allowed)}.")
     return yard

@@ -12,6 +12,7 @@ from scenarios.booking import Connection
 from scenarios.model import LOCAL, STAGES, TRANSFER, Site
 from scenarios.scenario import Scenario
 from scenarios.tables.plans import PlanLike, load_plan
+from scenarios.train_lengths import Misfit
 
 _Transfer = tuple[Connection, str, str]  # with the yard it leaves and the yard it goes to
 
@@ -133,6 +134,7 @@ class Assessment:
         unlinked: The wagons that would go from one yard to another with no link, by the pair of yards.
         transfer_wagons: The wagons that change yards.
         trip_limits: The load and the places of each pair of yards with timetabled trips.
+        too_long: For each train that is booked longer than any track for it at its yard, its longest run.
         feasible: Whether it breaks nothing.
     """
 
@@ -143,12 +145,13 @@ class Assessment:
     unlinked: Mapping[tuple[str, str], int]
     transfer_wagons: int
     trip_limits: tuple[TripLimit, ...] = ()
+    too_long: tuple[Misfit, ...] = ()
 
     @property
     def feasible(self) -> bool:
         broken = any(c.broken for c in self.constraints) or any(e.broken for e in self.empties)
         broken = broken or any(limit.broken for limit in self.trip_limits)
-        return not (broken or self.misassigned or self.unlinked)
+        return not (broken or self.misassigned or self.unlinked or self.too_long)
 
 
 def assess(scenario: Scenario, plan: PlanLike) -> Assessment:
@@ -176,11 +179,23 @@ def assess(scenario: Scenario, plan: PlanLike) -> Assessment:
         cost=_cost(scenario, yards, transfers),
         constraints=_constraints(scenario, yards, transfers),
         empties=empty_balances(scenario),
-        misassigned=tuple(name for name in scenario.runs if plan.get(name) not in scenario.allowed_yards(name)),
+        misassigned=tuple(name for name in scenario.runs if plan.get(name) not in scenario.reachable_yards(name)),
         unlinked=dict(unlinked),
         transfer_wagons=sum(connection.wagons for connection, _, _ in transfers),
         trip_limits=_trip_limits(scenario.pattern, plan),
+        too_long=tuple(filter(None, (scenario.misfit(train, yard) for train, yard in plan.items()))),
     )
+
+
+def too_long_for_any_yard(scenario: Scenario) -> tuple[Misfit, ...]:
+    """Find the trains that fit no yard that they can reach, each at the yard that it comes nearest to fitting."""
+    found = []
+    for train in scenario.runs if scenario.tracks else ():
+        yards = scenario.reachable_yards(train)
+        misfits = [misfit for yard in yards if (misfit := scenario.misfit(train, yard))]
+        if yards and len(misfits) == len(yards):
+            found.append(min(misfits, key=lambda misfit: misfit.wagons - misfit.longest))
+    return tuple(found)
 
 
 def _trip_limits(scenario: Scenario, plan: Mapping[str, str]) -> tuple[TripLimit, ...]:

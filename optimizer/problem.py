@@ -83,7 +83,7 @@ class AssignmentProblem:
             + [[0.0 if yard == stock.yard else math.inf for yard in self.yards] for stock in stocks]
         )
         for i, name in enumerate(self.trains):
-            if scenario.laying:  # a run outside the dates needs a connected yard too
+            if scenario.laying or scenario.tracks:  # Runs outside the dates, and lengths, rule out yards too.
                 self.train_cost[i, ~np.isin(self.yards, scenario.allowed_yards(name))] = math.inf
             if pinned := self.move_limits.pins.get(name) or scenario.fixed_yards.get(name):
                 self.train_cost[i, np.arange(width) != number[pinned]] = math.inf

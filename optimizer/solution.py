@@ -7,6 +7,7 @@ from optimizer.move_limits import Move, MoveLimits, moves_between
 from optimizer.paper import EmptyBalance
 from optimizer.progress import Improvement
 from scenarios.model import Plan, Site
+from scenarios.train_lengths import Misfit
 
 Status = Literal["optimal", "feasible", "infeasible", "not_found"]
 LINKS = "links"  # This stands for a stage where the limit is that two yards have no link.
@@ -42,6 +43,7 @@ class Diagnosis:
         nearest_plan: A plan that meets every limit once that is added, or None.
         empties: The types of empty wagon that do not balance.
         proven_least: False if time ran out before the first two were shown to be as short as can be.
+        too_long: The trains that are longer than the tracks of every yard that they can reach.
     """
 
     conflict: tuple[Site, ...] = ()
@@ -49,6 +51,7 @@ class Diagnosis:
     nearest_plan: Plan | None = None
     empties: tuple[EmptyBalance, ...] = ()
     proven_least: bool = False
+    too_long: tuple[Misfit, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -111,4 +114,5 @@ class Solution:
             "conflict": [{"yard": yard, "stage": stage} for yard, stage in diagnosis.conflict],
             "shortfalls": [asdict(shortfall) for shortfall in diagnosis.shortfalls],
             "unbalanced_empties": [asdict(balance) for balance in diagnosis.empties],
+            "too_long": [misfit._asdict() for misfit in diagnosis.too_long],
         }

@@ -8,7 +8,7 @@ import numpy as np
 
 from optimizer import baselines, tscop
 from optimizer.move_limits import MoveLimits, Pins, read_move_limits
-from optimizer.paper import assess, empty_balances
+from optimizer.paper import assess, empty_balances, too_long_for_any_yard
 from optimizer.polish import polish as polish_best
 from optimizer.polish import undo_needless_moves
 from optimizer.population import STARTING_PLANS, Population
@@ -75,7 +75,8 @@ def solve(
         or_fewest_transfers=True,
     )
     unbalanced = tuple(balance for balance in empty_balances(scenario) if balance.broken)
-    if not unbalanced:
+    too_long = too_long_for_any_yard(scenario)
+    if not (unbalanced or too_long):
         return solution
     diagnosis = solution.diagnosis or Diagnosis(nearest_plan=solution.plan, proven_least=True)
     status: Status = "infeasible" if method == "exact" else "not_found"
@@ -86,7 +87,7 @@ def solve(
         cost=None,
         bound=None,
         seconds=solution.seconds,
-        diagnosis=replace(diagnosis, empties=unbalanced),
+        diagnosis=replace(diagnosis, empties=unbalanced, too_long=too_long),
         leeway=move_limits,
     )
 

@@ -27,5 +27,6 @@ def scenario_text(scenario: Any) -> str:
 def format_needed(value: Any) -> int:
     if is_dataclass(value):
         used = [f for f in fields(value) if f.compare and _is_used(value, f)]
-        return max([1, *(f.metadata.get("format") or format_needed(getattr(value, f.name)) for f in used)])
+        own = [f.metadata.get("format", 1) for f in used]
+        return max([1, *own, *(format_needed(getattr(value, f.name)) for f in used)])
     return max(map(format_needed, value), default=1) if isinstance(value, tuple | list) else 1

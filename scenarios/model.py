@@ -1,5 +1,6 @@
 """The frozen parts of a scenario, and the plan. `None` in a limit means unlimited."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -21,6 +22,7 @@ Kind = Literal["inbound", "outbound", "through"]
 KINDS: tuple[Kind, ...] = ("inbound", "outbound", "through")
 STAGES = ("arrival", "breakup", "accumulation", "makeup", "departure")
 WORKED_STAGES = ("arrival", "breakup", "makeup", "departure")
+TRACK_USES = ("receiving", "departure", "bowl")
 TRANSFER = "transfer"
 TRIPS = "trips"  # This stands for a stage where the limit is the places on one pair's timetabled trips.
 
@@ -73,6 +75,26 @@ class Yard:
         """Wagons that the stage is stated to handle in a day without closures."""
         wagons: float | None = getattr(self, f"{stage}_capacity")
         return wagons
+
+
+@dataclass(frozen=True)
+class Track:
+    """One track of a yard, with its `uses` and its length in `wagons`. A bowl track may be kept for some `blocks`."""
+
+    yard: str
+    name: str
+    uses: tuple[str, ...]
+    wagons: int | None = None
+    blocks: tuple[str, ...] = ()
+
+    @property
+    def length(self) -> float:
+        return math.inf if self.wagons is None else self.wagons
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether trains both arrive on it and leave from it."""
+        return len(self.uses) > 1
 
 
 @dataclass(frozen=True)
@@ -209,7 +231,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Closure:
-    """A pause in a stage's work. A daily one that crosses midnight ends after minute 1440."""
+    """A pause in a stage's work or, with "" as its stage, in a track's use. A daily one may end after minute 1440."""
 
     yard: str
     stage: str
@@ -218,6 +240,7 @@ class Closure:
     daily: bool
     days: tuple[int, ...] | None = added(None)  # the weekdays on which a daily one begins, if not all
     day_offset: int = added(0, version=1)  # It begins so many days after its running day: 1 at 24:30.
+    track: str | None = added(None, version=4)
 
 
 @dataclass(frozen=True)

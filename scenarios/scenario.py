@@ -16,6 +16,7 @@ from scenarios.booking import Connection, book
 from scenarios.content import scenario_text
 from scenarios.errors import Problems
 from scenarios.hours import OpenHours, Span, on_grid
+from scenarios.layout import Layout
 from scenarios.limits import MAX_WARMUP_DAYS
 from scenarios.model import (
     DAY,
@@ -35,6 +36,7 @@ from scenarios.model import (
     Step,
     Stock,
     TimedRow,
+    Track,
     Train,
     Trip,
     Yard,
@@ -45,6 +47,7 @@ from scenarios.period import DatedPeriod, LaidPeriod, Period, RepeatingDay, Repe
 from scenarios.recurrence import Withdrawal, end_of
 from scenarios.steps import stage_steps
 from scenarios.timetable import generated_times
+from scenarios.train_lengths import Misfit, misfit
 
 FOLLOW_DAYS = 7  # Wagons are followed for so long after the planning day or the period.
 
@@ -91,6 +94,7 @@ class Scenario:
         dated_closures: The closures with a date in a repeating scenario, in minutes from 1 January 2001.
         dated_resources: The same for shifts.
         dated_trips: The same for trips.
+        tracks: The tracks that are named, with their uses and lengths.
         meanings: What the columns table says of the user's own headers.
         connections: The booking: which outbound train each cut of transit wagons is meant for.
         digest: A fingerprint of the content, the same however the files were saved.
@@ -118,6 +122,7 @@ class Scenario:
     dated_closures: tuple[Closure, ...] = added((), version=3)
     dated_resources: tuple[Shift, ...] = added((), version=3)
     dated_trips: tuple[Trip, ...] = added((), version=3)
+    tracks: tuple[Track, ...] = added((), version=4)
     # The rest is set only in the variants that yardcheck makes for itself.
     laying: Laying | None = field(default=None, compare=False)
     given_connections: tuple[Connection, ...] | None = field(default=None, compare=False)
@@ -172,6 +177,11 @@ class Scenario:
         return {yard.name: yard for yard in self.yards}
 
     @cached_property
+    def layout(self) -> dict[str, Layout]:
+        """The tracks of each yard."""
+        return {yard.name: Layout(yard, self.tracks) for yard in self.yards}
+
+    @cached_property
     def train(self) -> dict[str, Train]:
         return {train.name: train for train in self.trains}
 
@@ -217,9 +227,22 @@ class Scenario:
         """The yard of each train that has a fixed one. In a week, one run's is the number's."""
         return {name: run.fixed_yard for name, runs in self.runs.items() for run in runs if run.fixed_yard}
 
-    def allowed_yards(self, name: str) -> list[str]:
-        """List the yards that a plan may give a train."""
+    def reachable_yards(self, name: str) -> list[str]:
+        """List the yards that a train can be sent to: its fixed one, or else those that it is connected to."""
         return [self.fixed_yards[name]] if name in self.fixed_yards else self.connected_yards(self.runs[name][0])
+
+    def allowed_yards(self, name: str) -> list[str]:
+        """List the yards that a search may give a train: those that it can reach and fits. If it fits none, all."""
+        reachable = self.reachable_yards(name)
+        return [yard for yard in reachable if not self.misfit(name, yard)] or reachable
+
+    def misfit(self, name: str, yard: str) -> Misfit | None:
+        """Return the longest of a train's runs that is too long for a yard's tracks, if one is."""
+        if not self.layout[yard].named:
+            return None
+        runs = (run for run in self.runs[name] if self.is_judged(run.name))
+        found = (misfit(run, self.handling[run.name], self.layout[yard]) for run in runs)
+        return max(filter(None, found), key=lambda one: one.wagons, default=None)
 
     @cached_property
     def steps(self) -> dict[Site, tuple[Step, ...]]:
@@ -243,8 +266,17 @@ class Scenario:
         """The open hours of every worked stage, with the daily closures of these days."""
         spans: dict[Site, list[tuple[float, float]]] = {site: [] for site in self.steps}
         for closure in dict.fromkeys(self.closures):
-            spans[closure.yard, closure.stage] += self.spans_of(closure, days)
+            if closure.track is None:
+                spans[closure.yard, closure.stage] += self.spans_of(closure, days)
         return {site: OpenHours(closed) for site, closed in spans.items()}
+
+    def track_hours_within(self, days: range) -> dict[tuple[str, str], OpenHours]:
+        """Return the open hours of each track that is ever closed, by its yard and name."""
+        spans: dict[tuple[str, str], list[Span]] = defaultdict(list)
+        for closure in dict.fromkeys(self.closures):
+            if closure.track is not None:
+                spans[closure.yard, closure.track] += self.spans_of(closure, days)
+        return {track: OpenHours(closed) for track, closed in spans.items()}
 
     def starts_of(self, row: TimedRow, days: range) -> list[float]:
         """List the minutes at which a closure, a shift or a trip begins. Of a daily one, those of these days."""

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from scenarios.layout import DEPARTURE, RECEIVING, SORTING, Layout
 from scenarios.limits import MAX_CAPACITY, MAX_SERVERS
-from scenarios.model import Yard
 
 RECEIVING_TRACK = "receiving_track"
 BOWL = "bowl"
@@ -21,13 +21,11 @@ class Space:
     stage: str  # A shortage shows at this stage.
     freed_by: tuple[str, ...]  # the stages whose work gives it back, so that its queue stands while they do
     holds_a_train: bool  # one unit is one train's place
+    use: str | None  # the use of its tracks, if it is counted in tracks
 
-    def limit(self, yard: Yard) -> int | None:
+    def limit(self, layout: Layout) -> int | None:
         """Return how much of this space a yard has, or None if it is unlimited."""
-        if self.name == BOWL:
-            return yard.bowl_room
-        units: int | None = getattr(yard, self.column)
-        return units
+        return layout.bowl_room if self.use is None else layout.count(self.use)
 
 
 SPACES = {
@@ -40,6 +38,7 @@ SPACES = {
             stage="arrival",
             freed_by=("arrival", "breakup"),
             holds_a_train=True,
+            use=RECEIVING,
         ),
         Space(
             name=BOWL,
@@ -48,6 +47,7 @@ SPACES = {
             stage="breakup",
             freed_by=("breakup", "makeup"),
             holds_a_train=False,
+            use=None,
         ),
         Space(
             name=DEPARTURE_TRACK,
@@ -56,6 +56,7 @@ SPACES = {
             stage="departure",
             freed_by=("makeup", "departure"),
             holds_a_train=True,
+            use=DEPARTURE,
         ),
         Space(
             name=BOWL_TRACK,
@@ -64,6 +65,7 @@ SPACES = {
             stage="breakup",
             freed_by=("breakup", "makeup"),
             holds_a_train=False,
+            use=SORTING,
         ),
     )
 }

@@ -70,9 +70,10 @@ def read_rows(grid: Grid, table: Table, problems: Problems, context: Context | N
         joined_columns.split_hours(header, table)
         if table is CONSISTS:
             layouts.unpivot(header, problems)
-    for column in missing_columns(header, table):
+    missing = missing_columns(header, table)
+    for column in (column for column in missing if column.name not in header.misspelt):
         problems.add(header.place.at(column.name), "this required column is missing", "Add it to the header.")
-    if any(column.required and column not in header.columns.values() for column in table.columns):
+    if missing:
         return None
     note_unread(header, table, context, problems)
     rows = _start_rows(header, carried, problems)

@@ -48,6 +48,7 @@ class Column:
     has_weekday: bool = False  # its time may begin with one, as in Sat 14:00
     has_common_name: bool = False  # Exports use its names for other things too.
     holds_yards: bool = False  # A header means it only if some cell below names a yard.
+    replaces: str = ""  # A row may give it in place of this required column.
 
     @property
     def tolerates_lookalikes(self) -> bool:
@@ -79,6 +80,11 @@ class Table:
     def tolerates_lookalikes(self) -> bool:
         """Whether a file or sheet with a name like its own may be something else, as older scenarios have such."""
         return self.version >= _FIRST_TOLERANT_VERSION
+
+    @property
+    def has_common_name(self) -> bool:
+        """Whether yards keep lists of their own under its name. A file is it only with all its required columns."""
+        return self.name == "tracks"
 
     @property
     def is_original(self) -> bool:
@@ -122,6 +128,12 @@ STAGE_WORDS = {"arrival": "到达", "breakup": "解体 hump 驼峰", "makeup": "
 ACTION_WORDS = {"set_off": "摘 摘车 摘下 甩车 detach drop", "pick_up": "挂 挂车 加挂 attach"}
 ORDER_WORDS = {"arrival": "到达顺序 先到先解", "urgency": "紧急程度 急用先解"}
 RESOURCE_KINDS = {"crew": "crews 班组 人员", "engine": "engines 机车 调机"}
+USE_WORDS = {
+    "receiving": "reception arrival arrivals 到达 到达线 接车",
+    "departure": "departures 出发 出发线 发车",
+    "bowl": "classification sorting 调车 调车线 编组线",
+    "receiving;departure": "shared two_way 到发 到发线",
+}
 LOAD_WORDS = {"loaded": "重 重车", "empty": "空 空车"}
 LOCAL_WORDS = vocabulary({"local": "本地 地方 本站 本地作业车"})
 UNLIMITED_WORDS = vocabulary({"unlimited": "不限 无限"})
@@ -185,6 +197,29 @@ YARDS = Table(
         ),
     ),
     required=True,
+)
+TRACKS = Table(
+    "tracks",
+    "股道 股道表",
+    (
+        _SITE_YARD,
+        Column("track", "股道 股道号 track_no track_number track_name", required=True),
+        Column("use", "用途 uses", "names", required=True),
+        _count(
+            "wagons",
+            "容车数 辆数 max_wagons",
+            limits.MAX_TRAIN_WAGONS,
+            "wagons",
+            low=1,
+            limit=True,
+            hints="length wagon car capacity 长 容",
+            stems="length usable_length track_length 有效长 长度",
+            in_metres=True,
+        ),
+        Column("blocks", "固定去向 车组 去向 block kept_for", "names"),
+    ),
+    version=4,
+    most_rows=limits.MAX_TRACKS,
 )
 APPROACHES = Table(
     "approaches",
@@ -283,7 +318,8 @@ CLOSURES = Table(
     "天窗 封锁",
     (
         _SITE_YARD,
-        _STAGE,
+        replace(_STAGE, may_be_blank=True),
+        Column("track", "股道 股道号", version=4, replaces="stage"),
         _DATE,
         Column("start", "开始 开始时间 start_time", "time", required=True, has_weekday=True),
         Column("end", "结束 结束时间 end_time", "time", required=True, has_weekday=True),
@@ -368,6 +404,7 @@ CALENDAR = Table(
 )
 SCENARIO_TABLES = (
     YARDS,
+    TRACKS,
     APPROACHES,
     LINKS,
     TRAINS,

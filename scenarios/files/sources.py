@@ -12,7 +12,7 @@ from scenarios.errors import InputError, Place, Problems, closest, quote, refusa
 from scenarios.files.formats.grids import Grid, memory_grid, read_csv
 from scenarios.files.formats.workbook import WORKBOOK_SUFFIXES, Workbook
 from scenarios.files.headers.header import find_header
-from scenarios.files.schema import COLUMNS, IGNORE, SCENARIO_TABLES, Table, fold, vocabulary
+from scenarios.files.schema import COLUMNS, IGNORE, SCENARIO_TABLES, Column, Table, fold, vocabulary
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -209,6 +209,8 @@ def _is_a_namesake(grid: Grid | None, table: Table, described: Collection[str]) 
     if grid is None or not table.tolerates_lookalikes or table.name in described:
         return False
     named = {heading.column for heading in find_header(grid, table).headings if heading} if grid.rows else set()
+    if table.has_common_name:
+        return not all(column in named for column in table.columns if column.required)
     return not any(column.required and column.name != "date" for column in named)
 
 
@@ -216,9 +218,14 @@ def _doubt_namesake(grid: Grid | None, table: Table, problems: Problems) -> None
     """Warn of a file that is passed over as a namesake, if it could as well be that table gone wrong."""
     if grid and not grid.rows:
         problems.doubt(grid.label, "is empty", "Export it again, or remove it.")
-    elif grid and any(heading and heading.column.required for heading in find_header(grid, table).headings):
+    elif grid and any(heading and _is_telling(heading.column) for heading in find_header(grid, table).headings):
         needed = ", ".join(column.name for column in table.columns if column.required)
         problems.doubt(grid.label, f"is not read as the table {table.name}", f"That needs the columns {needed}.")
+
+
+def _is_telling(column: Column) -> bool:
+    """Whether a column suggests that its file is meant as the table. Nearly any list has a yard."""
+    return column.required and column.name != "yard"
 
 
 def _read(entry: FileOrSheet, table: Table, problems: Problems) -> Grid | None:

@@ -10,17 +10,18 @@ from scenarios.files.formats.grids import Grid
 from scenarios.files.headers.layouts import MATRIX
 from scenarios.files.headers.spare_tables import could_be_table
 from scenarios.files.rows import Row, check_row_count, read_rows
-from scenarios.files.schema import SCENARIO_TABLES, SETTINGS, YARDS
+from scenarios.files.schema import SCENARIO_TABLES, SETTINGS, TRACKS, YARDS
 from scenarios.files.sources import Grids, Sources
 from scenarios.model import EPOCH, Settings
 from scenarios.scenario import Scenario
 from scenarios.tables import terminal
 from scenarios.tables.calendar import Calendar
-from scenarios.tables.closures import read_closures
+from scenarios.tables.closures import check_places, read_closures
 from scenarios.tables.consists import read_consists
 from scenarios.tables.dated_rows import apart_by_date, read_calendar, with_added_shifts
 from scenarios.tables.resources import continue_shifts, read_resources
 from scenarios.tables.stock import read_stock
+from scenarios.tables.tracks import note_replaced_counts, read_tracks
 from scenarios.tables.trains import check_directions, check_fixed_yards, read_trains
 from scenarios.tables.trips import doubt_idle_withdrawals, read_trips
 
@@ -56,7 +57,12 @@ def assemble(sources: Sources, problems: Problems) -> Scenario:
         weekly=timetable.weekly,
         idle_trains=tuple(timetable.idle),
     )
+    if track_rows := rows.get("tracks"):
+        stock_blocks = {row["block"] for row in rows.get("stock", []) if row["block"]}
+        scenario = replace(scenario, tracks=read_tracks(track_rows, scenario, stock_blocks, problems))
+        note_replaced_counts(scenario, track_rows[0].place.file, problems)
     if timetable.trains:
+        check_places(rows.get("closures", []), track_rows or [], problems)
         tables = ("closures", "resources", "trips", "stock")
         timed = {table: list(terminal.in_known_yards(rows.get(table, []), names, problems)) for table in tables}
         scenario = replace(scenario, calendar=read_calendar(rows.get("calendar", []), problems))
@@ -123,6 +129,7 @@ def _read_tables(grids: Grids, settings: Settings, problems: Problems) -> dict[s
     context = Context(
         day_first=day_first(_texts(dated)),
         wagon_metres=settings.wagon_metres,
+        has_tracks=TRACKS.name in grids,
         wagon_types=set(_texts(filter(None, [grids.get("loading_points")]))),
     )
     tables = {}

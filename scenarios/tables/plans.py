@@ -168,7 +168,7 @@ def plan_in_trains(scenario: Scenario) -> Plan | None:
     problems.raise_any()
     yards = {}
     for train in scenario.runs:
-        allowed = scenario.allowed_yards(train)
+        allowed = scenario.reachable_yards(train)
         if train in given or len(allowed) == 1:
             yards[train] = given.get(train, allowed[0])
     return Plan(yards, YARD_COLUMN)

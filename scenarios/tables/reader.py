@@ -21,7 +21,7 @@ def load(source: str | Path) -> Scenario:
     """Read a scenario.
 
     Args:
-        source: A folder of CSV tables, a workbook, or the name of a bundled example: "three-yards",
+        source: A folder of CSV tables, a workbook, or the name of a bundled example: "salt-quay", "three-yards",
             "river-junction", "moor-cross" or "two-humps".
 
     Returns:

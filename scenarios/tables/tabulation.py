@@ -9,7 +9,7 @@ from scenarios.files.cells.times import write_clock, write_moment
 from scenarios.files.cells.weekdays import write_days
 from scenarios.files.formats.writing import Sheet
 from scenarios.files.schema import SCENARIO_TABLES, SETTING_VALUES
-from scenarios.model import DAY, EPOCH, Closure, Cut, Shift, Train, Trip
+from scenarios.model import DAY, EPOCH, Closure, Cut, Shift, Track, Train, Trip
 from scenarios.recurrence import running_days
 from scenarios.scenario import Scenario
 
@@ -27,12 +27,13 @@ def tabulate(scenario: Scenario, least_version: int = 1) -> dict[str, Sheet]:
     dated_from = first or EPOCH
     rows: dict[str, Iterable[Cells]] = {
         "yards": (vars(yard) | {"yard": yard.name} for yard in scenario.yards),
+        "tracks": map(_track, scenario.tracks),
         "approaches": map(vars, scenario.approaches),
         "links": map(vars, scenario.links),
         "trains": _trains(trains, scenario),
         "consists": _consists(trains, scenario.weekly),
         "operations": (vars(step) | {"step": step.name} for step in scenario.operations),
-        "closures": (_interval(closure, dated_from) for closure in (*scenario.closures, *scenario.dated_closures)),
+        "closures": (_closure(closure, dated_from) for closure in (*scenario.closures, *scenario.dated_closures)),
         "loading_points": map(vars, scenario.loading_points),
         "resources": (_shift(shift, dated_from) for shift in (*scenario.resources, *scenario.dated_resources)),
         "trips": (_trip(trip, dated_from) for trip in (*scenario.trips, *scenario.dated_trips)),
@@ -82,6 +83,14 @@ def _interval(interval: Closure | Shift | Trip, dated_from: date) -> Cells:
         start = write_clock(interval.start_minute + midnight)
         end = None if interval.end_minute is None else write_clock(interval.end_minute + midnight)
     return vars(interval) | {"start": start, "end": end, "days": write_days(running_days(interval))}
+
+
+def _closure(closure: Closure, dated_from: date) -> Cells:
+    return {**_interval(closure, dated_from), "stage": closure.stage or None}
+
+
+def _track(track: Track) -> Cells:
+    return vars(track) | {"track": track.name, "use": ";".join(track.uses), "blocks": ";".join(track.blocks) or None}
 
 
 def _shift(shift: Shift, dated_from: date) -> Cells:

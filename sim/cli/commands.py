@@ -118,7 +118,7 @@ def optimize(
 def init(
     path: NewPath,
     example: Annotated[
-        str, typer.Option(metavar="NAME", help="three-yards, river-junction, moor-cross or two-humps.")
+        str, typer.Option(metavar="NAME", help="salt-quay, three-yards, river-junction, moor-cross or two-humps.")
     ] = "three-yards",
     lang: Annotated[cli.Language, typer.Option(help="The language of a workbook's hints.")] = cli.Language.en,
 ) -> None:
@@ -137,7 +137,8 @@ def init(
             write_files({path: starter_workbook(scenario, plans, about, lang.value)})
         else:
             scenarios.save(scenario, path, plans, about)
-    _announce(scenario, path, "--plan", plans[-1].name)
+    options = ["--plan", plans[-1].name] if plans else []
+    _announce(scenario, path, *options)
 
 
 def generate(

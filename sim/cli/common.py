@@ -41,7 +41,8 @@ class Language(StrEnum):
 Source = Annotated[
     str,
     typer.Argument(
-        metavar="SCENARIO", help="A folder, a workbook, or three-yards, river-junction, moor-cross or two-humps."
+        metavar="SCENARIO",
+        help="A folder, a workbook, or an example: salt-quay, three-yards, river-junction, moor-cross or two-humps.",
     ),
 ]
 PlanName = Annotated[

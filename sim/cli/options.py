@@ -16,10 +16,9 @@ import typer
 import scenarios
 import sim
 from scenarios.errors import quote, refusal
-from scenarios.files.schema import STAGE_WORDS, fold, vocabulary
 from sim.cli.common import say_notes
 
-_OUTAGE = re.compile(r"(?P<yard>.+):(?P<stage>[^:\d]+):(?P<minutes>\d+(?:\.\d+)?)(?:@(?P<start>.+))?")
+_OUTAGE = re.compile(r"(?P<yard>.+?):(?P<stage>[^:]+):(?P<minutes>\d+(?:\.\d+)?)(?:@(?P<start>.+))?")
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -106,7 +105,8 @@ class Trouble:
     outages: Annotated[
         list[str] | None,
         _known(
-            "Stop a stage: II:breakup:120@08:00. On disturbed days, at a random time without the @.",
+            "Stop a stage, a track, or one crew or engine: II:breakup:120@08:00."
+            " On disturbed days, at a random time without the @.",
             "--outage",
             metavar="OUTAGE",
         ),
@@ -134,8 +134,7 @@ def read_outage(text: str) -> sim.Outage:
     if match is None:
         hint = "Write YARD:STAGE:MINUTES, and @TIME for a fixed start, as in II:breakup:120@08:00."
         raise refusal("--outage", f"{quote(text)} is not an outage", hint)
-    stage = vocabulary(STAGE_WORDS).get(fold(match["stage"]), match["stage"])
-    return sim.Outage(match["yard"], stage, float(match["minutes"]), match["start"])
+    return sim.Outage(match["yard"], match["stage"], float(match["minutes"]), match["start"])
 
 
 def _limits(help_text: str, *names: str, **more: Any) -> Any:

@@ -20,7 +20,12 @@ def slot(
     source: cli.Source,
     *,
     plan: cli.PlanName = None,
-    outage: Annotated[str | None, typer.Option(metavar="YARD:STAGE:MINUTES", help="The stop of work to place.")] = None,
+    outage: Annotated[
+        str | None,
+        typer.Option(
+            metavar="YARD:STAGE:MINUTES", help="The stop to place: of a stage, a track, or one crew or engine."
+        ),
+    ] = None,
     train: Annotated[
         str | None, typer.Option(metavar="NUMBER", help="The train to find a time and a yard for.")
     ] = None,

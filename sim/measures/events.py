@@ -39,6 +39,7 @@ class LogEntry(NamedTuple):
     stage: str | None
     detail: str | None
     wagons: int
+    track: str | None = None  # the named track that the run stands on
 
 
 def event_log(scenario: Scenario, records: Records) -> list[LogEntry]:
@@ -52,7 +53,9 @@ def event_log(scenario: Scenario, records: Records) -> list[LogEntry]:
             return
         minute = round(minute, MINUTE_DECIMALS) + 0.0  # the addition turns -0.0 into 0.0
         wagons = run.wagons + run.attached if event == "leaves" else run.wagons
-        entry = LogEntry(minute, run.train, run.day, yard, event, stage, detail=detail, wagons=wagons)
+        is_on_its_track = run.track_name and minute >= round(run.entered, MINUTE_DECIMALS)
+        track = run.track_name if is_on_its_track else None
+        entry = LogEntry(minute, run.train, run.day, yard, event, stage, detail, wagons, track)
         keyed.append(((minute, run.id, EVENTS.index(event)), entry))
 
     for run in records.runs:

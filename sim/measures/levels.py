@@ -82,7 +82,7 @@ def space_levels(records: Records, scenario: Scenario, span: Span) -> dict[Site,
         stock = level(wagon_steps, span)
         tracks_before = 0
         for minute, wagons in zip(stock.minutes, stock.values, strict=True):
-            tracks = tracks_for(wagons, scenario.yard[yard].track_wagons)
+            tracks = tracks_for(wagons, scenario.layout[yard].mean_bowl_length)
             steps[yard, BOWL_TRACK].append((minute, tracks - tracks_before))
             tracks_before = tracks
     levels: dict[Site, Level] = {}

@@ -16,6 +16,7 @@ from sim.measures.service import Service
 from sim.measures.staffing import Staffing
 from sim.measures.stages import StageFigures, stage_figures
 from sim.measures.stays import Stay, stays_by_yard
+from sim.measures.track_use import Occupation, TrackName, TrackUse, occupations, track_uses
 from sim.measures.utilization import Utilization
 from sim.replay.records import STOCK, Run
 
@@ -72,8 +73,16 @@ class Measures:
     def stays(self) -> dict[str, list[Stay]]:
         return stays_by_yard(self.scenario, self.records)
 
+    @cached_property
+    def track_uses(self) -> list[TrackUse]:
+        return track_uses(self.scenario, self.records, self.span)
+
+    @cached_property
+    def occupations(self) -> dict[TrackName, list[Occupation]]:
+        return occupations(self.records)
+
     def space_limit(self, yard: str, space: str) -> int | None:
-        return SPACES[space].limit(self.scenario.yard[yard])
+        return SPACES[space].limit(self.scenario.layout[yard])
 
     @cached_property
     def dwell(self) -> list[DwellShare]:

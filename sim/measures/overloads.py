@@ -62,7 +62,7 @@ def of_tracks(journeys: Journeys) -> Iterator[Overload]:
             needed[run.yard, run.track] += share * (run.track_freed - run.entered)
     for (yard, track), minutes in needed.items():
         space = SPACES[track]
-        tracks = space.limit(journeys.scenario.yard[yard])
+        tracks = space.limit(journeys.scenario.layout[yard])
         if tracks is not None and minutes > tracks * DAY + MINUTE_TOLERANCE:
             yield Overload((yard, space.stage), minutes, tracks * DAY, track=track)
 

@@ -9,6 +9,7 @@ from scenarios.hours import OpenHours, Span
 from scenarios.model import TRANSFER, Site
 from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL, BOWL_TRACK, DEPARTURE_TRACK, RECEIVING_TRACK, SPACES, TRAIN_TRACKS
+from sim.measures.track_wants import LONG_TRACK, TrackWants
 from sim.replay.records import CLOSURE, MIXED, OUTAGE, PICK_UP_WAGONS, RESOURCE, SERVER, Records, Wait
 
 SHUT = "shut"  # The stage has no server or no capacity.
@@ -22,7 +23,7 @@ class Cause(NamedTuple):
     yard: str | None
     stage: str | None
     name: str
-    resources: tuple[str, ...] = ()  # the crews or engines that were lacking, any one of which would do
+    resources: tuple[str, ...] = ()  # the crews, engines or tracks that were lacking, any one of which would do
 
 
 class Stoppages:
@@ -49,7 +50,10 @@ class Stoppages:
             if self.is_shut((wait.yard, stage)):
                 yield Cause(wait.yard, stage, SHUT), _length(unexplained)
                 return
+        otherwise = Cause(wait.yard, wait.stage, wait.cause, wait.resources)
         for cause, stoppage in self._explanations(wait):
+            if cause.name == LONG_TRACK:  # A shorter track was free, so the whole want was of a long one.
+                otherwise = cause
             before = _length(unexplained)
             unexplained = _outside(unexplained, stoppage)
             yield cause, before - _length(unexplained)
@@ -59,7 +63,7 @@ class Stoppages:
             inherited = min(minutes, stopped_minutes)
             yield cause, inherited
             minutes -= inherited
-        yield Cause(wait.yard, wait.stage, wait.cause, wait.resources), minutes
+        yield otherwise, minutes
 
     def is_shut(self, site: Site) -> bool:
         _, stage = site
@@ -93,6 +97,10 @@ class Stoppages:
         if wait.cause in TRAIN_TRACKS:  # a track is no help while those who have one stand in a queue
             for stage in stages:
                 yield Cause(yard, stage, SERVER), self._waits_on_tracks[yard, stage, SERVER]
+        if wait.cause in TRAIN_TRACKS and self._scenario.layout[yard].named:
+            for want in self._track_wants.of(wait, self._span(wait)):
+                stage = "breakup" if want.cause == BOWL else wait.stage
+                yield Cause(yard, stage, want.cause, want.tracks), OpenHours(want.spans)
 
     def _stop_before(self, wait: Wait) -> tuple[Cause, float] | None:
         """If a wait's queue has not cleared since it formed at a standing stage, return why and how long that stood."""
@@ -121,6 +129,10 @@ class Stoppages:
         return None
 
     @cached_property
+    def _track_wants(self) -> TrackWants:
+        return TrackWants(self._scenario, self._records)
+
+    @cached_property
     def _waits_on_tracks(self) -> dict[tuple[str | None, str, str], OpenHours]:
         """When some train that had its track waited for a server or for room, by yard, stage and cause."""
         spans = defaultdict(list)
@@ -132,9 +144,11 @@ class Stoppages:
     @cached_property
     def _set_offs_in_the_way(self) -> dict[str | None, OpenHours]:
         """When wagons that a through train had left behind stood on a departure track of each yard."""
+        runs = self._records.runs
+        humped_in_place = {run.parent for run in runs if run.part and run.track_name and not run.length}
         spans = defaultdict(list)
-        for run in self._records.runs:
-            if run.set_off_taken > run.done:
+        for run in runs:
+            if run.set_off_taken > run.done and run.id not in humped_in_place:
                 spans[run.yard].append((run.done, min(run.set_off_taken, self._records.end)))
         return defaultdict(OpenHours, {yard: OpenHours(found) for yard, found in spans.items()})
 
@@ -156,7 +170,7 @@ class Stoppages:
         """When each yard was busy with a cut from its mixed track."""
         records = self._records
         spans = defaultdict(list)
-        if any(yard.bowl_tracks is not None for yard in self._scenario.yards):
+        if any(layout.has_limited_bowl_tracks for layout in self._scenario.layout.values()):
             for work in records.works:
                 if records.runs[work.run].kind == MIXED and work.start < records.end:
                     spans[work.yard].append((work.start, min(work.freed, records.end)))

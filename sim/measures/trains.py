@@ -37,6 +37,7 @@ class Departure(NamedTuple):
     direction: str | None
     due_minute: float | None
     cost: float | None
+    track: str | None = None
 
 
 def planned_trains(scenario: Scenario, plan: Mapping[str, str], costs: Mapping[str, float]) -> list[PlannedTrain]:
@@ -106,4 +107,5 @@ def _departure(train: Train, run: Run | None, yard: str | None, cost: float | No
         direction=train.to_direction,
         due_minute=due,
         cost=cost,
+        track=(run.track_name or None) if run else None,
     )

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 from simpy import Environment, Event
 
+from scenarios.layout import SORTING
 from scenarios.spaces import BOWL_TRACK
 from scenarios.tolerances import MINUTE_TOLERANCE
+from sim.replay.bowl_outlook import BowlOutlook
 from sim.replay.bowl_tracks import BowlTracks, Holder, Priority, TrackKey, track_key
 from sim.replay.calls import Calls
+from sim.replay.closed_tracks import watch_closures
 from sim.replay.itineraries import work_minutes
 from sim.replay.records import MIXED, NEVER, NOBODY, Group, Records, Run, Wait
 from sim.replay.resources import Activity, Process, Signal
@@ -60,13 +63,18 @@ class Bowl:
         self._name = yard.name
         self._calls = calls
         self._transfers = transfers
-        self._tracks = BowlTracks(schedule.scenario.yard[yard.name])
+        layout = schedule.scenario.layout[yard.name]
+        outlook = BowlOutlook(env, records, schedule, yard.name, calls)
+        self._tracks = BowlTracks(layout, outlook)
+        if layout.has_named(SORTING):
+            self._tracks.on_change = outlook.record
         self._with_track: Groups = {}  # also those of the cut to which one is promised
         self._mixed: Groups = {}
         self._cut: Groups = {}  # on their way over the hump again
         self._waiting: dict[int, _WaitingTrain] = {}  # by run
         self._wakeup = Signal(env)
         calls.on_split.append(self._note_split)
+        watch_closures(env, records, yard.name, self._set_closed)
         Process(self._tend_mixed_track())
 
     def roll_in(self, groups: list[Group]) -> list[Group]:
@@ -74,9 +82,7 @@ class Bowl:
 
         Those that find no track go to the mixed one.
         """
-        self._tracks.count(groups, 1)
-        if self._tracks.free < 0:
-            self._tracks.count(groups, -1)
+        if not self._tracks.add_if_all_fit(groups):
             return self._roll_in_short_of_tracks(groups)
         for group in groups:
             self._with_track[id(group)] = group
@@ -96,7 +102,7 @@ class Bowl:
 
     def pull_out(self, groups: list[Group]) -> None:
         """Take groups off their tracks, for a train or a trip."""
-        self._tracks.count(groups, -1)
+        self._tracks.remove(groups)
         for group in groups:
             del self._with_track[id(group)]
         if self._mixed:
@@ -107,6 +113,10 @@ class Bowl:
         """Have the mixed track looked at again, because something has changed."""
         if self._mixed:
             self._wakeup.wake()
+
+    def _set_closed(self, names: set[str]) -> None:
+        self._tracks.set_closed(names)
+        self.review()
 
     # Who stands where
 
@@ -123,13 +133,13 @@ class Bowl:
                 rest = self._calls.divide(group, room)
                 split_off.append(rest)
                 left_over.append(rest)
-            self._tracks.count([group], 1)
+            self._tracks.add([group])
             self._with_track[id(group)] = group
         for group in left_over:
-            self._tracks.mixed_wagons += group.wagons
+            self._tracks.add_mixed(group.wagons)
             group.mixed_until = NEVER
             self._mixed[id(group)] = group
-        if self._tracks.free < 0:
+        if self._tracks.is_short:
             self._make_room_for_overflow()
         self.review()
         return groups + split_off
@@ -225,8 +235,7 @@ class Bowl:
         if not any(map(self._is_on_its_way_out, self._with_track.values())):
             return True
         waiting = {(train.run.train, train.run.day) for train in self._waiting.values()}
-        held_up = len(waiting & self._yard.awaiting_pick_up)
-        return held_up == self._schedule.scenario.yard[self._name].departure_tracks
+        return self._yard.tracks.is_way_out_held_by(waiting & self._yard.awaiting_pick_up)
 
     # Humping again
 
@@ -244,7 +253,7 @@ class Bowl:
             claims = self._claims(groups)
             starts = [self._latest_start(claim, wagons) for claim in claims]
             now = self._env.now
-            if self._tracks.free > 0 or min(starts, default=NEVER) <= now:
+            if self._tracks.has_free_track or min(starts, default=NEVER) <= now:
                 self._cut = self._mixed
                 self._mixed = {}
                 if self._share_out(claims, wagons):
@@ -258,7 +267,7 @@ class Bowl:
         """Give tracks to the claims of the cut, and say whether any got one.
 
         Those that cannot wait for another cut go first, and may take the tracks of others. If one of them must wait,
-        the free tracks are kept for it.
+        the free tracks are kept for it, but for those that belong to other blocks.
         """
         pressing = []
         others = []
@@ -268,13 +277,12 @@ class Bowl:
             else:
                 others.append(claim)
         any_placed = False
-        for claim in pressing:
-            if not self._take_tracks(claim):
-                return any_placed
+        while pressing and self._take_tracks(pressing[0]):
+            del pressing[0]
             any_placed = True
-        for claim in sorted(others, key=lambda claim: claim.priority.minute):
+        for claim in pressing + sorted(others, key=lambda claim: claim.priority.minute):
             for group in claim.groups:
-                if group.wagons <= self._tracks.room_for(group):
+                if group.wagons <= self._tracks.room_for(group, own_only=bool(pressing)):
                     self._place([group])
                     any_placed = True
         return any_placed
@@ -286,18 +294,32 @@ class Bowl:
         """
         weaker = [holder for holder in self._holders() if holder.priority > claim.priority]
         eviction = self._tracks.eviction_for(claim.groups, weaker)
+        borrowing = not eviction.is_enough and self._must_borrow(claim, weaker)
+        if borrowing:
+            eviction = self._tracks.eviction_for(claim.groups, weaker, borrowing)
         if not eviction.is_enough and (claim.priority.can_wait or not self._is_last_resort()):
             return False
+        self._place(claim.groups, borrowing)
         self._evict(eviction.groups)
-        self._place(claim.groups)
         return True
+
+    def _must_borrow(self, claim: _Claim, weaker: list[Holder]) -> bool:
+        """Whether a called train or a due trip needs kept tracks, as those on their way out will not free enough."""
+        if claim.priority.can_wait or not self._tracks.has_kept:
+            return False
+        if self._would_wait_for_ever():
+            return True
+        leaving = [group for group in self._with_track.values() if self._is_on_its_way_out(group)]
+        return not self._tracks.eviction_for(claim.groups, weaker, leaving=leaving).is_enough
 
     def _is_last_resort(self) -> bool:
         """Whether a claim can hope for no more tracks by waiting, since none is promised and none will come free."""
+        if self._tracks.are_all_closed:
+            return False
         return self._cut.keys().isdisjoint(self._with_track) and self._would_wait_for_ever()
 
-    def _place(self, groups: list[Group]) -> None:
-        self._tracks.sort_out(groups)
+    def _place(self, groups: list[Group], borrowing: bool = False) -> None:
+        self._tracks.sort_out(groups, borrowing)
         for group in groups:
             self._with_track[id(group)] = group
 

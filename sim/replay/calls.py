@@ -52,6 +52,7 @@ class Calls:
         self._gatherings: dict[tuple[str, int], Gathering] = {}  # by train and day
         self._missed: dict[tuple[str, str], list[Group]] = defaultdict(list)  # by yard and block
         self._loans = Loans(schedule, self.gathering, self._split)
+        self.track_room: Callable[[Gathering], float] | None = None  # It gives the wagons that a train's track holds.
         self.on_split: list[Callable[[Group, Group], None]] = []  # each is told of a split group, and of its rest
 
     def gathering(self, train: str, day: int) -> Gathering:
@@ -165,6 +166,9 @@ class Calls:
         if self._missed:
             offered = offered + self._take_missed(itinerary)
         room = 0 if run.withdrawn else itinerary.max_wagons - run.wagons
+        if self.track_room:  # Booked wagons go whatever the track.
+            booked = sum(group.wagons for group in gathering.groups)
+            room = min(room, max(booked, self.track_room(gathering) - run.wagons))
         taken = []
         for group in offered:
             if room <= 0:

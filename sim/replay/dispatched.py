@@ -294,6 +294,7 @@ class DispatchedServers(Servers):
     def _start(self, task: Task, teams: list[int], now: float) -> None:
         if self._bowl and task.run.kind != MIXED:
             self._bowl.seize(task.run.transit_wagons)
+            task.run.room_taken = now
         if task is self._next_train:
             self._next_train = None
         self.free_servers -= 1

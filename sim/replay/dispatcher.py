@@ -3,7 +3,7 @@
 It decides after all else that happens in the same minute, so that no choice depends on the order of events.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from simpy import Environment, Event
@@ -11,7 +11,7 @@ from simpy.events import NORMAL, URGENT, EventPriority
 
 from scenarios.model import Site
 from sim.replay.records import Allocation, Records
-from sim.replay.teams import DutyTeams, Needs
+from sim.replay.teams import DutyTeams, Needs, UnitOutage
 
 _LAST = EventPriority(NORMAL + 1)
 
@@ -57,8 +57,11 @@ class _PriorityTimeout(Event):
 class Dispatcher:
     """Keeps count of each team's free units, and gives them to the work that has waited longest."""
 
-    def __init__(self, env: Environment, records: Records, roster: DutyTeams) -> None:
+    def __init__(
+        self, env: Environment, records: Records, roster: DutyTeams, outages: Sequence[UnitOutage] = ()
+    ) -> None:
         self.roster = roster
+        self._changes = roster.changes_with(outages)
         self.free_units = [0] * len(roster.teams)  # below 0 while trips keep units beyond their shift
         self.queues: dict[WorkQueue, None] = {}  # those that are not empty
         self.under_way: dict[Preemptible, None] = {}  # all work, paused or not, in order of starting
@@ -122,7 +125,7 @@ class Dispatcher:
 
     def _change_shifts(self, _event: Event | None = None) -> None:
         """Apply the changes of shift that are due, and set an alarm for the next."""
-        changes = self.roster.changes
+        changes = self._changes
         now = self._env.now
         while self._next_change < len(changes) and changes[self._next_change].minute <= now:
             for team, units in changes[self._next_change].units.items():

@@ -43,7 +43,7 @@ class Realization:
     own_wagons: NDArray[np.int64] | None = None
     booked_wagons: NDArray[np.int64] | None = None  # a column for each connection
     work_factors: NDArray[np.float64] | None = None  # one such array for each field of WorkFactors
-    outages: Mapping[Site, Sequence[Span]] = field(default_factory=dict)
+    outages: Mapping[Site, Sequence[Span]] = field(default_factory=dict)  # by yard and stage, track or resource
     trip_delays: Mapping[TripKey, float] = field(default_factory=dict)  # NEVER means that the trip is cancelled.
     bowl_limit_exempt: frozenset[tuple[str, int]] = frozenset()  # trains and days humped even into a full bowl
     baseline: "Realization | None" = None  # the same without its outages and known trouble, if it has any

@@ -70,6 +70,8 @@ class Run:
     withdrawn: bool = False  # an outbound run that was cancelled whether or not it had wagons
     attached: int = 0  # the wagons that a through train picked up
     set_off_taken: float = -NEVER  # until when the wagons that a through train set off stood on its track
+    length: int = 0  # the wagons that it needed room for on its track
+    track_name: str = ""  # Only the tracks of the tracks table have one.
 
     @property
     def track_freed(self) -> float:
@@ -155,6 +157,16 @@ class Group:
     mixed_minutes: float = 0.0  # on the mixed track after their trip to another yard fell due
 
 
+class BowlFill(NamedTuple):
+    """From this minute on, a named bowl track holds so many wagons for a block, a yard or a train."""
+
+    minute: float
+    yard: str
+    track: str
+    holds: str
+    wagons: int
+
+
 @dataclass(slots=True)
 class Records:
     """All that happened in one replay."""
@@ -164,12 +176,15 @@ class Records:
     waits: list[Wait] = field(default_factory=list)
     groups: list[Group] = field(default_factory=list)
     allocations: list[Allocation] = field(default_factory=list)
+    bowl_fills: list[BowlFill] = field(default_factory=list)
     repeat_days: int = 1
     end: float = NEVER  # when the replay stopped
     bowl_stock: dict[str, int] = field(default_factory=dict)  # room in use or promised then, by the bowls' own count
     planned_hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)
     hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)  # with the outages too
     worked_hours: Mapping[Site, OpenHours] = field(default_factory=dict, compare=False)  # planned, and with crews
+    planned_track_hours: Mapping[tuple[str, str], OpenHours] = field(default_factory=dict, compare=False)
+    track_hours: Mapping[tuple[str, str], OpenHours] = field(default_factory=dict, compare=False)  # with the outages
     trip_delays: Mapping[TripKey, float] = field(default_factory=dict)  # NEVER means that the trip is cancelled.
 
     def trip_of(self, group: Group) -> Run | None:

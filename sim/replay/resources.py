@@ -42,7 +42,7 @@ class _Request(NamedTuple):
 
 
 class Pool:
-    """Units that are kept for as long as it takes, such as tracks or bowl room. First come, first served."""
+    """Units that are kept for as long as it takes, such as bowl room. First come, first served."""
 
     __slots__ = ("_cause", "_env", "_queue", "_size", "_waits", "_yard", "in_use", "on_release")
 

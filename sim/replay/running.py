@@ -36,6 +36,8 @@ def _run(terminal: Terminal) -> Records:
     records = terminal.records
     records.end = terminal.env.now
     records.bowl_stock = {name: yard.bowl.in_use for name, yard in terminal.yards.items()}
+    for yard in terminal.yards.values():
+        yard.tracks.blame_the_bowl()
     _note_room_taken(terminal)
     _note_misses_on_the_way(terminal)
     if terminal.realization.outages:

@@ -86,6 +86,7 @@ class Schedule:
 
         days = range(min(self.repeats[0], scenario.first_day) - _SPARE_DAYS, period.days + days_after + _SPARE_DAYS)
         self.hours = scenario.hours_within(days)
+        self.track_hours = scenario.track_hours_within(days)
         self.roster = DutyTeams(scenario, days)
         self.worked_hours = self._worked_hours()
         self.trips = TripTimetable(scenario, days)

@@ -1,6 +1,7 @@
 """The roster: who is on duty when, and which of them each step needs."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -43,6 +44,15 @@ class ShiftChange(NamedTuple):
     units: dict[int, int]
 
 
+class UnitOutage(NamedTuple):
+    """An interval in which one unit of a resource that works at a yard is out."""
+
+    yard: str
+    resource: str
+    start: float
+    end: float
+
+
 class Cover(NamedTuple):
     """An interval in which the units on duty could do so many jobs of one step at once."""
 
@@ -78,6 +88,33 @@ class DutyTeams:
         if candidates not in self._names:
             self._names[candidates] = tuple(dict.fromkeys(self.teams[number].name for number in candidates))
         return self._names[candidates]
+
+    def changes_with(self, outages: Sequence[UnitOutage]) -> list[ShiftChange]:
+        """Return the changes of shift less one unit for each outage, which is taken from whichever team is on duty."""
+        if not outages:
+            return self.changes
+        rostered = {change.minute: change.units for change in self.changes}
+        minutes = sorted({*rostered, *(edge for outage in outages for edge in (outage.start, outage.end))})
+        on_duty = Counter[int]()
+        before = Counter[int]()
+        changes = []
+        for minute in minutes:
+            on_duty.update(rostered.get(minute, {}))
+            able = on_duty.copy()
+            for outage in outages:
+                if outage.start <= minute < outage.end:
+                    able.subtract([team for team in self._teams_of(outage) if able[team] > 0][:1])
+            if units := {team: able[team] - before[team] for team in able if able[team] != before[team]}:
+                changes.append(ShiftChange(minute, units))
+            before = able
+        return changes
+
+    def _teams_of(self, outage: UnitOutage) -> list[int]:
+        return [
+            number
+            for number, team in enumerate(self.teams)
+            if team.name == outage.resource and team.shifts[0].yard in (None, outage.yard)
+        ]
 
     def cover(self, needs: Needs) -> list[Cover]:
         """Divide all time into intervals, by how many jobs with these needs could be done at once."""

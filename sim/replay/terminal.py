@@ -4,15 +4,16 @@ from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
-from simpy import Environment, Event, Timeout
+from simpy import Environment, Timeout
 
-from scenarios.hours import OpenHours
+from scenarios.layout import DEPARTURE, RECEIVING
 from scenarios.model import DAY, TRANSFER
 from sim.replay.bowl import Bowl
 from sim.replay.calls import GRACE_MINUTES, Calls
 from sim.replay.dispatcher import Dispatcher
 from sim.replay.gathering import Gathering
 from sim.replay.itineraries import Itinerary, work_minutes
+from sim.replay.outages import sorted_outages
 from sim.replay.realization import Realization, WorkFactors
 from sim.replay.records import NEVER, PICK_UP_WAGONS, STOCK, TRANSFER_SERVICE, TRIP, Group, Records, Run, Wait
 from sim.replay.resources import Activity, Process, Signal
@@ -46,14 +47,14 @@ class Terminal:
         self.realization = realization
         self.followed = followed
 
-        hours = dict(schedule.hours)
-        for site, outages in realization.outages.items():
-            hours[site] = OpenHours([*hours[site].closures, *outages])
+        outages = sorted_outages(schedule, realization)
         self.records = Records(
             repeat_days=schedule.repeats.step,
             planned_hours=schedule.hours,
-            hours=hours,
+            hours=outages.hours,
             worked_hours=schedule.worked_hours,
+            planned_track_hours=schedule.track_hours,
+            track_hours=outages.track_hours,
             trip_delays=realization.trip_delays,
         )
 
@@ -64,7 +65,7 @@ class Terminal:
         if planned.past:
             Process(self._change_plan(planned, planned.past.now))
 
-        dispatcher = Dispatcher(self.env, self.records, schedule.roster)
+        dispatcher = Dispatcher(self.env, self.records, schedule.roster, outages.units)
         urgent = (-NEVER, NEVER) if scenario.settings.hump_order == "urgency" else realization.orders.urgent
         self._urgency = Urgency(schedule, urgent) if urgent else None
         self.yards = {
@@ -80,12 +81,14 @@ class Terminal:
             for yard in scenario.yards
         }
         self.calls = Calls(self.env, self.records, schedule, self._start_outbound, realization.orders.holds)
+        if scenario.tracks:
+            self.calls.track_room = self._track_room
         self._transfers = self._transfer_service(dispatcher)
         self._sorts_by_train = scenario.settings.bowl_sorting == "train"
         self._bowls = {
             yard.name: Bowl(self.env, self.records, schedule, self.yards[yard.name], self.calls, self._transfers)
             for yard in scenario.yards
-            if yard.bowl_tracks is not None
+            if scenario.layout[yard.name].has_limited_bowl_tracks
         }
         self._pick_ups: dict[tuple[str, int], _PickUp] = {}
 
@@ -127,9 +130,11 @@ class Terminal:
 
     # Towards the bowl
 
-    def inbound(self, itinerary: Itinerary, repeat: int, parent: Run | None = None) -> Activity:
+    def inbound(self, itinerary: Itinerary, repeat: int) -> Activity:
         """Record an inbound train's arrival, and return its process."""
-        run = self._arrive(itinerary, repeat, parent)
+        return self._bring_in(self._arrive(itinerary, repeat), itinerary, repeat)
+
+    def _bring_in(self, run: Run, itinerary: Itinerary, repeat: int) -> Activity:
         if yards := self.realization.orders.yards:
             run.yard = yards.get((run.train, run.day), run.yard)
         groups = self._unload(itinerary, run, repeat)
@@ -139,11 +144,10 @@ class Terminal:
         env = self.env
         yard = self.yards[run.yard]
         if run.wagons:
-            if track_free := yard.receiving_tracks.request(run, "arrival"):
-                if run.part:
-                    yield from self._stand_on_departure_track(run, track_free)
-                else:
-                    yield track_free
+            if run.part:
+                yield from self._find_track_for_set_off(run)
+            elif track_free := yard.tracks.request(run, RECEIVING, "arrival", run.wagons, run):
+                yield track_free
             run.entered = env.now
             for servers in yard.arrival:
                 yield from servers.serve(run, factors.arrival)
@@ -175,7 +179,9 @@ class Terminal:
 
     def _roll_into_bowl(self, run: Run, groups: list[Group]) -> None:
         run.done = self.env.now
-        self.yards[run.yard].receiving_tracks.release()
+        self.yards[run.yard].tracks.release(run)
+        if run.part and self.records.runs[run.parent].set_off_taken == NEVER:
+            self._clear_set_off(run)
         if groups:
             self._collect(run.yard, self._sort(run.yard, groups))
 
@@ -236,7 +242,7 @@ class Terminal:
         yard = self.yards[run.yard]
         yield Timeout(env, travel_minutes)
         run.appeared = env.now
-        if track_free := yard.receiving_tracks.request(run, "breakup"):
+        if track_free := yard.tracks.request(run, RECEIVING, "breakup", run.wagons, run):
             yield track_free
         run.entered = env.now
         itinerary = self.schedule.itineraries[oldest.train]
@@ -271,7 +277,7 @@ class Terminal:
                 yield sorted_out
             for servers in yard.before_pull_out:
                 yield from servers.serve(run, factors.makeup)
-            if track_free := yard.departure_tracks.request(run, "makeup"):
+            if track_free := yard.tracks.request(run, DEPARTURE, "makeup", run.wagons):
                 yield track_free
             run.entered = env.now
             yield from yard.pull_out.serve(run, factors.makeup)
@@ -284,6 +290,17 @@ class Terminal:
         self.yards[yard].bowl.release(wagons)
         if yard in self._bowls:
             self._bowls[yard].pull_out(groups)
+        if self.yards[yard].tracks.are_shared:
+            self.yards[yard].tracks.review()
+
+    def _track_room(self, gathering: Gathering) -> float:
+        """Return how many wagons a train that is called now can be made up of, for the track that it can count on."""
+        itinerary = gathering.itinerary
+        tracks = self.yards[itinerary.yard].tracks
+        if not itinerary.part:
+            return tracks.longest_open(itinerary.minute + gathering.repeat * DAY if itinerary.timed else self.env.now)
+        staying = self.schedule.scenario.handling[itinerary.train].staying
+        return tracks.length_assured(itinerary.train, gathering.day, staying + itinerary.wagons) - staying
 
     def _depart(self, run: Run, factors: WorkFactors) -> Activity:
         """Do a train's departure work, wait for its time, and give its track back if it leaves no wagons on it."""
@@ -295,7 +312,7 @@ class Terminal:
             yield Timeout(env, run.due - env.now)
         run.done = env.now
         if run.set_off_taken < NEVER:
-            yard.departure_tracks.release()
+            yard.tracks.release(run)
 
     # Through trains
 
@@ -303,13 +320,20 @@ class Terminal:
         """Take a through train onto a departure track, exchange its wagons, and send it on."""
         run = self._arrive(itinerary, repeat)
         is_running = not run.cancelled and bool(run.wagons or itinerary.set_off or itinerary.pick_up)
-        set_off = self.inbound(itinerary.set_off, repeat, run) if itinerary.set_off else None
+        set_off = None
+        humping = None
+        if itinerary.set_off:
+            set_off = self._arrive(itinerary.set_off, repeat, run)
+            humping = self._bring_in(set_off, itinerary.set_off, repeat)
         if is_running:
-            if track_free := self.yards[run.yard].departure_tracks.request(run, "departure"):
+            exchanged = max(set_off.wagons if set_off else 0, itinerary.pick_up.wagons if itinerary.pick_up else 0)
+            incoming = set_off if set_off and set_off.wagons else None
+            tracks = self.yards[run.yard].tracks
+            if track_free := tracks.request(run, DEPARTURE, "departure", run.wagons + exchanged, incoming):
                 yield track_free
             run.entered = self.env.now
-        if set_off:
-            Process(set_off)
+        if humping:
+            Process(humping)
         if is_running:
             factors = self._work_factors(itinerary, repeat)
             if itinerary.pick_up:
@@ -319,14 +343,32 @@ class Terminal:
         self._finish(run)
         run.cancelled = not is_running
 
-    def _stand_on_departure_track(self, set_off: Run, receiving_track_free: Event) -> Activity:
-        """Keep a through train's track for the wagons that it sets off, until they have a receiving track."""
+    def _find_track_for_set_off(self, set_off: Run) -> Activity:
+        """Keep a through train's track for the wagons that it sets off.
+
+        From a shared track they are humped. On any other they stand until they have a receiving track.
+        """
         through = self.records.runs[set_off.parent]
-        through.set_off_taken = NEVER
-        yield receiving_track_free
+        tracks = self.yards[through.yard].tracks
+        if tracks.is_on_shared_track(through):
+            set_off.track_name = through.track_name
+            through.set_off_taken = NEVER
+        elif track_free := tracks.request(set_off, RECEIVING, "arrival", set_off.wagons, set_off):
+            through.set_off_taken = NEVER
+            yield track_free
+            self._clear_set_off(set_off)
+        else:
+            tracks.clear_set_off(through)
+
+    def _clear_set_off(self, set_off: Run) -> None:
+        """Note that wagons have left the track of the train that set them off, and free it if that has gone."""
+        through = self.records.runs[set_off.parent]
+        tracks = self.yards[through.yard].tracks
         through.set_off_taken = self.env.now
         if through.done < NEVER:
-            self.yards[through.yard].departure_tracks.release()
+            tracks.release(through)
+        else:
+            tracks.clear_set_off(through)
 
     def _make_up_pick_up(self, run: Run, groups: list[Group], factors: WorkFactors) -> Activity:
         """Make up the wagons that a through train picks up. They need no track, and wait in the bowl for it."""

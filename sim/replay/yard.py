@@ -6,12 +6,13 @@ from simpy import Environment
 
 from scenarios.model import Yard
 from scenarios.scenario import Scenario
-from scenarios.spaces import BOWL, DEPARTURE_TRACK, RECEIVING_TRACK, SPACES
+from scenarios.spaces import BOWL
 from sim.replay.dispatched import DispatchedServers
 from sim.replay.dispatcher import Dispatcher
 from sim.replay.records import Records
 from sim.replay.resources import Pool
 from sim.replay.servers import BlockingServers, FifoServers, Servers
+from sim.replay.train_tracks import TrainTracks
 from sim.replay.urgency import Urgency
 
 
@@ -36,22 +37,18 @@ class YardResources:
         self._env = env
         self._records = records
         self._scenario = scenario
-        self._yard = yard
+        self._layout = scenario.layout[yard.name]
         self._dispatcher = dispatcher
         self._urgency = urgency
         self._bowl_limit_exempt = bowl_limit_exempt
 
-        self.receiving_tracks = self._pool(RECEIVING_TRACK)
-        self.departure_tracks = self._pool(DEPARTURE_TRACK)
-        self.bowl = self._pool(BOWL)
+        self.bowl = Pool(env, records, yard.name, BOWL, self._layout.bowl_room)
+        self.tracks = TrainTracks(env, records, scenario, yard.name, self.bowl, bowl_limit_exempt)
         self.awaiting_pick_up: set[tuple[str, int]] = set()  # the through trains on its tracks that do, with their days
         self.arrival = self._steps("arrival")
         self.breakup = self._steps("breakup")
         self.departure = self._steps("departure")
         *self.before_pull_out, self.pull_out = self._steps("makeup")
-
-    def _pool(self, space: str) -> Pool:
-        return Pool(self._env, self._records, self.name, space, SPACES[space].limit(self._yard))
 
     def _steps(self, stage: str) -> list[Servers]:
         count = len(self._scenario.steps[self.name, stage])
@@ -65,9 +62,9 @@ class YardResources:
         step = steps[number]
         hours = records.hours[self.name, stage]
         is_hump = stage == "breakup" and number == len(steps) - 1
-        bowl = self.bowl if is_hump and self._yard.bowl_room is not None else None
+        bowl = self.bowl if is_hump and self._layout.bowl_room is not None else None
         discipline = self._urgency.discipline(number) if self._urgency and stage == "breakup" else None
-        takes_mixed_cuts = is_hump and self._yard.bowl_tracks is not None
+        takes_mixed_cuts = is_hump and self._layout.has_limited_bowl_tracks
         needs_resources = self._dispatcher.roster.needs(self.name, stage, step.name)
         if discipline or takes_mixed_cuts or needs_resources:
             return DispatchedServers(

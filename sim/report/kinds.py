@@ -58,6 +58,7 @@ RESULT_KINDS: tuple[ResultKind[Any], ...] = (
             "stages": charts.stage_loads,
             "hourly": charts.hourly_utilization,
             "day": charts.day_chart,
+            "occupation": charts.track_occupation,
             "queues": charts.queues,
             "tracks": charts.tracks,
             "resources": charts.resources,

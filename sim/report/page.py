@@ -9,7 +9,6 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from sim.report import charts
 from sim.report.charts.svg import figure_html
 from sim.report.facts import Facts
 from sim.report.kinds import kind_of, view_of
@@ -59,10 +58,13 @@ def _drawings(section: Section, lang: str) -> tuple[list[Markup], Phrase | None]
     left_out = None
     if source is None or section.name == "playback":
         return [], None
-    if section.name == "day" and isinstance(source, Judgement):
+    if section.name in ("day", "occupation") and isinstance(source, Judgement):
+        yards = source.scenario.yards
         yard_days = source.measures.busiest_yard_days
+        if section.name == "occupation":
+            yard_days = [(yard, day) for yard, day in yard_days if source.scenario.layout[yards[yard].name].named]
         shown = sorted(yard_days[:MAX_DAY_CHARTS])
-        sketches = [charts.day_chart(source, source.scenario.yards[yard].name, day, lang) for yard, day in shown]
+        sketches = [kind_of(source).figures[section.name](source, yards[yard].name, day, lang) for yard, day in shown]
         if len(shown) < len(yard_days):
             left_out = Phrase("summary.charts_left_out", shown=len(shown), count=len(yard_days))
     else:

@@ -6,6 +6,7 @@ from typing import Any
 from scenarios.hours import Span
 from scenarios.model import DAY, WORKED_STAGES
 from scenarios.period import DatedPeriod, RepeatingWeek
+from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL, SPACES
 from sim.measures.levels import bowl_levels
 from sim.measures.stays import PLACES, Stay, lanes_of
@@ -59,13 +60,14 @@ def playback_data(result: Judgement, lang: str) -> dict[str, Any]:
     bowls = bowl_levels(measures.records, scenario, (first, last + 1))
     for number, yard in enumerate(yards):
         shown = [stay for stay in measures.stays[yard] if stay.start <= last and stay.end > first]
-        lanes = [lanes_of(stay for stay in shown if stay.place == place) for place in PLACES]
+        names = [_track_names(scenario, yard, place) for place in PLACES]
+        lanes = [_lanes(shown, place, tracks) for place, tracks in zip(PLACES, names, strict=True)]
         stays += [row(stay, number, i) for of_place in lanes for i, lane in enumerate(of_place) for stay in lane]
         limits = [measures.space_limit(yard, place) if place in SPACES else None for place in PLACES]
         stops = list(_stops(result, yard, (first, last + 1), lang))
         bowl = {"minutes": [round(m, 3) for m in bowls[yard].minutes], "wagons": bowls[yard].values}
-        room = {"bowl": bowl, "room": measures.space_limit(yard, BOWL)}
-        described.append({"name": yard, "lanes": list(map(len, lanes)), "limits": limits, "stops": stops} | room)
+        room = {"bowl": bowl, "room": measures.space_limit(yard, BOWL), "stops": stops}
+        described.append({"name": yard, "lanes": list(map(len, lanes)), "limits": limits, "tracks": names} | room)
     trips = [
         [
             yards.index(run.origin),
@@ -88,6 +90,19 @@ def playback_data(result: Judgement, lang: str) -> dict[str, Any]:
     }
 
 
+def _track_names(scenario: Scenario, yard: str, place: str) -> list[str]:
+    use = SPACES[place].use if place in SPACES else None
+    return [track.name for track in scenario.layout[yard].named if use in track.uses]
+
+
+def _lanes(stays: list[Stay], place: str, tracks: list[str]) -> list[list[Stay]]:
+    """Sort the stays at one place into lanes: one for each named track, or else as many as were needed at once."""
+    there = [stay for stay in stays if stay.place == place]
+    if not tracks:
+        return lanes_of(there)
+    return [[stay for stay in there if stay.run.track_name == track] for track in tracks]
+
+
 def _opening_minute(result: Judgement) -> float:
     """Return where the playback opens: at the time that it was stated to be, or else at its beginning."""
     if isinstance(result, Advised) and result.now is not None:
@@ -106,6 +121,10 @@ def _stops(result: Judgement, yard: str, span: Span, lang: str) -> Iterator[list
         for key, spans in (("playback.closure", planned.closed_spans(*span)), ("playback.outage", outages)):
             label = Phrase(key, stage=Phrase(f"stage.{stage}")).say(lang)
             yield from ([start, end, label] for start, end in spans)
+    for (at_yard, track), hours in records.track_hours.items():
+        if at_yard == yard:
+            label = Phrase("playback.closed_track", track=track).say(lang)
+            yield from ([start, end, label] for start, end in hours.closed_spans(*span))
 
 
 def _day_names(result: Judgement, days: range, lang: str) -> Iterator[str]:

@@ -25,6 +25,7 @@ _USUAL_DAYS = ["Daily", "Mon-Fri", "Mon-Sat", "Sat-Sun", *WEEKDAYS]
 _SUGGESTIONS = {
     ("resources", "kind"): list(schema.RESOURCE_KINDS),
     ("resources", "works"): [*schema.STAGE_WORDS, TRANSFER],
+    ("tracks", "use"): list(schema.USE_WORDS),
     ("calendar", "runs_as"): list(WEEKDAYS),
     ("columns", "table"): [*(name for name in _TABLES if name != schema.COLUMNS.name), schema.RUNNING_LOG.name],
 }

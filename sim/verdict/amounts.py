@@ -46,9 +46,9 @@ def _rooms_needed(scenario: Scenario, plan: Mapping[str, str], locked: set[str |
     whole_replay = (min(run.appeared for run in records.runs) - 1, records.end + 1)
     levels = bowl_levels(records, unlimited, whole_replay)
     short = {}
-    for yard in scenario.yards:
-        if yard.bowl_room is not None and yard.bowl_room < levels[yard.name].peak:
-            short[yard.name] = levels[yard.name].peak
+    for yard, layout in scenario.layout.items():
+        if layout.bowl_room is not None and layout.bowl_room < levels[yard].peak:
+            short[yard] = levels[yard].peak
     short_and_locked = {yard: wagons for yard, wagons in short.items() if yard in locked}
     if _ends_gridlock(scenario, plan, short_and_locked):
         return short_and_locked

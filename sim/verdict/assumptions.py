@@ -67,7 +67,7 @@ def _sites(scenario: Scenario, sites: Sequence[Site], stages: Sequence[str]) -> 
 
 def _unlimited_spaces(scenario: Scenario) -> Iterator[Phrase]:
     for space in SPACES.values():
-        yards = [yard.name for yard in scenario.yards if space.limit(yard) is None]
+        yards = [yard for yard, layout in scenario.layout.items() if space.limit(layout) is None]
         if not yards or space.name == BOWL_TRACK:  # the room in the bowl stands for both
             continue
         what = Phrase(f"column.{space.column}_space")
@@ -96,7 +96,7 @@ def _unlimited_length(scenario: Scenario) -> Iterator[Phrase]:
 
 
 def _targets_in_use(scenario: Scenario) -> list[str]:
-    if any(yard.bowl_tracks is not None for yard in scenario.yards):
+    if any(layout.has_limited_bowl_tracks for layout in scenario.layout.values()):
         return [*_TARGETS, "max_rehump_share"]
     return list(_TARGETS)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from scenarios.spaces import SPACES
 from sim.measures.journeys import ReplayResult
 from sim.measures.stoppages import AFTER_CLOSURE, SHUT, Cause
+from sim.measures.track_wants import CLOSED_TRACK, LONG_TRACK
 from sim.measures.waits import Visit
 from sim.replay.records import CLOSURE, OUTAGE, RESOURCE, Wait
 from sim.wording import Phrase, where
@@ -24,6 +25,9 @@ TRIP_PLACES = "trip_places"
 TRIP_TIMES = "trip_times"
 TRIP_OFF = "trip_off"
 TRIP_LATE = "trip_late"
+
+# Causes that are a want of some space or of a crew.
+LACKS = (*SPACES, LONG_TRACK, CLOSED_TRACK, RESOURCE)
 
 # Blame is counted in whole seconds, so that causes with equal minutes tie whatever the rounding.
 Blame = Counter[Cause]
@@ -89,7 +93,7 @@ def delay_before_closure(replayed: ReplayResult, waits: Iterable[Wait]) -> Cause
         first_minute = replace(wait, end=min(wait.end, wait.start + 1))
         began_at_a_stop = chief(blame_for(replayed, [first_minute])).name in (CLOSURE, OUTAGE)
         blame = blame_for(replayed, [wait])
-        lacking = [cause for cause, _ in blame.most_common() if cause.name in (*SPACES, RESOURCE)]
+        lacking = [cause for cause, _ in blame.most_common() if cause.name in LACKS]
         if lacking and not began_at_a_stop:
             return lacking[0]
         if any(cause.name in (CLOSURE, OUTAGE) for cause in blame):

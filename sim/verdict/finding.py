@@ -23,6 +23,7 @@ _NAMES_IN_TABLES = {
     "advice.pick_up": ["min_connection_minutes", "max_hold_minutes"],
     "advice.left_behind": ["max_wagons"],
     "advice.rehump_share": ["bowl_tracks", "max_rehump_share"],
+    "advice.kept_tracks": ["blocks", "max_rehump_share"],
     "advice.trip_places": ["max_wagons"],
     "advice.trip_places_over": ["max_wagons"],
     "advice.no_room": ["max_wagons"],

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from scenarios.model import DAY, TRANSFER, Site
 from scenarios.scenario import Scenario
-from scenarios.spaces import BOWL, BOWL_TRACK, SPACES, TRAIN_TRACKS
+from scenarios.spaces import BOWL, BOWL_TRACK, TRAIN_TRACKS
 from sim.measures import overloads
 from sim.measures.backlogs import Backlog
 from sim.measures.gridlocks import Gridlock
@@ -27,7 +27,7 @@ _SOLE_CAUSE_SHARE = 0.9  # A cause of more of a wait than this is named whatever
 def gridlock(scenario: Scenario, records: Records, gridlocks: Iterable[Gridlock]) -> Iterator[Finding]:
     for jam in gridlocks:
         run = jam.blocked
-        room = SPACES[BOWL].limit(scenario.yard[run.yard]) or 0
+        room = scenario.layout[run.yard].bowl_room or 0
         reason = Phrase(
             "finding.gridlock",
             yard=run.yard,
@@ -159,7 +159,7 @@ def cause_of_backlog(replayed: ReplayResult, site: Site) -> Cause:
         return chief
     # A full bowl fills the tracks, so of the spaces that trains wait for it is named first.
     waited_for = (BOWL, *TRAIN_TRACKS)
-    lacking = [cause for cause, _ in blame.most_common() if cause.name in (*SPACES, RESOURCE)]
+    lacking = [cause for cause, _ in blame.most_common() if cause.name in causes.LACKS]
     if lacking and lacking[0].name not in waited_for:
         return lacking[0]
     return next((cause for space in waited_for for cause in blame if cause.name == space), chief)

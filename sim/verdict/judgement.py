@@ -15,7 +15,7 @@ from sim.measures.metering import cost_to_come, metered_cost
 from sim.measures.service import Service
 from sim.measures.staffing import Staffing
 from sim.measures.trains import Departure, PlannedTrain, departures, planned_trains
-from sim.verdict import early_makeup, loads, on_paper, rehumping
+from sim.verdict import closed_tracks, early_makeup, loads, on_paper, rehumping
 from sim.verdict.amounts import Relief, with_bowl_room
 from sim.verdict.assumptions import assumptions
 from sim.verdict.finding import Finding, Verdict, is_jammed, verdict_of
@@ -140,6 +140,7 @@ def judge(
     findings = [
         *unread_input(origin.notes),
         *on_paper.assignment(scenario, plan, assessment),
+        *on_paper.track_lengths(scenario, assessment.too_long),
         *on_paper.capacity(scenario, assessment),
         *on_paper.trip_places(scenario, assessment),
         *rehumping.capacity(judged, assessment),
@@ -151,6 +152,7 @@ def judge(
         *loads.busy_resources(scenario, Staffing(scenario, judged.records, len(judged.days)), repeats),
         *rehumping.share(judged),
         *early_makeup.findings(judged),
+        *closed_tracks.findings(judged),
         *_cost_gap(assessment, judged, repeats),
     ]
     if amounts:
@@ -173,7 +175,7 @@ def judge(
         service=simulated.shown.service,
         simulated_cost=metered_cost(scenario, measures.records),
         findings=tuple(sorted(findings, key=lambda finding: finding.severity != "fail")),
-        remarks=(*remarks(remarked), *simulated.remarks),
+        remarks=(*closed_tracks.remarks(simulated.shown), *remarks(remarked), *simulated.remarks),
         assumptions=tuple(assumed),
         origin=origin,
         runs_replayed=simulated.runs,

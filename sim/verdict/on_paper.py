@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from optimizer.paper import Assessment, Constraint, Cost, EmptyBalance
+from scenarios.layout import RECEIVING
 from scenarios.model import TRANSFER, Site
 from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL_TRACK
 from scenarios.tolerances import COST_TOLERANCE
+from scenarios.train_lengths import Misfit
 from sim.measures.stoppages import CAPACITY, Cause
+from sim.measures.track_wants import LONG_TRACK
 from sim.verdict.causes import TRIP_PLACES
 from sim.verdict.finding import Finding
 from sim.wording import Phrase, on_each_day, per_period, some, where, which_day
@@ -39,6 +42,35 @@ def _wrong_yard(scenario: Scenario, train: str, yard: str) -> Finding:
         reason = Phrase("finding.not_fixed_yard", train=train, yard=yard, fixed=scenario.fixed_yards[train])
     advice = Phrase("advice.unconnected", yards=some(scenario.allowed_yards(train)))
     return Finding("assignment", "fail", reason, advice, yard=yard, train=train)
+
+
+def track_lengths(scenario: Scenario, too_long: Sequence[Misfit]) -> Iterator[Finding]:
+    """Report the trains that are booked longer than any track for them, by yard and use. The longest is named."""
+    by_place = defaultdict(list)
+    for misfit in too_long:
+        by_place[misfit.yard, misfit.use].append(misfit)
+    for (yard, use), misfits in by_place.items():
+        worst = max(misfits, key=lambda misfit: misfit.wagons)
+        others = [scenario.train_of_run[misfit.train] for misfit in misfits if misfit is not worst]
+        train = scenario.train_of_run[worst.train]
+        fitting = [other for other in scenario.reachable_yards(train) if not scenario.misfit(train, other)]
+        figures = worst._asdict() | {"use": Phrase(f"use.{use}")}
+        stage = "arrival" if use == RECEIVING else "departure"
+        yield Finding(
+            code="track_length",
+            severity="fail",
+            reason=Phrase(
+                "finding.track_length",
+                others=Phrase("finding.track_length_others", trains=some(others)) if others else "",
+                **figures,
+            ),
+            mend=Phrase("advice.longer_yard" if fitting else "advice.track_length", yards=some(fitting), **figures),
+            yard=yard,
+            stage=stage,
+            train=worst.train,
+            cause=Cause(yard, stage, LONG_TRACK),
+            excess=sum(misfit.wagons / misfit.longest - 1 for misfit in misfits),
+        )
 
 
 def capacity(scenario: Scenario, assessment: Assessment) -> Iterator[Finding]:

@@ -43,11 +43,12 @@ def share(judged: Journeys) -> Iterator[Finding]:
             period=per_period(scenario),
             **apart(found, target, percent=True),
         )
+        has_kept_tracks = any(track.blocks for track in scenario.layout[yard].named)
         yield Finding(
             code="rehumping",
             severity=target_severity(scenario.settings, "max_rehump_share"),
             reason=reason,
-            mend=Phrase("advice.rehump_share"),
+            mend=Phrase("advice.kept_tracks" if has_kept_tracks else "advice.rehump_share"),
             yard=yard,
             stage="breakup",
             cause=Cause(yard, "breakup", BOWL_TRACK),

@@ -10,13 +10,14 @@ from scenarios.spaces import BOWL_TRACK
 from scenarios.tolerances import MINUTE_TOLERANCE
 from sim.measures.journeys import ON_TIME_MINUTES, ReplayResult
 from sim.measures.stoppages import AFTER_CLOSURE, SHUT, Cause
+from sim.measures.track_wants import CLOSED_TRACK
 from sim.replay.itineraries import work_minutes
 from sim.replay.records import CLOSURE, NEVER, OUTAGE, PICK_UP_WAGONS, RESOURCE, Group, Run
 from sim.verdict import causes
 from sim.verdict.causes import Blame, blame_for, chief, in_seconds
 
 # These causes are events, which go on doing harm through the trips and trains that they disturb.
-_STOPS = (CLOSURE, AFTER_CLOSURE, OUTAGE, causes.TRIP_OFF, causes.TRIP_LATE)
+_STOPS = (CLOSURE, AFTER_CLOSURE, OUTAGE, CLOSED_TRACK, causes.TRIP_OFF, causes.TRIP_LATE)
 _MAX_FULL_TRIPS_TRACED = 30
 
 

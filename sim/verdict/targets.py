@@ -10,6 +10,7 @@ from scenarios.spaces import BOWL_TRACK, TRAIN_TRACKS
 from scenarios.tolerances import MINUTE_TOLERANCE, SHARE_TOLERANCE
 from sim.measures.journeys import ON_TIME_MINUTES, Journeys
 from sim.measures.stoppages import AFTER_CLOSURE, SHUT, Cause
+from sim.measures.track_wants import CLOSED_TRACK, LONG_TRACK
 from sim.measures.waits import Visit
 from sim.replay.records import CLOSURE, NEVER, OUTAGE, RESOURCE, Group, Run
 from sim.verdict import causes
@@ -54,7 +55,7 @@ def _long_wait(journeys: Journeys, visit: Visit, minutes: float, others: int) ->
     severity = target_severity(scenario.settings, "max_wait_minutes")
     cause, was_pushed = causes.of_visit(journeys.replayed, visit, closures_count=severity == "fail")
     owing_to = causes.name(cause)
-    is_a_track = cause.name in (*TRAIN_TRACKS, BOWL_TRACK)
+    is_a_track = cause.name in (*TRAIN_TRACKS, BOWL_TRACK, LONG_TRACK, CLOSED_TRACK)
     if cause.stage and (cause.stage != stage or cause.name == SHUT) and not is_a_track:
         owing_to = Phrase("cause.at", cause=owing_to, stage=Phrase(f"stage.{cause.stage}"))
     if was_pushed:
@@ -117,6 +118,7 @@ def _happens_every_day(scenario: Scenario, cause: Cause) -> bool:
         return not scenario.one_offs
     return cause.name not in (
         OUTAGE,
+        CLOSED_TRACK,
         causes.TRIP_OFF,
         causes.TRIP_LATE,
         causes.LATE_ARRIVAL.name,

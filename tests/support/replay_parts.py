@@ -4,6 +4,7 @@ from helpers import build
 from made_records import group
 from simpy import Environment
 
+from scenarios.layout import Layout
 from scenarios.model import Settings, Yard
 from sim.replay import Schedule
 from sim.replay.bowl_tracks import BowlTracks
@@ -17,8 +18,8 @@ def schedule_of(scenario, **options):
 
 
 def tracks_with(*groups, **yard):
-    tracks = BowlTracks(Yard("A", bowl_tracks=3, track_wagons=10, **yard))
-    tracks.count(groups, 1)
+    tracks = BowlTracks(Layout(Yard("A", bowl_tracks=3, track_wagons=10, **yard)))
+    tracks.add(groups)
     return tracks
 
 

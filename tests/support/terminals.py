@@ -135,6 +135,40 @@ def add_working(tables, rng):
     return tables
 
 
+def with_counts_as_rows(tables):
+    """The same terminal, with a row of tracks for each track that it counts."""
+    rows = []
+    yards = []
+    for yard in map(dict, tables["yards"]):
+        for use in ("receiving", "departure", "bowl"):
+            if count := yard.get(f"{use}_tracks"):
+                wagons = yard.pop("track_wagons", None) if use == "bowl" else None
+                rows += [
+                    {"yard": yard["yard"], "track": f"{use}{n}", "use": use, "wagons": wagons} for n in range(count)
+                ]
+                del yard[f"{use}_tracks"]
+        yards.append(yard)
+    return tables | {"yards": yards, "tracks": rows}
+
+
+def add_tracks(tables, rng):
+    """Named tracks of many lengths, some shared, some kept and some closed for hours each day."""
+    yards = [yard["yard"] for yard in tables["yards"]]
+    tables["tracks"] = []
+    for yard in yards:
+        uses = rng.choice([["receiving;departure"], ["receiving", "departure"], ["receiving", "receiving;departure"]])
+        uses = uses + rng.choices(["receiving", "departure", "receiving;departure"], k=rng.randint(0, 2))
+        for number, use in enumerate([*uses, *["bowl"] * rng.choice([0, 1, 2, 4])]):
+            kept = rng.choice([None, None, "x", "y;z", rng.choice(yards)]) if use == "bowl" else None
+            row = {"yard": yard, "track": f"t{number}", "use": use, "wagons": rng.choice([None, 15, 30, 45, 70])}
+            tables["tracks"].append(row | {"blocks": kept})
+            if rng.random() < 0.25:
+                hour = rng.randrange(24)
+                closed = {"yard": yard, "track": f"t{number}", "start": f"{hour}:00", "end": f"{(hour + 5) % 24}:00"}
+                tables["closures"] = [*tables.get("closures", []), closed]
+    return tables
+
+
 def random_scenario(rng, railway=False, working=False, **options):
     """With `working`, half of those that repeat are laid over the dates around their holiday."""
     tables = random_tables(rng, **options)

@@ -13,3 +13,4 @@ class Context:
     yards: Collection[str] = ()
     blocks: Collection[str] = ()
     wagon_types: Collection[str] = ()  # The loading points ask for these.
+    has_tracks: bool = False  # There is a table of named tracks.

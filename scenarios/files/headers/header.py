@@ -133,6 +133,9 @@ def _named_columns(header: Header, context: Context, problems: Problems) -> dict
             continue
         if not _is_meant(heading, header.texts[position], cells, context):
             continue
+        is_beside_its_original = any(other.column.name == column.replaces for other in named.values())
+        if is_beside_its_original and not context.has_tracks:  # With no tracks to name, it is a remark.
+            continue
         if column not in taken:
             taken[column] = position
             continue
@@ -188,5 +191,6 @@ def _holds_times(cells: Sequence[Cell], header: Header) -> bool:
 
 
 def missing_columns(header: Header, table: Table) -> list[Column]:
-    present = header.columns.values()
-    return [c for c in table.columns if c.required and c not in present and c.name not in header.misspelt]
+    """List the required columns that are neither there nor replaced by another."""
+    present = {name for column in header.columns.values() for name in (column.name, column.replaces)}
+    return [column for column in table.columns if column.required and column.name not in present]

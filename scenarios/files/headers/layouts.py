@@ -59,12 +59,14 @@ def carry_down(header: Header, totals: set[int], problems: Problems) -> dict[int
         above: Cell = ""
         previous = 0
         filled = []
+        in_its_place = [i for i, other in header.columns.items() if other.replaces == column.name]
         for number, cells in header.body:
             if totals and any(between in totals for between in range(previous + 1, min(number, previous + 50))):
                 above = ""
             cell = cells[position]
             previous = number
             is_left_blank = cell == "" and column.carried and any(cells[i] != "" for i in header.columns)
+            is_left_blank = is_left_blank and all(cells[i] == "" for i in in_its_place)
             if above != "" and (cell in _DITTO or is_left_blank):
                 cells[position] = above
                 given.setdefault(number, set()).add(column.name)

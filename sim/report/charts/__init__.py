@@ -2,6 +2,7 @@
 
 from sim.report.charts.backtest import agreement, by_day, by_hour
 from sim.report.charts.day_chart import day_chart
+from sim.report.charts.occupation import track_occupation
 from sim.report.charts.over_time import hourly_utilization, queues, resources, tracks
 from sim.report.charts.questions import roster, slots
 from sim.report.charts.totals import cost, dwell, stage_loads, transfers
@@ -27,6 +28,7 @@ __all__ = [
     "slots",
     "stage_loads",
     "sweep",
+    "track_occupation",
     "tracks",
     "transfers",
 ]

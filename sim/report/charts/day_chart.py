@@ -84,13 +84,7 @@ def day_chart(result: Judgement, yard: str | None = None, day: int = 0, lang: st
         elif place != OUTSIDE:
             name = name.replace(" ", "\n")
         names.append(((top + rules[-1]) / 2, name))
-    date: object = None
-    match scenario.period:
-        case DatedPeriod() as period:
-            date = period.date_of(day)
-        case RepeatingWeek():
-            date = long_weekday(day)
-    title = word("chart.yard_day" if date else "chart.yard", lang, yard=clip(yard, 60), date=date)
+    title = day_title(scenario, yard, day, lang)
     x = times(scenario, (first, last), 12, lang, grid=True)
     y_axis = Axis(rules[-1], 0, names, names=True)
     panel = Panel(x, y_axis, _LANE_PIXELS * rules[-1], title)
@@ -103,15 +97,25 @@ def day_chart(result: Judgement, yard: str | None = None, day: int = 0, lang: st
     return Sketch([panel], legend=[(_LOOKS[look], word(f"chart.{look}", lang)) for look in shown])
 
 
+def day_title(scenario: Scenario, yard: str, day: int, lang: str) -> str:
+    date: object = None
+    match scenario.period:
+        case DatedPeriod() as period:
+            date = period.date_of(day)
+        case RepeatingWeek():
+            date = long_weekday(day)
+    return word("chart.yard_day" if date else "chart.yard", lang, yard=clip(yard, 60), date=date)
+
+
 def _label(stay: Stay, scenario: Scenario, first: int, y: float, day: int | None, lang: str) -> Label:
     run = stay.run
-    name = _short_name(stay.run, scenario, lang)
+    name = short_name(stay.run, scenario, lang)
     if day is not None and day != run.day and run.kind not in (TRIP, MIXED):
         name += f"({run.day - day:+d})"
     return Label(max(stay.start, first), y, name, small=True, optional=True, train=run.train)
 
 
-def _short_name(run: Run, scenario: Scenario, lang: str) -> str:
+def short_name(run: Run, scenario: Scenario, lang: str) -> str:
     if run.kind == MIXED:
         return word("chart.mixed", lang)
     if run.origin:

@@ -15,6 +15,7 @@ _IN_JUDGEMENT = (
     "findings",
     "stages",
     "space",
+    "track_use",
     "resources",
     "dwell",
     "transfers",

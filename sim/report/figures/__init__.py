@@ -22,6 +22,7 @@ roster = as_figure(charts.roster)
 slots = as_figure(charts.slots)
 stage_loads = as_figure(charts.stage_loads)
 sweep = as_figure(charts.sweep)
+track_occupation = as_figure(charts.track_occupation)
 tracks = as_figure(charts.tracks)
 transfers = as_figure(charts.transfers)
 
@@ -45,6 +46,7 @@ __all__ = [
     "slots",
     "stage_loads",
     "sweep",
+    "track_occupation",
     "tracks",
     "transfers",
 ]

@@ -10,6 +10,7 @@ VALIDATION_TABLES = (
     "connections",
     "stages",
     "space",
+    "track_use",
     "resources",
     "dwell",
     "transfers",

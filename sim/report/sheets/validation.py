@@ -15,6 +15,7 @@ from sim.measures.dwell import DwellShare
 from sim.measures.events import event_log
 from sim.measures.staffing import shift_times
 from sim.measures.stages import StageFigures
+from sim.measures.track_use import TrackUse
 from sim.report.sheets.making import Sheets, sheet
 from sim.trials.advice.actions import Today
 from sim.trials.advice.tried import Advice, advice_of, today_in
@@ -39,6 +40,7 @@ def of_judgement(day: Judgement) -> Sheets:
         "connections": partial(_connections, day),
         "stages": lambda: sheet([field.name for field in fields(StageFigures)], measures.stages),
         "space": partial(_space, day),
+        "track_use": lambda: sheet(TrackUse._fields, measures.track_uses),
         "resources": partial(_resources, day),
         "dwell": lambda: sheet(DwellShare._fields, measures.dwell),
         "transfers": partial(_transfers, day),
@@ -141,7 +143,9 @@ def _plan(day: Judgement) -> Sheet:
 def _departures(day: Judgement) -> Sheet:
     time = _clock(day.scenario)
     rows = (row._asdict() | {"time": time(row.minute), "due_time": time(row.due_minute)} for row in day.departures)
-    return sheet("train minute time kind yard wagons late_minutes status direction due_minute due_time cost", rows)
+    return sheet(
+        "train minute time kind yard wagons late_minutes status direction due_minute due_time cost track", rows
+    )
 
 
 def _connections(day: Judgement) -> Sheet:
@@ -165,10 +169,10 @@ def _events(day: Judgement) -> Sheet:
     """Make the event log's table directly, since it is long and its cells are tidy already."""
     time = _clock(day.scenario)
     rows = [
-        (e.minute, time(e.minute), e.train, e.train_day, e.yard, e.event, e.stage, e.detail, e.wagons)
+        (e.minute, time(e.minute), e.train, e.train_day, e.yard, e.event, e.stage, e.detail, e.wagons, e.track)
         for e in event_log(day.scenario, day.measures.records)
     ]
-    return Sheet(["minute", "time", "train", "train_day", "yard", "event", "stage", "detail", "wagons"], rows)
+    return Sheet(["minute", "time", "train", "train_day", "yard", "event", "stage", "detail", "wagons", "track"], rows)
 
 
 def of_today(today: Today | None) -> Sheets:

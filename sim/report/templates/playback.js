@@ -14,8 +14,12 @@
     const node = scene.appendChild(document.getElementById("yard-template").content.firstElementChild.cloneNode(true));
     node.dataset.yard = node.querySelector("b").textContent = yard.name;
     const lanes = PLACES.map((place, i) => {
-      const count = Math.min(MOST_LANES, Math.max(1, yard.lanes[i], yard.limits[i] || 0));
-      return Array.from({ length: count }, () => add(node.querySelector(`[data-place=${place}]`), "yc-lane"));
+      const count = yard.tracks[i].length || Math.min(MOST_LANES, Math.max(1, yard.lanes[i], yard.limits[i] || 0));
+      return Array.from({ length: count }, (_, lane) => {
+        const rail = add(node.querySelector(`[data-place=${place}]`), "yc-lane");
+        if (yard.tracks[i].length) rail.dataset.track = yard.tracks[i][lane];
+        return rail;
+      });
     });
     const most = yard.room || yard.bowl.wagons.reduce((a, b) => Math.max(a, b), 1);
     const stops = add(node.querySelector("b"), "yc-stops");
@@ -84,7 +88,7 @@
     exact = data.stays.some(([name]) => name.toLowerCase().split("@")[0] === typed);
     const stays = data.stays.filter(([name]) => wanted(name));
     found.textContent = typed ? found.dataset.says.replace("#", new Set(stays.map(([name]) => name)).size) : "";
-    document.querySelectorAll("#day [data-train]").forEach(node => node.classList.toggle("yc-lit", wanted(node.dataset.train)));
+    document.querySelectorAll("figure [data-train]").forEach(node => node.classList.toggle("yc-lit", wanted(node.dataset.train)));
     const starts = stays.map(stay => Math.ceil(stay[4])), later = starts.filter(start => start >= data.start);
     const there = stays.some(stay => stay[4] <= minute && minute < stay[5]);
     go(jump && stays.length && !there ? (later.length ? later : starts).reduce((a, b) => Math.min(a, b)) : minute);

@@ -1,5 +1,6 @@
 """What tried advice has to say."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -50,9 +51,14 @@ def untried_advice(advice: Advice, cause: Cause | None) -> list[Phrase]:
 
 
 def how_to_apply(advice: Advice) -> Iterator[Phrase]:
-    cells = dict.fromkeys((change.table, change.column) for remedy in advice.remedies for change in remedy.changes)
+    cells = dict.fromkeys(_cell_of(change) for remedy in advice.remedies for change in remedy.changes)
     if cells:
-        yield Phrase("tried.how", cells=[Phrase("tried.cell", table=table, column=column) for table, column in cells])
+        yield Phrase("tried.how", cells=list(cells))
+
+
+def _cell_of(change: Change) -> Phrase:
+    adds_rows = change.table == "tracks" and change.column.endswith("_tracks")
+    return Phrase("tried.rows" if adds_rows else "tried.cell", table=change.table, column=change.column)
 
 
 def moved(moves: Sequence[Move]) -> Phrase:
@@ -76,6 +82,8 @@ def _joined(items: Sequence[object], key: str = "word.and") -> object:
 def _change(scenario: Scenario, change: Change) -> Phrase:
     if change.column == "time":
         return Phrase(f"tried.time_in_{change.table}", name=change.name, old=change.old, new=change.new)
+    if change.table == "tracks":
+        return _track_change(scenario, change)
     old, new = (
         Phrase(f"parameter.{value}") if isinstance(value, str) else f"{value:,.10g}"
         for value in (change.old, change.new)
@@ -98,6 +106,16 @@ def _change(scenario: Scenario, change: Change) -> Phrase:
     if change.column.endswith(("minutes", "wagons", "capacity")):
         new = Phrase(f"tried.{change.column.rpartition('_')[2]}", count=change.new)
     return Phrase(f"tried.in_{change.table}", old=old, new=new, **values)
+
+
+def _track_change(scenario: Scenario, change: Change) -> Phrase:
+    if change.column in ("wagons", "blocks"):
+        return Phrase(f"tried.track_{change.column}", **change._asdict())
+    longest = scenario.layout[change.yard or ""].longest[change.column.removesuffix("_tracks")]
+    length = "" if math.isinf(longest) else Phrase("tried.track_length", count=longest)
+    return Phrase(
+        "tried.more_tracks", **change._asdict() | {"column": Phrase(f"parameter.{change.column}")}, length=length
+    )
 
 
 def _effect(tried: Tried, advice: Advice, own: Judgement, fresh: bool) -> Phrase:

@@ -10,7 +10,7 @@ from scenarios.scenario import Scenario
 from sim.report.views.advice import moved
 from sim.report.views.parts import DisplayTable, Section, Text, View, columns, number, site_label
 from sim.report.views.validation import BRIEF_STAGES, cost_table, trip_loads
-from sim.verdict.on_paper import empty_balance
+from sim.verdict.on_paper import empty_balance, track_lengths
 from sim.wording import Phrase, per_period, some, where, which_day
 
 
@@ -20,7 +20,8 @@ def solution_view(scenario: Scenario, solution: Solution) -> View:
     period = per_period(scenario)
     headline = Phrase(f"optimize.headline_{status}", cost=solution.cost, bound=solution.bound, period=period)
     if solution.diagnosis:
-        sections = [Section("findings", findings=list(empty_balance(solution.diagnosis.empties)))]
+        found = [*track_lengths(scenario, solution.diagnosis.too_long), *empty_balance(solution.diagnosis.empties)]
+        sections = [Section("findings", findings=found)]
     elif solution.plan is not None:
         assessment = assess(scenario, solution.plan)
         transfers = Phrase("optimize.transfers", wagons=assessment.transfer_wagons, period=period)

@@ -10,7 +10,7 @@ from sim.report.views.reading import with_caveats
 from sim.trials.advice.shifts import shift_of
 from sim.trials.questions.rostering import RosterFacts
 from sim.trials.questions.slots import Slot, SlotFacts
-from sim.wording import Phrase, per_period, some, weekdays, where
+from sim.wording import Phrase, per_period, some, weekdays
 
 _BRIEF_SLOTS = 8
 _MAX_NAMED = 8
@@ -21,7 +21,7 @@ def slots_view(result: SlotFacts) -> View:
     days = parts.sample_of(result.scenario, result.replications)
     figures = chance_values(best.hold_probability, decimals=0) | {"time": best.time, "days": days}
     if outage := result.outage:
-        headline = Phrase("slot.outage", site=where((outage.yard, outage.stage)), minutes=outage.minutes, **figures)
+        headline = Phrase("slot.outage", site=outage.site(result.scenario), minutes=outage.minutes, **figures)
     else:
         headline = Phrase("slot.train", train=result.train, yard=best.yard, **figures)
     return View(

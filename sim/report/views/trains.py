@@ -71,7 +71,7 @@ def _departures(result: Judgement) -> Section:
             row.train,
             Phrase(f"kind.{row.kind}"),
             row.direction or NOTHING,
-            row.yard or NOTHING,
+            Phrase("site.on_track", yard=row.yard, track=row.track) if row.track else row.yard or NOTHING,
             _time(result, row.due_minute),
             Phrase(f"status.{row.status}") if row.minute is None else _time(result, row.minute),
             *map(number, (row.late_minutes, row.wagons)),

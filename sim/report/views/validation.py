@@ -32,6 +32,7 @@ from sim.report.views.parts import (
     what_holds_means,
 )
 from sim.report.views.reading import brief_traffic, reading_sections, with_caveats
+from sim.report.views.tracks import track_sections
 from sim.report.views.trains import train_sections
 from sim.trials.advice.tried import Advice, Advised, advice_of, recovery_of, today_in
 from sim.trials.replications.estimates import Estimate
@@ -192,6 +193,7 @@ def validation_sections(result: Judgement) -> list[Section]:
         Section("stages", result, _stage_table(result, measures.stages), list(_service(result))),
         Section("hourly", result) if has_servers else Section("hourly", notes=[Phrase("summary.no_servers")]),
         Section("day", result),
+        *track_sections(result),
         Section("queues", result),
         Section("tracks", result, _space_table(result)),
     ]
@@ -282,9 +284,11 @@ def _service(result: Judgement) -> Iterator[Phrase]:
         yield Phrase("summary.on_time", on_time=len(journeys.timed) - len(journeys.late), count=len(journeys.timed))
     if service.held_minutes:
         yield Phrase("summary.held", minutes=service.held_minutes)
-    for yard in (yard for yard in result.scenario.yards if yard.bowl_tracks is not None):
-        peak = result.measures.spaces[yard.name, BOWL_TRACK].peak
-        yield Phrase("summary.bowl_tracks", yard=yard.name, peak=peak, limit=yard.bowl_tracks)
+    for yard in result.scenario.yard:
+        if (limit := result.measures.space_limit(yard, BOWL_TRACK)) is not None:
+            yield Phrase(
+                "summary.bowl_tracks", yard=yard, peak=result.measures.spaces[yard, BOWL_TRACK].peak, limit=limit
+            )
     yield from trip_loads(result.scenario, result.assessment)
     for balance in result.assessment.empties:
         if balance.needed is None and balance.implied_need:

@@ -28,7 +28,7 @@ _ENOUGH_WORKING = 2  # After these, only cheaper plans are replayed. The second 
 # The present count of moves gets this many shares of the budget, and each later count one: few moves are best.
 _PRESENT_SHARES = 1.4
 
-_ON_PAPER = ("assignment", "capacity", "utilization")
+_ON_PAPER = ("assignment", "track_length", "capacity", "utilization")
 # The price of a unit of risk, in penalty scales. A limit outweighs a target, and that outweighs any other trouble.
 _LIMIT_PRICE = 1_000
 _TARGET_PRICE = 100

@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 from scenarios import limits
 from scenarios.files.cells.weekdays import parse_days, write_days
 from scenarios.laying import varied
+from scenarios.layout import DEPARTURE, RECEIVING
 from scenarios.model import Site
 from scenarios.scenario import Scenario
-from scenarios.spaces import BOWL, BOWL_TRACK, SPACES, Space
+from scenarios.spaces import BOWL, BOWL_TRACK, DEPARTURE_TRACK, RECEIVING_TRACK, SPACES, Space
 from sim.measures.stoppages import CAPACITY, SHUT, Cause
+from sim.measures.track_wants import CLOSED_TRACK, LONG_TRACK
 from sim.replay.records import PICK_UP_WAGONS, RESOURCE
-from sim.trials.advice import retiming
+from sim.trials.advice import retiming, track_changes
 from sim.trials.advice.clock_steps import STEP_MINUTES
 from sim.trials.advice.shifts import SingleShift, shift_loads, shift_of, unit_hours, with_counts
 from sim.trials.advice.tried import Change, size_of
@@ -23,6 +25,7 @@ from sim.verdict.judgement import Judgement
 
 # The largest value that the file format allows in a column, where that is not a capacity's or a time's.
 _LARGEST = {"servers": limits.MAX_SERVERS, "count": limits.MAX_SERVERS, "max_wagons": limits.MAX_TRAIN_WAGONS}
+_LARGEST["wagons"] = limits.MAX_TRAIN_WAGONS
 _LARGEST |= {space.column: space.largest_limit for space in SPACES.values()}
 
 # The first trial of a parameter is generous, so that one replay shows whether it helps at all.
@@ -85,6 +88,8 @@ def _with_changes(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
             scenario = replace(scenario, settings=replace(scenario.settings, **value))
         elif change.table == "resources":
             counts |= dict.fromkeys(_shifts_meant(scenario, change), int(change.new))
+        elif change.table == "tracks":
+            scenario = track_changes.with_changed_tracks(scenario, change)
         else:
             scenario = _with_changed_rows(scenario, change)
     return with_counts(scenario, counts) if counts else scenario  # last, since it may split rows
@@ -113,16 +118,38 @@ def parameters_for(judgement: Judgement, troubles: Sequence[tuple[str, Cause]]) 
 
     While a limit is broken on paper, nothing else can make the plan pass, so only that limit's parameters are listed.
     """
-    on_paper = [(code, cause) for code, cause in troubles if code == "capacity"]
+    on_paper = [(code, cause) for code, cause in troubles if code in ("capacity", "track_length")]
     return _parameters(judgement, on_paper) or _parameters(judgement, troubles)
 
 
 def _parameters(judgement: Judgement, troubles: Sequence[tuple[str, Cause]]) -> list[Parameter]:
-    parameters = []
+    parameters: list[Parameter] = []
     for code, cause in dict.fromkeys(troubles):
-        parameters += [*_of_resources(judgement, cause), *_of_working(judgement, code, cause)]
+        parameters += _of_named_tracks(judgement, code, cause)
+        if code != "track_length":
+            parameters += [*_of_resources(judgement, cause), *_of_working(judgement, code, cause)]
     unique = dict.fromkeys(parameter for parameter in parameters if parameter.cells)
     return sorted(unique, key=lambda parameter: parameter.size)
+
+
+def _of_named_tracks(judgement: Judgement, code: str, cause: Cause) -> Iterator[Parameter]:
+    """Yield a longer track or one more where a long or an open one was wanted, and the freeing of kept ones."""
+    scenario = judgement.scenario.pattern
+    if not scenario.tracks:
+        return
+    is_arriving = cause.stage in ("arrival", "breakup")
+    if cause.name == LONG_TRACK and cause.yard:
+        use = RECEIVING if is_arriving else DEPARTURE
+        if longer := track_changes.lengthening(judgement, cause.yard, use):
+            cell, short_by = longer
+            yield Parameter((cell,), step=1, probes=(short_by,))
+    if cause.name in (LONG_TRACK, CLOSED_TRACK) and code != "track_length":
+        yield _space(scenario, cause.yard, SPACES[RECEIVING_TRACK if is_arriving else DEPARTURE_TRACK])
+    if cause.name == BOWL_TRACK:
+        for cell in track_changes.freeings(judgement, cause.yard):
+            yield Parameter((cell,), step=1, probes=(1,), is_fallback=True)
+    if cause.name in ("no_room", "tight"):
+        yield Parameter(track_changes.filled_departure_tracks(judgement), step=1, probes=(_MORE_WAGONS_PER_TRAIN,))
 
 
 def _of_resources(judgement: Judgement, cause: Cause) -> Iterator[Parameter]:
@@ -136,7 +163,7 @@ def _of_resources(judgement: Judgement, cause: Cause) -> Iterator[Parameter]:
         yield _trip_lengths(judgement)
     elif cause.name == RESOURCE:
         yield from _crews(judgement, cause.resources)
-    elif cause.stage and cause.name not in (BOWL, PICK_UP_WAGONS, "unlinked", ""):
+    elif cause.stage and cause.name not in (BOWL, CLOSED_TRACK, PICK_UP_WAGONS, "unlinked", ""):
         site = (cause.yard, cause.stage)
         has_stated_steps = any((step.yard, step.stage) == site for step in scenario.operations)
         if has_stated_steps and cause.name != CAPACITY:
@@ -176,9 +203,10 @@ def _space(scenario: Scenario, yard_name: str | None, space: Space) -> Parameter
     """Return one kind of space at a yard or, with none named, at every yard that limits it."""
     cells = []
     for row, yard in enumerate(scenario.yards):
-        old = space.limit(yard)
+        old = space.limit(scenario.layout[yard.name])
         if yard_name in (None, yard.name) and old is not None:
-            cells.append(Change("yards", space.column, old, old, rows=(row,), yard=yard.name))
+            table = "tracks" if scenario.layout[yard.name].has_named(space.use or "") else "yards"
+            cells.append(Change(table, space.column, old, old, rows=(row,), yard=yard.name))
     if space.name == BOWL:
         transit_wagons = sum(connection.wagons for connection in scenario.connections)
         probe = math.ceil(_GENEROUS_FACTOR * transit_wagons / min(scenario.days, _GENEROUS_FACTOR))

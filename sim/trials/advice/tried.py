@@ -51,7 +51,7 @@ def size_of(change: Change) -> int:
     if change.table == "resources":
         return STAFF
     is_a_setting = change.table == "settings" and change.column != "transfer_capacity"
-    return FREE if is_a_setting or change.column == "time" else EQUIPMENT
+    return FREE if is_a_setting or change.column in ("time", "blocks") else EQUIPMENT
 
 
 @dataclass(frozen=True)

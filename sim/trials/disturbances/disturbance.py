@@ -4,8 +4,9 @@ import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
-from scenarios.errors import quote, refusal, require_between, suggest
+from scenarios.errors import InputError, quote, refusal, require_between, suggest
 from scenarios.files.schema import STAGE_WORDS, fold, vocabulary
 from scenarios.limits import MAX_MINUTES, MAX_TRAINS
 from scenarios.model import DAY, WORKED_STAGES
@@ -20,15 +21,16 @@ from sim.wording import Phrase, some, where
 
 DEVIATIONS = ("default", "normal", "uniform", "observed", "freight")
 _STAGES = vocabulary(STAGE_WORDS)
+_MAX_NAMES_LISTED = 12
 
 
 @dataclass(frozen=True)
 class Outage:
-    """An unplanned stop of one stage.
+    """An unplanned stop of a stage, a track, or one unit of a crew or an engine.
 
     Args:
         yard: Its yard.
-        stage: "arrival", "breakup" (or "hump"), "makeup" or "departure".
+        stage: "arrival", "breakup" (or "hump"), "makeup" or "departure", or else the name of a track or a resource.
         minutes: How long it lasts, from 1 to 10,080.
         start: When it starts: "08:00", "Tue 08:00" in a week, or "2026-03-04 08:00". None means a random time.
             With `now`, the time of day is enough.
@@ -40,10 +42,37 @@ class Outage:
     start: str | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "stage", _STAGES.get(fold(str(self.stage)), self.stage))
+        object.__setattr__(self, "stage", _STAGES.get(fold(str(self.stage)), str(self.stage)))
+
+    def stops(self, scenario: Scenario) -> Literal["stage", "track", "unit"]:
+        """Say what kind of thing is out, or refuse a name that the scenario does not have at that yard."""
+        if self.yard not in scenario.yard:
+            raise _unknown(self.yard, list(scenario.yard))
+        if self.stage in WORKED_STAGES:
+            return "stage"
+        tracks = [track.name for track in scenario.layout[self.yard].named]
+        shifts = (*scenario.resources, *scenario.dated_resources)
+        resources = list(dict.fromkeys(shift.resource for shift in shifts if shift.yard in (None, self.yard)))
+        if self.stage in tracks and self.stage in resources:
+            raise refusal("outage", f"{quote(self.stage)} is both a track and a resource", "Rename one of them.")
+        if self.stage not in (*tracks, *resources):
+            raise _unknown(self.stage, [*WORKED_STAGES, *resources, *tracks])
+        return "track" if self.stage in tracks else "unit"
+
+    def site(self, scenario: Scenario) -> Phrase:
+        """Name what is out."""
+        stops = self.stops(scenario)
+        if stops == "stage":
+            return where((self.yard, self.stage))
+        return Phrase(f"site.{stops}", name=self.stage, yard=self.yard)
 
     def start_minute(self, scenario: Scenario) -> float | None:
         return None if self.start is None else minute_of(self.start, scenario, "outage")
+
+
+def _unknown(name: str, known: list[str]) -> InputError:
+    shown = ", ".join(known[:_MAX_NAMES_LISTED]) + (" and so on" if known[_MAX_NAMES_LISTED:] else "")
+    return refusal("outage", f"{quote(name)} is not one of {shown}", suggest(name, known) or "Name one of them.")
 
 
 @dataclass(frozen=True)
@@ -58,7 +87,7 @@ class Disturbance:
         cancel_share: The chance that an inbound or through train is cancelled.
         wagon_variation: The coefficient of variation of arriving wagon counts, up to 1.
         work_variation: The same for work times.
-        outages: Stages that stop once.
+        outages: Stages, tracks or units that stop once.
         late: The minutes by which trains or trips of the planning day are known to be late, by their names.
         cancel: The trains and trips that are known not to run.
         now: The time up to which all other trains have come as timetabled.
@@ -138,10 +167,7 @@ class Disturbance:
 
     def check(self, scenario: Scenario) -> None:
         for outage in self.outages:
-            for name, known in ((outage.yard, list(scenario.yard)), (outage.stage, WORKED_STAGES)):
-                if name not in known:
-                    cause = f"{quote(name)} is not one of {', '.join(known)}"
-                    raise refusal("outage", cause, suggest(name, known) or "Name one of them.")
+            outage.stops(scenario)
             require_between("outage minutes", outage.minutes, 1, MAX_MINUTES)
         self.known(scenario)
 
@@ -170,5 +196,4 @@ class Disturbance:
             yield Phrase("disturbance.now", time=self.now)
         for outage in self.outages:
             start = outage.start or Phrase("disturbance.random_time")
-            site = where((outage.yard, outage.stage))
-            yield Phrase("disturbance.outage", site=site, minutes=outage.minutes, start=start)
+            yield Phrase("disturbance.outage", site=outage.site(scenario), minutes=outage.minutes, start=start)

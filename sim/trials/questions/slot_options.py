@@ -79,19 +79,30 @@ def span_of_day(between: tuple[str, str] | None) -> tuple[float, float]:
 
 
 def closure_options(experiment: Experiment, plan: Plan, outage: Outage, minutes: range) -> Iterator[SlotOption]:
-    """Enter the stop at each minute as one dated closure. A repeating timetable is laid over plain dates for that."""
+    """Enter the stop at each minute as one dated closure. A repeating timetable is laid over plain dates for that.
+
+    One unit of a crew or an engine has no closure, so it is entered as a known outage.
+    """
     scenario = experiment.scenario
     dated = scenario
     disturbance = experiment.disturbance
     if scenario.period.repeats:
         dated = on_plain_dates(scenario)
         disturbance = _with_dates(disturbance, scenario)
+    stops = outage.stops(scenario)
     for unwrapped in minutes:
         minute = unwrapped % scenario.period.minutes
         time = write_moment(minute, scenario.first_date)
         if scenario.period.has_running_days:
             time = f"{WEEKDAYS[minute // DAY]} {time}"
+        if stops == "unit":
+            out = replace(outage, start=write_moment(minute, dated.first_date))
+            with_outage = replace(disturbance, outages=[*disturbance.outages, out])
+            yield SlotOption(time, minute, outage.yard, dated, plan, with_outage)
+            continue
         closure = Closure(outage.yard, outage.stage, minute, minute + outage.minutes, daily=False)
+        if stops == "track":
+            closure = replace(closure, stage="", track=outage.stage)
         yield SlotOption(time, minute, outage.yard, with_closure(dated, closure), plan, disturbance)
 
 

@@ -74,7 +74,7 @@ class SurrogateModel:
         known = trouble.known(scenario)
         for outage, start in zip(trouble.outages, known.outage_starts, strict=True):
             site = (outage.yard, outage.stage)
-            if start is not None:
+            if start is not None and site in self._hours:
                 self._hours[site] = OpenHours([*self._hours[site].closures, (start, start + outage.minutes)])
         self._arrives = scenario.minutes | {name: scenario.minutes[name] + more for name, more in known.late.items()}
         self._minutes = cache(partial(work_minutes, scenario))
@@ -145,7 +145,7 @@ class SurrogateModel:
 
     def _add_stay(self, yard: str, track: str, start: float, end: float, column: int) -> None:
         space = SPACES[track]
-        tracks = space.limit(self._scenario.yard[yard])
+        tracks = space.limit(self._scenario.layout[yard])
         if tracks is not None:
             self._book(_Tracks(yard, space.stage, tracks), (yard, space.stage), start, end - start, column)
 

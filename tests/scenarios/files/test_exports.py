@@ -177,7 +177,7 @@ def test_a_week_as_first_typed_is_judged_with_its_own_plan():
     result = sim.validate(scenario, bound_seconds=0)
     assert dict(result.plan) == dict(scenarios.load_plan(scenarios.load(TWO_HUMPS / "terminal"), "current"))
     assert "Max length (m)" in [note.header for note in unread(scenario)]
-    assert not any("tracks.csv" in note for note in unread(scenario))  # the yards table has the tracks
+    assert any("tracks.csv is not read" in note for note in unread(scenario))  # It calls the use Group.
 
 
 def test_a_wide_logs_spare_columns_are_harmless():

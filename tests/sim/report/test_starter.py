@@ -46,12 +46,22 @@ def test_keywords_and_yards_are_picked_from_lists_and_days_stay_text(tmp_path):
     assert trains.column_dimensions[below(trains, "days")[0]].number_format == "@"
 
 
-@pytest.mark.parametrize("example", ["three-yards", "river-junction", "moor-cross", "two-humps"])
+@pytest.mark.parametrize("example", ["three-yards", "river-junction", "moor-cross", "two-humps", "salt-quay"])
 def test_the_workbook_reads_back_as_the_example_with_no_note(tmp_path, example):
     path, _ = started(tmp_path, "--example", example)
     read, bundled = scenarios.load(path), scenarios.load(example)
     assert len(read.notes) == len(bundled.notes)
-    for table in ("yards", "trains", "operations", "closures", "resources", "trips", "calendar", "connections"):
+    for table in (
+        "yards",
+        "tracks",
+        "trains",
+        "operations",
+        "closures",
+        "resources",
+        "trips",
+        "calendar",
+        "connections",
+    ):
         assert getattr(read, table) == getattr(bundled, table)
 
 

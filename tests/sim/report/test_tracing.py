@@ -116,7 +116,7 @@ def test_the_workbook_leads_with_the_plan_and_does_not_print_its_logs(tmp_path, 
     result = sim.validate(scenario)
     book = openpyxl.load_workbook(result.save(tmp_path).with_suffix(".xlsx"))
     assert book.sheetnames[:3] == ["summary", "plan", "departures"]
-    assert (book["events"].print_area, book["plan"].print_area) == ("'events'!$A$1:$I$1", "'plan'!$A$1:$H$3")
+    assert (book["events"].print_area, book["plan"].print_area) == ("'events'!$A$1:$J$1", "'plan'!$A$1:$H$3")
     assert [row[:2] for row in book["events"].values][1:] == list(
         zip(result.events.minute, result.events.time, strict=True)
     )
