@@ -6,6 +6,7 @@ import io
 import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from scenarios.limits import MAX_PROBLEMS
 
@@ -31,6 +32,10 @@ class Place:
 
     def at(self, column: str) -> "Place":
         return replace(self, column=column)
+
+    def seen_from(self, other: "Place") -> str:
+        """Name this row for a message about another, with its file if that differs."""
+        return f"row {self.row}" if self.file == other.file else f"{self.file} row {self.row}"
 
     def __str__(self) -> str:
         row = f" row {self.row}" if self.row else ""
@@ -117,6 +122,7 @@ class Problems:
         self.notes: dict[str, None] = {}  # in order, each once
         self.doubtful_numbers: set[str] = set()  # Other tables stay silent on trains with a faulty row.
         self.currencies: dict[str, Place] = {}  # named in units, each with its first place
+        self.sheets: list[Any] | None = None  # If it is a list, each sheet's reading is added, for a copy to go by.
         self.matrices: set[str] = set()  # the files that were read as a matrix of consists
 
     @property

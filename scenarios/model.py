@@ -357,13 +357,24 @@ class Settings:
 
 @dataclass(frozen=True)
 class Meaning:
-    """A user's header: the column that it `means`, or "ignore" or None, and the `only` values whose rows are kept."""
+    """One row of the columns table, about a `table` or only about the sheets and files that `sheet` names.
+
+    A `header` `means` a column, or "ignore". `only` has the values whose rows are kept, and a cell that `says`
+    something is read as the `value`. With no header, the `value` holds for every row, or else the sheets are the table.
+    """
 
     table: str
     header: str
     means: str | None
     only: tuple[str, ...]
     place: Place
+    sheet: str = ""
+    says: str | None = None
+    value: str = ""
+
+    @property
+    def names_a_table(self) -> bool:
+        return not self.header and self.means is None
 
 
 class Plan(Mapping[str, str]):

@@ -210,12 +210,34 @@ class Scenario:
 
     @cached_property
     def approach(self) -> dict[tuple[str, str | None], Approach]:
-        return {(approach.yard, approach.direction): approach for approach in self.approaches}
+        """Each yard's approach from each direction, as stated or, with none stated, as the trains imply."""
+        approaches = self.approaches or self._implied_approaches()
+        return {(approach.yard, approach.direction): approach for approach in approaches}
+
+    def _implied_approaches(self) -> tuple[Approach, ...]:
+        """Let a yard serve the directions of its trains. One whose trains have no yard is served by all."""
+        served: dict[str, set[str]] = {}
+        for train in (*self.pattern.trains, *self.pattern.idle_trains):
+            for direction in train.directions:
+                own = (yard for yard in (train.yard, train.fixed_yard) if yard and yard in self.yard)
+                served.setdefault(direction, set()).update(own)
+        return tuple(
+            Approach(yard, way) for way, yards in served.items() for yard in self.yard if yard in yards or not yards
+        )
 
     @cached_property
     def link_km(self) -> dict[tuple[str, str], float]:
+        """The length of each link, each way. One that only a trip implies has none, and serves that way alone."""
+        return self._stated_link_km | dict.fromkeys(self.implied_links, 0.0)
+
+    @cached_property
+    def _stated_link_km(self) -> dict[tuple[str, str], float]:
         reverse = {(link.to_yard, link.from_yard): link.km for link in self.links}
         return reverse | {(link.from_yard, link.to_yard): link.km for link in self.links}
+
+    @cached_property
+    def implied_links(self) -> list[tuple[str, str]]:
+        return list(dict.fromkeys(trip.pair for trip in self.pattern.trips if trip.pair not in self._stated_link_km))
 
     def connected_yards(self, train: Train) -> list[str]:
         runs = self.runs[train.number] if self.weekly or self.laying else [train]

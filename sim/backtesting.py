@@ -1,17 +1,15 @@
 """The public call that sets a replay against a terminal's own records, and its result."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from scenarios.errors import InputError, require_between
-from scenarios.model import Plan
+from scenarios.errors import require_between
 from scenarios.scenario import Scenario
 from scenarios.tables.checking import checked
 from scenarios.tables.origins import origin_of
-from scenarios.tables.plans import PlanLike, load_plan, stored_plan_names
+from scenarios.tables.plans import PlanLike, load_plan
 from scenarios.tables.record_files import RecordsLike, load_history
-from scenarios.tables.writer import check_new, save
+from scenarios.tables.writer import check_new
 from sim.result import Result
 from sim.trials.backtest.agreement import TOLERANCE
 from sim.trials.backtest.run import BacktestFacts, run_backtest
@@ -32,8 +30,8 @@ def backtest(
         records: A folder or a workbook with the table `trains` and, if there is one, `wagons`. Or a DataFrame or a
             list of dicts for each, by its name.
         plan: The yards of the runs for which the records give none. None means each train's usual recorded yard.
-        fit: True to fit work times to the records. With a new path, the fitted scenario is also saved there, with
-            the scenario's plans, unless no fitted time was kept.
+        fit: True to fit work times to the records. With a new path, a copy of the scenario's files with the
+            fitted times is also written there, unless no fitted time was kept.
         tolerance: The share by which dwell, arrival to hump and the wagons a day may differ. Ten minutes are always
             allowed.
 
@@ -53,16 +51,10 @@ def backtest(
     origin = origin_of(scenario, given, of_records)
     facts = run_backtest(scenario, given, history, origin, tolerance, fit=bool(path or fit))
     if path and facts.fit and facts.fit.times:
-        plans = {one.name: one for one in (*_stored_plans(scenario), *([given] if given else []))}
-        save(facts.fit.scenario, path, plans.values())
+        from scenarios.tables.copies import save_copy
+
+        facts = replace(facts, lost_in_copy=save_copy(facts.fit.scenario, path, [given] if given else []))
     return Backtest(facts)
-
-
-def _stored_plans(scenario: Scenario) -> Iterator[Plan]:
-    """Yield the plans that are kept with a scenario, less any that no longer suit it."""
-    for name in stored_plan_names(scenario):
-        with suppress(InputError):
-            yield load_plan(scenario, name)
 
 
 class Backtest(Result[BacktestFacts]):

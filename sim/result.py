@@ -52,7 +52,7 @@ class Result(Generic[Kind]):
         """
         from sim.report.folder import write_report
 
-        return write_report(self.facts, Path(folder), lang)
+        return write_report(self.facts, Path(folder), lang).page
 
     def _repr_html_(self) -> str:
         from sim.report.page import notebook_html

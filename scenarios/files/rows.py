@@ -2,8 +2,10 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 from scenarios.errors import Place, Problems, listed, quote
 from scenarios.files.cells import units
@@ -13,7 +15,7 @@ from scenarios.files.cells.numbers import CellError
 from scenarios.files.cells.values import Notation, is_blank, unit_shown, value_of
 from scenarios.files.cells.weekdays import is_mask, parse_days, write_days
 from scenarios.files.formats.grids import Grid
-from scenarios.files.headers import joined_columns, layouts
+from scenarios.files.headers import doubts, joined_columns, layouts
 from scenarios.files.headers.header import Header, find_header, match_columns, missing_columns
 from scenarios.files.headers.non_data_rows import drop_non_data_rows
 from scenarios.files.headers.unread import note_unread
@@ -47,6 +49,17 @@ class Row:
         return {name: value for name, value in self.values.items() if name not in without}
 
 
+class SheetRead(NamedTuple):
+    """How a sheet was read: its header's row, the position and the unit of each column that it has, and its rows."""
+
+    grid: Grid
+    table: Table
+    header_row: int
+    positions: dict[str, int]
+    units: dict[str, str]
+    rows: list[Row]
+
+
 def read_rows(grid: Grid, table: Table, problems: Problems, context: Context | None = None) -> list[Row] | None:
     """The table's rows, or None if its header is unusable."""
     for note in grid.notes:
@@ -59,6 +72,7 @@ def read_rows(grid: Grid, table: Table, problems: Problems, context: Context | N
     header = find_header(grid, table)
     match_columns(header, table, context, problems)
     layouts.pad(header)
+    typed_columns = dict(header.columns)
     found = ((cells[i], column) for _, cells in header.body for i, column in header.columns.items())
     notation = Notation.of(found, grid.delimiter, context)
     carried = {}
@@ -66,6 +80,7 @@ def read_rows(grid: Grid, table: Table, problems: Problems, context: Context | N
         totals = drop_non_data_rows(header, table, grid.merged, notation, problems)
         layouts.spread_merges(header, grid.merged)
         carried = layouts.carry_down(header, totals, problems)
+        joined_columns.add_constants(header, table, grid.constants)
         joined_columns.join_weekdays(header, table, problems)
         joined_columns.split_hours(header, table)
         if table is CONSISTS:
@@ -79,7 +94,24 @@ def read_rows(grid: Grid, table: Table, problems: Problems, context: Context | N
     rows = _start_rows(header, carried, problems)
     for position, column in header.columns.items():
         _read_column(rows, header, position, column, notation, exact=grid.exact, problems=problems)
-    return [row for row, _ in rows]
+        if not grid.exact:
+            typed = grid.own_headers.get(position, header.texts[position])
+            values = [doubts.Value(row.place, row[column.name], cells[position]) for row, cells in rows]
+            doubts.of_column(values, table, column, typed, header.unit(position), context, problems)
+    read = [row for row, _ in rows]
+    if problems.sheets is not None:
+        positions = {column.name: position for position, column in typed_columns.items()}
+        units_of = {column.name: header.unit(position) for position, column in typed_columns.items()}
+        problems.sheets.append(SheetRead(grid, table, header.place.row or 1, positions, units_of, read))
+    return read
+
+
+def read_sheets(
+    grids: Sequence[Grid], table: Table, problems: Problems, context: Context | None = None
+) -> list[Row] | None:
+    """Read the rows of a table that stands on one sheet or several. Return None if some header is unusable."""
+    each = [read_rows(grid, table, problems, context) for grid in grids]
+    return None if None in each else [row for rows in each for row in rows or ()]
 
 
 def _start_rows(header: Header, carried: dict[int, set[str]], problems: Problems) -> list[tuple[Row, list[Cell]]]:
@@ -166,15 +198,14 @@ def _check_masks(texts: dict[int | None, str], place: Place, problems: Problems)
         problems.note(f"{place.file} {listed('row', short)}: a mask has under 7 places, so {typed} is read as {meant}")
 
 
-def check_row_count(grid: Grid, table: Table, problems: Problems) -> bool:
+def check_row_count(grids: Sequence[Grid], table: Table, problems: Problems) -> bool:
     """Refuse a table that is far over its limit, before the time is spent on reading it."""
-    if len(grid.rows) <= table.most_rows + _OTHER_ROWS:
+    if sum(len(grid.rows) for grid in grids) <= table.most_rows + _OTHER_ROWS:
         return True
-    number, _ = grid.rows[table.most_rows + 1]
+    places = (Place(grid.label, number) for grid in grids for number, _ in grid.rows)
     what = _ROWS_CALLED.get(table.name, "rows")
-    problems.add(
-        Place(grid.label, number), f"over the limit of {table.most_rows:,} {what}", "Join some, or split the period."
-    )
+    place = next(islice(places, table.most_rows + 1, None))
+    problems.add(place, f"over the limit of {table.most_rows:,} {what}", "Join some, or split the period.")
     return False
 
 

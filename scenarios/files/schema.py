@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from itertools import product
 from typing import Any, Literal
 
 from scenarios import limits
@@ -37,6 +38,7 @@ class Column:
     limit: bool = False  # blank or "unlimited" means no limit
     keywords: Mapping[str, str] = field(default_factory=dict)
     unit: str = ""  # one of units.OURS
+    variants: str = ""  # further names, so many that a header which is only like one of them is no slip
     stems: str = ""  # other names, which need a unit after them
     hints: str = ""  # parts of an unknown header that suggest this column
     carried: bool = False  # a blank cell takes the value above it
@@ -57,6 +59,11 @@ class Column:
         Files that were saved before this column existed may have such headers, and they must still open.
         """
         return self.has_common_name or self.version >= _FIRST_TOLERANT_VERSION
+
+    @property
+    def is_a_late_shorthand(self) -> bool:
+        """Whether it stands for another column and came late, so that older files may use its name for anything."""
+        return not self.written and self.version > _FIRST_TOLERANT_VERSION
 
     @property
     def refuses_misspelling(self) -> bool:
@@ -119,6 +126,21 @@ def _km(name: str, aliases: str, stems: str, **more: Any) -> Column:
     return Column(name, aliases, "number", unit="km", stems=stems, hints="dist km 距 里", **more)
 
 
+def time_headers(event: str, planned: bool) -> str:
+    """List the usual headers of a planned or an actual "arrival" or "departure", such as "Arrival time (planned)"."""
+    kinds = "planned plan scheduled timetabled booked 计划 图定" if planned else "actual real 实际"
+    events = "arrival arr 到达 到点" if event == "arrival" else "departure dep 出发 发车 开点"
+    headers = [f"{'s' if planned else 'a'}t{event[0]}"]  # STA, ATA, STD and ATD
+    for kind, name, time in product(kinds.split(), events.split(), ("", "time", "datetime", "时间", "时刻")):
+        headers += [f"{kind}{name}{time}", f"{name}{time}{kind}", f"{name}{time}({kind})", f"{name}{time}[{kind}]"]
+        headers += [f"{name}{kind}{time}", f"{kind}{time}of{name}"]
+    return " ".join(headers)
+
+
+EVENT_WORDS = {
+    "arrival": "arrivals arr arrive arrives arrived a in inbound ankunft ankomst 到 到达",
+    "departure": "departures dep depart departs departed d out outbound abfahrt avgång avgang 发 出发 开",
+}
 KIND_WORDS = {
     "inbound": "到解 到解列车 到达 解体",
     "outbound": "始发 始发列车 出发 编发 自编",
@@ -230,7 +252,6 @@ APPROACHES = Table(
         _km("inbound_km", "进站距离 进站公里", "inbound inbound_distance 进站"),
         _km("outbound_km", "出站距离 出站公里", "outbound outbound_distance 出站"),
     ),
-    required=True,
 )
 LINKS = Table(
     "links",
@@ -273,6 +294,7 @@ TRAINS = Table(
         _DAYS,
         replace(_YARD, required=False, version=3, holds_yards=True),
         Column("fixed_yard", "固定编组站 固定车站 指定编组站", version=2),
+        Column("consist", "编组内容", "raw", version=4, written=False),
     ),
     required=True,
     most_rows=limits.MAX_TRAINS,
@@ -391,6 +413,17 @@ TRIPS = Table(
         Column("arrival_time", "到达时刻 arrival arrives arr", "time"),
         replace(TRAINS.column("max_wagons"), low=0),
         _DAYS,
+        Column(
+            "running_minutes",
+            "运行分钟 运行时间 running_time travel_time journey_time run_time duration",
+            "number",
+            low=1,
+            high=limits.MAX_MINUTES,
+            unit="minutes",
+            hints="min dur run travel 分",
+            version=4,
+            written=False,
+        ),
     ),
     version=3,
     most_rows=limits.MAX_TRIPS,
@@ -398,7 +431,11 @@ TRIPS = Table(
 CALENDAR = Table(
     "calendar",
     "日历 节假日",
-    (replace(_DATE, required=True, written=True), Column("runs_as", "按星期开行 按", "days", required=True)),
+    (
+        replace(_DATE, required=True, written=True, variants="from first_date start start_date 开始日期"),
+        Column("runs_as", "按星期开行 按", "days", required=True),
+        Column("last_date", "结束日期 to until end end_date 至", "date", version=4, written=False),
+    ),
     version=3,
     most_rows=limits.MAX_CALENDAR_ROWS,
 )
@@ -427,6 +464,8 @@ COLUMNS = Table(
         Column("header", "表头"),
         Column("means", "含义"),
         Column("only", "仅限"),
+        Column("says", "原值", "raw", version=4),
+        Column("value", "取值", "raw", version=4),
     ),
     version=3,
     most_rows=limits.MAX_COLUMNS_ROWS,
@@ -460,13 +499,16 @@ RUNNING_LOG = Table(
             " 计划 图定 计划时刻 图定时刻 计划到达 图定到达 计划时间"
             " 图定到达时间 计划到达时间 图定到达时刻 计划到达时刻",
             "time",
+            variants=time_headers("arrival", planned=True),
         ),
         Column(
             "actual",
             "actual_time actual_arrival arrived 实际 实际时刻 实际到达 实际时间 实际到达时间 实际到达时刻",
             "time",
+            variants=time_headers("arrival", planned=False),
         ),
         replace(DELAYS.columns[0], required=False),
+        Column("event", "事件", "raw", version=4),
     ),
 )
 

@@ -9,20 +9,21 @@ from scenarios.files.cells.times import day_first
 from scenarios.files.formats.grids import Grid
 from scenarios.files.headers.layouts import MATRIX
 from scenarios.files.headers.spare_tables import could_be_table
-from scenarios.files.rows import Row, check_row_count, read_rows
+from scenarios.files.matching import Grids, Sources
+from scenarios.files.rows import Row, check_row_count, read_sheets
 from scenarios.files.schema import SCENARIO_TABLES, SETTINGS, TRACKS, YARDS
-from scenarios.files.sources import Grids, Sources
 from scenarios.model import EPOCH, Settings
 from scenarios.scenario import Scenario
 from scenarios.tables import terminal
 from scenarios.tables.calendar import Calendar
 from scenarios.tables.closures import check_places, read_closures
+from scenarios.tables.consist_cells import consist_rows
 from scenarios.tables.consists import read_consists
 from scenarios.tables.dated_rows import apart_by_date, read_calendar, with_added_shifts
 from scenarios.tables.resources import continue_shifts, read_resources
 from scenarios.tables.stock import read_stock
 from scenarios.tables.tracks import note_replaced_counts, read_tracks
-from scenarios.tables.trains import check_directions, check_fixed_yards, read_trains
+from scenarios.tables.trains import check_directions, check_fixed_yards, check_implied_yards, read_trains
 from scenarios.tables.trips import doubt_idle_withdrawals, read_trips
 
 
@@ -30,21 +31,26 @@ def assemble(sources: Sources, problems: Problems) -> Scenario:
     """The scenario as far as it can be read. It is sound only if no problem was added."""
     settings, version = _read_settings(sources.grids, problems)
     rows = _read_tables(sources.grids, settings, problems)
-    yards = terminal.read_yards(rows.get("yards", []), rows.get("approaches", []), problems)
+    yards = terminal.read_yards(rows.get("yards", []), rows.get("approaches") or rows.get("trains", []), problems)
     names = [yard.name for yard in yards] or None
     approaches = terminal.read_approaches(rows.get("approaches", []), names, problems)
     for yard in yards:
-        if all(approach.yard != yard.name for approach in approaches):
+        if approaches and all(approach.yard != yard.name for approach in approaches):
             problems.note(f"yard {quote(yard.name)} has no row in approaches, so no train can use it")
     days_elsewhere = any(
         _names_weekdays(row) for table in ("consists", "closures", "resources", "trips") for row in rows.get(table, [])
     )
-    timetable = read_trains(rows.get("trains", []), days_elsewhere, problems)
+    timetable = read_trains(rows.get("trains", []), days_elsewhere, bool(approaches), problems)
     if approaches:
         check_directions(timetable, approaches, problems)
     doubtful_blocks: set[str] = set()
-    if timetable.trains and "consists" in rows:
-        doubtful_blocks = read_consists(rows["consists"], timetable, settings.train_wagons, problems)
+    is_unreadable = "consists" in sources.grids and "consists" not in rows
+    in_cells = consist_rows(rows.get("trains", []), rows.get("consists", []), timetable, problems)
+    has_consists = "consists" in rows or any("consist" in row.values for row in rows.get("trains", []))
+    if timetable.trains and has_consists and not is_unreadable:
+        doubtful_blocks = read_consists(
+            [*rows.get("consists", []), *in_cells], timetable, settings.train_wagons, problems
+        )
     scenario = Scenario(
         yards=yards,
         approaches=approaches,
@@ -76,6 +82,7 @@ def assemble(sources: Sources, problems: Problems) -> Scenario:
     _check_matrix(scenario, rows.get("consists", []), problems)
     _look_at_spare_tables(sources, scenario, problems)
     if yards:
+        check_implied_yards(scenario, problems)
         check_fixed_yards(scenario, problems)
         scenario.book(problems, doubtful_blocks)
     return scenario
@@ -92,15 +99,17 @@ def _with_timed_rows(
         for table, column in (("closures", "start"), ("resources", "start"), ("trips", "time")):
             ordinary[table], dated[table] = apart_by_date(rows[table], column)
     by_date = Calendar(EPOCH)
+    shifts = read_resources(ordinary["resources"], scenario, calendar, problems)
+    trips = read_trips(ordinary["trips"], scenario, calendar, problems, may_imply_links=True)
     return replace(
         scenario,
         closures=read_closures(ordinary["closures"], calendar, scenario.days, problems),
-        resources=read_resources(ordinary["resources"], scenario, calendar, problems),
-        trips=read_trips(ordinary["trips"], scenario, calendar, problems),
+        resources=shifts,
+        trips=trips,
         stock=read_stock(rows["stock"], scenario, calendar, problems),
         dated_closures=read_closures(dated["closures"], by_date, 1, problems),
-        dated_resources=read_resources(dated["resources"], scenario, by_date, problems),
-        dated_trips=read_trips(dated["trips"], scenario, by_date, problems),
+        dated_resources=read_resources(dated["resources"], replace(scenario, resources=shifts), by_date, problems),
+        dated_trips=read_trips(dated["trips"], replace(scenario, trips=trips), by_date, problems),
     )
 
 
@@ -114,33 +123,35 @@ def _check_matrix(scenario: Scenario, consists: list[Row], problems: Problems) -
 
 
 def _read_settings(grids: Grids, problems: Problems) -> tuple[Settings, int | None]:
-    grid = grids.get(SETTINGS.name)
-    rows = read_rows(grid, SETTINGS, problems) if grid else None
-    return terminal.read_settings(rows or [], grid, problems)
+    sheets = grids.get(SETTINGS.name) or []
+    rows = read_sheets(sheets, SETTINGS, problems)
+    return terminal.read_settings(rows or [], sheets[0] if sheets else None, problems)
 
 
 def _read_tables(grids: Grids, settings: Settings, problems: Problems) -> dict[str, list[Row]]:
     """Read the rows of every table but the settings. One that is far over its limit ends the reading."""
-    given = {table: grid for table in SCENARIO_TABLES if (grid := grids.get(table.name)) and table is not SETTINGS}
-    if not all(check_row_count(grid, table, problems) for table, grid in given.items()):
+    given = {table: sheets for table in SCENARIO_TABLES if (sheets := grids.get(table.name)) and table is not SETTINGS}
+    if not all(check_row_count(sheets, table, problems) for table, sheets in given.items()):
         problems.raise_any()
-    dated = [grid for table, grid in given.items() if any(column.kind == "time" for column in table.columns)]
-    dated += filter(None, [grids.get("consists"), grids.get("calendar")])
+    with_dates = [table for table in given if any(column.kind in ("time", "date") for column in table.columns)]
     context = Context(
-        day_first=day_first(_texts(dated)),
+        day_first=day_first(_texts(grid for table in with_dates for grid in given[table])),
         wagon_metres=settings.wagon_metres,
         has_tracks=TRACKS.name in grids,
-        wagon_types=set(_texts(filter(None, [grids.get("loading_points")]))),
+        has_km_cost=bool(settings.wagon_km_cost),
+        wagon_types=set(_texts(grid for grid in grids.get("loading_points") or () if grid.rows[1:])),
     )
     tables = {}
-    for table, grid in given.items():
-        rows = read_rows(grid, table, problems, context)
+    for table in sorted(given, key=lambda table: table is TRACKS):  # The tracks may name any block.
+        rows = read_sheets(given[table], table, problems, context)
         if rows == [] and table.required and table.name != "consists":
-            problems.add(Place(grid.label), "the table has no rows", "Add at least one below the header.")
+            problems.add(Place(given[table][0].label), "the table has no rows", "Add at least one below the header.")
         if rows is not None:
             tables[table.name] = rows
         if table is YARDS:
             context = replace(context, yards={row["yard"] for row in rows or [] if row["yard"]})
+        if table.name == "consists":
+            context = replace(context, blocks={row["block"] for row in rows or [] if row["block"]})
     return tables
 
 
@@ -163,11 +174,11 @@ def _look_at_spare_tables(sources: Sources, scenario: Scenario, problems: Proble
         wagon_types={cut.wagon_type for cut in cuts if cut.wagon_type},
     )
     cannot_matter = {"stock": not scenario.dated, "calendar": not scenario.weekly}
-    cannot_matter |= dict.fromkeys(("links", "trips"), len(scenario.yards) < 2)
+    cannot_matter |= dict.fromkeys(("approaches", "links", "trips"), len(scenario.yards) < 2)
     absent = []
     for table in SCENARIO_TABLES:
-        grid = sources.grids.get(table.name)
-        if not (table.required or cannot_matter.get(table.name) or (grid and len(grid.rows) > 1)):
+        has_rows = any(grid.rows[1:] for grid in sources.grids.get(table.name) or ())
+        if not (table.required or cannot_matter.get(table.name) or has_rows):
             absent.append(table)
     for name, grid in sources.spare.items():
         if meant := could_be_table(grid, absent, context):

@@ -8,8 +8,8 @@ from weakref import WeakValueDictionary
 from scenarios.errors import Place, Problems, quote, refusal
 from scenarios.files.cells.cell import Cell, Unreadable, plain_cell
 from scenarios.files.formats.grids import make_grid
+from scenarios.files.matching import Grids, Sources
 from scenarios.files.schema import SCENARIO_TABLES, SETTING_NAMES, Column
-from scenarios.files.sources import Grids, Sources
 from scenarios.limits import MAX_PERIOD_DAYS
 from scenarios.model import DAY, Settings
 from scenarios.scenario import Scenario
@@ -47,7 +47,7 @@ def checked(scenario: Scenario) -> Scenario:
             if table.name == "settings":
                 columns[1] = _setting(str(row[0]), scenario.settings)
             rows.append([_cell(value, column) for value, column in zip(row, columns, strict=True)])
-        grids[table.name] = replace(make_grid(table.name, enumerate([list(header), *rows], 1), ","), exact=True)
+        grids[table.name] = [replace(make_grid(table.name, enumerate([list(header), *rows], 1), ","), exact=True)]
     for train in assemble(Sources(grids), problems).idle_trains:
         problems.add(train.place, f"{quote(train.name)} has no wagons", "Remove it from the trains.")
     problems.raise_any()

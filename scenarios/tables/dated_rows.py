@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import date, timedelta
 
 from scenarios.errors import Problems, quote
 from scenarios.files.cells.times import Moment
+from scenarios.files.cells.values import EVERY
 from scenarios.files.rows import Row
 from scenarios.limits import MAX_CALENDAR_ROWS
 from scenarios.model import Holiday
@@ -16,18 +18,32 @@ def read_calendar(rows: list[Row], problems: Problems) -> tuple[Holiday, ...]:
     if len(rows) > MAX_CALENDAR_ROWS:
         problems.add(rows[MAX_CALENDAR_ROWS].place, f"over the limit of {MAX_CALENDAR_ROWS:,} rows", "Remove old ones.")
         return ()
-    seen: dict[object, Row] = {}
+    seen: dict[date, Row] = {}
     for row in rows:
         if row.bad:
             continue
-        if not isinstance(row["date"], Moment):
+        if not isinstance(row["date"], Moment) or row["last_date"] == EVERY:
             report(row, "date", "each row needs a date of its own", "Write it as 2026-05-01.", problems)
         elif len(row["runs_as"]) > 1:
             report(row, "runs_as", "a date runs as one weekday", "Write one, such as Sun.", problems)
-        elif seen.setdefault(row["date"].day, row) is not row:
-            cause = f"the date already stands in row {seen[row['date'].day].place.row}"
-            report(row, "date", cause, "Remove one of the rows.", problems)
-    return tuple(Holiday(row["date"].day, row["runs_as"][0]) for row in seen.values())
+        else:
+            _add_dates(row, seen, problems)
+    return tuple(Holiday(day, row["runs_as"][0]) for day, row in seen.items())
+
+
+def _add_dates(row: Row, seen: dict[date, Row], problems: Problems) -> None:
+    """Add a row's date, and those up to its last date if it has one."""
+    first = row["date"].day
+    days = ((row["last_date"] or row["date"]).day - first).days + 1
+    if days < 1:
+        report(row, "last_date", "the last date is before the first", "Correct one of them.", problems)
+    elif len(seen) + days > MAX_CALENDAR_ROWS:
+        report(row, "last_date", f"over the limit of {MAX_CALENDAR_ROWS:,} dates", "Check the year.", problems)
+    else:
+        for day in (first + timedelta(later) for later in range(days)):
+            if seen.setdefault(day, row) is not row:
+                cause = f"the date already stands in row {seen[day].place.row}"
+                report(row, "date", cause, "Remove one of the rows.", problems)
 
 
 def apart_by_date(rows: Iterable[Row], column: str) -> tuple[list[Row], list[Row]]:

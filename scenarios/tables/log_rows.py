@@ -11,14 +11,9 @@ from scenarios.files.cells.cell import Cell, text_of
 from scenarios.files.formats.grids import Grid
 from scenarios.files.headers.header import Header, find_header
 from scenarios.files.headers.layouts import pad
-from scenarios.files.schema import RUNNING_LOG, fold, vocabulary
+from scenarios.files.schema import EVENT_WORDS, RUNNING_LOG, fold, vocabulary
 
-_EVENTS = vocabulary(
-    {
-        "arrival": "arrivals arr arrive arrives arrived a in inbound ankunft ankomst 到 到达",
-        "departure": "departures dep depart departs departed d out outbound abfahrt avgång avgang 发 出发 开",
-    }
-)
+_EVENTS = vocabulary(EVENT_WORDS)
 _SAYS_CANCELLED = re.compile("cancel|withdrawn|ausfall|inställ|停运|取消")
 _NAMES_A_TRAIN = re.compile(r"(train|zug|service|车次|列车)(no|nr|num|number|nummer|id|code|name|号|编号)?\.?")
 _MAX_PLACES_NAMED = 3
@@ -51,13 +46,16 @@ def only_arrivals(grid: Grid, problems: Problems) -> Grid:
     """Take out the rows that a log marks as departures or as cancelled, with a note."""
     header = find_header(grid, RUNNING_LOG)
     pad(header)
-    departures = set()
+    is_of_departures = _EVENTS.get(fold(grid.constants.get("event", ""))) == "departure"
+    departures = {number for number, _ in header.body if is_of_departures}
     cancelled = {number for number, cells in header.body if any(map(_is_cancelled, cells))}
     for position in _spare_positions(header):
         column = [cells[position] for _, cells in header.body]
         numbers = [number for number, _ in header.body]
         events = [_EVENTS.get(fold(text_of(cell))) for cell in column]
-        if contents.holds_words(column, _EVENTS) and "arrival" in events and len(set(contents.filled(column))) <= 3:
+        if header.headings[position] and any(events):  # It is called event, so any other is no arrival.
+            departures |= {number for number, event in zip(numbers, events, strict=True) if event != "arrival"}
+        elif contents.holds_words(column, _EVENTS) and "arrival" in events and len(set(contents.filled(column))) <= 3:
             departures |= {number for number, event in zip(numbers, events, strict=True) if event == "departure"}
         flags = contents.flags_of(column)
         if flags and _SAYS_CANCELLED.search(fold(header.texts[position])):
@@ -130,4 +128,6 @@ def _refuse_places(header: Header, position: int, values: Counter[str], problems
 
 
 def _spare_positions(header: Header) -> list[int]:
-    return [position for position, heading in enumerate(header.headings) if heading is None]
+    return [
+        position for position, heading in enumerate(header.headings) if not heading or heading.column.name == "event"
+    ]

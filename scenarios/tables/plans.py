@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,7 +15,7 @@ from scenarios.files.formats.grids import Grid, memory_grid
 from scenarios.files.formats.replacing import write_files
 from scenarios.files.formats.workbook import WORKBOOK_SUFFIXES, Workbook
 from scenarios.files.formats.writing import Sheet, csv_bytes, workbook_bytes
-from scenarios.files.headers.meanings import with_meanings
+from scenarios.files.headers.meanings import reshaped
 from scenarios.files.rows import Row, read_rows
 from scenarios.files.schema import PLAN
 from scenarios.files.sources import TEXT_SUFFIXES, read_file
@@ -37,7 +38,7 @@ PlanLike = PlanTable | str | Path
 # These are the columns of a report's plan.
 REPORTED_COLUMNS = ["train", "yard", "kind", "direction", "time", "days", "wagons", "cost"]
 YARD_COLUMN = "the yard column"  # the name of the plan that the trains table gives
-_PLAN_SHEET = re.compile(r"(?:plan|方案)(?:[ _-]+|$)", re.IGNORECASE)
+PLAN_SHEET = re.compile(r"(?:plan|方案)(?:[ _-]+|$)", re.IGNORECASE)
 
 
 class TracedPlan(Plan):
@@ -108,7 +109,7 @@ def _frame_grid(plan: Any) -> Grid:
     return memory_grid("plan", frame, PLAN)
 
 
-def _stored_plans(scenario: Scenario) -> dict[str, list[_Stored]]:
+def _plan_places(scenario: Scenario) -> dict[str, list[_Stored]]:
     """The plans kept with a scenario: files in its plans/ folder, and sheets named "plan NAME"."""
     source = scenario.source
     plans = defaultdict(list)
@@ -120,8 +121,8 @@ def _stored_plans(scenario: Scenario) -> dict[str, list[_Stored]]:
             plans[file.stem].append(_Stored(file.relative_to(folder).as_posix(), file, partial(read_file, file, PLAN)))
     if source.is_file():
         book = Workbook(source)
-        for sheet in filter(_PLAN_SHEET.match, book.sheets):
-            name = _PLAN_SHEET.sub("", sheet, count=1) or sheet
+        for sheet in filter(PLAN_SHEET.match, book.sheets):
+            name = PLAN_SHEET.sub("", sheet, count=1) or sheet
             plans[name].append(_Stored(book.label(sheet), source, partial(book.grid, sheet)))
     return dict(plans)
 
@@ -130,7 +131,7 @@ def _find(scenario: Scenario, source: str | Path) -> tuple[str, _Stored]:
     path = Path(source)
     if path.is_file():
         return path.stem, _Stored(path.name, path, partial(read_file, path, PLAN))
-    stored = _stored_plans(scenario)
+    stored = _plan_places(scenario)
     name = str(source) if str(source) in stored else path.stem
     if name not in stored or path.parent.name not in ("", "plans"):
         known = f"The scenario keeps: {', '.join(stored)}." if stored else "Check the path."
@@ -147,7 +148,7 @@ def read_plan(scenario: Scenario, source: str | Path, problems: Problems) -> Pla
     known = len(problems.notes)
     grid = stored.read()
     if not _is_ours(grid):
-        grid = with_meanings(grid, PLAN, scenario.meanings, problems)
+        (grid,) = reshaped([(name, grid)], PLAN, scenario.meanings, problems)
     yards = _yards(scenario, _rows(grid, problems), problems)
     return TracedPlan(yards, name, Origin((stored.file.resolve(),), tuple(problems.notes)[known:]))
 
@@ -174,10 +175,17 @@ def plan_in_trains(scenario: Scenario) -> Plan | None:
     return Plan(yards, YARD_COLUMN)
 
 
+def stored_plans(scenario: Scenario) -> Iterator[Plan]:
+    """Yield the plans that are kept with a scenario, less any that no longer suit it."""
+    for name in stored_plan_names(scenario):
+        with suppress(InputError):
+            yield load_plan(scenario, name)
+
+
 def stored_plan_names(scenario: Scenario) -> tuple[str, ...]:
     """Name the plans that are kept with a scenario, as far as its files are still there."""
     try:
-        return tuple(_stored_plans(scenario))
+        return tuple(_plan_places(scenario))
     except InputError:
         return ()
 

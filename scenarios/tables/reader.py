@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, Problems
-from scenarios.files.headers.meanings import with_meanings
-from scenarios.files.schema import SCENARIO_TABLES
-from scenarios.files.sources import FileOrSheet, entries_at, entries_of, locate, match_tables, take_columns_table
+from scenarios.files.matching import match_tables, take_columns_table
+from scenarios.files.sources import FileOrSheet, entries_at, entries_of, locate
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
 from scenarios.tables.assembly import assemble
@@ -37,7 +36,7 @@ def load_with_plans(source: str | Path, plans: Sequence[str | Path]) -> tuple[Sc
     """Read a scenario and some plans, and report the problems of them all in one list."""
     path = locate(source)
     problems = Problems()
-    scenario = _read(entries_at(path), path.name or str(path), problems)
+    scenario = read_entries_of_scenario(entries_at(path), path.name or str(path), problems)
     scenario = replace(scenario, name=path.resolve().name, source=path.resolve())
     read = []
     if not (scenario.trains and scenario.yards):  # every row of a plan would echo that fault
@@ -65,17 +64,13 @@ def from_tables(tables: Mapping[str, Any], name: str = "scenario") -> Scenario:
         InputError: With every problem that was found, each with its table, row and column.
     """
     problems = Problems()
-    scenario = _read(entries_of(tables), "tables", problems)
+    scenario = read_entries_of_scenario(entries_of(tables), "tables", problems)
     problems.raise_any()
     return as_checked(replace(scenario, name=name, notes=tuple(problems.notes)))
 
 
-def _read(entries: list[FileOrSheet], source: str, problems: Problems) -> Scenario:
+def read_entries_of_scenario(entries: list[FileOrSheet], source: str, problems: Problems) -> Scenario:
     """Read the columns table, and then the others as it says."""
-    renamings, meanings = read_columns(take_columns_table(entries, problems), problems)
+    meanings = read_columns(take_columns_table(entries, problems), problems)
     problems.raise_any()  # the other tables would only echo its faults
-    sources = match_tables(entries, renamings, {meaning.table for meaning in meanings}, source, problems)
-    for table in SCENARIO_TABLES:
-        if grid := sources.grids.get(table.name):
-            sources.grids[table.name] = with_meanings(grid, table, meanings, problems)
-    return replace(assemble(sources, problems), meanings=meanings)
+    return replace(assemble(match_tables(entries, meanings, source, problems), problems), meanings=meanings)

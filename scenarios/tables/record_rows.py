@@ -15,6 +15,7 @@ from scenarios.limits import MAX_MINUTES, MAX_PERIOD_DAYS
 from scenarios.model import DAY, HOUR, LOCAL
 from scenarios.scenario import Scenario
 from scenarios.tables import placeholders
+from scenarios.tables.record_events import spread_events, with_work_joined
 from scenarios.tables.record_times import MAX_DAYS_BETWEEN_ROWS, TIMES, LocalClock, Times, dated_times, main_dates
 from scenarios.tables.record_updates import cells_of, is_same_run, kind_of_update, updated
 from scenarios.train_numbers import Spellings
@@ -28,7 +29,8 @@ _NIGHT_MINUTES = 6 * HOUR  # Within this of midnight, an arrival may be one of t
 def history_of(run_rows: list[Row], wagon_rows: list[Row], scenario: Scenario, problems: Problems) -> History:
     """Check the rows, and count their minutes from the scenario's first date or else from their own."""
     file = run_rows[0].place.file if run_rows else "records"
-    moments = [dated_times(row) for row in run_rows]
+    spread_events(run_rows)
+    run_rows, moments = with_work_joined(run_rows, [dated_times(row) for row in run_rows])
     if not any(moments):
         raise refusal(file, "no row has a time", "Give the actual times, or say in a columns table which they are.")
     dates = main_dates(moments)

@@ -36,6 +36,7 @@ def read_resources(
         problems.add(rows[MAX_SHIFTS].place, f"over the limit of {MAX_SHIFTS:,} shifts", "Use running days.")
         return ()
     _doubt_blank_yards(rows, scenario, problems)
+    _doubt_spellings(rows, scenario, problems)
     shifts: dict[Shift, Row] = {}
     for row in rows:
         works = _works(row, scenario, problems)
@@ -69,6 +70,16 @@ def _doubt_blank_yards(rows: list[Row], scenario: Scenario, problems: Problems) 
         numbers = listed("row", [row.place.row for row in doubtful])
         text = f"{numbers}: the yard is blank, which is read as the whole terminal, though {above}"
         problems.doubt(first.place.file, text, "Write the yard in each row, or all for the whole terminal.")
+
+
+def _doubt_spellings(rows: list[Row], scenario: Scenario, problems: Problems) -> None:
+    """Warn of names that differ only in letter case. They are two resources, so a dated row of one replaces none."""
+    spelt = {shift.resource.casefold(): shift.resource for shift in scenario.resources}
+    for row in (row for row in rows if row["resource"]):
+        first = spelt.setdefault(row["resource"].casefold(), row["resource"])
+        if first != row["resource"]:
+            text = f"row {row.place.row}: {quote(row['resource'])} is read as another resource than {quote(first)}"
+            problems.doubt(row.place.file, text, "Spell them alike, or give them names that differ more.")
 
 
 def _names_in(typed: str, steps: Collection[str]) -> list[str]:

@@ -1,7 +1,6 @@
 """A running log: when each train was due and when it came, as dates and times or as clock times."""
 
 from collections import Counter
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import groupby
@@ -10,6 +9,7 @@ from typing import NamedTuple
 from scenarios.errors import Problems, listed, quote
 from scenarios.files.cells.times import Moment
 from scenarios.files.formats.grids import Grid
+from scenarios.files.headers.header import find_header
 from scenarios.files.rows import Row, read_rows
 from scenarios.files.schema import RUNNING_LOG
 from scenarios.limits import MAX_MINUTES
@@ -40,29 +40,37 @@ class _Arrival(NamedTuple):
     delay: float
 
 
-def read_log(grid: Grid, named: Collection[str], problems: Problems) -> RunningLog:
-    """Read a running log whose header has the `named` columns."""
-    has_times = "delay_minutes" not in named or {"planned", "actual"} <= set(named)
+def columns_named(grid: Grid) -> set[str]:
+    headings = find_header(grid, RUNNING_LOG).headings if grid.rows else []
+    return {heading.column.name for heading in headings if heading}
+
+
+def read_log(grids: list[Grid], problems: Problems) -> RunningLog:
+    """Read a running log from its sheets."""
+    grids = [only_arrivals(grid, problems) for grid in grids]
+    arrivals = [arrival for grid in grids for arrival in _arrivals_of_sheet(grid, problems)]
+    days = _days(arrivals, problems)
+    for grid in grids:
+        own = [(one.row, day) for one, day in zip(arrivals, days, strict=True) if one.row.place.file == grid.label]
+        if not check_one_place(grid, [(row.place.row or 0, row["train"], day) for row, day in own], problems):
+            return RunningLog()
+    return _log_of(arrivals, days, problems)
+
+
+def _arrivals_of_sheet(grid: Grid, problems: Problems) -> list[_Arrival]:
+    named = columns_named(grid)
+    has_times = "delay_minutes" not in named or {"planned", "actual"} <= named
     needed = ("planned", "actual") if has_times else ()
     columns = (replace(c, required=True, may_be_blank=True) if c.name in needed else c for c in RUNNING_LOG.columns)
-    grid = only_arrivals(grid, problems)
     rows = read_rows(grid, replace(RUNNING_LOG, columns=tuple(columns)), problems) or []
     rows = [row for row in rows if not row.bad]
     if any(row["date"] for row in rows):
         _carry_dates(rows)
     came = [row for row in rows if (has_times and row["actual"]) or row["delay_minutes"] is not None]
     numbers = {row.place.row for row in came}
-    _note(
-        [row for row in rows if row.place.row not in numbers], "no arrival is given, so the train is left out", problems
-    )
-    arrivals = _arrivals(came, has_times, problems)
-    days = _days(arrivals, problems)
-    runs = [
-        (arrival.row.place.row or 0, arrival.row["train"], day) for arrival, day in zip(arrivals, days, strict=True)
-    ]
-    if not check_one_place(grid, runs, problems):
-        return RunningLog()
-    return _log_of(arrivals, days, problems)
+    absent = [row for row in rows if row.place.row not in numbers]
+    _note(absent, "no arrival is given, so the train is left out", problems)
+    return _arrivals(came, has_times, problems)
 
 
 def _log_of(arrivals: list[_Arrival], days: list[int], problems: Problems) -> RunningLog:

@@ -21,7 +21,7 @@ def tabulate(scenario: Scenario, least_version: int = 1) -> dict[str, Sheet]:
     """Return every table and column of the oldest format, from `least_version` on, that holds a scenario."""
     trains = (*scenario.trains, *scenario.idle_trains)
     stated = _stated(scenario)
-    version = max(least_version, _version_needed(scenario))
+    version = max(least_version, version_needed(scenario))
     stated["format_version"] = version
     first = scenario.first_date
     dated_from = first or EPOCH
@@ -54,13 +54,15 @@ def _stated(scenario: Scenario) -> dict[str, object]:
     return {name: value for name, value in vars(settings).items() if settings.is_stated(name)}
 
 
-def _version_needed(scenario: Scenario) -> int:
+def version_needed(scenario: Scenario) -> int:
     """Return the oldest format version whose releases would read a scenario as this one does."""
     versions = [format_needed(scenario)]
     versions += [column.version for column in SETTING_VALUES if column.name in _stated(scenario)]
     if scenario.replacing_shifts:  # Format 2 would add them to the ordinary ones.
         versions.append(3)
     if scenario.withdrawals_on_any_date:  # Format 3 would still run the ordinary trip.
+        versions.append(4)
+    if scenario.implied_links or not scenario.approaches:  # Format 3 needs both tables.
         versions.append(4)
     return max(versions)
 

@@ -10,8 +10,9 @@ from scenarios.files.cells.context import Context
 from scenarios.files.cells.headings import parse_heading
 from scenarios.files.cells.numbers import CellError
 from scenarios.files.cells.units import CURRENCIES
-from scenarios.files.cells.values import Notation, is_blank
+from scenarios.files.cells.values import Notation, is_blank, unit_shown
 from scenarios.files.formats.grids import Grid
+from scenarios.files.headers import doubts
 from scenarios.files.headers.non_data_rows import is_prose
 from scenarios.files.rows import Row, check_unit, put_value
 from scenarios.files.schema import ALL_WORDS, FORMAT_VERSION, SETTING_NAMES, fold
@@ -31,7 +32,7 @@ def unique(rows: Iterable[Row], key: tuple[str, ...], problems: Problems) -> Ite
             continue
         if values in seen:
             what = " with ".join(f"{column} {quote(row[column])}" for column in key)
-            cause = f"{what} already stands in row {seen[values].place.row}"
+            cause = f"{what} already stands in {seen[values].place.seen_from(row.place)}"
             problems.add(row.place.at(key[-1]), cause, "Remove one of the rows, or correct the name.")
         else:
             seen[values] = row
@@ -148,6 +149,9 @@ def read_settings(rows: list[Row], grid: Grid | None, problems: Problems) -> tup
         if setting.values.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
             cause = f"the files are in a newer format than version {FORMAT_VERSION}"
             problems.add(setting.place, cause, "Upgrade yardcheck.")
+        if column.in_metres and values.get("wagon_metres") and column.name in setting.values and not unit:
+            value = doubts.Value(setting.place, setting[column.name], row["value"])
+            doubts.of_wagons([] if unit_shown(value.cell) else [value], column, problems)
         values |= setting.values
     version = values.pop("format_version", None)
     return Settings(**values, stated=tuple(sorted(values))), version

@@ -37,7 +37,7 @@ class Timetable:
     doubtful: set[str] = field(default_factory=set)
 
 
-def read_trains(rows: list[Row], days_elsewhere: bool, problems: Problems) -> Timetable:
+def read_trains(rows: list[Row], days_elsewhere: bool, has_approaches: bool, problems: Problems) -> Timetable:
     """Read the trains. `days_elsewhere` means that another table has running days, which makes a day a week too."""
     rows = [row for row in rows[: MAX_TRAINS + 1] if row["train"]]
     _limit(rows, [1] * len(rows), problems)
@@ -58,6 +58,8 @@ def read_trains(rows: list[Row], days_elsewhere: bool, problems: Problems) -> Ti
     seen: dict[tuple[str, int | None], Row] = {}
     before_midnight = _runs_before_midnight(rows, calendar) if timetable.weekly else set()
     for row, name, minute, day in zip(rows, names, minutes, dates, strict=True):
+        if has_approaches:
+            _require_directions(row, name, problems)
         train = _train(row, name, minute, day, calendar, problems)
         runs = _week(train, row, calendar, before_midnight) if timetable.weekly else [train]
         for run in runs:
@@ -65,7 +67,7 @@ def read_trains(rows: list[Row], days_elsewhere: bool, problems: Problems) -> Ti
             if first is row:
                 timetable.trains.append(run)
             elif not row.bad and not first.bad:
-                cause = f"train {quote(run.name)} already stands in row {first.place.row}"
+                cause = f"train {quote(run.name)} already stands in {first.place.seen_from(row.place)}"
                 hint = (
                     "Remove one. A number may repeat only on other running days, or at other times of a dated period."
                 )
@@ -103,21 +105,24 @@ def _pick_time(row: Row, problems: Problems) -> None:
         problems.note(f"{file}: the {other} of {row['kind']} trains is not used")
 
 
+def _require_directions(row: Row, name: str, problems: Problems) -> None:
+    for column in _DIRECTIONS.get(row["kind"], ()):
+        if row.blank(column):
+            report(row, column, f"{row['kind']} train {quote(name)} has no {column}", "Fill it in.", problems, "blank")
+
+
 def _train(
     row: Row, name: str, minute: float | None, day: date | None, calendar: Calendar, problems: Problems
 ) -> Train:
     kind = row["kind"]
     used = _DIRECTIONS.get(kind, ())
-    for column in used:
-        if row.blank(column):
-            report(row, column, f"{kind} train {quote(name)} has no {column}", "Fill it in.", problems, "blank")
     for column in ("from_direction", "to_direction"):
         if kind and column not in used and row.values.pop(column, None):
             problems.note(f"{row.place.file}: the {column} of {kind} trains is not used")
     if row["date"] == EVERY and calendar.first_date:
         report(row, "date", "each run needs a row of its own here", "Give its date.", problems)
     departure = _departure(row, minute, day, calendar, problems) if row["departure_time"] else None
-    given = row.given("train", "kind", "date", "time", "days", "departure_time")
+    given = row.given("train", "kind", "date", "time", "days", "departure_time", "consist")
     times = {"minute": minute, "departure": departure, "written_date": day}
     return Train(name, row["train"], kind or "through", place=row.place, **times, **given)  # type: ignore[arg-type]
 
@@ -183,6 +188,14 @@ def check_directions(timetable: Timetable, approaches: Sequence[Approach], probl
         if key in possible and not possible[key] and train.name not in timetable.doubtful:
             cause = f"no yard is connected to both directions of {quote(key)}"
             problems.add(train.place.at("to_direction"), cause, "Add the missing approach.")
+
+
+def check_implied_yards(scenario: Scenario, problems: Problems) -> None:
+    """With no approaches, refuse a train whose directions the yard column gives to no one yard."""
+    for name, runs in scenario.runs.items() if not scenario.approaches else ():
+        if not scenario.connected_yards(runs[0]):
+            cause = f"no yard is known to serve both directions of {quote(name)}"
+            problems.add(runs[0].place.at("yard"), cause, "Give the train its yard, or add a table approaches.")
 
 
 def check_fixed_yards(scenario: Scenario, problems: Problems) -> None:

@@ -6,14 +6,12 @@ from pathlib import Path
 
 from scenarios.errors import quote, refusal
 from scenarios.files.formats.replacing import write_files
-from scenarios.files.formats.writing import Sheet, csv_bytes, workbook_bytes
+from scenarios.files.formats.writing import MAX_TITLE_LENGTH, Sheet, csv_bytes, workbook_bytes
 from scenarios.model import Plan
 from scenarios.scenario import Scenario
 from scenarios.tables.checking import checked
 from scenarios.tables.plans import plan_sheet
 from scenarios.tables.tabulation import tabulate
-
-_MAX_TITLE_LENGTH = 31  # Excel allows a sheet's name no more.
 
 
 def save(scenario: Scenario, path: str | Path, plans: Iterable[Plan] = (), about: str = "") -> None:
@@ -33,29 +31,38 @@ def save(scenario: Scenario, path: str | Path, plans: Iterable[Plan] = (), about
             written.
     """
     path = Path(path)
-    workbook = path.suffix.lower() == ".xlsx"
     check_new(path)
+    write_files(plain_files(scenario, path, plans, about))
+
+
+def plain_files(scenario: Scenario, path: Path, plans: Iterable[Plan], about: str = "") -> dict[Path, bytes]:
+    """Return the files that hold a scenario at a path, with our own tables and headers."""
     if scenario.laying:
         raise refusal(path, "the scenario is a timetable laid over dates", "Save the repeating one.")
-    if workbook:
+    if path.suffix.lower() == ".xlsx":
         sheets = workbook_sheets(checked(scenario), plans)
         if about:
             sheets["about"] = Sheet(["about"], [[" ".join(text.split())] for text in about.split("\n\n")])
-        write_files({path: workbook_bytes(sheets)})
-        return
-    files = {path / f"{name}.csv": csv_bytes(sheet) for name, sheet in tabulate(checked(scenario)).items()}
-    for name, plan in _by_stored_name(plans, _file_name, "file").items():
-        files[path / "plans" / name] = csv_bytes(plan_sheet(plan))
-    write_files(files | ({path / "README.md": about.encode()} if about else {}))
+        return {path: workbook_bytes(sheets)}
+    files = {f"{name}.csv": csv_bytes(sheet) for name, sheet in tabulate(checked(scenario)).items()}
+    files |= plain_plan_files(plans)
+    if about:
+        files["README.md"] = about.encode()
+    return {path / name: data for name, data in files.items()}
+
+
+def plain_plan_files(plans: Iterable[Plan]) -> dict[str, bytes]:
+    by_name = _by_stored_name(plans, _file_name, "file")
+    return {f"plans/{name}": csv_bytes(plan_sheet(plan)) for name, plan in by_name.items()}
 
 
 def workbook_sheets(scenario: Scenario, plans: Iterable[Plan], least_version: int = 1) -> dict[str, Sheet]:
-    of_plans = {title: plan_sheet(plan) for title, plan in _by_stored_name(plans, _sheet_title, "sheet").items()}
+    of_plans = {title: plan_sheet(plan) for title, plan in _by_stored_name(plans, plan_title, "sheet").items()}
     return tabulate(scenario, least_version) | of_plans
 
 
-def _sheet_title(plan: Plan) -> str:
-    return re.sub(r"[][:*?/\\']", "_", f"plan {plan.name}")[:_MAX_TITLE_LENGTH]
+def plan_title(plan: Plan) -> str:
+    return re.sub(r"[][:*?/\\']", "_", f"plan {plan.name}")[:MAX_TITLE_LENGTH]
 
 
 def _file_name(plan: Plan) -> str:

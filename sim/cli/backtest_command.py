@@ -11,6 +11,7 @@ from scenarios.tables.origins import Origin
 from sim.cli import common as cli
 from sim.cli.waiting import showing_progress
 from sim.report.sheets.backtest import BACKTEST_TABLES
+from sim.report.views.reading import with_losses
 from sim.wording import Phrase
 
 
@@ -46,7 +47,7 @@ def backtest(
         cli.say_notes(Origin(notes=tuple(note for note in result.facts.origin.notes if note not in scenario.notes)))
         cli.present(result, as_json, lang, out)
     if result.facts.fit and result.facts.fit.times and not as_json:
-        cli.say_line(Phrase("backtest.saved", path=fit), lang)
+        cli.say_line(with_losses(Phrase("backtest.saved", path=fit), result.facts.lost_in_copy), lang)
     cli.finish(interrupted=False, failed=result.verdict != "agrees")
 
 

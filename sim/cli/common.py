@@ -182,22 +182,22 @@ def print_json(document: Mapping[str, object]) -> None:
 def present(result: Result[Any], as_json: bool, lang: str, out: Path | None) -> None:
     """Show a result, and write its report."""
     from sim.report.console import Printer
+    from sim.report.folder import REMEDIED, write_report
     from sim.report.kinds import view_of
+    from sim.report.views.reading import with_losses
 
     printer = Printer(lang)
     try:
         if not as_json:
             printer.show(view_of(result.facts))  # first, because the report takes a while
     finally:  # even if the output is piped to a program that has stopped reading
-        page = None if out is None else result.save(out, lang)
+        page, lost = (None, ()) if out is None else write_report(result.facts, out, lang)
     if as_json:
         print_json(result.to_dict())
     elif page:
         printer.line(Phrase("summary.report", path=page))
     if page and not as_json and getattr(result, "remedies", None):
-        from sim.report.folder import REMEDIED
-
-        printer.line(Phrase("tried.remedied", path=page.with_name(REMEDIED)))
+        printer.line(with_losses(Phrase("tried.remedied", path=page.with_name(REMEDIED)), lost))
     if not as_json and getattr(result, "mend", None):
         printer.line(Phrase("tried.saved", path=page.with_name("mended_plan.csv")) if page else Phrase("tried.unsaved"))
 

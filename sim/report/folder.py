@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from scenarios.errors import printable, refusal
 from scenarios.files.formats.replacing import Ledger
 from scenarios.files.formats.writing import Sheet, csv_bytes, workbook_bytes
-from scenarios.tables.writer import workbook_sheets
+from scenarios.scenario import Scenario
 from sim.report.facts import Facts
 from sim.report.kinds import sheets_of, view_of
 from sim.report.legacy_report import legacy_files
@@ -38,7 +39,14 @@ def check_folder(folder: Path, tables: Iterable[str], inputs: Collection[Path]) 
     return ledger
 
 
-def write_report(result: Facts, folder: Path, lang: str) -> Path:
+class WrittenReport(NamedTuple):
+    """A report's page, and what the copy with its first remedy has lost of the user's own files."""
+
+    page: Path
+    lost_in_copy: tuple[str, ...]
+
+
+def write_report(result: Facts, folder: Path, lang: str) -> WrittenReport:
     from sim.report.page import page_html
 
     view = view_of(result)
@@ -53,10 +61,11 @@ def write_report(result: Facts, folder: Path, lang: str) -> Path:
     files["report.xlsx"] = workbook_bytes(
         {"summary": summary} | {name: fitting[name] for name in order}, formats, _UNPRINTED
     )
-    if remedied := _remedied(result):
-        files[REMEDIED] = remedied
+    lost: tuple[str, ...] = ()
+    if remedy := _first_remedy(result):
+        files[REMEDIED], lost = remedied_workbook(result.scenario, remedy)
     ledger.write(_PART, files, whole=True)
-    return folder / "report.html"
+    return WrittenReport(folder / "report.html", lost)
 
 
 def _first_remedy(result: Facts) -> Tried | None:
@@ -64,13 +73,12 @@ def _first_remedy(result: Facts) -> Tried | None:
     return next(iter(advice.remedies), None)
 
 
-def _remedied(result: Facts) -> bytes | None:
-    """Return a workbook of the scenario with the first remedy applied, and the plan that it is for."""
-    remedy = _first_remedy(result)
-    if remedy is None:
-        return None
-    scenario = changed(result.scenario, remedy.changes).pattern
-    return workbook_bytes(workbook_sheets(scenario, [remedy.plan]))
+def remedied_workbook(scenario: Scenario, offer: Tried) -> tuple[bytes, tuple[str, ...]]:
+    """Return a copy of a scenario's files with an offer's changes and its plan, and what the copy has lost."""
+    from scenarios.tables.copies import WORKBOOK, copy_of
+
+    files, lost = copy_of(changed(scenario, offer.changes).pattern, as_workbook=True, plans=[offer.plan])
+    return files[WORKBOOK], lost
 
 
 def _summary(view: View, too_long: list[str], lang: str) -> Sheet:

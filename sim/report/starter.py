@@ -12,6 +12,7 @@ from scenarios.files.schema import Column, Table
 from scenarios.limits import MAX_TRAINS, MAX_YARDS
 from scenarios.model import TRANSFER, WEEKDAYS, Plan
 from scenarios.scenario import Scenario
+from scenarios.tables.differences import written
 from scenarios.tables.writer import workbook_sheets
 from sim import wording
 
@@ -28,6 +29,13 @@ _SUGGESTIONS = {
     ("tracks", "use"): list(schema.USE_WORDS),
     ("calendar", "runs_as"): list(WEEKDAYS),
     ("columns", "table"): [*(name for name in _TABLES if name != schema.COLUMNS.name), schema.RUNNING_LOG.name],
+}
+# The columns that most yards need, where the table's own order has others before them.
+_FIRST_COLUMNS = {
+    "yards": "yard receiving_tracks departure_tracks bowl_tracks track_wagons",
+    "trains": "train kind time days yard from_direction to_direction max_wagons",
+    "operations": "yard stage minutes_per_train minutes_per_wagon servers",
+    "resources": "resource yard works count start end days",
 }
 _REQUIRED_COLOUR = "#A63A00"
 _NOTE_WIDTH_PIXELS = 320
@@ -48,6 +56,7 @@ def starter_workbook(scenario: Scenario, plans: Sequence[Plan], about: str, lang
     It has the latest format, so that an older release refuses it and does not pass over a sheet that is filled later.
     """
     sheets = workbook_sheets(scenario, plans, schema.FORMAT_VERSION)
+    sheets |= {title: _with_first(sheets[title], first.split()) for title, first in _FIRST_COLUMNS.items()}
     sheets[schema.COLUMNS.name] = Sheet([column.name for column in schema.COLUMNS.columns], [])
 
     def add_guidance(book: Any) -> None:
@@ -55,7 +64,13 @@ def starter_workbook(scenario: Scenario, plans: Sequence[Plan], about: str, lang
             _guide_sheet(book, title, sheet, lang)
         _guide_settings(book.get_worksheet_by_name(schema.SETTINGS.name), sheets[schema.SETTINGS.name], lang)
 
-    return workbook_bytes({_ABOUT: _about_sheet(list(sheets), about, lang)} | sheets, finish=add_guidance)
+    return workbook_bytes({_ABOUT: _about_sheet(list(sheets), scenario, about, lang)} | sheets, finish=add_guidance)
+
+
+def _with_first(sheet: Sheet, first: list[str]) -> Sheet:
+    header = [*first, *(name for name in sheet.header if name not in first)]
+    positions = [sheet.header.index(name) for name in header]
+    return Sheet(header, [[row[position] for position in positions] for row in sheet.rows])
 
 
 @cache
@@ -73,7 +88,7 @@ def _table_of(title: str) -> Table:
     return _TABLES.get(title, schema.PLAN)
 
 
-def _about_sheet(titles: Sequence[str], about: str, lang: str) -> Sheet:
+def _about_sheet(titles: Sequence[str], scenario: Scenario, about: str, lang: str) -> Sheet:
     """Say how to use the workbook, what each sheet is for, and where the example comes from."""
 
     def said(key: str) -> str:
@@ -81,6 +96,10 @@ def _about_sheet(titles: Sequence[str], about: str, lang: str) -> Sheet:
 
     steps = enumerate(("replace", "hints", "check"), 1)
     rows = [[said("step").format(number=number), None, said(step)] for number, step in steps]
+    stated = [name for name in vars(scenario.settings) if name != "stated" and scenario.settings.is_stated(name)]
+    if stated:
+        settings = ", ".join(f"{name} = {written(getattr(scenario.settings, name))}" for name in stated)
+        rows.append([said("mind"), None, said("not_defaults").format(settings=settings)])
     for title in titles:
         table = _table_of(title)
         rows.append([title, said("required" if table.required else "optional"), _hint("sheets", table.name, lang)])

@@ -25,6 +25,10 @@ def assumptions(scenario: Scenario, warmup_days: int) -> Iterator[Phrase]:
     ]
     if scenario.trips and pairs:
         yield Phrase("assumed.on_demand", pairs=some(pairs))
+    if not scenario.approaches:
+        yield Phrase("assumed.approaches")
+    if scenario.implied_links:
+        yield Phrase("assumed.links", pairs=some([f"{origin}→{target}" for origin, target in scenario.implied_links]))
     if scenario.settings.booking == "replay":
         yield Phrase("assumed.booked_by_replay")
     yield from _of_timetable(scenario.pattern, warmup_days if scenario.period.repeats else None)

@@ -26,6 +26,8 @@ needs_woippy_records = pytest.mark.skipif(
 )
 GOTEBORG = Path(os.environ.get("YARDCHECK_GOTEBORG", WOIPPY.with_name("goteborg-2024") / "arrivals.csv"))
 needs_goteborg = pytest.mark.skipif(not GOTEBORG.is_file(), reason="set YARDCHECK_GOTEBORG to the log of arrivals")
+GOTEBORG_EXPORT = Path(os.environ.get("YARDCHECK_GOTEBORG_EXPORT", WOIPPY.with_name("exports") / "goteborg"))
+needs_goteborg_export = pytest.mark.skipif(not GOTEBORG_EXPORT.is_dir(), reason="set YARDCHECK_GOTEBORG_EXPORT to it")
 TULSA_DAY = Path(os.environ.get("YARDCHECK_TULSA_DAY", WOIPPY.with_name("working") / "tulsa-day"))
 needs_tulsa_day = pytest.mark.skipif(not TULSA_DAY.is_dir(), reason="set YARDCHECK_TULSA_DAY to that day's folder")
 TULSA_HUMPING = Path(os.environ.get("YARDCHECK_TULSA_HUMPING", WOIPPY.with_name("records") / "tulsa-humping"))

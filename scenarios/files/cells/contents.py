@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 
 from scenarios.files.cells.cell import Cell, text_of
 from scenarios.files.cells.numbers import CellError
 from scenarios.files.cells.times import split_span
-from scenarios.files.cells.values import is_blank, kind_of
+from scenarios.files.cells.values import Notation, is_blank, kind_of, value_of
 from scenarios.files.cells.weekdays import parse_days
-from scenarios.files.schema import fold, vocabulary
+from scenarios.files.schema import Column, fold, vocabulary
 
 SAMPLE_CELLS = 200
 _TICKS = {"✓", "✔", "√", "●", "•"}
@@ -73,3 +74,12 @@ def counts_rows(cells: Sequence[Cell]) -> bool:
     """Whether cells number their rows, from 0 or from 1."""
     numbers = [text_of(cell) for cell in cells]
     return any(numbers == [str(first + n) for n in range(len(numbers))] for first in (0, 1))
+
+
+def is_value_of(cell: Cell, column: Column) -> bool:
+    """Whether a cell could be read as a value of a column, in any notation."""
+    for decimal_mark in ".,":
+        with suppress(CellError):
+            value_of(cell, column, Notation(decimal_mark, comma_separated=False, day_first=True))
+            return True
+    return False

@@ -14,3 +14,4 @@ class Context:
     blocks: Collection[str] = ()
     wagon_types: Collection[str] = ()  # The loading points ask for these.
     has_tracks: bool = False  # There is a table of named tracks.
+    has_km_cost: bool = True

@@ -23,6 +23,13 @@ class Heading(NamedTuple):
 
 @cache
 def spellings(table: Table) -> dict[str, Column]:
+    """Map each folded name of a table's columns to its column."""
+    variants = {fold(name): column for column in table.columns for name in column.variants.split()}
+    return variants | chief_spellings(table)
+
+
+@cache
+def chief_spellings(table: Table) -> dict[str, Column]:
     return {fold(name): column for column in table.columns for name in (column.name, *column.aliases.split())}
 
 

@@ -22,6 +22,7 @@ _CHINESE_DAYS = "一二三四五六日"
 
 _EVERY_DAY = re.compile(
     r"daily|every ?day|all( days| week)?|7 days( a week)?|24[/x*×]7|7[/x*×]24|7/7|天天|每天|每日|全周"
+    r"|(每?周|一周) ?[7七] ?天"
 )
 _SPANS = {r"week ?days?|work(ing )?days?|工作日": " mon-fri ", r"week ?ends?|周末|双休日": " sat-sun "}
 _FILLERS = re.compile(r"^(runs |on |every |only |逢|仅|每(?=[周星礼]))+|( only|开行|运行)$")
@@ -83,7 +84,7 @@ def _masked(word: str) -> set[int] | None:
 
 def _listed(word: str) -> set[int] | None:
     """Read days and ranges with separators between them. No day may stand twice."""
-    if re.search(r"\d\d/|/\d\d|^5/7$", word):  # such as 24/5, which counts hours and days
+    if re.search(r"\d\d/|/\d\d|^5/7$|[\d一二两三四五六七] ?[天次]", word):  # 24/5 and 每周5天 count days.
         return None
     for pattern, span in _SPANS.items():
         word = re.sub(pattern, span, word)

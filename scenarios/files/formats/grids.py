@@ -33,6 +33,8 @@ class Grid:
     merged: Mapping[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     exact: bool = False
+    constants: Mapping[str, str] = field(default_factory=dict)  # The columns table gives these for every row.
+    own_headers: Mapping[int, str] = field(default_factory=dict)  # It has renamed these, by their position.
 
 
 def make_grid(

@@ -11,6 +11,7 @@ from typing import Any
 
 from scenarios.files.formats.long_sheets import with_rows
 
+MAX_TITLE_LENGTH = 31  # Excel allows a sheet's name no more.
 _WRAP_WIDTH = 80
 _WIDEST_TEXT = _WRAP_WIDTH + 6  # Words wrap before the edge.
 _FILTER_BUTTON_LETTERS = 4
@@ -72,7 +73,8 @@ def workbook_bytes(
             page.fit_to_pages(1, 0)
             page.repeat_rows(0)
             page.set_footer("&L&A&R&P / &N")
-            page.print_area(0, 0, 0 if title in unprinted else len(sheet.rows), last_column)
+            if number_formats is not None:  # A scenario's sheets get more rows, which must print too.
+                page.print_area(0, 0, 0 if title in unprinted else len(sheet.rows), last_column)
             # The rows of a long sheet are added afterwards, so XlsxWriter must not even give them a height.
             body = [] if number in long else sheet.rows
             for i, row in enumerate(body[:LONG_ROWS], 1):

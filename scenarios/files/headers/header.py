@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from scenarios.errors import Place, Problems, closest, quote
+from scenarios.files.cells import contents
 from scenarios.files.cells.cell import Cell, text_of
 from scenarios.files.cells.context import Context
-from scenarios.files.cells.headings import Heading, parse_heading, spellings
+from scenarios.files.cells.headings import Heading, chief_spellings, parse_heading
 from scenarios.files.cells.units import is_length, parse_unit
 from scenarios.files.cells.values import kind_of
 from scenarios.files.formats.grids import HEADER_SEARCH_ROWS, Grid
@@ -15,6 +16,7 @@ from scenarios.files.schema import Column, Table, fold
 
 Body = list[tuple[int, list[Cell]]]
 _SPELLING_CUTOFF = 0.8  # In difflib's likeness, this is one slip in five letters.
+_NOT_A_FACT = re.compile("(?i)estimat|forecast|expect|predict|预计|预测")
 _UNIT_WORDS = ("unit", "units", "单位")
 
 
@@ -150,7 +152,7 @@ def _absent_spellings(header: Header, table: Table) -> dict[str, Column]:
     present = header.columns.values()
     has_time = any(column.kind == "time" and column.written for column in present)
     absent = {}
-    for spelling, column in spellings(table).items():
+    for spelling, column in chief_spellings(table).items():
         if column in present or column.tolerates_lookalikes:
             continue
         is_needless = has_time and column.kind == "time"
@@ -178,6 +180,10 @@ def _is_meant(heading: Heading, text: str, cells: Sequence[Cell], context: Conte
     A yard column of trains must name yards, and a header such as Max length needs the length of a wagon.
     """
     column = heading.column
+    if column.kind == "time" and _NOT_A_FACT.search(heading.unit):
+        return False
+    if column.is_a_late_shorthand and column.kind != "raw":
+        return contents.mostly(cells, lambda cell: contents.is_value_of(cell, column))
     if column.holds_yards:
         return any(text_of(cell) in context.yards for cell in cells)
     is_named_in_wagons = any(fold(name) in fold(text) for name in (column.name, *column.aliases.split()))

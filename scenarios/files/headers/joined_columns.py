@@ -1,5 +1,7 @@
 """Columns that stand for others: seven weekdays for the running days, and one cell for a start and an end."""
 
+from collections.abc import Mapping
+
 from scenarios.errors import Problems
 from scenarios.files.cells import contents
 from scenarios.files.cells.cell import Cell, Unreadable, text_of
@@ -63,6 +65,13 @@ def split_hours(header: Header, table: Table) -> None:
     spans = [_span_of(cells[position]) for _, cells in header.body]
     _add_column(header, table.column("start"), [start for start, _ in spans])
     _add_column(header, table.column("end"), [end for _, end in spans])
+
+
+def add_constants(header: Header, table: Table, constants: Mapping[str, str]) -> None:
+    """Give each row of data the values that the columns table gives for the whole sheet."""
+    has_data = [any(cells[position] != "" for position in header.columns) for _, cells in header.body]
+    for name, value in constants.items():
+        _add_column(header, table.column(name), [value if is_data else "" for is_data in has_data])
 
 
 def _span_of(cell: Cell) -> tuple[Cell, Cell]:

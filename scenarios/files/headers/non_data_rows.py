@@ -37,7 +37,7 @@ def drop_non_data_rows(
     file = header.place.file
     remarks = {number for number, cells in header.body if _is_remark(number, cells, header, table, merged, notation)}
     header.body = [row for row in header.body if row[0] not in remarks]
-    totals = _totals(header, notation, problems)
+    totals = _totals(header, table, notation, problems)
     header.body = [row for row in header.body if row[0] not in totals]
     for what, numbers in (("titles or remarks", remarks), ("totals", totals)):
         if numbers:
@@ -88,10 +88,13 @@ def _first_filled(cells: list[Cell]) -> int:
     return next(i for i, cell in enumerate(cells) if cell != "")
 
 
-def _totals(header: Header, notation: Notation, problems: Problems) -> set[int]:
+def _totals(header: Header, table: Table, notation: Notation, problems: Problems) -> set[int]:
     """Find the rows of totals. A yard may be called Total, so a whole row is one only if it sums up those above."""
     labelled = {i: label for i, (_, cells) in enumerate(header.body) if (label := _label(cells, header))}
     whole = [i for i in labelled if _is_whole(header.body[i][1], header, notation)]
+    if any(column.required and column not in header.columns.values() for column in table.columns):
+        # The columns table gives that column a value for every row, so a label alone would look whole.
+        whole = [i for i in whole if sum(cell != "" for cell in header.body[i][1]) > 1]
     proven = [i for i in whole if _sums_up(i, labelled, header, notation)]
     totals = {i for i in labelled if i not in whole and (_TOTAL.fullmatch(labelled[i]) or _lacks_names(i, header))}
     totals |= set(whole if 2 * len(proven) > len(whole) else ())

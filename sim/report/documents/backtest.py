@@ -19,6 +19,7 @@ def backtest_document(result: BacktestFacts, rows: RowsOf) -> Document:
         fitted = _agreement(result, result.fit.agreement) | {
             "fitted_to": _dates(result, result.fit.days),
             "work_times": rows("work_times"),
+            "lost_in_copy": result.lost_in_copy,
             "work_variation": result.fit.work_variation,
             "dropped": [{"yard": time.yard, "stage": time.stage, "worse": worse} for time, worse in result.fit.dropped],
             "given_measures": _measures(result.fit.given.overall),

@@ -1,7 +1,7 @@
 """What a result has to say about its input: what was read, what was not, and whose plan it is."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from scenarios.errors import Unread
 from scenarios.files.cells.times import write_clock
@@ -10,7 +10,7 @@ from scenarios.tables.origins import Origin
 from sim.measures.as_read import traffic_by_day, units_on_duty
 from sim.report.views.parts import DisplayTable, Section, Text, columns, number
 from sim.verdict.unread import what_is_unread
-from sim.wording import Phrase, day_name, some, weekdays
+from sim.wording import Phrase, day_name, in_turn, some, weekdays
 
 _MAX_NAMED_IN_A_HEADLINE = 3
 _MAX_DATES_IN_A_CELL = 4
@@ -85,3 +85,8 @@ def _days(scenario: Scenario, days: list[int]) -> Phrase:
     if scenario.period.has_running_days:
         return Phrase("word.list", items=weekdays(days))
     return Phrase("word.list", items=some([day_name(scenario, day) for day in days], _MAX_DATES_IN_A_CELL))
+
+
+def with_losses(saved: Phrase, lost: Sequence[str]) -> Phrase:
+    """Add to the word that a copy was written what it lacks of the user's own files."""
+    return in_turn([saved, *(Phrase(f"lost.{what}") for what in dict.fromkeys(lost))])

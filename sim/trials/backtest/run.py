@@ -36,6 +36,7 @@ class BacktestFacts:
     irregular_share: float
     could_fit: bool
     fit: Fit | None
+    lost_in_copy: tuple[str, ...] = ()  # what the fitted copy lacks of the user's own files
     seed: int = 1  # nothing in a backtest is random
 
     @property

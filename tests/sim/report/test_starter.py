@@ -43,7 +43,9 @@ def test_keywords_and_yards_are_picked_from_lists_and_days_stay_text(tmp_path):
     assert list_at(book["closures"], below(book["closures"], "stage")) == ["arrival,breakup,makeup,departure"]
     row = next(cell.row for cell in book["settings"]["A"] if cell.value == "hump_order")
     assert list_at(book["settings"], f"B{row}") == ["arrival,urgency"]
-    assert trains.column_dimensions[below(trains, "days")[0]].number_format == "@"
+    days = trains[below(trains, "days")].column
+    formats = [one.number_format for one in trains.column_dimensions.values() if one.min <= days <= one.max]
+    assert formats == ["@"]
 
 
 @pytest.mark.parametrize("example", ["three-yards", "river-junction", "moor-cross", "two-humps", "salt-quay"])
@@ -77,3 +79,10 @@ def test_init_names_a_command_that_checks_a_stored_plan(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     said = flat(run("init", "my yard.xlsx", "--example", "two-humps").stdout)
     assert "yardcheck validate 'my yard.xlsx' --plan current" in said
+
+
+def test_the_starter_leads_with_what_most_need_prints_added_rows_and_names_its_own_settings(tmp_path):
+    _, book = started(tmp_path, "--example", "two-humps")
+    assert [cell.value for cell in book["trains"][1]][:5] == ["train", "kind", "time", "days", "yard"]
+    assert not any(sheet.print_area for sheet in book)
+    assert any("can decide a verdict: booking = replay." in str(cell.value) for cell in book["about"]["C"])
