@@ -132,3 +132,6 @@ def _set_idle_aside(timetable: Timetable, problems: Problems) -> None:
     timetable.trains = running
     timetable.idle = idle
     problems.note(f"{idle[0].place.file}: with no wagons, {listed('train', [t.name for t in idle])} will not run")
+    for file in sorted({train.place.file for train in idle} - {train.place.file for train in running}):
+        hint = "Say in the columns table which of its columns is the consist, or give its trains rows in consists."
+        problems.doubt(file, "has no train with wagons", hint)

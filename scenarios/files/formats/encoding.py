@@ -20,7 +20,8 @@ def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-        if "\n" not in data.decode(encoding, "replace"):
+        # One stray NUL beside a line's end would pass for a line break in UTF-16, which has many.
+        if "\n" not in data.decode(encoding, "replace") or data.count(0) < data.count(b"\n") + 1:
             raise ValueError("this is not a text file")
     try:
         return data.decode(encoding or "utf-8").lstrip("\ufeff")

@@ -146,6 +146,19 @@ def test_arrivals_and_departures_on_two_sheets():
     assert 'Ab row 2, column train: train "R1" already stands in An row 2' in twice
 
 
+def test_a_sheet_whose_consists_were_not_read_is_doubted():
+    sheets = {"An": "train,time,Reihung / R1,08:00,x 30", "Ab": "train,time,consist / F1,18:00,local 5"}
+    columns = f"{COLUMNS} / An,,trains / Ab,,trains / An,,kind,,,inbound / Ab,,kind,,,outbound"
+    read = build(**sheets, columns=columns, trains=None, consists=None, approaches=None)
+    assert unread(read) == ["An has no train with wagons"]
+
+
+def test_a_stray_nul_does_not_hide_a_table(tmp_path):
+    folder = write(tmp_path)
+    (folder / "calendar.csv").write_bytes(b"date,last_date,runs_as\n2026-12-24,2026-12-26,Sun\0\n")
+    assert "calendar.csv: this is not a text file" in refusal(scenarios.load, folder)
+
+
 def test_a_date_column_and_a_time_column_join_if_the_table_says_so():
     closures = "yard,stage,Vom,Ab,Bis,Um / A,arrival,2026-05-01,22:00,2026-05-03,06:00"
     columns = f"{COLUMNS} / closures,Vom,start / closures,Ab,start / closures,Bis,end / closures,Um,end"
