@@ -4,7 +4,7 @@ BIN := .venv/bin
 SEED ?= 1
 COUNT ?= 60
 
-.PHONY: demo test test-slow test-lowest lint reference mutate bench bench-optimizer bench-harden bench-odds bench-replay bench-report bench-backtest clean
+.PHONY: demo test test-slow test-lowest lint reference mutate bench bench-optimizer bench-harden bench-searches bench-odds bench-replay bench-report bench-backtest clean
 
 demo: .venv/.product
 	$(BIN)/yardcheck validate river-junction --out out/demo
@@ -33,13 +33,16 @@ reference: .venv/.dev
 mutate: .venv/.mutation
 	$(BIN)/python benchmarks/mutation.py --seed $(SEED) --count $(COUNT) $(IN)
 
-bench: bench-optimizer bench-harden bench-odds bench-replay bench-report bench-backtest
+bench: bench-optimizer bench-harden bench-searches bench-odds bench-replay bench-report bench-backtest
 
 bench-optimizer: .venv/.product
 	$(BIN)/python benchmarks/methods.py
 
 bench-harden: .venv/.product
 	$(BIN)/python benchmarks/hardening.py
+
+bench-searches: .venv/.product
+	$(BIN)/python benchmarks/searches.py
 
 bench-odds: .venv/.product
 	$(BIN)/python benchmarks/odds.py

@@ -44,7 +44,7 @@ def cases(scratch):
     yield Case("three-yards, to 0.95", "three-yards", {"target": 0.95}, against_release=True)
     yield Case("moor-cross", "moor-cross", usual, against_release=True)
     yield Case("moor-cross, `--scale 1.5`", "moor-cross", usual | {"scale": 1.5})
-    yield Case("two-humps", "two-humps", usual)  # which the release cannot read
+    yield Case("two-humps", "two-humps", usual, against_release=True)
     for load, seed in GENERATED:
         scenario = scenarios.generate(3, 108, seed, timetable=True, load=load)
         if seed % 2 == 0:  # as in timetabled-b, only the work times limit it

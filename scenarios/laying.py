@@ -64,12 +64,13 @@ def varied(scenario: Scenario, change: Callable[[Scenario], Scenario]) -> Scenar
     return laid_over(changed, scenario.first_date, scenario.days)
 
 
-def with_closure(scenario: Scenario, closure: Closure) -> Scenario:
-    """Add a one-off closure to a scenario with dates, as if it were entered in its table."""
+def with_room_for(scenario: Scenario, closure: Closure) -> Scenario:
+    """Return a scenario with dates as it would be laid if it had this one-off closure, but without the closure."""
     if scenario.laying is None or scenario.first_date is None:
-        return varied(scenario, lambda own: replace(own, closures=(*own.closures, closure)))
+        return scenario
     dated = _moved(closure, (scenario.first_date - EPOCH).days * DAY)
-    return varied(scenario, lambda pattern: replace(pattern, dated_closures=(*pattern.dated_closures, dated)))
+    laid = varied(scenario, lambda pattern: replace(pattern, dated_closures=(*pattern.dated_closures, dated)))
+    return as_checked(replace(laid, closures=laid.closures[:-1]))
 
 
 def on_plain_dates(pattern: Scenario) -> Scenario:

@@ -62,6 +62,18 @@ class Laying(NamedTuple):
     generated_minutes: dict[str, float]
 
 
+_UNTOUCHED_BY_A_ONE_OFF = (
+    "judged_trains",
+    "train",
+    "runs",
+    "train_of_run",
+    "minutes",
+    "handling",
+    "wagons",
+    "train_day",
+)
+
+
 @dataclass(frozen=True, repr=False)
 class Scenario:
     """A terminal and its traffic: a repeating day, a repeating week, or a dated period.
@@ -340,6 +352,14 @@ class Scenario:
     def ordinary(self) -> "Scenario":
         """The same dates and holidays without the one-offs."""
         return self.without(self.one_offs)
+
+    def with_one_off(self, closure: Closure) -> "Scenario":
+        """Add a dated closure. It changes no train, so what has been worked out of those is shared."""
+        closed = replace(self, closures=(*self.closures, closure), given_connections=self.connections)
+        vars(closed).update({name: getattr(self, name) for name in _UNTOUCHED_BY_A_ONE_OFF})
+        if not self.one_offs:
+            vars(closed)["ordinary"] = self
+        return closed
 
     def without(self, rows: Collection[TimedRow]) -> "Scenario":
         """Return the same trains and booking without some closures, shifts and trips."""

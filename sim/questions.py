@@ -40,7 +40,8 @@ def slot(
         train: The number of a train of the scenario. Any time that it has is set aside.
         between: The first and the last time to try. For a stop these are like an outage's start, or a weekday or a
             date alone. For a train they are times of day.
-        replications: How many days, weeks or periods each time meets. None means from 10 to 100, by the size.
+        replications: How many days, weeks or periods each time meets. None means from 10 to 100 for the best
+            times, by the size, and fewer for the others.
         scale: A factor on the arrival deviations, from 0 to 100.
         disturbance: What else may go wrong. None means the default arrival deviations alone.
         seed: Fixes the disturbed days, and TSCOP's plan.
@@ -85,7 +86,7 @@ def roster(
     """Search for the fewest hours of crews and engines with which a plan passes, and holds often enough.
 
     Args:
-        scenario: The terminal, with today's shifts. Their counts change, and their times do not.
+        scenario: The terminal, with today's shifts. Their counts change, and a shift may get up to two hours longer.
         plan: The plan. If it is None, TSCOP makes one.
         target: The chance of holding that is wanted, from 0 to 0.99.
         replications: How many days, weeks or periods each roster meets. None means 140 days in all.

@@ -7,7 +7,7 @@ from scenarios.errors import require_between
 from scenarios.scenario import Scenario
 from scenarios.tables.plans import PlanLike
 from sim.result import Result
-from sim.trials.advice.advising import advise_on_odds
+from sim.trials.advice.advising import advise_on_stress_test
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.questions.stress import StressFacts, judge_replication, run_stress
 from sim.trials.replications.estimates import Estimate
@@ -80,7 +80,7 @@ def stress(
             experiment, plan, replications, precision=precision, sweep=sweep, target=target, growth=growth
         )
         if mend and not stressed.partial:
-            stressed.advice = advise_on_odds(experiment, stressed.undisturbed, stressed.outcomes, target)
+            stressed.advice = advise_on_stress_test(experiment, stressed.undisturbed, stressed.outcomes, target)
         return StressTest(stressed)
 
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING
 
 from optimizer.planning import PLAN_SECONDS, best_possible, resolve_plan
@@ -13,9 +13,10 @@ from scenarios.tables.checking import checked
 from scenarios.tables.plans import PlanLike
 from sim.result import Result
 from sim.trials.advice.actions import today_of
-from sim.trials.advice.advising import advise_on_verdict
-from sim.trials.advice.tried import Advised, advice_of, recovery_of, today_in
+from sim.trials.advice.advising import advise_on_validation, with_odds
+from sim.trials.advice.tried import ODDS_TARGET, Advice, Advised, advice_of, recovery_of, today_in
 from sim.trials.disturbances.disturbance import Disturbance, Outage
+from sim.trials.replications.experiment import Experiment
 from sim.trials.replications.workers import Workers
 from sim.trials.trouble.today import judge_today, recovery
 from sim.verdict.judgement import Judgement
@@ -36,6 +37,7 @@ def validate(
     plan_seconds: float = PLAN_SECONDS,
     mend: bool = False,
     odds: bool = False,
+    target: float = ODDS_TARGET,
     workers: int | None = None,
     scheduler: str | None = None,
     late: Mapping[str, float] | None = None,
@@ -54,6 +56,7 @@ def validate(
         plan_seconds: The time allowed for making a plan.
         mend: Whether to try advice for a plan that does not pass, and actions for trouble. The verdict is the same.
         odds: Whether to add a short stress test under the default deviation. The verdict is the same.
+        target: The chance of holding that is wanted. With `mend` and `odds`, advice is tried for a plan below it.
         workers: The processes for that test. None means one for each core.
         scheduler: The address of a Dask scheduler to run it on instead.
         late: The minutes by which trains or trips are known to be late, by their names.
@@ -70,6 +73,7 @@ def validate(
         WorkerError: If workers died, and their replications could not be run again.
     """
     require_between("seed", seed, 0, MAX_SEED)
+    require_between("target", target, 0, 1)
     require_between("bound seconds", bound_seconds, 0, 1_000_000)
     if claimed_cost is not None:
         require_between("claimed cost", claimed_cost, 0, 10**15)
@@ -84,14 +88,25 @@ def validate(
     optimum = best_possible(scenario, bound_seconds)
     logging.getLogger("yardcheck").info("Replaying the plan")
     judgement = judge_today(scenario, plan, trouble, seed, claimed_cost=claimed_cost, optimum=optimum)
-    with pool:
-        advice = advise_on_verdict(judgement, trouble, claimed_cost, mend, pool if odds else None)
-    normal = recovery(judgement, trouble)
     today = today_of(judgement, trouble, with_actions=mend)
-    stated = tuple(trouble.describe_trouble(scenario))
-    now_minute = trouble.known(judgement.scenario).now
-    judged = {field.name: getattr(judgement, field.name) for field in fields(judgement)}
-    advised = Advised(**judged, advice=advice, recovery=normal, trouble=stated, today=today, now=now_minute)
+    experiment = Experiment(scenario, trouble, 1.0, seed, pool)
+    advice = Advice(target=target)
+    try:
+        with pool:
+            if odds:
+                advice = with_odds(experiment, judgement, today, target)
+            if mend:
+                advice = advise_on_validation(advice, experiment, judgement, claimed_cost)
+    except KeyboardInterrupt:
+        advice = replace(advice, partial=True)
+    advised = Advised(
+        **{field.name: getattr(judgement, field.name) for field in fields(judgement)},
+        advice=advice,
+        recovery=recovery(judgement, trouble),
+        trouble=tuple(trouble.describe_trouble(scenario)),
+        today=today,
+        now=trouble.known(judgement.scenario).now,
+    )
     return Validation(advised)
 
 

@@ -9,6 +9,7 @@ from scenarios.hours import on_grid
 from scenarios.model import DAY, LOCAL, Train, local_wagons
 from scenarios.scenario import Scenario
 from sim.replay.records import NEVER, NOBODY, STOCK
+from sim.replay.remembering import Remembered
 
 
 class BookedGroup(NamedTuple):
@@ -55,9 +56,13 @@ class Itinerary:
         return -self.awaits[0] if self.awaits else -NEVER
 
 
+_itineraries = Remembered[dict[str, Itinerary]](most=2)
+
+
 def itineraries_of(scenario: Scenario, plan: Mapping[str, str]) -> dict[str, Itinerary]:
     """Return the itinerary of each row of opening stock, and of each run that the plan gives a yard."""
-    return _Planner(scenario, plan).itineraries()
+    ordinary = scenario.ordinary  # One-offs change no train and no booking.
+    return _itineraries.get(ordinary, plan, lambda: _Planner(ordinary, plan).itineraries())
 
 
 def work_minutes(scenario: Scenario, yard: str, stage: str, wagons: int, first_step: int = 0) -> float:

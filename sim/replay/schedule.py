@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scenarios.hours import OpenHours, on_grid
 from scenarios.model import DAY, WEEK_DAYS, WORKED_STAGES, Settings, Site
@@ -58,6 +57,8 @@ class Schedule:
     A dated period runs once. A repeating day or week runs again and again: `days_before` the one that is planned as
     a warm-up, and `days_after` it at most. A repeat is numbered by its first day, so weeks go -7, 0, 7.
 
+    Dates that a timetable is laid over have a margin before them, of which `cuts_margin` keeps only `days_before`.
+
     A train that the plan gives no yard is left out, and wagons booked on it stay in the bowl.
 
     With a `past`, the replay follows the schedule `before_now` until that minute, and only then this one.
@@ -70,6 +71,8 @@ class Schedule:
         days_before: int | None = None,
         days_after: int = FOLLOW_DAYS,
         past: Past | None = None,
+        *,
+        cuts_margin: bool = False,
     ) -> None:
         period = scenario.period
         self.scenario = scenario
@@ -81,7 +84,7 @@ class Schedule:
             self.start_minute = self._warmup_start()  # no train of an earlier minute runs
             self.repeats = range(period.repeat_of(self.start_minute), period.days + days_after, period.repeat_days)
         else:
-            self.start_minute = -NEVER
+            self.start_minute = float(-self.days_before * DAY) if cuts_margin else -NEVER
             self.repeats = range(1)
 
         days = range(min(self.repeats[0], scenario.first_day) - _SPARE_DAYS, period.days + days_after + _SPARE_DAYS)
@@ -109,10 +112,7 @@ class Schedule:
         self.columns |= dict(enumerate(pick_ups, len(scenario.trains)))
         self.start_minutes = np.full((len(self.repeats), len(scenario.trains) + len(pick_ups)), NEVER)
         self.leaving_minutes = np.full_like(self.start_minutes, -NEVER)  # Only timed trains have one.
-        for column, itinerary in self.columns.items():
-            self.start_minutes[:, column] = self._starts(itinerary)
-            if itinerary.timed:
-                self.leaving_minutes[:, column] = itinerary.minute + DAY * np.array(self.repeats)
+        self._lay_out_trains()
 
     def follow(self, other: "Schedule") -> None:
         """Take over all that depends on the plan from a schedule of the same days."""
@@ -224,15 +224,26 @@ class Schedule:
                     absent.add((pick_up.train, pick_up.day + repeat))
         return absent
 
-    def _starts(self, itinerary: Itinerary) -> NDArray[np.float64]:
-        """Return, for each repeat, when a train arrives or is first called. NEVER if only its wagons decide."""
+    def _lay_out_trains(self) -> None:
+        """Fill in, for each repeat, when each train starts and is to leave. Those before the replay never start."""
+        columns = list(self.columns)
+        itineraries = self.columns.values()
+        midnights = DAY * np.array(self.repeats)[:, np.newaxis]
+        minutes = [self._timetabled_minute(itinerary) for itinerary in itineraries]
+        starts = [
+            self.call_times(itinerary, itinerary.wagons).call if itinerary.timed else minute
+            for itinerary, minute in zip(itineraries, minutes, strict=True)
+        ]
+        runs_in_replay = midnights + minutes >= self.start_minute
+        self.start_minutes[:, columns] = np.where(runs_in_replay, midnights + starts, NEVER)
+        self.leaving_minutes[:, columns] = midnights + [one.minute if one.timed else -NEVER for one in itineraries]
+
+    def _timetabled_minute(self, itinerary: Itinerary) -> float:
+        """Return when a train arrives or leaves in repeat 0. NEVER if only its wagons decide."""
         minute = self.itineraries[itinerary.train].minute
         if minute == NEVER and not itinerary.awaits:
-            minute = on_grid(self.scenario.generated_minutes.get(itinerary.train, itinerary.day * DAY))
-        start = self.call_times(itinerary, itinerary.wagons).call if itinerary.timed else minute
-        midnights = DAY * np.array(self.repeats)
-        runs_in_replay = minute + midnights >= self.start_minute
-        return np.where(runs_in_replay, start + midnights, NEVER)
+            return on_grid(self.scenario.generated_minutes.get(itinerary.train, itinerary.day * DAY))
+        return minute
 
 
 def usual_warmup_days(scenario: Scenario) -> int:

@@ -84,7 +84,7 @@ def roster_view(result: RosterFacts) -> View:
         sentences += _price(result)
         sentences.append(Phrase("roster.bounded", count=result.rosters_tried))
     else:
-        sentences.append(Phrase("roster.plenty", share=parts.rounded_down(result.hold_probability_with_plenty.mean, 1)))
+        sentences.append(Phrase("roster.plenty", share=parts.rounded_down(result.hold_probability_with_plenty or 0, 1)))
     table = _roster_table(result)
     return View(
         tone="pass" if result.reached else "fail",

@@ -7,6 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import Protocol
 
 from scenarios.model import Plan
@@ -17,7 +18,7 @@ from sim.trials.replications import aggregates
 from sim.trials.replications.estimates import Estimate
 from sim.trials.replications.experiment import Experiment
 from sim.trials.replications.outcomes import Miss, Outcome, misses_of
-from sim.trials.search.screening import SETTLING_REPLAYS, Screen, hardness
+from sim.trials.replications.screening import SETTLING_REPLAYS, Screen, hardest_first, hardness
 from sim.trials.trouble.today import judge_today
 from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
@@ -42,6 +43,7 @@ _NOTICEABLE_SHARE = 0.15  # A gain of less of the shortfall is within the noise 
 _RARE_CAUSE = 5  # A cause that is so many times rarer than the commonest is left alone.
 _MIN_DAYS_PER_MEASUREMENT = 20
 _MIN_REPLICATIONS = 3
+_SHARE_BEFORE_DROPPING = 1 / 3
 _NEAR_MISSES = 1.3  # This multiplies the days that broke, as a change may break days that only just held.
 
 _GAIN_GIVEN_UP = 0.1  # A smaller change is just as good if it gives up only this share of a large one's gain.
@@ -67,6 +69,7 @@ class Evaluator(Protocol):
     """Measures changes to a `base` plan and scenario. Each measurement takes about its `price` from the `budget`."""
 
     base: Effect
+    base_in_full: Effect  # An effect that is measured in full is set against this.
     trouble: Disturbance  # what is known
     budget: float
     price: float
@@ -93,6 +96,7 @@ class VerdictEvaluator:
         self.budget = 0.0
         self._ignored = {(f.code, f.yard, f.stage) for f in judgement.findings if f.code in _OF_ANY_PLAN}
         self.base = self._effect(judgement)
+        self.base_in_full = self.base
         self.price = _price_of_judging(judgement)
 
     def measure(self, scenario: Scenario, plan: Plan) -> Effect:
@@ -142,32 +146,63 @@ class VerdictEvaluator:
 
 
 class OddsEvaluator:
-    """Measures the chance of holding: quickly on a few of the days, mostly those that broke, and in full on all."""
+    """Measures the chance of holding: quickly on the hardest of the search's days, and in full on fresh ones."""
 
     def __init__(
-        self, experiment: Experiment, judgement: Judgement, outcomes: Sequence[Outcome], target: float, trains: float
+        self,
+        experiment: Experiment,
+        judgement: Judgement,
+        searched: Sequence[Outcome],
+        fresh: Sequence[Outcome],
+        target: float,
+        trains: float,
     ) -> None:
-        """Pick the few days, for measurements that may each replay this many `trains`."""
+        """Take the plan's own outcomes on both sets of days. A quick measurement may replay so many `trains`."""
         scenario = experiment.scenario
-        self._experiment = experiment
+        self._screen = Screen(experiment, len(searched))
         self._target = target
-        self._all_days = {outcome.replication: 1.0 for outcome in outcomes}
-        one_replay = len(scenario.trains) * (_PERIOD_SHARE if scenario.days > 1 else 1) + _OVERHEAD
-        count = max(math.ceil(_MIN_DAYS_PER_MEASUREMENT / scenario.days), int(trains / one_replay), _MIN_REPLICATIONS)
-        self._few_days = _weighted_sample(outcomes, count)
+        self._searched = {outcome.replication: outcome for outcome in searched}
+        self._fresh_days = [outcome.replication for outcome in fresh]
+        share = _PERIOD_SHARE if scenario.days > 1 else 1
+        self._replay_price = len(scenario.judged_trains) * share + _OVERHEAD
+        count = max(math.ceil(_MIN_DAYS_PER_MEASUREMENT / scenario.days), int(trains / self._replay_price))
+        self._few_days = _weighted_sample(searched, max(count, _MIN_REPLICATIONS))
         self.trouble = experiment.disturbance.stated
         self.budget = 0.0
-        self.price = one_replay * (len(self._few_days) + SETTLING_REPLAYS)
-        self.base = self._effect(judgement, outcomes, self._all_days)
+        self.price = self._replay_price * (len(self._few_days) + SETTLING_REPLAYS)
+        self.base = self._effect(judgement, searched, fmean(outcome.broken_share for outcome in searched))
+        self.base_in_full = self._effect_in_full(judgement, fresh)
 
     def measure(self, scenario: Scenario, plan: Plan) -> Effect:
-        self.budget -= self.price
-        return self._replayed(scenario, plan, self._few_days)
+        replayed_before = self._screen.replayed
+        candidate = self._screen.enter(plan, scenario)
+        days = list(self._few_days)
+        self._screen.screen(candidate, days[:1] if candidate.fails else days, self._is_no_better)
+        self.budget -= self._replay_price * (self._screen.replayed - replayed_before)
+        # On the days that it was spared, it is taken to do as the plan does now.
+        outcomes = {day: self._searched[day] for day in days} | {one.replication: one for one in candidate.outcomes}
+        broken = sum(self._few_days[day] * outcome.broken_share for day, outcome in outcomes.items())
+        return self._effect(candidate.undisturbed, list(outcomes.values()), broken / len(self._searched))
+
+    def _is_no_better(self, outcomes: Sequence[Outcome]) -> bool:
+        """Whether a third of the few days, the hardest, break for the same causes as now and at least as often."""
+        if len(outcomes) < _SHARE_BEFORE_DROPPING * len(self._few_days):
+            return False
+        own = [self._searched[outcome.replication] for outcome in outcomes]
+        saves_days = sum(one.broken_share for one in outcomes) < sum(one.broken_share for one in own)
+        ends_a_cause = bool(_causes(own).keys() - _causes(outcomes).keys())
+        return not (saves_days or ends_a_cause)
 
     def in_full(self, effect: Effect) -> Effect:
         if effect.hold_probability:
             return effect
-        return self._replayed(effect.judgement.scenario, effect.judgement.plan, self._all_days)
+        judgement = effect.judgement
+        candidate = self._screen.enter(judgement.plan, judgement.scenario, judgement.long_run)
+        if candidate.fails:  # Its odds do not matter.
+            return effect
+        return self._effect_in_full(
+            judgement, self._screen.confirm(self._screen.confirming_job(candidate), self._fresh_days)
+        )
 
     def helps(self, effect: Effect, before: Effect) -> bool:
         gain = before.badness - effect.badness
@@ -180,22 +215,17 @@ class OddsEvaluator:
             return not effect.badness
         return _gains_nearly_all(effect, goal, before)
 
-    def _replayed(self, scenario: Scenario, plan: Plan, weights: dict[int, float]) -> Effect:
-        screen = Screen(replace(self._experiment, scenario=scenario), len(self._all_days))
-        candidate = screen.enter(plan)
-        days = list(weights)
-        if candidate.fails:  # its odds do not matter
-            days = days[:1]
-        return self._effect(candidate.undisturbed, screen.replay(candidate.job, days), weights)
+    def _effect_in_full(self, judgement: Judgement, outcomes: Sequence[Outcome]) -> Effect:
+        effect = self._effect(judgement, outcomes, fmean(outcome.broken_share for outcome in outcomes))
+        return replace(effect, hold_probability=aggregates.hold_probability(outcomes))
 
-    def _effect(self, judgement: Judgement, outcomes: Sequence[Outcome], weights: dict[int, float]) -> Effect:
-        broken = sum(weights[outcome.replication] * outcome.broken_share for outcome in outcomes) / len(self._all_days)
-        badness = max(0.0, round(broken - (1 - self._target), 9))
+    def _effect(self, judgement: Judgement, outcomes: Sequence[Outcome], broken_share: float) -> Effect:
+        badness = max(0.0, round(broken_share - (1 - self._target), 9))
         if badness:
-            badness += _STRAIN_WEIGHT * (sum(map(hardness, outcomes)) / len(outcomes))
+            badness += _STRAIN_WEIGHT * fmean(map(hardness, outcomes))
         if judgement.verdict == "fail":
             badness += _FAILING
-        causes = Counter(trouble for outcome in outcomes for trouble in outcome.causes)
+        causes = _causes(outcomes)
         commonest = max(causes.values(), default=0)
         return Effect(
             judgement=judgement,
@@ -203,8 +233,11 @@ class OddsEvaluator:
             troubles=[trouble for trouble, count in causes.most_common() if _RARE_CAUSE * count >= commonest],
             misses=[miss for outcome in outcomes for miss in outcome.misses],
             replays=len(outcomes),
-            hold_probability=aggregates.hold_probability(outcomes) if len(outcomes) == len(self._all_days) else None,
         )
+
+
+def _causes(outcomes: Sequence[Outcome]) -> Counter[tuple[str, Cause]]:
+    return Counter(trouble for outcome in outcomes for trouble in outcome.causes)
 
 
 def _weight_of(finding: Finding) -> int:
@@ -221,9 +254,9 @@ def _gains_nearly_all(effect: Effect, goal: Effect, before: Effect) -> bool:
 
 def _weighted_sample(outcomes: Sequence[Outcome], count: int) -> dict[int, float]:
     """Pick the hardest days if they hold all that broke, and else an even sample, each day standing for several."""
-    hardest_first = [outcome.replication for outcome in sorted(outcomes, key=lambda outcome: -hardness(outcome))]
+    days = hardest_first(outcomes)
     at_risk = _NEAR_MISSES * sum(not outcome.holds for outcome in outcomes)
-    if len(hardest_first) <= count or at_risk <= count:
-        return dict.fromkeys(hardest_first[:count], 1.0)
-    pool = hardest_first[: math.ceil(at_risk)]
+    if len(days) <= count or at_risk <= count:
+        return dict.fromkeys(days[:count], 1.0)
+    pool = days[: math.ceil(at_risk)]
     return {pool[int((i + 0.5) * len(pool) / count)]: len(pool) / count for i in range(count)}

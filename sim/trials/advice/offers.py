@@ -40,8 +40,9 @@ class Offers:
         in_vain = self._advice.in_vain + self._moves_in_vain + self._remedies_in_vain
         withheld = sum(offer is None for offer in self._made.values())
         mend = self._advice.mend
-        if mend and mend.verdict == "fail" and any(remedy.verdict != "fail" for remedy in remedies):
-            mend = None  # it would only stand before the offer that works
+        if any(remedy.verdict != "fail" for remedy in remedies):  # An offer that fails would only stand before it.
+            remedies = tuple(remedy for remedy in remedies if remedy.verdict != "fail")
+            mend = None if mend and mend.verdict == "fail" else mend
         return replace(self._advice, mend=mend, remedies=remedies, in_vain=in_vain, withheld=withheld)
 
     def set_mend(self, found: list[Effect]) -> None:
@@ -49,7 +50,7 @@ class Offers:
         evaluator = self._evaluator
         for effect in found[: 2 if self._chance_of else 1]:
             mend = evaluator.in_full(effect)
-            if not evaluator.helps(mend, evaluator.base):
+            if not evaluator.helps(mend, evaluator.base_in_full):
                 break
             moves = tuple(moves_between(evaluator.base.judgement.plan, mend.judgement.plan))
             if offer := self._offer(mend, moves, ()):

@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from scenarios import limits
@@ -16,10 +17,10 @@ from scenarios.spaces import BOWL, BOWL_TRACK, DEPARTURE_TRACK, RECEIVING_TRACK,
 from sim.measures.stoppages import CAPACITY, SHUT, Cause
 from sim.measures.track_wants import CLOSED_TRACK, LONG_TRACK
 from sim.replay.records import PICK_UP_WAGONS, RESOURCE
-from sim.trials.advice import retiming, track_changes
+from sim.trials.advice import retiming, shift_times, track_changes
 from sim.trials.advice.clock_steps import STEP_MINUTES
 from sim.trials.advice.shifts import SingleShift, shift_loads, shift_of, unit_hours, with_counts
-from sim.trials.advice.tried import Change, size_of
+from sim.trials.advice.tried import SHIFT_TIMES, Change, size_of
 from sim.verdict.causes import TRIP_PLACES, TRIP_TIMES
 from sim.verdict.judgement import Judgement
 
@@ -54,6 +55,7 @@ class Parameter(NamedTuple):
     step: float
     probes: tuple[int, ...]
     is_fallback: bool = False
+    raised: Callable[[Change, float], Change] | None = None  # This raises a cell that is no plain number.
 
     @property
     def size(self) -> int:
@@ -65,6 +67,8 @@ class Parameter(NamedTuple):
 
     def at(self, steps: int) -> tuple[Change, ...]:
         """Return the changes of raising this by some steps. A keyword or a time has only its one other value."""
+        if self.raised:
+            return tuple(self.raised(cell, steps * self.step) for cell in self.cells)
         return tuple(cell if isinstance(cell.old, str) else _raised(cell, steps * self.step) for cell in self.cells)
 
 
@@ -86,7 +90,7 @@ def _with_changes(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
         if change.table == "settings":
             value: dict[str, Any] = {change.column: change.new}
             scenario = replace(scenario, settings=replace(scenario.settings, **value))
-        elif change.table == "resources":
+        elif change.column == "count":
             counts |= dict.fromkeys(_shifts_meant(scenario, change), int(change.new))
         elif change.table == "tracks":
             scenario = track_changes.with_changed_tracks(scenario, change)
@@ -107,6 +111,8 @@ def _with_changed_rows(scenario: Scenario, change: Change) -> Scenario:
     for position in change.rows:
         if change.column == "time":
             rows[position] = retiming.retimed(rows[position], change.minutes)
+        elif change.column in shift_times.EDGES:
+            rows[position] = shift_times.retimed_shift(rows[position], change)
         else:
             rows[position] = replace(rows[position], **{change.column: change.new})
     table: dict[str, Any] = {change.table: tuple(rows)}
@@ -123,13 +129,18 @@ def parameters_for(judgement: Judgement, troubles: Sequence[tuple[str, Cause]]) 
 
 
 def _parameters(judgement: Judgement, troubles: Sequence[tuple[str, Cause]]) -> list[Parameter]:
-    parameters: list[Parameter] = []
-    for code, cause in dict.fromkeys(troubles):
-        parameters += _of_named_tracks(judgement, code, cause)
+    ranks: dict[tuple[Change, ...], tuple[int, int, int]] = {}
+    parameters = []
+    for position, (code, cause) in enumerate(dict.fromkeys(troubles)):
+        own = list(_of_named_tracks(judgement, code, cause))
         if code != "track_length":
-            parameters += [*_of_resources(judgement, cause), *_of_working(judgement, code, cause)]
-    unique = dict.fromkeys(parameter for parameter in parameters if parameter.cells)
-    return sorted(unique, key=lambda parameter: parameter.size)
+            own += [*_of_resources(judgement, cause), *_of_working(judgement, code, cause)]
+        for parameter in own:
+            if parameter.cells and parameter.cells not in ranks:
+                # Among the small kinds, all that answers a graver trouble comes before what answers a lesser one.
+                ranks[parameter.cells] = (max(parameter.size, SHIFT_TIMES), position, parameter.size)
+                parameters.append(parameter)
+    return sorted(parameters, key=lambda parameter: ranks[parameter.cells])
 
 
 def _of_named_tracks(judgement: Judgement, code: str, cause: Cause) -> Iterator[Parameter]:
@@ -162,6 +173,7 @@ def _of_resources(judgement: Judgement, cause: Cause) -> Iterator[Parameter]:
     if cause.name in (TRIP_PLACES, TRIP_TIMES):
         yield _trip_lengths(judgement)
     elif cause.name == RESOURCE:
+        yield from _shift_edges(judgement, cause)
         yield from _crews(judgement, cause.resources)
     elif cause.stage and cause.name not in (BOWL, CLOSED_TRACK, PICK_UP_WAGONS, "unlinked", ""):
         site = (cause.yard, cause.stage)
@@ -213,6 +225,14 @@ def _space(scenario: Scenario, yard_name: str | None, space: Space) -> Parameter
     else:
         probe = _MORE_BOWL_TRACKS if space.name == BOWL_TRACK else _MORE_TRACKS
     return Parameter(tuple(cells), step=1, probes=(probe,))
+
+
+def _shift_edges(judgement: Judgement, cause: Cause) -> Iterator[Parameter]:
+    pattern = judgement.scenario.pattern
+    for cells in shift_times.edges_to_move(judgement, cause):
+        room = shift_times.room_minutes(pattern.resources[cells[0].rows[0]], cells[0].column)
+        steps = int(room // shift_times.SHIFT_STEP_MINUTES)
+        yield Parameter(cells, shift_times.SHIFT_STEP_MINUTES, (steps,), raised=partial(shift_times.moved_out, pattern))
 
 
 def _crews(judgement: Judgement, resources: Sequence[str]) -> Iterator[Parameter]:

@@ -1,10 +1,11 @@
 """The smallest changes to a scenario that end a plan's trouble, each found by trying it."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from scenarios.errors import InputError
+from sim.measures.setbacks import wagons_a_day_later
 from sim.trials.advice.evaluators import Effect, Evaluator
 from sim.trials.advice.parameters import Parameter, changed, parameters_for
 from sim.trials.advice.tried import EQUIPMENT, FREE, Change
@@ -12,9 +13,11 @@ from sim.trials.advice.tried import EQUIPMENT, FREE, Change
 MAX_REMEDIES = 2  # Each works alone. They are a choice, but no catalogue.
 _MAX_PARAMETERS_PER_REMEDY = 4  # More would make a new terminal.
 _NARROWING_SHARE = 0.4  # This share of the budget is kept for finding the smallest amounts.
+_CONNECTION_TIME = "min_connection_minutes"
 _FEW_STEPS = 8  # Up to here a parameter counts tracks or servers, where one or two more are likely to do.
 # These are no answer to known trouble or a one-off, which find the wagons booked.
-_REBOOKING = ("min_connection_minutes", "max_wagons")
+_REBOOKING = (_CONNECTION_TIME, "max_wagons")
+_OVERDRAFT = 3  # So many measurements beyond the budget may finish the narrowing of an amount.
 _MAX_CELLS_PRUNED = 8  # Each is left out in turn, at a replay each.
 
 
@@ -44,6 +47,14 @@ def _changes(amounts: list[_Amount]) -> tuple[Change, ...]:
     return tuple(change for amount in amounts if amount.steps for change in amount.parameter.at(amount.steps))
 
 
+def _is_of_changed_rows(parameter: Parameter, changes: tuple[Change, ...]) -> bool:
+    """Whether a parameter's rows would be those of the changed scenario, and not of the given one."""
+    columns = {change.column for change in changes}
+    if parameter.cells[0].table == "resources":
+        return "count" in columns  # A row is split where its weekdays get different counts.
+    return parameter.column == "time" and "time" in columns
+
+
 class Remedies:
     """A greedy search for remedies. `found` holds those that work alone, or else the few that help most together.
 
@@ -55,6 +66,9 @@ class Remedies:
         self._helped: dict[str, bool] = {}  # for each column that was tried
         self._measured: dict[tuple[Change, ...], Effect | None] = {(): evaluator.base}
         self._kept_for_narrowing = 0.0
+        self._columns: Collection[str] = ()
+        self._may_cost_a_day = False
+        self._has_spared_wagons = False  # An amount was left untried, since it would book wagons a day later.
         self.found: list[Remedy] = []
 
     @property
@@ -69,11 +83,22 @@ class Remedies:
         working = [probe for probe in self._probes([], base, FREE) if not probe.effect.badness]
         self.found = [remedy for remedy in self._each_alone(working) if not remedy.effect.badness]
 
-    def search_all(self) -> None:
-        """Search among all kinds of change. What was measured before costs nothing again."""
+    def search_all(self, columns: Collection[str] = ()) -> None:
+        """Search among all kinds of change, or these columns. What was measured before costs nothing again."""
         evaluator = self._evaluator
+        self._columns = columns
         self._kept_for_narrowing = evaluator.budget * _NARROWING_SHARE
-        self.found = [remedy for remedy in self._search() if evaluator.helps(remedy.effect, evaluator.base)]
+        self.found = [remedy for remedy in self._search() if evaluator.helps(remedy.effect, evaluator.base_in_full)]
+
+    def search_last_resort(self) -> None:
+        """Add a longer connection time that books wagons a day later, if that does better than what was found."""
+        if not self._has_spared_wagons:
+            return
+        found = self.found
+        self._may_cost_a_day = True
+        self.search_all([_CONNECTION_TIME])
+        better = [one for one in self.found if all(one.effect.badness < other.effect.badness for other in found)]
+        self.found = [*found, *better]
 
     def _search(self) -> Iterator[Remedy]:
         evaluator = self._evaluator
@@ -116,12 +141,16 @@ class Remedies:
         wanted = 1 if chosen else MAX_REMEDIES
         working = set()
         for parameter in parameters_for(before.judgement, before.troubles):
-            if evaluator.budget <= self._kept_for_narrowing or not wanted or parameter.size > largest:
+            if evaluator.budget <= self._kept_for_narrowing or not wanted:
                 return
+            if parameter.size > largest:
+                continue
+            if self._columns and parameter.column not in self._columns:
+                continue
             if parameter.is_fallback and parameter.column in working:
                 continue
-            if parameter.column in ("time", "count") and any(c.column == parameter.column for c in _changes(chosen)):
-                continue  # its rows are those of the changed scenario, and not of the given one
+            if _is_of_changed_rows(parameter, _changes(chosen)):
+                continue
             if is_booked and parameter.column in _REBOOKING:
                 continue
             if any((cell.column, cell.rows, cell.days) in used for cell in parameter.cells):
@@ -138,11 +167,14 @@ class Remedies:
 
     def _probe(self, parameter: Parameter, chosen: list[_Amount], before: Effect) -> _Probe | None:
         """Return a parameter's best amount, if it helps or at least brings another cause to light."""
-        self._helped.setdefault(parameter.column, False)
         best = None
         too_few = 0
         for steps in parameter.probes:
             amount = _Amount(parameter, too_few, steps)
+            if not self._may_cost_a_day and self._costs_a_day(parameter.at(steps)):
+                self._has_spared_wagons = True
+                break
+            self._helped.setdefault(parameter.column, False)
             effect = self._measure(_changes([*chosen, amount]))
             if effect is None or effect.badness > before.badness:
                 break
@@ -155,6 +187,16 @@ class Remedies:
                 break
             too_few = steps
         return best
+
+    def _costs_a_day(self, changes: tuple[Change, ...]) -> bool:
+        """Whether a connection time books wagons a day later, which shows without a replay."""
+        if changes[0].column != _CONNECTION_TIME:
+            return False
+        scenario = self._evaluator.base.judgement.scenario
+        try:
+            return wagons_a_day_later(scenario, changed(scenario, changes)) > 0
+        except InputError:
+            return False
 
     def _settled(self, amounts: list[_Amount], goal: Effect) -> Remedy:
         """Narrow a remedy down. If what worked on a few days falls short on all, the generous amounts may be kept."""
@@ -174,6 +216,8 @@ class Remedies:
         effect = goal
         for position, (parameter, too_few, enough) in enumerate(list(amounts)):
             kept_for_the_rest = evaluator.budget * (1 - 1 / (len(amounts) - position))
+            if len(amounts) == 1:
+                kept_for_the_rest = -_OVERDRAFT * evaluator.price
             while enough - too_few > 1 and evaluator.budget > kept_for_the_rest:
                 counts_up = parameter.step == 1 and enough <= _FEW_STEPS and too_few < 2
                 steps = too_few + 1 if counts_up else (too_few + enough) // 2

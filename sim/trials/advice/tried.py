@@ -1,19 +1,22 @@
 """Advice that was tried in the replay, as plain data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from optimizer.move_limits import Move
 from scenarios.model import Plan
 from sim.trials.advice.actions import Today
 from sim.trials.replications.estimates import Estimate
+from sim.trials.replications.outcomes import Outcome
 from sim.trials.trouble.today import Recovery
 from sim.verdict.finding import Finding, Verdict
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase
 
+ODDS_TARGET = 0.9  # A validation's odds are to reach this, unless another target is given.
+
 # The kinds of change, from the smallest. Moves between yards come after the first.
-FREE, STAFF, EQUIPMENT = range(3)
+FREE, SHIFT_TIMES, STAFF, EQUIPMENT = range(4)
 
 
 class Change(NamedTuple):
@@ -47,9 +50,9 @@ class Change(NamedTuple):
 
 
 def size_of(change: Change) -> int:
-    """Return how large a kind of change is: FREE, STAFF or EQUIPMENT."""
+    """Return how large a kind of change is: FREE, SHIFT_TIMES, STAFF or EQUIPMENT."""
     if change.table == "resources":
-        return STAFF
+        return STAFF if change.column == "count" else SHIFT_TIMES
     is_a_setting = change.table == "settings" and change.column != "transfer_capacity"
     return FREE if is_a_setting or change.column in ("time", "blocks") else EQUIPMENT
 
@@ -95,6 +98,14 @@ class Tried:
         return bool(self.changes) and all(size_of(change) == FREE for change in self.changes)
 
 
+class TouchedDays(NamedTuple):
+    """The days that known trouble touches, and their chance of holding with it and without it."""
+
+    days: tuple[int, ...]
+    hold_probability: Estimate
+    without_trouble: Estimate
+
+
 @dataclass(frozen=True)
 class Advice:
     """The advice that was tried. `mend` moves trains, and each of the `remedies` changes the scenario instead.
@@ -107,6 +118,9 @@ class Advice:
     remedies: tuple[Tried, ...] = ()
     hold_probability: Estimate | None = None
     replications: int = 0
+    target: float = ODDS_TARGET
+    outcomes: tuple[Outcome, ...] = field(default=(), repr=False)  # the plan's own, on those replications
+    touched: TouchedDays | None = None
     in_vain: tuple[str, ...] = ()
     for_odds: bool = False  # it is to raise the chance of holding, and not to mend the verdict
     too_large: bool = False

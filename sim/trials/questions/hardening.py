@@ -19,10 +19,11 @@ from sim.trials.replications import aggregates
 from sim.trials.replications.estimates import Estimate
 from sim.trials.replications.experiment import Experiment
 from sim.trials.replications.past import with_past
+from sim.trials.replications.run_length import with_short_warmups
+from sim.trials.replications.screening import Candidate
 from sim.trials.search.candidates import CandidatePool
 from sim.trials.search.cheapest import Search
 from sim.trials.search.effort import Effort
-from sim.trials.search.screening import Candidate, Screen
 from sim.trials.trouble.today import recovery, under_way
 from sim.verdict.assumptions import assumptions
 
@@ -80,7 +81,9 @@ def _what_else(pool: CandidatePool, best: Candidate) -> Advice:
         outcomes = pool.screen.replay(best.job, range(pool.screen.periods))
     # It must hold as much more often on the screening days as it fell short on fresh ones.
     wanted = min(1.0, aggregates.hold_probability(outcomes).mean + pool.safe_share - best.hold_probability.mean)
-    evaluator = OddsEvaluator(pool.experiment, best.undisturbed, outcomes, wanted, _TRAINS_PER_REMEDY_MEASUREMENT)
+    evaluator = OddsEvaluator(
+        pool.experiment, best.undisturbed, outcomes, outcomes, wanted, _TRAINS_PER_REMEDY_MEASUREMENT
+    )
     evaluator.budget = _REMEDY_MEASUREMENTS * evaluator.price
     advice = Advice(hold_probability=best.hold_probability, replications=pool.fresh_replications, for_odds=True)
     if not evaluator.base.badness:
@@ -89,9 +92,8 @@ def _what_else(pool: CandidatePool, best: Candidate) -> Advice:
     days = pool.fresh_days()
     confirmed = []
     for remedy in advice.remedies:
-        screen = Screen(replace(pool.experiment, scenario=changed(pool.experiment.scenario, remedy.changes)), len(days))
-        candidate = screen.enter(best.plan)
-        chance = aggregates.hold_probability(screen.replay(candidate.job, days))
+        candidate = pool.screen.enter(best.plan, changed(pool.experiment.scenario, remedy.changes))
+        chance = aggregates.hold_probability(pool.screen.confirm(with_short_warmups(candidate.job), days))
         confirmed.append(tried(candidate.undisturbed, chance, changes=remedy.changes))
     return replace(advice, remedies=tuple(confirmed))
 

@@ -10,12 +10,14 @@ from scenarios.errors import InputError, quote, refusal, suggest
 from scenarios.files.cells.numbers import CellError
 from scenarios.files.cells.times import parse_moment, write_clock, write_moment
 from scenarios.files.cells.weekdays import weekday_named
-from scenarios.laying import on_plain_dates, varied, with_closure
+from scenarios.laying import on_plain_dates, varied, with_room_for
 from scenarios.model import DAY, EPOCH, WEEK_DAYS, WEEKDAYS, Closure, Plan, Train
 from scenarios.scenario import Scenario
+from scenarios.tables.checking import as_checked
 from sim.trials.disturbances.disturbance import Disturbance, Outage
 from sim.trials.disturbances.known import minute_of
 from sim.trials.replications.experiment import Experiment
+from sim.verdict.rebooking import as_booked
 
 _STEPS_MINUTES = (15, 30, 60, 120, 180, 240, 360, 720)
 
@@ -90,6 +92,9 @@ def closure_options(experiment: Experiment, plan: Plan, outage: Outage, minutes:
         dated = on_plain_dates(scenario)
         disturbance = _with_dates(disturbance, scenario)
     stops = outage.stops(scenario)
+    if stops != "unit":  # A one-off changes no booking, so the timetable is laid and booked once for all times.
+        last = max(minute % scenario.period.minutes for minute in minutes)
+        dated = as_booked(with_room_for(dated, _closure(outage, stops, last)), plan)
     for unwrapped in minutes:
         minute = unwrapped % scenario.period.minutes
         time = write_moment(minute, scenario.first_date)
@@ -100,10 +105,13 @@ def closure_options(experiment: Experiment, plan: Plan, outage: Outage, minutes:
             with_outage = replace(disturbance, outages=[*disturbance.outages, out])
             yield SlotOption(time, minute, outage.yard, dated, plan, with_outage)
             continue
-        closure = Closure(outage.yard, outage.stage, minute, minute + outage.minutes, daily=False)
-        if stops == "track":
-            closure = replace(closure, stage="", track=outage.stage)
-        yield SlotOption(time, minute, outage.yard, with_closure(dated, closure), plan, disturbance)
+        closed = dated.with_one_off(_closure(outage, stops, minute))
+        yield SlotOption(time, minute, outage.yard, as_checked(closed), plan, disturbance)
+
+
+def _closure(outage: Outage, stops: str, minute: float) -> Closure:
+    closure = Closure(outage.yard, outage.stage, minute, minute + outage.minutes, daily=False)
+    return replace(closure, stage="", track=outage.stage) if stops == "track" else closure
 
 
 def _with_dates(disturbance: Disturbance, scenario: Scenario) -> Disturbance:

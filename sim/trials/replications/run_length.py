@@ -35,6 +35,26 @@ def with_short_warmups(job: Job) -> Job:
     return job if plans == job.plans else job.with_plans(plans)
 
 
+def with_shortest_warmups(job: Job) -> Job:
+    """Return a job in which each week, or set of dates laid over one, has hardly any warm-up, and no pilots.
+
+    It can only screen candidates: what is reported of one must come from another job.
+    """
+    plans = []
+    for plan in job.plans:
+        scenario = plan.scenario
+        has_days_to_spare = scenario.laying or (scenario.period.repeats and scenario.period.has_named_days)
+        if has_days_to_spare and not (plan.lasting or job.disturbance.now):
+            plans.append(plan.with_days(warmup_days=_shortest_warmup_days(scenario)))
+        else:
+            plans.append(plan)
+    return job if plans == job.plans else job.with_plans(plans)
+
+
+def _shortest_warmup_days(scenario: Scenario) -> int:
+    return max(_SHORTEST_WARMUP_DAYS, scenario.longest_booking_days)
+
+
 def with_later_days(job: Job, count: int, outcomes: Sequence[Outcome]) -> Job | None:
     """Return a lone plan's job in which each replay also judges so many later days, or None if they would differ.
 
@@ -69,7 +89,7 @@ def _with_short_warmup(plan: PreparedPlan, disturbance: Disturbance, scale: floa
         return plan
 
     in_full = list(_week_pilots(plan, disturbance, scale))
-    days = max(_SHORTEST_WARMUP_DAYS, scenario.longest_booking_days)
+    days = _shortest_warmup_days(scenario)
     while days < plan.warmup_days:
         shorter = plan.with_days(warmup_days=days)
         if all(map(_are_alike, in_full, _week_pilots(shorter, disturbance, scale))):

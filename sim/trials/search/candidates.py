@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,12 +15,10 @@ from sim.measures.setbacks import wagons_a_day_later
 from sim.trials.replications import aggregates
 from sim.trials.replications.estimates import Estimate, Z
 from sim.trials.replications.experiment import Experiment
-from sim.trials.replications.job import Job
 from sim.trials.replications.outcomes import Outcome
-from sim.trials.replications.run_length import with_later_days, with_short_warmups
+from sim.trials.replications.screening import Candidate, Screen
 from sim.trials.search.effort import Effort
 from sim.trials.search.neighbours import Yards
-from sim.trials.search.screening import Candidate, Screen
 from sim.verdict.rebooking import as_booked
 
 MAX_CONFIRMATIONS = 5  # Each is another chance for a plan to pass by luck.
@@ -28,7 +27,6 @@ _MIN_BREAKS = 20  # A plan at the target is to break so often on them, so that o
 # A confirmation has at least this / (1 - target) replays: 50 for 0.9. With under 4 / (1 - target), the interval of a
 # plan that never broke would not reach the target.
 _MIN_REPLAYS = 5
-_BATCHES_PER_CONFIRMATION = 5  # After each, a plain loser is dropped.
 _PLAIN_WIN_STANDARD_ERRORS = 3.0  # A plan just short of the target has 0.14% of getting there in a batch.
 _FINALISTS = 3  # When no plan passes, so many meet all the screening days.
 # How far the bar is set above what a confirmation needs, in its standard errors: less after a success than a failure.
@@ -151,21 +149,14 @@ class CandidatePool:
         """
         self._log("Confirming on fresh days")
         self.confirmations += 1
-        job = self._confirming_job(candidate)
+        job = self.screen.confirming_job(candidate)
         replays = math.ceil(self.fresh_replications / (1 + job.plans[0].later_days))
         numbers = self.fresh_days()[: max(replays, self._fewest_replays)]
-        fresh = list[Outcome]()
-        batch = math.ceil(len(numbers) / _BATCHES_PER_CONFIRMATION)
-        for first in range(0, len(numbers), batch):
-            fresh += self.screen.replay(job, numbers[first : first + batch])
-            chance = aggregates.hold_probability(fresh)
-            has_won = self.effort.is_quick and self._is_plain_win(chance)
-            has_lost = (chance.mean + (chance.high or 1)) / 2 < self._needed
-            if not in_full and (has_won or has_lost):
-                break
+        fresh = self.screen.confirm(job, numbers, None if in_full else self._is_decided)
+        chance = aggregates.hold_probability(fresh)
         candidate.confirmed = chance
         candidate.fresh_replications = aggregates.periods_judged(fresh)
-        candidate.is_fully_confirmed = has_won or len(fresh) == len(numbers)
+        candidate.is_fully_confirmed = self._is_plain_win(chance) or len(fresh) == len(numbers)
         screened = candidate.screened.mean
         one_day = 1 / self.screen.periods / self.experiment.scenario.days
         if self.accepts(candidate):
@@ -176,16 +167,15 @@ class CandidatePool:
             )
         return fresh
 
-    def _is_plain_win(self, chance: Estimate) -> bool:
-        standard_error = (chance.mean - (chance.low or 0)) / Z
-        return chance.mean - _PLAIN_WIN_STANDARD_ERRORS * standard_error >= self.target
+    def _is_decided(self, fresh: Sequence[Outcome]) -> bool:
+        chance = aggregates.hold_probability(fresh)
+        has_lost = (chance.mean + (chance.high or 1)) / 2 < self._needed
+        return has_lost or self._is_plain_win(chance)
 
-    def _confirming_job(self, candidate: Candidate) -> Job:
-        """Return a plan's job with the cheapest replays that its pilots bear out."""
-        job = with_short_warmups(candidate.job)
-        if not self.screen.later_days:
-            return job
-        return with_later_days(job, self.screen.later_days, candidate.outcomes) or job
+    def _is_plain_win(self, chance: Estimate) -> bool:
+        """Whether a quick search may accept a chance before all its days are replayed."""
+        standard_error = (chance.mean - (chance.low or 0)) / Z
+        return self.effort.is_quick and chance.mean - _PLAIN_WIN_STANDARD_ERRORS * standard_error >= self.target
 
     def is_standing(self, candidate: Candidate | None) -> bool:
         """Whether a plan passes the screen, and has not failed on fresh days."""

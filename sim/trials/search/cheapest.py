@@ -12,11 +12,11 @@ from scenarios.model import Plan, Site
 from scenarios.tolerances import HALF_CENT
 from sim.trials.replications import aggregates
 from sim.trials.replications.outcomes import UNTIMELY, Outcome
+from sim.trials.replications.screening import Candidate
 from sim.trials.search.candidates import MAX_CONFIRMATIONS, CandidatePool
 from sim.trials.search.neighbours import Neighbour, Neighbourhood, Yards
 from sim.trials.search.penalty import PenaltyWeight
 from sim.trials.search.risk import Risk
-from sim.trials.search.screening import Candidate
 
 # The work of the search, beside the bounds of its `Effort`.
 _SOLVE_REPLAYS = 100  # So many days take as long to judge as one solve does.

@@ -8,7 +8,7 @@ from helpers import CASES, SHIFTS, build, flat, run, run_json, write
 import scenarios
 import sim
 from sim.report.kinds import view_of
-from sim.trials.replications.experiment import Experiment
+from sim.trials.replications.screening import Screen
 
 ADVICE = CASES / "advice"
 ON_TIME = {"scale": 0, "replications": 1, "workers": 1}
@@ -64,17 +64,20 @@ def test_a_cut_is_accepted_only_if_the_fresh_days_prove_the_target(replications,
     assert result.hours == hours
 
 
+def noting_the_days(method, noted):
+    def noting(screen, candidate, days, is_decided=None):
+        noted.update(days)
+        return method(screen, candidate, days, is_decided)
+
+    return noting
+
+
 def test_the_fresh_days_are_none_of_the_searchs_own(monkeypatch):
-    asked = set()
-    outcomes = Experiment.outcomes
-
-    def noting_the_days(experiment, job, replications):
-        asked.add(replications)
-        return outcomes(experiment, job, replications)
-
-    monkeypatch.setattr(Experiment, "outcomes", noting_the_days)
+    asked = {"screen": set(), "confirm": set()}
+    for name, days in asked.items():
+        monkeypatch.setattr(Screen, name, noting_the_days(getattr(Screen, name), days))
     result = sim.roster(build(resources=THREE_EXAMINERS), **ON_TIME | {"replications": 10})
-    assert asked == {range(10), range(10, 50)}
+    assert asked == {"screen": set(range(10)), "confirm": set(range(10, 50))}
     assert result.to_dict()["replications"] == 40
 
 
