@@ -7,7 +7,6 @@ import typer
 
 import sim
 from scenarios.errors import quote, refusal
-from scenarios.tables.origins import Origin
 from sim.cli import common as cli
 from sim.cli.waiting import showing_progress
 from sim.report.sheets.backtest import BACKTEST_TABLES
@@ -32,11 +31,10 @@ def backtest(
         str, typer.Option(metavar="SHARE", help="By how much dwell, arrival to hump and wagons a day may differ.")
     ] = "10%",
     out: cli.OutFolder = None,
-    lang: cli.Lang = cli.Language.en,
-    as_json: cli.AsJson = False,
+    output: cli.Output,
 ) -> None:
     """Replay the traffic of your own records: does the replay reproduce what happened?"""
-    with cli.handling_errors(as_json):
+    with cli.handling_errors(output.as_json):
         share = _share(tolerance)
         scenario, plans = cli.load(source, [plan])
         if out and out.resolve() in (records.resolve(), fit and fit.resolve()):
@@ -44,10 +42,10 @@ def backtest(
         cli.check_report(out, BACKTEST_TABLES, scenario, *plans)
         with showing_progress(scenario, always=fit is not None):
             result = sim.backtest(scenario, records, plans[0] if plans else None, fit=fit, tolerance=share)
-        cli.say_notes(Origin(notes=tuple(note for note in result.facts.origin.notes if note not in scenario.notes)))
-        cli.present(result, as_json, lang, out)
-    if result.facts.fit and result.facts.fit.times and not as_json:
-        cli.say_line(with_losses(Phrase("backtest.saved", path=fit), result.facts.lost_in_copy), lang)
+        files = []
+        if result.facts.fit and result.facts.fit.times:
+            files = with_losses(Phrase("backtest.saved", path=fit), result.facts.lost_in_copy)
+        cli.present(result, output, out, files)
     cli.finish(interrupted=False, failed=result.verdict != "agrees")
 
 

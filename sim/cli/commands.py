@@ -19,6 +19,7 @@ from sim.cli.options import Changes, Dates, Machines, Trouble
 from sim.cli.shells import command_line
 from sim.cli.waiting import showing_progress
 from sim.report.sheets import ADVICE_TABLES, VALIDATION_TABLES
+from sim.trials.advice.tried import ODDS_TARGET
 from sim.validation import BOUND_SECONDS
 
 NewPath = Annotated[Path, typer.Argument(metavar="PATH", help="A new folder, or a workbook if it ends in .xlsx.")]
@@ -41,16 +42,16 @@ def validate(
     bound: Annotated[bool, typer.Option(help="Find how far the cost is from the optimum.")] = True,
     time_limit: Annotated[float, typer.Option(help="Seconds allowed for finding that.")] = BOUND_SECONDS,
     quick: Annotated[bool, typer.Option("--quick", help="Skip the odds, and the trying of advice.")] = False,
+    target: Annotated[float, typer.Option(help="The chance of holding that is wanted.")] = ODDS_TARGET,
     dates: Dates,
     trouble: Trouble,
     machines: Machines,
     out: cli.OutFolder = None,
-    lang: cli.Lang = cli.Language.en,
     seed: cli.Seed = 1,
-    as_json: cli.AsJson = False,
+    output: cli.Output,
 ) -> None:
     """Replay a plan and give a verdict: pass, at risk or fail."""
-    with cli.handling_errors(as_json):
+    with cli.handling_errors(output.as_json):
         scenario, plans = cli.load(source, [plan])
         scenario = dates.lay(scenario)
         tables = VALIDATION_TABLES if quick else VALIDATION_TABLES + ADVICE_TABLES
@@ -66,10 +67,11 @@ def validate(
                 plan_seconds=plan_seconds,
                 mend=not quick,
                 odds=not quick,
+                target=target,
                 **vars(machines),
                 **trouble.arguments(),
             )
-        cli.present(result, as_json, lang, out)
+        cli.present(result, output, out)
     cli.finish(result.partial, failed=result.verdict == "fail" or (strict and result.verdict == "at_risk"))
 
 
@@ -85,10 +87,12 @@ def optimize(
     changes: Changes,
     out: cli.OutPlan = None,
     seed: cli.Seed = 1,
+    details: cli.Details = False,
     as_json: cli.AsJson = False,
 ) -> None:
     """Find a cheap plan that meets every limit on paper."""
     from sim.report.console import Printer
+    from sim.report.views.brevity import tidied
     from sim.report.views.optimize import solution_view
 
     with cli.handling_errors(as_json):
@@ -107,11 +111,11 @@ def optimize(
         if solution.plan is not None:
             write_plan(solution.plan)
     if as_json:
+        cli.print_notes(scenario.notes)
         cli.print_json(solution.to_dict() | {"notes": scenario.notes})
     else:
-        Printer().show(solution_view(scenario, solution))
-        if solution.plan is not None:
-            cli.say_where(out)
+        files = [] if solution.plan is None else [cli.where_the_plan_is(out)]
+        Printer(details=details).show(tidied(solution_view(scenario, solution), scenario), files)
     cli.finish(solution.partial, failed=solution.plan is None)
 
 

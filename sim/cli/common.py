@@ -4,9 +4,10 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 from typer.core import TyperCommand, TyperGroup
@@ -24,6 +25,9 @@ from sim.result import Result
 from sim.trials.replications.job import WorkerError
 from sim.version import VERSION
 from sim.wording import Phrase
+
+if TYPE_CHECKING:
+    from sim.report.folder import WrittenReport
 
 # Exit statuses.
 DONE = 0
@@ -55,6 +59,7 @@ PlanName = Annotated[
 ]
 PlanSeconds = Annotated[float, typer.Option("--plan-time-limit", help="Seconds allowed for making a plan.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Details = Annotated[bool, typer.Option("--details", help="Add the tables, the notes on the input and the assumptions.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 Lang = Annotated[Language, typer.Option(help="The language of the summary and the report.")]
 OutFolder = Annotated[
@@ -142,13 +147,7 @@ def _stop(message: str, status: int, as_json: bool, problems: Sequence[object] =
 
 def load(source: str, plans: Sequence[str | None] = ()) -> tuple[Scenario, list[Plan]]:
     scenario, read = load_with_plans(source, [plan for plan in plans if plan is not None])
-    say_notes(scenario)
     return scenario, read
-
-
-def say_notes(given: object) -> None:
-    for note in origin_of(given).notes:
-        print(printable(f"Note: {note}."), file=sys.stderr)
 
 
 def check_report(out: Path | None, tables: Iterable[str], *inputs: object) -> None:
@@ -179,41 +178,55 @@ def print_json(document: Mapping[str, object]) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
 
 
-def present(result: Result[Any], as_json: bool, lang: str, out: Path | None) -> None:
-    """Show a result, and write its report."""
+@dataclass(frozen=True)
+class Output:
+    """The options that say how a result is shown."""
+
+    lang: Lang = Language.en
+    details: Details = False
+    as_json: AsJson = False
+
+
+def present(result: Result[Any], output: Output, out: Path | None, files: Sequence[Phrase] = ()) -> None:
+    """Write a result's report, and show it. `files` tell of others that were written, or were not."""
     from sim.report.console import Printer
-    from sim.report.folder import REMEDIED, write_report
+    from sim.report.folder import write_report
     from sim.report.kinds import view_of
+
+    said = []
+    try:
+        if out is not None:
+            said = _files_of(result, write_report(result.facts, out, output.lang))
+        elif getattr(result, "mend", None):
+            said = [Phrase("tried.unsaved")]
+    finally:  # The answer is not lost with a report that cannot be written.
+        if not output.as_json:
+            Printer(output.lang, output.details).show(view_of(result.facts), [*said, *files])
+    if output.as_json:
+        print_notes(result.facts.origin.notes)
+        print_json(result.to_dict())
+
+
+def _files_of(result: Result[Any], report: "WrittenReport") -> list[Phrase]:
+    from sim.report.folder import REMEDIED
     from sim.report.views.reading import with_losses
 
-    printer = Printer(lang)
-    try:
-        if not as_json:
-            printer.show(view_of(result.facts))  # first, because the report takes a while
-    finally:  # even if the output is piped to a program that has stopped reading
-        page, lost = (None, ()) if out is None else write_report(result.facts, out, lang)
-    if as_json:
-        print_json(result.to_dict())
-    elif page:
-        printer.line(Phrase("summary.report", path=page))
-    if page and not as_json and getattr(result, "remedies", None):
-        printer.line(with_losses(Phrase("tried.remedied", path=page.with_name(REMEDIED)), lost))
-    if not as_json and getattr(result, "mend", None):
-        printer.line(Phrase("tried.saved", path=page.with_name("mended_plan.csv")) if page else Phrase("tried.unsaved"))
+    said = [Phrase("summary.report", path=report.page)]
+    if getattr(result, "mend", None):
+        said.append(Phrase("tried.saved", path=report.page.with_name("mended_plan.csv")))
+    if getattr(result, "remedies", None):
+        said += with_losses(Phrase("tried.remedied", path=report.page.with_name(REMEDIED)), report.lost_in_copy)
+    return said
 
 
-def say_where(plan_path: Path | None, lang: str = "en", kept: bool = True) -> None:
+def print_notes(notes: Iterable[str]) -> None:
+    """Tell a person what was passed over or converted, where standard output is for a program."""
+    for note in notes:
+        print(printable(f"Note: {note}."), file=sys.stderr)
+
+
+def where_the_plan_is(path: Path | None, kept: bool = True) -> Phrase:
     """Say where a plan was written, or why it was not."""
     if not kept:
-        key = "harden.unsaved"
-    elif plan_path is None:
-        key = "optimize.unsaved"
-    else:
-        key = "summary.saved"
-    say_line(Phrase(key, path=plan_path), lang)
-
-
-def say_line(phrase: Phrase, lang: str) -> None:
-    from sim.report.console import Printer
-
-    Printer(lang).line(phrase)
+        return Phrase("harden.unsaved")
+    return Phrase("optimize.unsaved") if path is None else Phrase("summary.saved", path=path)

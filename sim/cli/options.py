@@ -16,7 +16,6 @@ import typer
 import scenarios
 import sim
 from scenarios.errors import quote, refusal
-from sim.cli.common import say_notes
 
 _OUTAGE = re.compile(r"(?P<yard>.+?):(?P<stage>[^:]+):(?P<minutes>\d+(?:\.\d+)?)(?:@(?P<start>.+))?")
 
@@ -76,7 +75,6 @@ class Disturbances:
             cause = f"the {deviation} deviation has no size in minutes"
             raise refusal("--deviation-minutes", cause, "Add --deviation normal or uniform, or use --scale.")
         delays = scenarios.load_delays(self.delays, scenario) if self.delays else ()
-        say_notes(delays)
         minutes = sim.Disturbance.deviation_minutes if self.deviation_minutes is None else self.deviation_minutes
         return sim.Disturbance(
             deviation=deviation,

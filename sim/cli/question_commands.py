@@ -35,12 +35,11 @@ def slot(
     dates: Dates,
     machines: Machines,
     out: cli.OutFolder = None,
-    lang: cli.Lang = cli.Language.en,
     seed: cli.Seed = 1,
-    as_json: cli.AsJson = False,
+    output: cli.Output,
 ) -> None:
     """When is best for a stop of work, or for a new train?"""
-    with cli.handling_errors(as_json):
+    with cli.handling_errors(output.as_json):
         stop = None if outage is None else read_outage(outage)
         scenario, plans = cli.load(source, [plan])
         scenario = dates.lay(scenario)
@@ -51,7 +50,7 @@ def slot(
         with showing_progress(scenario, always=True):
             chosen = plans[0] if plans else None
             result = sim.slot(scenario, chosen, outage=stop, train=train, between=between, seed=seed, **given)
-        cli.present(result, as_json, lang, out)
+        cli.present(result, output, out)
     cli.finish(result.partial, failed=result.slots[0].verdict == "fail")
 
 
@@ -70,12 +69,11 @@ def roster(
             metavar="FILE.csv|DIR", help="Write the table resources to this file, or a report to this folder."
         ),
     ] = None,
-    lang: cli.Lang = cli.Language.en,
     seed: cli.Seed = 1,
-    as_json: cli.AsJson = False,
+    output: cli.Output,
 ) -> None:
     """How many do we need on each shift?"""
-    with cli.handling_errors(as_json):
+    with cli.handling_errors(output.as_json):
         scenario, plans = cli.load(source, [plan])
         scenario = dates.lay(scenario)
         disturbance = days.disturbance(Trouble(), scenario)
@@ -92,7 +90,6 @@ def roster(
             result = sim.roster(scenario, plans[0] if plans else None, target, seed=seed, **given)
         if write_roster and result.reached:
             write_roster(csv_bytes(resources_sheet(result.facts)))
-        cli.present(result, as_json, lang, folder)
-    if result.reached and not (as_json or folder):
-        cli.say_line(Phrase("roster.saved" if file else "roster.unsaved", path=file), lang)
+        saved = Phrase("roster.saved" if file else "roster.unsaved", path=file)
+        cli.present(result, output, folder, [saved] if result.reached and not folder else [])
     cli.finish(interrupted=False, failed=not result.reached)

@@ -39,12 +39,11 @@ def stress(
     trouble: Trouble,
     machines: Machines,
     out: cli.OutFolder = None,
-    lang: cli.Lang = cli.Language.en,
     seed: cli.Seed = 1,
-    as_json: cli.AsJson = False,
+    output: cli.Output,
 ) -> None:
     """Replay a plan on many disturbed days: how often does it hold, and what breaks it?"""
-    with cli.handling_errors(as_json):
+    with cli.handling_errors(output.as_json):
         scenario, plans = cli.load(source, [plan])
         scenario = dates.lay(scenario)
         disturbance = days.disturbance(trouble, scenario)
@@ -60,7 +59,7 @@ def stress(
         if replay is not None:
             job = with_short_warmups(Job(scenario, [chosen], disturbance, days.scale, seed))
             day = sim.Validation(judge_replication(chosen, job, replay))
-            cli.present(day, as_json, lang, out)
+            cli.present(day, output, out)
             cli.finish(interrupted=False, failed=day.verdict == "fail")
         with machines.arguments() as shared:
             shared |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
@@ -74,7 +73,7 @@ def stress(
                 growth=growth,
                 **shared,
             )
-        cli.present(result, as_json, lang, out)
+        cli.present(result, output, out)
     cli.finish(result.partial or result.facts.advice.partial, failed=result.undisturbed.verdict == "fail")
 
 
@@ -93,12 +92,11 @@ def compare(
     trouble: Trouble,
     machines: Machines,
     out: cli.OutFolder = None,
-    lang: cli.Lang = cli.Language.en,
     seed: cli.Seed = 1,
-    as_json: cli.AsJson = False,
+    output: cli.Output,
 ) -> None:
     """Set plans or scenarios side by side on the same disturbed days."""
-    with cli.handling_errors(as_json):
+    with cli.handling_errors(output.as_json):
         require_between("scenarios", len(sources), 1, MAX_PLANS)
         names = plans or []
         if len(names) == len(sources):
@@ -113,7 +111,7 @@ def compare(
         with machines.arguments() as shared:
             shared |= {"scale": days.scale, "disturbance": disturbance, "replications": replications, "seed": seed}
             result = sim.compare(given, read, **shared)
-        cli.present(result, as_json, lang, out)
+        cli.present(result, output, out)
     cli.finish(result.partial)
 
 
@@ -138,12 +136,11 @@ def harden(
         Path | None,
         typer.Option(metavar="PLAN.csv|DIR", help="Write the plan to this file, or a report to this folder."),
     ] = None,
-    lang: cli.Lang = cli.Language.en,
     seed: cli.Seed = 1,
-    as_json: cli.AsJson = False,
+    output: cli.Output,
 ) -> None:
     """Search for the cheapest plan that holds with the target probability."""
-    with cli.handling_errors(as_json):
+    with cli.handling_errors(output.as_json):
         if keep_best and out is None:
             raise refusal("--keep-best", "there is no file to keep the plan in", "Add --out PLAN.csv.")
         scenario, plans = cli.load(source, [changes.plan])
@@ -159,7 +156,7 @@ def harden(
             result = sim.harden(scenario, target, time_limit=time_limit, effort=effort, **given)
         if result.plan is not None and (result.reached or keep_best):
             write_plan(result.plan)
-        cli.present(result, as_json, lang, folder)
-    if result.plan is not None and not (as_json or folder):
-        cli.say_where(out, lang, kept=result.reached or keep_best)
+        is_in_a_file = result.plan is not None and folder is None
+        files = [cli.where_the_plan_is(out, kept=result.reached or keep_best)] if is_in_a_file else []
+        cli.present(result, output, folder, files)
     cli.finish(result.partial, failed=not result.reached)

@@ -26,7 +26,7 @@ class _Latest(logging.Handler):
 def showing_progress(scenario: Scenario, always: bool = False) -> Iterator[None]:
     """Show progress on standard error: one line that changes in a console, and one every few seconds elsewhere."""
     in_console = sys.stderr.isatty()
-    if not (in_console or always) and len(scenario.trains) < LARGE_TRAINS:
+    if not (in_console or always) and len(scenario.judged_trains) < LARGE_TRAINS:
         yield
         return
     logger = logging.getLogger("yardcheck")

@@ -83,9 +83,10 @@ def remedied_workbook(scenario: Scenario, offer: Tried) -> tuple[bytes, tuple[st
 
 def _summary(view: View, too_long: list[str], lang: str) -> Sheet:
     words = catalogue(lang)
-    rows = [(view.label.say(lang), view.headline.say(lang))]
-    sentences = (view.legend, *view.sentences, *view.gravest, *view.tried, view.advice, *view.how, *view.remarks)
-    rows += [("", sentence.say(lang)) for sentence in sentences if sentence]
+    rows = [(badge.label.say(lang), badge.text.say(lang)) for badge in view.badges]
+    rows += [(words[f"line.{line.label}"], line.text.say(lang)) for line in (*view.lines, *view.figures)]
+    notes = [view.legend, *(note for section in view.details if section.name == "how" for note in section.notes)]
+    rows += [("", note.say(lang)) for note in notes if note]
     rows += [(words[f"measure.{name}"], value) for name, value in view.tiles.items()]
     rows += [(words["word.assumed"], assumption.say(lang)) for assumption in view.assumptions]
     rows += [(name.say(lang), say(value, lang)) for name, value in view.provenance]

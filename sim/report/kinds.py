@@ -18,6 +18,7 @@ from sim.report.sheets.questions import of_roster, of_slots
 from sim.report.sheets.trials import of_advised_hardening, of_comparison, of_stress_test
 from sim.report.sheets.validation import of_validation
 from sim.report.views.backtest import backtest_view
+from sim.report.views.brevity import tidied
 from sim.report.views.comparison import comparison_view
 from sim.report.views.hardening import hardening_view
 from sim.report.views.parts import View
@@ -55,8 +56,10 @@ RESULT_KINDS: tuple[ResultKind[Any], ...] = (
         view=validation_view,
         sheets=of_validation,
         figures={
-            "stages": charts.stage_loads,
-            "hourly": charts.hourly_utilization,
+            "tight": charts.tight_hours,
+            "loads": charts.stage_loads,
+            "hourly": charts.busiest_by_hour,
+            "busiest_day": charts.busiest_day,
             "day": charts.day_chart,
             "occupation": charts.track_occupation,
             "queues": charts.queues,
@@ -64,7 +67,7 @@ RESULT_KINDS: tuple[ResultKind[Any], ...] = (
             "resources": charts.resources,
             "transfers": charts.transfers,
             "dwell": charts.dwell,
-            "cost": charts.cost,
+            "cost_parts": charts.cost,
         },
     ),
     ResultKind(
@@ -134,7 +137,7 @@ def document_of(facts: Facts) -> Document:
 
 
 def view_of(facts: Facts) -> View:
-    return kind_of(facts).view(facts)
+    return tidied(kind_of(facts).view(facts), facts.scenario)
 
 
 def sheets_of(facts: Facts) -> Sheets:

@@ -28,6 +28,7 @@ from sim.verdict.judgement import Judgement
 from sim.wording import long_weekday
 
 MAX_LANES = 24
+_MAX_PRINTED_LANES = 6
 _LANE_PIXELS = 24
 _LOOKS = {
     "standing": Fill(GREY, "white"),
@@ -41,6 +42,16 @@ _CLOSED_WITH = {RECEIVING_TRACK: "arrival", HUMP: "breakup", MAKEUP: "makeup", D
 
 def day_chart(result: Judgement, yard: str | None = None, day: int = 0, lang: str = "en") -> Sketch:
     """A Gantt chart of one yard on one day: its tracks, hump, makeup and departure."""
+    return _gantt(result, yard, day, MAX_LANES, lang)
+
+
+def busiest_day(result: Judgement, lang: str = "en") -> Sketch:
+    """The day chart of the busiest yard and day, with no more lanes than fit a printed page."""
+    yard, day = result.measures.busiest_yard_days[0]
+    return _gantt(result, result.scenario.yards[yard].name, day, _MAX_PRINTED_LANES, lang)
+
+
+def _gantt(result: Judgement, yard: str | None, day: int, most_lanes: int, lang: str) -> Sketch:
     scenario = result.scenario
     yard = scenario.yards[0].name if yard is None else yard
     if yard not in scenario.yard:
@@ -65,7 +76,7 @@ def day_chart(result: Judgement, yard: str | None = None, day: int = 0, lang: st
         top = rules[-1]
         if place == OUTSIDE and not lanes:
             continue
-        for i, lane in enumerate(lanes[:MAX_LANES]):
+        for i, lane in enumerate(lanes[:most_lanes]):
             y = top + i + 0.75
             for stay in lane:
                 paint("standing", stay.start, stay.freed, y, y + 0.42)
@@ -73,12 +84,12 @@ def day_chart(result: Judgement, yard: str | None = None, day: int = 0, lang: st
                 for start, end, doing in stay.phases:
                     paint(doing, max(start, stay.start), min(end, stay.freed), y, y + 0.42)
                 labels.append(_label(stay, scenario, first, y - 0.27, day if scenario.period.repeats else None, lang))
-        rules.append(top + min(max(len(lanes), 1), MAX_LANES) + 0.5)
+        rules.append(top + min(max(len(lanes), 1), most_lanes) + 0.5)
         if place != OUTSIDE:
             for closes, opens in result.measures.hours[yard, _CLOSED_WITH[place]].closed_spans(first, last):
                 paint("closure", closes, opens, top, rules[-1])
         name = word(f"place.{place}", lang)
-        hidden = len(lanes) - MAX_LANES
+        hidden = len(lanes) - most_lanes
         if hidden > 0:
             name = word("chart.more_lanes", lang, name=name, count=hidden)
         elif place != OUTSIDE:

@@ -29,7 +29,7 @@ _YARD_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION)
 _BEST = Stroke(VERMILION, 0, marker="*")
 _NEW = Fill(SKY)
 _OLD = Stroke(INK, 1.2)
-_MAX_TEAMS = 24
+_MAX_TEAMS = 12
 
 
 def slots(result: SlotFacts, lang: str = "en") -> Sketch:
@@ -53,7 +53,7 @@ def slots(result: SlotFacts, lang: str = "en") -> Sketch:
 
 
 def roster(result: RosterFacts, lang: str = "en") -> Sketch:
-    """Each crew's and engine's units on duty, in the new roster and in the old."""
+    """Each crew's and engine's units on duty, in the new roster and in the old. Of those, the ones that change."""
     scenario = result.scenario.pattern
     end = scenario.period.minutes
     old = defaultdict(list)
@@ -62,15 +62,19 @@ def roster(result: RosterFacts, lang: str = "en") -> Sketch:
         shift = shift_of(scenario, single)
         for span in scenario.spans_of(shift, range(-1, scenario.days)):
             old[shift.resource, shift.yard].append((*span, shift.count))
+        for span in result.retimed.pattern.spans_of(shift_of(result.retimed, single), range(-1, scenario.days)):
             new[shift.resource, shift.yard].append((*span, count))
     panels = []
-    for resource, yard in list(old)[:_MAX_TEAMS]:
+    changed = [team for team in old if _steps(old[team], end) != _steps(new[team], end)]
+    for resource, yard in (changed or list(old))[:_MAX_TEAMS]:
         edges, before = _steps(old[resource, yard], end)
-        _, after = _steps(new[resource, yard], end)
+        new_edges, after = _steps(new[resource, yard], end)
         title = f"{clip(yard, 14) if yard else word('chart.terminal', lang)} · {clip(resource)}"
         y = numbers(0, 1.15 * max(1, *before, *after), whole=True, grid=True)
         outline = Line([edge for edge in edges for _ in range(2)][1:-1], [n for n in before for _ in range(2)], _OLD)
-        panels.append(Panel(times(scenario, (0, end), 4, lang), y, 100, title).add(Area(edges, after, _NEW), outline))
+        panels.append(
+            Panel(times(scenario, (0, end), 4, lang), y, 100, title).add(Area(new_edges, after, _NEW), outline)
+        )
     return Sketch(panels, 2, [(_NEW, word("column.count_after", lang)), (_OLD, word("column.count_before", lang))])
 
 

@@ -7,7 +7,12 @@ from sim.trials.questions.slots import SlotFacts
 
 def slots_document(result: SlotFacts, _rows: RowsOf) -> Document:
     return {
-        "slots": [slot._asdict() | {"hold_probability": slot.hold_probability._asdict()} for slot in result.slots],
+        "slots": [
+            slot._asdict()
+            | {"hold_probability": slot.hold_probability._asdict(), "confirmed": slot in result.finalists}
+            for slot in result.slots
+        ],
+        "screening_replications": result.screening_replications,
         "step_minutes": result.step_minutes,
         "replications": result.replications,
         "partial": result.partial,

@@ -6,7 +6,7 @@ from scenarios.scenario import Scenario
 from sim.measures.staffing import shift_times
 from sim.report.documents.making import Document, RowsOf
 from sim.trials.advice.actions import Today
-from sim.trials.advice.tried import Advice, Change, Tried, advice_of, recovery_of, today_in
+from sim.trials.advice.tried import Advice, Change, TouchedDays, Tried, advice_of, recovery_of, today_in
 from sim.trials.trouble.today import Recovery
 from sim.verdict.judgement import Judgement
 from sim.wording import when
@@ -37,7 +37,8 @@ def validation_document(day: Judgement, rows: RowsOf) -> Document:
         "partial": advice.partial,
         "back_to_normal": recovery_document(day.scenario, recovery_of(day)),
         "against_ordinary": against_ordinary_document(day),
-        "today": _today(day.scenario, today_in(day)),
+        "target": advice.target,
+        "today": _today(day.scenario, today_in(day), advice.touched),
         **advice_document(advice, day.scenario),
         **{name: rows(name) for name in _IN_JUDGEMENT},
         "cost": {
@@ -64,7 +65,7 @@ def recovery_document(scenario: Scenario, recovery: Recovery | None) -> Document
     return {"minute": recovery.minute, "time": time, "trains_affected": recovery.trains}
 
 
-def _today(scenario: Scenario, today: Today | None) -> Document | None:
+def _today(scenario: Scenario, today: Today | None, touched: TouchedDays | None) -> Document | None:
     if today is None:
         return None
 
@@ -72,6 +73,12 @@ def _today(scenario: Scenario, today: Today | None) -> Document | None:
         return row | {"time": None if row["minute"] is None else when(scenario, row["minute"]).say()}
 
     return {
+        "odds": touched
+        and {
+            "days": touched.days,
+            "hold_probability": touched.hold_probability._asdict(),
+            "without_trouble": touched.without_trouble._asdict(),
+        },
         "late_trains": [timed(train._asdict()) for train in today.late_trains],
         "missed_wagons": today.missed_wagons,
         "misses": [timed(miss._asdict()) for miss in today.misses],

@@ -16,12 +16,16 @@ ROSTER_TABLES = ("resources", "shifts")
 
 
 def of_slots(result: SlotFacts) -> Sheets:
-    rows = [(s.time, s.yard, s.verdict, *s.hold_probability, s.missed_wagons, s.wagon_hours) for s in result.slots]
-    return {"slots": lambda: sheet("time yard verdict hold_probability low high missed_wagons wagon_hours", rows)}
+    rows = [
+        (s.time, s.yard, s.verdict, *s.hold_probability, s.missed_wagons, s.wagon_hours, s in result.finalists)
+        for s in result.slots
+    ]
+    header = "time yard verdict hold_probability low high missed_wagons wagon_hours confirmed"
+    return {"slots": lambda: sheet(header, rows)}
 
 
 def of_roster(result: RosterFacts) -> Sheets:
-    header = "resource yard start end days count_before count added_hours"
+    header = "resource yard start end days count_before count added_hours new_start new_end"
     return {"resources": lambda: resources_sheet(result), "shifts": lambda: sheet(header, _shifts(result))}
 
 
@@ -34,6 +38,6 @@ def _shifts(result: RosterFacts) -> Iterator[tuple[object, ...]]:
     scenario = result.scenario
     for single, count in result.counts.items():
         shift = shift_of(scenario, single)
-        added_hours = (count - shift.count) * unit_hours(scenario, single)
-        times = shift_times(scenario, shift)
-        yield shift.resource, shift.yard, *times, write_days(shift.days), shift.count, count, added_hours
+        added_hours = count * unit_hours(result.retimed, single) - shift.count * unit_hours(scenario, single)
+        labels = (shift.resource, shift.yard, *shift_times(scenario, shift), write_days(shift.days))
+        yield *labels, shift.count, count, added_hours, *shift_times(scenario, shift_of(result.retimed, single))

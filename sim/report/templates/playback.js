@@ -1,5 +1,5 @@
-"use strict";
 (() => {
+  if (!document.getElementById("playback-data")) return;
   const DAY = 1440, MOST_LANES = 24, PLACES = ["outside", "receiving_track", "hump", "makeup", "departure_track"];
   const data = JSON.parse(document.getElementById("playback-data").textContent);
   const [player, slider, clock, play, speed, search, found, scene] =
@@ -105,7 +105,8 @@
       minute = Number(button.dataset.minute);
       search.value = button.dataset.names;
       light(false);
-      document.getElementById("playback").scrollIntoView();
+      for (let fold = player.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+      player.scrollIntoView();
     });
   }
   player.hidden = false;

@@ -9,10 +9,19 @@ from optimizer.move_limits import Move
 from scenarios.files.cells.weekdays import parse_days
 from scenarios.scenario import Scenario
 from scenarios.tolerances import HALF_CENT
-from sim.measures.stoppages import Cause
-from sim.report.views.parts import rounded_down, sample_of, shift_hours
+from sim.measures.stoppages import AFTER_CLOSURE
+from sim.measures.track_wants import CLOSED_TRACK
+from sim.replay.records import CLOSURE
+from sim.report.views.parts import Line, rounded_down, shift_hours
+from sim.report.views.plan_lines import gravest_first
+from sim.trials.advice.mending import has_a_choice
+from sim.trials.advice.shift_times import EDGES
 from sim.trials.advice.tried import Advice, Change, Tried
+from sim.trials.replications import aggregates
+from sim.trials.replications.estimates import Estimate
+from sim.trials.replications.outcomes import Outcome
 from sim.verdict import causes
+from sim.verdict.finding import Finding
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, in_turn, per_period, some, where
 
@@ -20,34 +29,77 @@ _MAX_CHANGES_IN_A_SENTENCE = 6
 _LONGER_DWELL_HOURS = 0.1  # Dwell is written to one decimal, so a smaller rise is not told.
 
 
-def tried_advice(advice: Advice, own: Judgement, fresh: bool = False) -> Iterator[Phrase]:
-    """A sentence for each piece, and one on what else was tried. `own` is the plan that it is advice for."""
-    offers = advice.offers
-    if offers and offers[0].wagons_a_day_later:
-        yield Phrase("tried.only_at_a_price")
-    for number, offer in enumerate(offers):
-        effect = _effect(offer, advice, own, fresh)
+def offers(advice: Advice, own: Judgement, shown_chance: Estimate | None = None) -> Iterator[Phrase]:
+    """Give each offer with its effect. `own` is the plan that it is for, whose `shown_chance` is not said again."""
+    for offer in advice.offers:
         if offer.moves:
-            yield Phrase("tried.or_mend" if number else "tried.mend", moves=_moves_to(offer.moves), effect=effect)
+            what = Phrase("tried.mend", moves=_moves_to(offer.moves))
         else:
-            changes = _joined(
-                some([_change(own.scenario.pattern, change) for change in offer.changes], _MAX_CHANGES_IN_A_SENTENCE)
-            )
-            yield Phrase("tried.or_remedy" if number else "tried.remedy", changes=changes, effect=effect)
-    if advice.withheld:
-        yield Phrase("tried.withheld", count=advice.withheld)
+            what = _remedy(own.scenario.pattern, offer.changes)
+        yield in_turn([what, *_effect(offer, advice, own, shown_chance)])
+
+
+def offer_lines(advice: Advice, own: Judgement, shown_chance: Estimate | None = None) -> list[Line]:
+    found = enumerate(offers(advice, own, shown_chance))
+    return [Line("or" if position else "do", text, is_essential=not position) for position, text in found]
+
+
+def what_else_was_tried(advice: Advice) -> Iterator[Line]:
+    said = []
     if advice.in_vain:
-        things = [Phrase(f"parameter.{name}") for name in advice.in_vain]
-        yield Phrase("tried.in_vain", things=things)
+        said.append(
+            Phrase("tried.in_vain", things=list(dict.fromkeys(Phrase(f"parameter.{name}") for name in advice.in_vain)))
+        )
+    if advice.withheld:
+        said.append(Phrase("tried.withheld", count=advice.withheld))
     if advice.too_large or advice.partial:
-        yield Phrase("tried.too_large" if advice.too_large else "tried.interrupted")
+        said.append(Phrase("tried.too_large" if advice.too_large else "tried.interrupted"))
+    if said:
+        yield Line("tried", in_turn(said), is_essential=advice.partial)
 
 
-def untried_advice(advice: Advice, cause: Cause | None) -> list[Phrase]:
-    """Say what breaks the days, if nothing that was tried has helped."""
-    if cause is None or advice.mend or advice.remedies or not advice.for_odds:
-        return []
-    return [causes.sentence(cause), Phrase("tried.not_tried", mend=causes.advice(cause))]
+def untested_advice(found: Sequence[Finding], advice: Advice, outcomes: Sequence[Outcome] = ()) -> Iterator[Line]:
+    """Give the advice of the gravest finding, or else that for the chief cause of poor odds. It was not replayed."""
+    outcomes = outcomes or advice.outcomes
+    if findings := gravest_first(found):
+        yield Line("try", findings[0].mend, is_essential=True)
+        return
+    is_short = outcomes and aggregates.hold_probability(outcomes).mean < advice.target
+    if is_short and not advice.touched and (cause := aggregates.chief_cause(outcomes)):
+        yield Line("try", causes.advice(cause), is_essential=True)
+
+
+def next_step(advice: Advice, own: Judgement, chance: Estimate | None = None) -> Iterator[Line]:
+    """Name a command only where there is reason to think that it can help."""
+    mend = advice.mend
+    chance = (mend.hold_probability if mend else None) or chance or advice.hold_probability
+    is_short = chance is not None and chance.mean < advice.target and not advice.touched
+    has_remedy = any(one.hold_probability and one.hold_probability.mean >= advice.target for one in advice.remedies)
+    moves_may_help = mend is not None or (
+        not advice.offers and "moves" not in advice.in_vain and has_a_choice(own.scenario)
+    )
+    if is_short and moves_may_help and not has_remedy and not (own.verdict == "fail" and mend is None):
+        yield Line("next", Phrase("tried.harden", target=advice.target))
+    if any(finding.cause and finding.cause.name in (CLOSURE, AFTER_CLOSURE, CLOSED_TRACK) for finding in own.findings):
+        yield Line("next", Phrase("tried.slot"))
+
+
+def _remedy(scenario: Scenario, changes: Sequence[Change]) -> Phrase:
+    """Say what a remedy changes. The rows of one yard's shift are told as one."""
+    edges = defaultdict(list)
+    for change in changes:
+        if change.column in EDGES:
+            edges[change.yard, change.column, change.old, change.new].append(change)
+    said = [shift_edge(cells) for cells in edges.values()]
+    if others := [_change(scenario, change) for change in changes if change.column not in EDGES]:
+        said.append(Phrase("tried.remedy", changes=_joined(some(others, _MAX_CHANGES_IN_A_SENTENCE))))
+    return in_turn(said)
+
+
+def shift_edge(cells: Sequence[Change]) -> Phrase:
+    first = cells[0]
+    place = Phrase("tried.at_yard", yard=first.yard) if first.yard else Phrase("tried.of_resource", name=first.name)
+    return Phrase(f"tried.shift_{first.column}", place=place, old=first.old, new=first.new)
 
 
 def how_to_apply(advice: Advice) -> Iterator[Phrase]:
@@ -118,32 +170,23 @@ def _track_change(scenario: Scenario, change: Change) -> Phrase:
     )
 
 
-def _effect(tried: Tried, advice: Advice, own: Judgement, fresh: bool) -> Phrase:
-    failing = sum(finding.severity == "fail" for finding in tried.findings)
-    codes = dict.fromkeys(f.code for f in tried.findings if f.severity == "fail" or not failing)
-    left = {"count": failing or len(tried.findings), "codes": [Phrase(f"code.{code}") for code in codes]}
-    effect = Phrase(f"tried.{tried.verdict}", **left)
-    if abs(more := tried.cost - own.estimated_cost.total) >= HALF_CENT:
-        effect = Phrase(
-            "tried.dearer" if more > 0 else "tried.cheaper",
-            effect=effect,
-            amount=abs(more),
-            period=per_period(own.scenario),
-        )
-    sentences = [Phrase("word.sentence", text=effect)]
-    if (
-        tried.findings
-        and len(tried.findings) >= len(own.findings)
-        and tried.verdict == own.verdict
-        and not advice.for_odds
-    ):
-        sentences.append(Phrase("tried.left", reason=tried.findings[0].reason))
+def _effect(tried: Tried, advice: Advice, own: Judgement, shown_chance: Estimate | None) -> Iterator[Phrase]:
+    if tried.findings or own.findings:
+        failing = sum(finding.severity == "fail" for finding in tried.findings)
+        codes = dict.fromkeys(f.code for f in tried.findings if f.severity == "fail" or not failing)
+        named = [Phrase(f"code.{code}") for code in codes]
+        yield Phrase(f"tried.{tried.verdict}", count=failing or len(tried.findings), codes=named)
     if tried.hold_probability and advice.hold_probability:
-        days = sample_of(own.scenario, advice.replications, fresh)
-        shares = {"share": rounded_down(tried.hold_probability.mean), "own": rounded_down(advice.hold_probability.mean)}
-        sentences.append(Phrase("tried.holds", days=days, **shares))
-    sentences += _prices(tried, own)
-    return in_turn(sentences)
+        key = "tried.holds" if advice.hold_probability == shown_chance and not advice.touched else "tried.holds_against"
+        yield Phrase(
+            key, share=rounded_down(tried.hold_probability.mean), own=rounded_down(advice.hold_probability.mean)
+        )
+    if abs(more := tried.cost - own.estimated_cost.total) >= HALF_CENT:
+        yield Phrase("tried.dearer" if more > 0 else "tried.cheaper", amount=abs(more), period=per_period(own.scenario))
+    yield from _prices(tried, own)
+    is_no_fewer = len(tried.findings) >= len(own.findings) and tried.verdict == own.verdict
+    if tried.findings and is_no_fewer and not advice.for_odds:
+        yield Phrase("tried.left", reason=tried.findings[0].reason)
 
 
 def _prices(tried: Tried, own: Judgement) -> Iterator[Phrase]:

@@ -1,18 +1,17 @@
 """What a backtest has to say."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from sim.report.views import backtest_sentences as sentences
-from sim.report.views.parts import NOTHING, DisplayTable, Section, Text, View, columns, number, provenance
-from sim.report.views.reading import with_caveats
+from sim.report.views.parts import NOTHING, Badge, DisplayTable, Line, Section, Text, View, columns, number, provenance
+from sim.report.views.reading import doubts
 from sim.trials.backtest.agreement import DWELL_PERCENTILES, WORK_MEASURES, Agreement, Figures
 from sim.trials.backtest.fitting import Fit
 from sim.trials.backtest.gaps import train_differences
-from sim.trials.backtest.readings import DWELL, ON_TIME, SENT, TO_HUMP
+from sim.trials.backtest.readings import DWELL, ON_TIME, SAME_TRAIN, SENT, TO_HUMP
 from sim.trials.backtest.run import BacktestFacts
-from sim.wording import Phrase, in_turn, time_of
+from sim.wording import Phrase, time_of
 
-_GAPS_ON_PAGE_ONE = 4
 _MAX_ROWS_LISTED = 20
 _MAX_IRREGULARITIES = 200
 _MAX_IRREGULAR_SHARE = 0.1  # If more of the runs or the wagons are irregular, the headline says so.
@@ -27,70 +26,70 @@ def backtest_view(result: BacktestFacts) -> View:
     irregular = list(sentences.irregularity_counts(result))
     fit_said = list(sentences.fit_sentences(result, result.fit)) if result.fit else []
     fit_remarks = list(sentences.fit_remarks(result, result.fit)) if result.fit else []
-    overall = _overall(agreement) if agreement.overall else None
-    charted = result if agreement.shows_main_measures else None
-    brief = [Section("agreement", table=overall)]
-    sections = [
-        Section("agreement", charted, overall, notes=unchecked),
-        Section("gaps", notes=gaps or [Phrase("gap.none")]),
-    ]
+    overall = _overall(agreement, list(agreement.overall)) if agreement.overall else None
+    deciding = [measure for measure in (DWELL, TO_HUMP, SENT, ON_TIME, SAME_TRAIN) if measure in agreement.overall]
+    table = _overall(agreement, deciding) if deciding else None
+    details = [Section("measures_compared", table=overall, notes=unchecked)]
     if result.fit and result.fit.times:
-        side_by_side = Section("fitted", table=_given_and_fitted(result.fit))
-        brief = [side_by_side, Section("work_times", table=_work_times(result.fit))]
-        sections += [side_by_side, Section("work_times", table=_work_times(result.fit), notes=fit_remarks)]
-    sections += _details(result, irregular)
+        table = _given_and_fitted(result.fit, deciding)
+        details.append(Section("fitted", table=_given_and_fitted(result.fit, list(agreement.overall))))
+        details.append(Section("work_times", table=_work_times(result.fit), notes=fit_remarks))
+
+    headline = _headline(agreement)
+    actions = doubts(result.origin)
+    if result.fit and result.fit.failures:
+        actions.append(Line("fail", Phrase("fit.plan_fails", reason=result.fit.failures[0].reason), is_essential=True))
+    if result.irregular_share > _MAX_IRREGULAR_SHARE and "mostly_unused" not in agreement.doubts:
+        actions.append(Line("doubt", Phrase("backtest.many_irregular"), is_essential=True))
+    if advice := _advice(result):
+        actions.append(Line("next" if advice.key == "backtest.try_fit" else "do", advice, is_essential=True))
+    reasons = [Line("fit", said, is_essential=said is fit_said[0]) for said in fit_said]
+    reasons += [Line("why", gap, is_essential=gap is gaps[0]) for gap in gaps]
+    reasons += [Line("note", said) for said in (*irregular, *unchecked)]
+    by_place, by_record = _details(result, irregular)
     return View(
-        tone=_TONES[agreement.verdict],
-        label=Phrase(f"verdict.{agreement.verdict}"),
-        headline=with_caveats(_headline(result), result.origin),
+        headline=headline,
         subject=Phrase(
             "backtest.subject",
             scenario=result.scenario.name,
             recorded=sentences.dates(result, result.history.days),
             compared=sentences.dates(result, agreement.days),
         ),
-        sentences=gaps[:_GAPS_ON_PAGE_ONE],
-        tried=fit_said,
-        how=fit_remarks,
-        advice=_advice(result),
-        remarks=[*irregular, *unchecked],
-        brief=brief,
-        sections=sections,
+        badges=[Badge(_TONES[agreement.verdict], Phrase(f"verdict.{agreement.verdict}"), headline)],
+        actions=actions,
+        table=table,
+        reasons=reasons,
+        details=details,
+        picture=Section("agreement", result) if agreement.shows_main_measures else None,
+        sections=[*details, *by_place],
+        folded=by_record,
         assumptions=result.assumptions,
+        input_notes=result.origin.notes,
         provenance=[row for row in provenance(result, ()) if row[0].key != "column.seed"],
     )
 
 
-def _details(result: BacktestFacts, irregular: list[Phrase]) -> Iterator[Section]:
-    """Yield the sections by yard, block, time and train, and those on the records that were not used."""
+def _details(result: BacktestFacts, irregular: list[Phrase]) -> tuple[list[Section], list[Section]]:
+    """Return the sections that are printed, by time, and those that are folded away."""
     agreement = result.agreement
-    if agreement.by_yard:
-        yield Section("by_yard", table=_by_yard(agreement))
-    if agreement.dwell_by_block:
-        yield Section("by_block", table=_by_block(agreement))
+    printed = []
     if agreement.shows_main_measures or ON_TIME in agreement.overall:
-        yield Section("by_day", result)
-        yield Section("by_hour", result)
-    if trains := _trains(result):
-        yield Section("train_differences", table=trains)
-    yield Section("irregularities", table=_irregularities(result), notes=irregular or [Phrase("irregular.none")])
-    if result.origin.notes:
-        yield Section("passed_over", notes=[Phrase("word.sentence", text=str(note)) for note in result.origin.notes])
+        printed = [Section("by_day", result), Section("by_hour", result)]
+    folded = [
+        Section("by_yard", table=_by_yard(agreement)),
+        Section("by_block", table=_by_block(agreement)),
+        Section("train_differences", table=_trains(result)),
+        Section("irregularities", table=_irregularities(result), notes=irregular),
+        Section("passed_over", notes=[Phrase("word.sentence", text=str(note)) for note in result.origin.notes]),
+    ]
+    return printed, folded
 
 
-def _headline(result: BacktestFacts) -> Phrase:
-    """Give the verdict. That the plan fails with the fitted times comes before it, and a doubt on the rows after."""
-    agreement = result.agreement
+def _headline(agreement: Agreement) -> Phrase:
     if agreement.doubts:
-        said = [Phrase(f"backtest.{agreement.doubts[0]}")]
-    else:
-        figures = sentences.figures_of(agreement, sentences.telling_measures(agreement))
-        said = [Phrase(f"backtest.{agreement.verdict}", figures=figures)]
-    if result.fit and result.fit.failures:
-        said.insert(0, Phrase("fit.plan_fails", reason=result.fit.failures[0].reason))
-    if result.irregular_share > _MAX_IRREGULAR_SHARE and "mostly_unused" not in agreement.doubts:
-        said.append(Phrase("backtest.many_irregular"))
-    return in_turn(said)
+        return Phrase(f"backtest.{agreement.doubts[0]}")
+    differing = [Phrase(f"deciding.{measure}") for measure in agreement.differing]
+    return Phrase(f"backtest.{agreement.verdict}", measures=differing)
 
 
 def _advice(result: BacktestFacts) -> Phrase | None:
@@ -131,17 +130,16 @@ def _rows(figures: Figures, measures: Iterable[str]) -> list[list[Text]]:
     return rows
 
 
-def _overall(agreement: Agreement) -> DisplayTable:
-    measures = list(agreement.overall)
+def _overall(agreement: Agreement, measures: list[str]) -> DisplayTable:
     marked = [measures.index(measure) for measure in agreement.differing]
     header = columns("measure recorded simulated difference records")
     return DisplayTable(header, _rows(agreement.overall, measures), marked=marked)
 
 
-def _given_and_fitted(fit: Fit) -> DisplayTable:
+def _given_and_fitted(fit: Fit, wanted: list[str]) -> DisplayTable:
     """Set the replays of the given and the fitted scenario beside the records, on the days that try the fit."""
     fitted = fit.agreement.overall
-    measures = [measure for measure in fitted if measure in fit.given.overall and measure not in DWELL_PERCENTILES]
+    measures = [one for one in wanted if one in fitted and one in fit.given.overall and one not in DWELL_PERCENTILES]
     rows: list[list[Text]] = []
     for measure in measures:
         figures = (fitted[measure].recorded, fit.given.overall[measure].simulated, fitted[measure].simulated)

@@ -31,11 +31,6 @@ def figures_of(agreement: Agreement, measures: Iterable[str]) -> Phrase:
     return Phrase("word.list", items=figures)
 
 
-def telling_measures(agreement: Agreement) -> list[str]:
-    """Pick the measures for a headline: those that differ, or else dwell and arrival to hump."""
-    return agreement.differing or [measure for measure in (DWELL, TO_HUMP) if measure in agreement.overall]
-
-
 def what_would_settle_it(agreement: Agreement) -> Phrase:
     """Name the columns with which records that cannot tell would."""
     if "mostly_unused" in agreement.doubts:

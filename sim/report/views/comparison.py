@@ -1,13 +1,16 @@
 """What a comparison has to say."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from statistics import fmean
 
 from scenarios.tables.differences import written
 from sim.report.facts import input_digest
 from sim.report.views.parts import (
     NOTHING,
+    Badge,
     DisplayTable,
+    Line,
     Section,
     Text,
     View,
@@ -19,19 +22,21 @@ from sim.report.views.parts import (
     period,
     provenance,
     rounded_down,
-    sample_of,
+    sample_note,
     what_holds_means,
     with_interval,
 )
-from sim.report.views.reading import with_caveats
+from sim.report.views.reading import doubts
 from sim.report.views.validation import undisturbed_sections
 from sim.trials.questions.comparison import ComparisonFacts
 from sim.trials.questions.stress import StressFacts
 from sim.trials.replications.estimates import Estimate
 from sim.trials.replications.outcomes import MEASURES
-from sim.wording import Phrase, per_period, some
+from sim.wording import Phrase, some
 
 _CONSOLE_ROWS = 8
+_MAX_DRAWN_ON_PAGE_ONE = 3
+_PRINTED_ROWS = 8  # for each scenario
 _MAX_MOVES_ON_THE_PAGE = 200
 _SPANS = {"day": "time.each_day", "week": "compare.a_week", "dated": "compare.a_period"}
 _BRIEF = ("hold_probability", "transit_dwell_hours", "max_wait_minutes", "on_time_share", "missed_wagons")
@@ -46,18 +51,22 @@ def comparison_view(result: ComparisonFacts) -> View:
     by_cost = sorted(tests, key=lambda test: test.undisturbed.estimated_cost.total)
     sound = [test for test in by_cost if test.hold_probability.mean >= target and test.undisturbed.verdict != "fail"]
 
-    brief = [_plans(result), _differences(result, (*_BRIEF, "wagon_hours") if result.inputs else _BRIEF)]
-    sections = [_plans(result), _differences(result, ("hold_probability", "period_hold_probability", *MEASURES))]
+    details = [_differences(result, (*_BRIEF, "wagon_hours") if result.inputs else _BRIEF)]
+    differences = _differences(result, ("hold_probability", "period_hold_probability", *MEASURES))
+    folded = [replace(differences, name="all_differences", source=None)] if differences.table else []
+    sections = []
     sources = provenance(result, [test.plan for test in tests], result.replications)
     if result.inputs:
-        brief.append(_inputs(result, _CONSOLE_ROWS))
-        sections.append(_inputs(result))
+        details.append(_inputs(result, _CONSOLE_ROWS))
+        sections.append(_inputs(result, _PRINTED_ROWS))
+        if any(len(found) > _PRINTED_ROWS for found in result.inputs.values()):
+            folded.append(replace(_inputs(result), name="all_inputs"))
         for test in tests[1:]:
             digest = Phrase("word.digest", digest=input_digest(test), plan=test.plan.name)
             sources.append((Phrase("column.input_digest"), digest))
     if result.moved or not result.inputs:
-        brief.append(Section("moved", notes=list(_moves(result, _CONSOLE_ROWS))))
-        sections.append(Section("moved", notes=list(_moves(result, _MAX_MOVES_ON_THE_PAGE))))
+        details.append(Section("moved", notes=list(_moves(result, _CONSOLE_ROWS))))
+        folded.append(Section("moved", notes=list(_moves(result, _MAX_MOVES_ON_THE_PAGE))))
     appendices = []
     for test in tests:
         verdict = Phrase(f"verdict.{test.undisturbed.verdict}")
@@ -68,23 +77,30 @@ def comparison_view(result: ComparisonFacts) -> View:
         "compare.tie" if is_tie else "compare.headline",
         what=what,
         plan=surest.plan.name,
-        share=rounded_down(surest.hold_probability.mean, decimals=1),
-        days=sample_of(result.scenario, result.replications),
+        share=rounded_down(surest.hold_probability.mean),
     )
     return View(
-        tone="pass" if sound else "at_risk",
-        label=Phrase("compare.label"),
-        headline=with_caveats(headline, result.origin),
+        headline=headline,
+        badges=[Badge("pass" if sound else "at_risk", Phrase("compare.label"), headline)],
         subject=Phrase(
             "summary.subject_scenarios" if result.inputs else "summary.subject_plans",
             count=len(tests),
             scenario=result.scenario.name,
             period=period(result.scenario),
         ),
-        sentences=list(_sentences(result, what)),
-        advice=_advice(result, [test.plan.name for test in sound], target),
-        brief=brief,
-        sections=sections,
+        actions=[*doubts(result.origin), _advice(result, [test.plan.name for test in sound], target)],
+        table=_plans(result),
+        reasons=list(_lines(result, what)),
+        details=[Section("how", notes=[sample_note(result.scenario, result.replications)]), *details],
+        picture=replace(differences, table=None)
+        if differences.table and len(tests) <= _MAX_DRAWN_ON_PAGE_ONE
+        else None,
+        sections=[
+            *([replace(differences, table=None)] if differences.table and len(tests) > _MAX_DRAWN_ON_PAGE_ONE else []),
+            *sections,
+        ],
+        folded=folded,
+        input_notes=result.origin.notes,
         appendices=appendices,
         legend=what_holds_means(result.scenario),
         assumptions=result.assumptions,
@@ -98,27 +114,22 @@ def _rank(test: StressFacts) -> tuple[float, ...]:
     return -test.hold_probability.mean, *means
 
 
-def _sentences(result: ComparisonFacts, what: Phrase) -> Iterator[Phrase]:
+def _lines(result: ComparisonFacts, what: Phrase) -> Iterator[Line]:
     if result.partial:
-        yield Phrase("stress.partial")
+        yield Line("note", Phrase("stress.partial"), is_essential=True)
     best, second, *_ = sorted(result.tests, key=_rank)
     if best.hold_probability.mean == second.hold_probability.mean and _rank(best) != _rank(second):
         key = "compare.fewest_misses" if _rank(best)[1] < _rank(second)[1] else "compare.fewest_hours"
-        yield Phrase(key, what=what, plan=best.plan.name)
+        yield Line("wagons", Phrase(key, what=what, plan=best.plan.name))
     first = result.tests[0].plan.name
     for plan, differences in result.differences.items():
         gain = differences["hold_probability"]
-        yield Phrase(f"compare.{_direction(gain)}", what=what, plan=plan, first=first, difference=abs(gain.mean) * 100)
-    costs = {test.plan.name: test.undisturbed.estimated_cost.total for test in result.tests}
-    cheapest = min(costs, key=costs.__getitem__)
-    if costs[cheapest] and (max(costs.values()) > costs[cheapest] or not result.inputs):
-        yield Phrase(
-            "compare.cheapest", what=what, plan=cheapest, cost=costs[cheapest], period=per_period(result.scenario)
-        )
-    yield from _worth(result)
+        said = Phrase(f"compare.{_direction(gain)}", what=what, plan=plan, first=first, difference=abs(gain.mean) * 100)
+        yield Line("odds", said)
+    yield from (Line("dwell", said) for said in _worth(result))
     for test in result.tests:
-        for said in back_to_normal(test.scenario, test.recovery, alone=True):
-            yield Phrase("compare.named", plan=test.plan.name, said=said)
+        for line in back_to_normal(test.scenario, test.recovery, alone=True):
+            yield line._replace(text=Phrase("compare.named", plan=test.plan.name, said=line.text))
 
 
 def _direction(difference: Estimate) -> str:
@@ -128,12 +139,12 @@ def _direction(difference: Estimate) -> str:
     return "less" if (difference.high or 0) < 0 else "same"
 
 
-def _advice(result: ComparisonFacts, sound: list[str], target: float) -> Phrase:
+def _advice(result: ComparisonFacts, sound: list[str], target: float) -> Line:
     if not sound:
-        return Phrase("compare.next_none", target=target)
+        return Line("target", Phrase("compare.next_none", target=target), is_essential=True)
     if result.inputs:
-        return Phrase("compare.next_scenarios", names=sound, target=target)
-    return Phrase("compare.next", plan=sound[0], target=target)
+        return Line("do", Phrase("compare.next_scenarios", names=sound, target=target), is_essential=True)
+    return Line("do", Phrase("compare.next", plan=sound[0], target=target), is_essential=True)
 
 
 def _worth(result: ComparisonFacts) -> Iterator[Phrase]:
@@ -162,7 +173,7 @@ def _inputs(result: ComparisonFacts, most: int = 500) -> Section:
     return Section("inputs", table=table, notes=notes)
 
 
-def _plans(result: ComparisonFacts) -> Section:
+def _plans(result: ComparisonFacts) -> DisplayTable:
     rows: list[list[Text]] = []
     for test in result.tests:
         dwell = test.estimate("transit_dwell_hours")
@@ -176,7 +187,7 @@ def _plans(result: ComparisonFacts) -> Section:
             ]
         )
     header = [*columns(f"{_named(result)} verdict cost holds interval"), Phrase("measure.transit_dwell_hours")]
-    return Section("plans", table=DisplayTable(header, rows, labels=2))
+    return DisplayTable(header, rows, labels=2)
 
 
 def _differences(result: ComparisonFacts, measures: tuple[str, ...]) -> Section:

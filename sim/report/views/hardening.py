@@ -1,62 +1,72 @@
 """What a hardening has to say."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from scenarios.tolerances import HALF_CENT
-from sim.report.views.advice import how_to_apply, moved, tried_advice, untried_advice
+from sim.report.views import plan_lines, plan_sections
+from sim.report.views.advice import how_to_apply, moved, offer_lines, what_else_was_tried
 from sim.report.views.parts import (
+    Badge,
     DisplayTable,
+    Line,
     Section,
     Text,
     View,
     back_to_normal,
-    chance_text,
-    chance_values,
     columns,
     number,
+    odds_badge,
     provenance,
-    sample_of,
+    sample_note,
     subject,
     totals_note,
     what_holds_means,
     with_interval,
 )
-from sim.report.views.reading import with_caveats
-from sim.report.views.validation import tiles, undisturbed_sections
+from sim.report.views.reading import doubts
+from sim.report.views.validation import tiles
+from sim.trials.advice.mending import has_a_choice
 from sim.trials.questions.hardening import FrontierPoint, HardeningFacts
-from sim.wording import Phrase, per_period, where
+from sim.verdict import causes
+from sim.verdict.judgement import Judgement
+from sim.wording import Phrase, in_turn, where
 
 
 def hardening_view(result: HardeningFacts) -> View:
     undisturbed = result.undisturbed
-    how = list(how_to_apply(result.advice))
-    frontier = [_frontier(result)] if result.plan else []
-    sections = [Section("how", notes=how), *frontier] if how else list(frontier)
-    figures = {}
-    if undisturbed and result.hold_probability:
-        sections += undisturbed_sections(undisturbed)
-        figures = {"hold_probability": chance_text(result.hold_probability.mean)} | tiles(undisturbed)
-    advice = None
-    if result.plan and not (result.reached or result.partial):
-        advice = Phrase("harden.next_freer" if result.move_limits.binds else "harden.next")
-    return View(
-        tone="pass" if result.reached else "fail",
-        label=_label(result),
-        headline=with_caveats(_headline(result), result.origin),
-        subject=subject(result.scenario, "hardened"),
-        sentences=list(_sentences(result)),
-        advice=advice,
-        brief=frontier,
-        sections=sections,
-        tiles=figures,
-        tile_note=Phrase("word.sentences", first=Phrase("harden.tiles"), second=totals_note(result.scenario))
-        if undisturbed
-        else None,
-        how=how,
-        legend=what_holds_means(result.scenario) if result.hold_probability else None,
+    headline = _headline(result)
+    badges = [Badge("pass" if result.reached else "fail", _label(result), headline)]
+    view = View(
+        headline=headline,
+        subject=subject(result.scenario, "hardened", result.origin),
+        badges=badges,
+        actions=doubts(result.origin),
+        reasons=list(_lines(result)),
         assumptions=result.assumptions,
+        input_notes=result.origin.notes,
         provenance=provenance(result, [result.plan] if result.plan else []),
-        tried=list(_tried(result)),
+    )
+    if undisturbed is None or result.hold_probability is None:
+        return view
+    notes = [sample_note(result.scenario, result.replications, result.fresh), *how_to_apply(result.advice)]
+    frontier = _frontier(result)
+    return replace(
+        view,
+        badges=[*badges, odds_badge(result.hold_probability, result.target)],
+        actions=[*view.actions, *_what_to_do(result, undisturbed)],
+        figures=plan_lines.figures(undisturbed),
+        details=[Section("how", notes=notes), frontier],
+        tiles=tiles(undisturbed),
+        tile_note=in_turn([Phrase("harden.tiles"), totals_note(result.scenario)]),
+        picture=Section("frontier", result) if len(result.frontier) > 1 else Section("tight", undisturbed),
+        sections=plan_sections.printed_sections(undisturbed),
+        folded=[
+            Section("how", notes=notes),
+            replace(frontier, name="plans_tried", source=None),
+            *plan_sections.folded_sections(undisturbed),
+        ],
+        legend=what_holds_means(result.scenario),
     )
 
 
@@ -69,50 +79,51 @@ def _label(result: HardeningFacts) -> Phrase:
 def _headline(result: HardeningFacts) -> Phrase:
     if result.hold_probability is None:
         return Phrase("harden.no_plan")
-    key = "harden.headline" if result.reached else "harden.headline_missed"
-    if not result.cost:
-        key += "_no_cost"
-    days = sample_of(result.scenario, result.replications, fresh=result.fresh)
-    return Phrase(
-        key,
-        cost=result.cost,
-        period=per_period(result.scenario),
-        days=days,
-        target=result.target,
-        **chance_values(result.hold_probability),
-    )
+    if result.reached:
+        return Phrase("harden.headline")
+    return Phrase("harden.headline_missed" if has_a_choice(result.scenario) else "harden.no_choice")
 
 
-def _sentences(result: HardeningFacts) -> Iterator[Phrase]:
-    if result.partial:
-        yield Phrase("stress.partial")
-    cheapest = result.optimum.cost
-    if cheapest and result.cost is not None and result.cost > cheapest + HALF_CENT:
-        key = "harden.premium_within" if result.move_limits.binds else "harden.premium"
-        yield Phrase(key, share=result.cost / cheapest - 1, cost=cheapest)
-    yield from back_to_normal(result.scenario, result.recovery, alone=True)
-    if result.moves is not None:
-        yield moved(result.moves)
-    if result.undisturbed and result.undisturbed.findings:
-        yield Phrase("stress.undisturbed", verdict=Phrase(f"verdict.{result.undisturbed.verdict}"))
-        yield result.undisturbed.findings[0].reason
-    if caps := [Phrase("harden.cap", site=where(site), wagons=cap) for site, cap in result.caps.items()]:
-        yield Phrase("harden.caps", caps=caps)
-    yield from untried_advice(result.advice, result.chief_cause)
-    if result.optimum.plan is None and result.move_limits.binds:
-        yield Phrase("optimize.leeway")
-
-
-def _tried(result: HardeningFacts) -> Iterator[Phrase]:
-    """Say what each remedy does, and whether they reach the target."""
-    if result.undisturbed:
-        yield from tried_advice(result.advice, result.undisturbed, fresh=True)
+def _what_to_do(result: HardeningFacts, undisturbed: Judgement) -> list[Line]:
+    """Give the moves of a plan that holds, or else the remedies, and say whether those reach the target."""
+    if result.reached or result.partial:
+        return [Line("moves", moved(result.moves), is_essential=True)] if result.moves is not None else []
+    lines = offer_lines(result.advice, undisturbed, result.hold_probability)
     chances = [remedy.hold_probability for remedy in result.advice.remedies if remedy.hold_probability]
     reach = [(chance.low or 0) >= result.target for chance in chances]
     if any(reach):
-        yield Phrase("harden.all_reach" if all(reach) else "harden.some_reach")
+        lines.append(Line("target", Phrase("harden.all_reach" if all(reach) else "harden.some_reach")))
     elif reach:
-        yield Phrase("harden.none_reach")
+        lines.append(Line("target", Phrase("harden.none_reach")))
+    elif not lines:
+        said = causes.advice(result.chief_cause) if result.chief_cause else Phrase("harden.next")
+        lines.append(Line("try", said, is_essential=True))
+    if result.move_limits.binds:
+        lines.append(Line("or", Phrase("harden.next_freer")))
+    return lines
+
+
+def _lines(result: HardeningFacts) -> Iterator[Line]:
+    if result.partial:
+        yield Line("note", Phrase("stress.partial"), is_essential=True)
+    if result.plan is None:
+        yield Line("next", Phrase("harden.ask_optimize"), is_essential=True)
+    cheapest = result.optimum.cost
+    if cheapest and result.cost is not None and result.cost > cheapest + HALF_CENT:
+        key = "harden.premium_within" if result.move_limits.binds else "harden.premium"
+        yield Line("price", Phrase(key, share=result.cost / cheapest - 1, cost=cheapest), is_essential=True)
+    if result.chief_cause and not result.reached:
+        yield Line("bad_days", causes.sentence(result.chief_cause), is_essential=True)
+    if result.undisturbed:
+        yield from plan_lines.findings(result.undisturbed.findings)
+    if result.moves is not None and not result.reached:
+        yield Line("moves", moved(result.moves))
+    yield from back_to_normal(result.scenario, result.recovery, alone=True)
+    if caps := [Phrase("harden.cap", site=where(site), wagons=cap) for site, cap in result.caps.items()]:
+        yield Line("note", Phrase("harden.caps", caps=caps))
+    yield from what_else_was_tried(result.advice)
+    if result.optimum.plan is None and result.move_limits.binds:
+        yield Line("note", Phrase("optimize.leeway"), is_essential=True)
 
 
 def _frontier(result: HardeningFacts) -> Section:

@@ -7,9 +7,11 @@ from optimizer.paper import Constraint, assess
 from optimizer.solution import Diagnosis, Solution
 from scenarios.model import TRIPS
 from scenarios.scenario import Scenario
+from scenarios.tables.origins import origin_of
 from sim.report.views.advice import moved
-from sim.report.views.parts import DisplayTable, Section, Text, View, columns, number, site_label
-from sim.report.views.validation import BRIEF_STAGES, cost_table, trip_loads
+from sim.report.views.parts import Badge, DisplayTable, Line, Section, Text, View, columns, number, site_label
+from sim.report.views.plan_sections import BRIEF_STAGES, cost_table, trip_loads
+from sim.report.views.reading import doubts
 from sim.verdict.on_paper import empty_balance, track_lengths
 from sim.wording import Phrase, per_period, some, where, which_day
 
@@ -17,6 +19,7 @@ from sim.wording import Phrase, per_period, some, where, which_day
 def solution_view(scenario: Scenario, solution: Solution) -> View:
     status = solution.status
     sections = []
+    figures = []
     period = per_period(scenario)
     headline = Phrase(f"optimize.headline_{status}", cost=solution.cost, bound=solution.bound, period=period)
     if solution.diagnosis:
@@ -25,42 +28,58 @@ def solution_view(scenario: Scenario, solution: Solution) -> View:
     elif solution.plan is not None:
         assessment = assess(scenario, solution.plan)
         transfers = Phrase("optimize.transfers", wagons=assessment.transfer_wagons, period=period)
+        figures = [*_capacity(assessment.constraints), Line("wagons", transfers)]
         sections = [replace(_loads(assessment.constraints), notes=list(trip_loads(scenario, assessment)))]
         if solution.objective == "transfers":
             headline = Phrase(f"optimize.no_rates_{status}", wagons=assessment.transfer_wagons, period=period)
         else:
             costs = cost_table({"estimated": assessment.cost}, scenario)
-            sections.append(Section("cost", table=costs, notes=[transfers]))
+            sections.append(Section("cost", table=costs))
+    reasons = [Line("fail", finding.reason, is_essential=True) for section in sections for finding in section.findings]
+    label = Phrase(f"optimize.{status}")
     return View(
-        tone="fail" if solution.plan is None else "pass",
-        label=Phrase(f"optimize.{status}"),
         headline=headline,
         subject=Phrase("optimize.subject", method=solution.method, scenario=scenario.name, seconds=solution.seconds),
-        sentences=list(_sentences(scenario, solution)),
-        brief=sections,
+        badges=[Badge("fail" if solution.plan is None else "pass", label, headline)],
+        actions=doubts(origin_of(scenario)),
+        reasons=[*reasons, *_lines(scenario, solution)],
+        figures=figures,
+        details=sections,
+        input_notes=scenario.notes,
     )
 
 
-def _sentences(scenario: Scenario, solution: Solution) -> Iterator[Phrase]:
+def _lines(scenario: Scenario, solution: Solution) -> Iterator[Line]:
     if solution.leeway.binds:
-        yield Phrase("optimize.leeway")
+        yield Line("note", Phrase("optimize.leeway"), is_essential=True)
     if solution.moves is not None:
-        yield moved(solution.moves)
+        yield Line("moves", moved(solution.moves), is_essential=True)
     if solution.diagnosis:
-        yield from _reasons(scenario, solution.diagnosis)
+        yield from (Line("why", reason, is_essential=True) for reason in _reasons(scenario, solution.diagnosis))
         return
     if solution.partial:
-        yield Phrase("stress.partial")
+        yield Line("note", Phrase("stress.partial"), is_essential=True)
     if solution.status in ("feasible", "not_found"):
-        yield Phrase("optimize.try_exact")
+        yield Line("next", Phrase("optimize.try_exact"))
 
 
-def _loads(constraints: tuple[Constraint, ...]) -> Section:
-    """Each stage on its tightest day, and only the tightest stages."""
+def _tightest_first(constraints: tuple[Constraint, ...]) -> list[Constraint]:
+    """List each stage on its tightest day."""
     tightest: dict[tuple[str | None, str], Constraint] = {}
     for constraint in sorted(constraints, key=lambda c: (-c.load / c.limit if c.limit else 0, -c.load)):
         tightest.setdefault((constraint.yard, constraint.stage), constraint)
-    shown = list(tightest.values())[:BRIEF_STAGES]
+    return list(tightest.values())
+
+
+def _capacity(constraints: tuple[Constraint, ...]) -> Iterator[Line]:
+    tightest = next((one for one in _tightest_first(constraints) if one.limit), None)
+    if tightest:
+        site = where((tightest.yard, tightest.stage))
+        yield Line("capacity", Phrase("optimize.tightest", site=site, load=tightest.load, limit=tightest.limit))
+
+
+def _loads(constraints: tuple[Constraint, ...]) -> Section:
+    shown = _tightest_first(constraints)[:BRIEF_STAGES]
     rows: list[list[Text]] = [
         [site_label((c.yard, c.stage)), number(c.load), number(c.limit), number(c.slack)]
         for c in constraints

@@ -2,25 +2,30 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from optimizer.planning import ONLY_PLAN
 from optimizer.solution import NEAREST_PLAN
 from scenarios.model import Plan, Shift
 from scenarios.scenario import Scenario
+from scenarios.tables.origins import Origin
 from scenarios.tables.plans import YARD_COLUMN
 from scenarios.tolerances import SHARE_TOLERANCE
 from sim.measures.staffing import shift_times
 from sim.report.facts import Facts, input_digest
+from sim.trials.advice.tried import ODDS_TARGET
 from sim.trials.replications.estimates import Estimate
 from sim.trials.trouble.today import RECOVERY_DAYS, Recovery
 from sim.verdict.finding import Finding
 from sim.version import VERSION
-from sim.wording import Phrase, weekdays, when
+from sim.wording import Phrase, in_turn, weekdays, when
 
 Text = Phrase | str
 NOTHING = "–"
-REMARKS_ON_PAGE_ONE = 3
+MAX_ROWS_ON_PAGE_ONE = 10
+_POOR_ODDS = 0.5  # Odds below this are red.
+_EMPTY_CELLS = (NOTHING, "", "0.00")
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,16 @@ class DisplayTable:
     rows: Sequence[Sequence[Text]]
     labels: int = 1
     marked: Sequence[int] = ()
+    rows_left_out: int = 0
+
+    def first_rows(self, count: int) -> "DisplayTable":
+        return replace(self, rows=self.rows[:count], rows_left_out=max(0, len(self.rows) - count))
+
+    def without_empty_columns(self) -> "DisplayTable":
+        """Leave out each column that has nothing, or no money, in every row."""
+        kept = [i for i in range(len(self.header)) if not all(row[i] in _EMPTY_CELLS for row in self.rows)]
+        rows = [[row[i] for i in kept] for row in self.rows]
+        return DisplayTable([self.header[i] for i in kept], rows, sum(i < self.labels for i in kept), self.marked)
 
 
 @dataclass(frozen=True)
@@ -44,33 +59,57 @@ class Section:
     findings: Sequence[Finding] = ()
 
 
-@dataclass(frozen=True)
-class View:
-    """All that a result has to say. `brief` is what fits a console, and `sections` what the page holds."""
+class Badge(NamedTuple):
+    """A result in a word or a figure, with its colour. `text` follows it in a console, and `caption` on the page."""
 
     tone: str  # pass, at_risk or fail
     label: Phrase
+    text: Phrase
+    caption: Phrase | None = None
+
+
+class Line(NamedTuple):
+    """One fact under a short label. One that is not essential is left to the details where room is short."""
+
+    label: str
+    text: Phrase
+    is_essential: bool = False
+
+    @property
+    def names_a_command(self) -> bool:
+        return self.label == "next"
+
+
+@dataclass(frozen=True)
+class View:
+    """All that a result has to say, with what matters most first.
+
+    The answer is the `badges`, `actions`, `table`, `reasons` and `figures`. A console can add the `details`. The page
+    has the answer with `tiles` for figures and a `picture`, then its `sections`, and folds away the rest.
+    """
+
     headline: Phrase
     subject: Phrase
-    sentences: Sequence[Phrase] = ()
-    advice: Phrase | None = None
+    badges: Sequence[Badge]
+    actions: Sequence[Line] = ()
+    table: DisplayTable | None = None
+    reasons: Sequence[Line] = ()
+    figures: Sequence[Line] = ()
+    details: Sequence[Section] = ()
     tiles: Mapping[str, str] = field(default_factory=dict)
     tile_note: Phrase | None = None
-    brief: Sequence[Section] = ()
+    picture: Section | None = None
     sections: Sequence[Section] = ()
+    folded: Sequence[Section] = ()
     appendices: Sequence[tuple[Phrase, Sequence[Section]]] = ()
     assumptions: Sequence[Phrase] = ()
+    input_notes: Sequence[str] = ()
     provenance: Sequence[tuple[Phrase, Text]] = ()
-    tried: Sequence[Phrase] = ()  # advice that was replayed
-    how: Sequence[Phrase] = ()  # where in the tables to apply it
-    gravest: Sequence[Phrase] = ()  # findings, for a first page that stands alone
-    remarks: Sequence[Phrase] = ()
-    is_about_today: bool = False  # What to do today then comes before the remarks on the whole period.
     legend: Phrase | None = None  # what "holds" means, if a chance of holding is given
 
     @property
-    def first_remarks(self) -> Sequence[Phrase]:
-        return self.remarks[:REMARKS_ON_PAGE_ONE]
+    def lines(self) -> list[Line]:
+        return [*self.actions, *self.reasons]
 
     @property
     def stamp(self) -> Phrase:
@@ -120,8 +159,24 @@ def rounded_down(share: float, decimals: int = 0) -> float:
 
 
 def chance_text(share: float) -> str:
-    """Write a chance of holding as a headline does."""
-    return f"{rounded_down(share, decimals=1):.1%}"
+    """Write a chance of holding as a badge does."""
+    return f"{rounded_down(share):.0%}"
+
+
+def verdict_badge(verdict: str, text: Phrase | None = None) -> Badge:
+    on_time = Phrase("badge.on_time")
+    return Badge(verdict, Phrase(f"verdict.{verdict}"), text or on_time, on_time)
+
+
+def odds_badge(chance: Estimate, target: float | None, key: str = "badge.odds", **values: object) -> Badge:
+    """Give the chance of holding, in a colour of its own: green only if it reaches the target."""
+    tone = "pass" if chance.mean >= (target or ODDS_TARGET) - SHARE_TOLERANCE else "at_risk"
+    if tone != "pass" and chance.mean < _POOR_ODDS:
+        tone = "fail"
+    text = Phrase(key, low=chance.low or 0, high=chance.high or chance.mean, **values)
+    if target is not None:
+        text = in_turn([text, Phrase("badge.target", target=100 * target)])
+    return Badge(tone, Phrase("word.list", items=[chance_text(chance.mean)]), text, text)
 
 
 def totals_note(scenario: Scenario) -> Phrase:
@@ -147,7 +202,7 @@ def period(scenario: Scenario) -> Phrase:
     return Phrase(f"summary.period_{scenario.period.kind}", days=scenario.days, date=scenario.first_date)
 
 
-def back_to_normal(scenario: Scenario, recovery: Recovery | None, alone: bool = False) -> list[Phrase]:
+def back_to_normal(scenario: Scenario, recovery: Recovery | None, alone: bool = False) -> list[Line]:
     """Say when all is back to normal. `alone` is for a result about days on which more goes wrong."""
     if recovery is None:
         return []
@@ -156,7 +211,7 @@ def back_to_normal(scenario: Scenario, recovery: Recovery | None, alone: bool = 
     else:
         key = "known.normal" if recovery.trains else "known.harmless"
         said = Phrase(key, time=when(scenario, recovery.minute), count=recovery.trains)
-    return [Phrase("known.alone", said=said) if alone else said]
+    return [Line("recovery", Phrase("known.alone", said=said) if alone else said, is_essential=not alone)]
 
 
 def money(scenario: Scenario, amount: float) -> str:
@@ -189,8 +244,16 @@ def _plan_name(name: str) -> Text:
     return Phrase(keys[name]) if name in keys else name
 
 
-def subject(scenario: Scenario, plan_name: str) -> Phrase:
-    return Phrase("summary.subject", plan=_plan_name(plan_name), scenario=scenario.name, period=period(scenario))
+def subject(scenario: Scenario, plan_name: str, origin: Origin) -> Phrase:
+    """Name the scenario and its plan, and say if that is yardcheck's own."""
+    plan = _plan_name(plan_name)
+    if origin.is_made and isinstance(plan, str):
+        plan = Phrase("word.made_by", method=plan_name.upper() if plan_name == "tscop" else "yardcheck")
+    return Phrase("summary.subject", plan=plan, scenario=scenario.name, period=period(scenario))
+
+
+def sample_note(scenario: Scenario, replications: int, fresh: bool = False) -> Phrase:
+    return Phrase("summary.sample", days=sample_of(scenario, replications, fresh))
 
 
 def provenance(result: Facts, plans: Sequence[Plan], replications: int | None = None) -> list[tuple[Phrase, Text]]:

@@ -5,55 +5,77 @@ from collections.abc import Iterator, Sequence
 
 from sim.measures.staffing import shift_times
 from sim.report.views import parts
-from sim.report.views.parts import NOTHING, DisplayTable, Section, Text, View, chance_values, columns, number
-from sim.report.views.reading import with_caveats
+from sim.report.views.advice import shift_edge
+from sim.report.views.parts import (
+    NOTHING,
+    Badge,
+    DisplayTable,
+    Line,
+    Section,
+    Text,
+    View,
+    columns,
+    number,
+)
+from sim.report.views.reading import doubts, stored_plans
 from sim.trials.advice.shifts import shift_of
 from sim.trials.questions.rostering import RosterFacts
 from sim.trials.questions.slots import Slot, SlotFacts
-from sim.wording import Phrase, per_period, some, weekdays
+from sim.wording import Phrase, in_turn, per_period, some, weekdays
 
-_BRIEF_SLOTS = 8
+_BRIEF_SLOTS = 5
 _MAX_NAMED = 8
 
 
 def slots_view(result: SlotFacts) -> View:
     best = result.slots[0]
-    days = parts.sample_of(result.scenario, result.replications)
-    figures = chance_values(best.hold_probability, decimals=0) | {"time": best.time, "days": days}
     if outage := result.outage:
-        headline = Phrase("slot.outage", site=outage.site(result.scenario), minutes=outage.minutes, **figures)
+        headline = Phrase("slot.outage", site=outage.site(result.scenario), minutes=outage.minutes, time=best.time)
     else:
-        headline = Phrase("slot.train", train=result.train, yard=best.yard, **figures)
+        headline = Phrase("slot.train", train=result.train, yard=best.yard, time=best.time)
+    notes = [parts.sample_note(result.scenario, result.replications)]
+    if len(result.finalists) < len(result.slots):
+        notes.append(Phrase("slot.screened", count=len(result.finalists), replications=result.screening_replications))
+    all_slots = Section("all_slots", table=_slot_table(result.slots), notes=notes)
     return View(
-        tone=best.verdict,
-        label=Phrase("slot.label"),
-        headline=with_caveats(headline, result.origin),
-        subject=parts.subject(result.scenario, result.plan.name),
-        sentences=list(_slot_sentences(result)),
-        brief=[Section("slots", table=_slot_table(result.slots[:_BRIEF_SLOTS]))],
-        sections=[Section("slots", result, _slot_table(result.slots))],
+        headline=headline,
+        subject=parts.subject(result.scenario, result.plan.name, result.origin),
+        badges=[Badge(best.verdict, Phrase("slot.label"), headline), parts.odds_badge(best.hold_probability, None)],
+        actions=doubts(result.origin),
+        table=_slot_table((result.finalists or result.slots)[:_BRIEF_SLOTS]),
+        reasons=[*_slot_lines(result), *stored_plans(result.origin)],
+        details=[all_slots],
+        picture=Section("slots", result),
+        folded=[all_slots],
         assumptions=result.assumptions,
+        input_notes=result.origin.notes,
         legend=parts.what_holds_means(result.scenario),
         provenance=parts.provenance(result, [result.plan], result.replications),
     )
 
 
-def _slot_sentences(result: SlotFacts) -> Iterator[Phrase]:
+def _slot_lines(result: SlotFacts) -> Iterator[Line]:
     best, *others = result.slots
     if result.partial:
-        yield Phrase("stress.partial")
-    yield Phrase("slot.verdict", verdict=Phrase(f"verdict.{best.verdict}"))
+        yield Line("note", Phrase("stress.partial"), is_essential=True)
+    if best.verdict == "fail":
+        yield Line("fail", Phrase("slot.all_fail"), is_essential=True)
     lowest = best.hold_probability.low or best.hold_probability.mean
-    alike = [slot for slot in others if slot.verdict == best.verdict and slot.wagon_hours <= result.max_wagon_hours]
-    as_good = [slot for slot in alike if slot.hold_probability.mean >= lowest]
+    alike = [slot for slot in result.finalists[1:] if slot.verdict == best.verdict]
+    as_good = [
+        one.time for one in alike if one.wagon_hours <= result.max_wagon_hours and one.hold_probability.mean >= lowest
+    ]
     if as_good:
-        yield Phrase("slot.as_good", times=some(list(dict.fromkeys(slot.time for slot in as_good)), _MAX_NAMED))
+        yield Line(
+            "or", Phrase("slot.as_good", times=some(list(dict.fromkeys(as_good)), _MAX_NAMED)), is_essential=True
+        )
     if others:
         worst = min(reversed(others), key=lambda slot: (slot.verdict != "fail", slot.hold_probability.mean))
         if worst.verdict == "fail" or worst.hold_probability.mean < lowest:
             share = parts.rounded_down(worst.hold_probability.mean)
-            yield Phrase("slot.worst", time=worst.time, yard=worst.yard, share=share)
-    yield Phrase("slot.step", minutes=result.step_minutes)
+            key = "slot.worst_fails" if worst.verdict == "fail" else "slot.worst"
+            yield Line("avoid", Phrase(key, time=worst.time, yard=worst.yard, share=share))
+    yield Line("next", Phrase("slot.step", minutes=result.step_minutes))
 
 
 def _slot_table(slots: Sequence[Slot]) -> DisplayTable:
@@ -72,48 +94,67 @@ def _slot_table(slots: Sequence[Slot]) -> DisplayTable:
 
 def roster_view(result: RosterFacts) -> View:
     scenario = result.scenario
-    days = parts.sample_of(scenario, result.replications, fresh=True)
-    hours = {"hours": result.hours, "before": result.hours_before, "period": per_period(scenario.pattern)}
     if result.reached:
-        headline = Phrase("roster.reached", days=days, **hours, **chance_values(result.hold_probability))
+        headline = Phrase(
+            "roster.reached", hours=result.hours, before=result.hours_before, period=per_period(scenario.pattern)
+        )
     else:
         headline = Phrase("roster.missed", target=result.target)
-    sentences = [Phrase("roster.before", share=parts.rounded_down(result.hold_probability_before.mean, 1), days=days)]
-    if result.reached:
-        sentences.append(Phrase("slot.verdict", verdict=Phrase(f"verdict.{result.verdict}")))
-        sentences += _price(result)
-        sentences.append(Phrase("roster.bounded", count=result.rosters_tried))
-    else:
-        sentences.append(Phrase("roster.plenty", share=parts.rounded_down(result.hold_probability_with_plenty or 0, 1)))
+    edges = defaultdict(list)
+    for change in result.retimings:
+        edges[change.yard, change.column, change.old].append(change)
+    actions = doubts(result.origin)
+    if edges:
+        actions.append(Line("do", in_turn([shift_edge(cells) for cells in edges.values()]), is_essential=True))
     table = _roster_table(result)
+    notes = [
+        parts.sample_note(scenario, result.replications, fresh=True),
+        Phrase("roster.bounded", count=result.rosters_tried),
+    ]
+    all_shifts = Section("shifts", table=table, notes=notes)
+    label = Phrase("roster.label" if result.reached else "harden.missed")
     return View(
-        tone="pass" if result.reached else "fail",
-        label=Phrase("roster.label"),
-        headline=with_caveats(headline, result.origin),
-        subject=parts.subject(scenario, result.plan.name),
-        sentences=sentences,
-        brief=[Section("roster", table=table)],
-        sections=[Section("roster", result, table)],
+        headline=headline,
+        subject=parts.subject(scenario, result.plan.name, result.origin),
+        badges=[
+            Badge("pass" if result.reached else "fail", label, headline),
+            parts.odds_badge(result.hold_probability, result.target),
+        ],
+        actions=actions,
+        table=table,
+        reasons=[*_roster_lines(result), *stored_plans(result.origin)],
+        details=[all_shifts],
+        sections=[Section("roster", result)],
+        folded=[Section("how", notes=notes)],
         assumptions=result.assumptions,
+        input_notes=result.origin.notes,
         legend=parts.what_holds_means(result.scenario),
         provenance=parts.provenance(result, [result.plan], result.replications),
     )
 
 
-def _price(result: RosterFacts) -> Iterator[Phrase]:
+def _roster_lines(result: RosterFacts) -> Iterator[Line]:
     """Say what the new roster makes worse, what leaner ones would have, and which shifts were not tried."""
+    if not result.reached:
+        share = parts.rounded_down(result.hold_probability_with_plenty or 0)
+        yield Line("why", Phrase("roster.plenty", share=share), is_essential=True)
+        return
     if result.worse:
         each = [Phrase(f"roster.worse_{one.measure}", before=one.before, after=one.after) for one in result.worse]
-        yield Phrase("roster.worse", things=each)
-    if result.refused:
-        yield Phrase("roster.refused", harms=[Phrase(f"roster.{harm}") for harm in result.refused])
+        yield Line("price", Phrase("roster.worse", things=each), is_essential=True)
+    before = parts.rounded_down(result.hold_probability_before.mean)
+    yield Line("before", Phrase("roster.before", share=before), is_essential=True)
+    if result.verdict != "pass":
+        yield Line("warning", Phrase("roster.at_risk"), is_essential=True)
     if result.untried:
-        yield Phrase("roster.untried", count=len(result.untried))
+        yield Line("note", Phrase("roster.untried", count=len(result.untried)))
+    if result.refused:
+        yield Line("tried", Phrase("roster.refused", harms=[Phrase(f"roster.{harm}") for harm in result.refused]))
 
 
 def _roster_table(result: RosterFacts) -> DisplayTable | None:
     """List the shifts that change, with the weekdays that change alike in one row."""
-    scenario = result.scenario
+    scenario = result.retimed
     changed = defaultdict(list)
     for single, count in result.counts.items():
         if count != shift_of(scenario, single).count:

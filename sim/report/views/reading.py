@@ -8,30 +8,31 @@ from scenarios.files.cells.times import write_clock
 from scenarios.scenario import Scenario
 from scenarios.tables.origins import Origin
 from sim.measures.as_read import traffic_by_day, units_on_duty
-from sim.report.views.parts import DisplayTable, Section, Text, columns, number
-from sim.verdict.unread import what_is_unread
+from sim.report.views.parts import DisplayTable, Line, Section, Text, columns, number
+from sim.verdict.unread import unread_input, what_is_unread
 from sim.wording import Phrase, day_name, in_turn, some, weekdays
 
-_MAX_NAMED_IN_A_HEADLINE = 3
+_MAX_NAMED_IN_A_LINE = 3
 _MAX_DATES_IN_A_CELL = 4
 _MAX_ROWS = 200
 
 
-def with_caveats(headline: Phrase, origin: Origin) -> Phrase:
-    """Add to a headline what qualifies it: that the plan is yardcheck's own, or that some input was not read."""
-    for caveat in _caveats(origin):
-        headline = Phrase("word.sentences", first=headline, second=caveat)
-    return headline
+def doubts(origin: Origin) -> list[Line]:
+    """Say what input was not read, since that qualifies all else, and how to settle the first of it."""
+    unread = [note for note in origin.notes if isinstance(note, Unread)]
+    if not unread:
+        return []
+    first, *_ = unread_input(unread)
+    others = some(list(dict.fromkeys(map(what_is_unread, unread[1:]))), _MAX_NAMED_IN_A_LINE)
+    said = [first.reason, *([Phrase("read.also_unread", things=others)] if others else [])]
+    return [Line("doubt", in_turn(said), is_essential=True), Line("settle", first.mend, is_essential=True)]
 
 
-def _caveats(origin: Origin) -> Iterator[Phrase]:
+def stored_plans(origin: Origin) -> Iterator[Line]:
+    """Point to the user's own plans, if yardcheck has made one instead."""
     if origin.is_made and origin.stored_plans:
-        yield Phrase("read.made_with_stored", plans=some(origin.stored_plans, _MAX_NAMED_IN_A_HEADLINE))
-    elif origin.is_made:
-        yield Phrase("read.made")
-    unread = [what_is_unread(note) for note in origin.notes if isinstance(note, Unread)]
-    if unread:
-        yield Phrase("read.unread", things=some(list(dict.fromkeys(unread)), _MAX_NAMED_IN_A_HEADLINE))
+        plans = some(origin.stored_plans, _MAX_NAMED_IN_A_LINE)
+        yield Line("next", Phrase("read.stored", plans=plans), is_essential=True)
 
 
 def reading_sections(scenario: Scenario, origin: Origin) -> list[Section]:
@@ -39,7 +40,7 @@ def reading_sections(scenario: Scenario, origin: Origin) -> list[Section]:
     if scenario.resources:
         sections.append(Section("on_duty", table=_duty_table(scenario)))
     notes = [Phrase("word.sentence", text=str(note)) for note in origin.notes]
-    return [*sections, Section("passed_over", notes=notes or [Phrase("read.all")])]
+    return [*sections, Section("passed_over", notes=notes)]
 
 
 def brief_traffic(scenario: Scenario) -> list[Section]:
@@ -87,6 +88,6 @@ def _days(scenario: Scenario, days: list[int]) -> Phrase:
     return Phrase("word.list", items=some([day_name(scenario, day) for day in days], _MAX_DATES_IN_A_CELL))
 
 
-def with_losses(saved: Phrase, lost: Sequence[str]) -> Phrase:
-    """Add to the word that a copy was written what it lacks of the user's own files."""
-    return in_turn([saved, *(Phrase(f"lost.{what}") for what in dict.fromkeys(lost))])
+def with_losses(saved: Phrase, lost: Sequence[str]) -> list[Phrase]:
+    """Follow the word that a copy was written with what it lacks of the user's own files."""
+    return [saved, *(Phrase(f"lost.{what}") for what in dict.fromkeys(lost))]

@@ -1,85 +1,117 @@
 """What a stress test has to say."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from sim.report.views.advice import how_to_apply, tried_advice, untried_advice
+from sim.report.views import plan_lines
+from sim.report.views.advice import (
+    how_to_apply,
+    next_step,
+    offer_lines,
+    untested_advice,
+    what_else_was_tried,
+)
 from sim.report.views.parts import (
     NOTHING,
     DisplayTable,
+    Line,
     Section,
     Text,
     View,
     back_to_normal,
-    chance_text,
     chance_values,
     columns,
     measure_style,
     money,
     number,
+    odds_badge,
     provenance,
-    sample_of,
+    sample_note,
     site_label,
     subject,
     totals_note,
+    verdict_badge,
     what_holds_means,
     with_interval,
 )
-from sim.report.views.reading import with_caveats
-from sim.report.views.validation import against_ordinary, undisturbed_sections
+from sim.report.views.reading import doubts, stored_plans
+from sim.report.views.validation import undisturbed_sections
+from sim.trials.advice.tried import Advice
 from sim.trials.disturbances.logged import spread_of
 from sim.trials.questions.growth import Growth
 from sim.trials.questions.influence import Influence
 from sim.trials.questions.stress import StressFacts
+from sim.trials.questions.sweep import Sweep
 from sim.trials.replications.estimates import Estimate
 from sim.trials.replications.outcomes import MEASURES
-from sim.wording import Phrase, some, where
+from sim.verdict.finding import Finding
+from sim.wording import Phrase, in_turn, per_period, some
 
 _TILES = ("missed_wagons", "on_time_share", "max_wait_minutes", "transit_dwell_hours")
+_MAX_NAMED = 5
 _WHOLE = ("missed_wagons", "max_wait_minutes")
 
 
 def stress_view(result: StressFacts) -> View:
+    scenario = result.scenario
     chance = result.hold_probability
     undisturbed = result.undisturbed
+    advice = replace(result.advice, target=result.target)
     failures = [finding for finding in undisturbed.findings if finding.severity == "fail"]
-    unread = [finding for finding in undisturbed.findings if finding.code == "unread_input"]
+    actions = [*doubts(result.origin), *plan_lines.against_ordinary(undisturbed), *_growth_lines(result.growth)]
+    actions += offer_lines(advice, undisturbed, chance) or _untested(result, advice, failures)
+    reasons = [*_caveats(result), *plan_lines.findings(failures)]
+    reasons += [line._replace(is_essential=True) for line in plan_lines.bad_days(result.outcomes)]
+    reasons += [
+        *_further_lines(result),
+        *next_step(advice, undisturbed, chance),
+        *what_else_was_tried(advice),
+        *_worst_day(result),
+    ]
+
+    notes = [sample_note(scenario, result.periods_judged), *how_to_apply(advice)]
+    asked_for = [*_sweep(result), *_growth(result), *_delays(result)]
+    breaks = list(_breaks(result))
+    means = Phrase("stress.period_means" if scenario.days > 1 else "stress.means")
+    odds = odds_badge(chance, result.target, "badge.odds_apart" if failures else "badge.odds")
     if failures:
-        tone = "fail"
-        advice: Phrase | None = Phrase("summary.reason_and_next", reason=failures[0].reason, mend=failures[0].mend)
+        headline = Phrase("stress.fails")
+        odds = odds._replace(tone="at_risk") if odds.tone == "pass" else odds
     else:
-        tone = "pass" if chance.mean >= result.target else "at_risk"
-        advice = _stress_advice(result)
-    own = [_measures(result), *_breaks(result), *_sweep(result), *_growth(result), *_delays(result)]
-    sections = [*own, _late_trains(result), *undisturbed_sections(undisturbed)]
-    if how := list(how_to_apply(result.advice)):
-        sections.insert(0, Section("how", notes=how))
-    days = sample_of(result.scenario, result.periods_judged)
-    means = Phrase("stress.period_means" if result.scenario.days > 1 else "stress.means")
+        headline = Phrase("stress.holds" if odds.tone == "pass" else "stress.breaks")
     return View(
-        tone=tone,
-        label=Phrase("stress.label", share=chance_text(chance.mean).replace(".0%", "%")),
-        headline=with_caveats(Phrase("stress.headline", days=days, **chance_values(chance)), result.origin),
-        subject=subject(result.scenario, result.plan.name),
-        sentences=[*against_ordinary(undisturbed), *_stress_sentences(result)],
-        advice=advice,
+        headline=headline,
+        subject=subject(scenario, result.plan.name, result.origin),
+        badges=[odds, verdict_badge(undisturbed.verdict)],
+        actions=actions,
+        reasons=[*reasons, *stored_plans(result.origin)],
+        figures=[plan_lines.capacity(undisturbed), *_mean_figures(result), plan_lines.cost(undisturbed)],
+        details=[Section("how", notes=notes, findings=failures), _measures(result), *breaks, *asked_for],
         tiles=_tiles(result),
-        tile_note=Phrase("word.sentences", first=means, second=totals_note(result.scenario)),
-        brief=[
-            Section("undisturbed", findings=failures + unread),
-            *own,
-            Section("late_trains", notes=_lateness(result)),
+        tile_note=in_turn([means, totals_note(scenario)]),
+        picture=Section("breaks", result) if breaks else Section("tight", undisturbed),
+        sections=[*asked_for, _measures(result)],
+        folded=[
+            Section("how", notes=notes),
+            *(replace(one, name="break_table", source=None) for one in breaks),
+            _late_trains(result),
         ],
-        sections=sections,
+        appendices=[(Phrase("section.undisturbed"), undisturbed_sections(undisturbed))],
         assumptions=result.assumptions,
+        input_notes=result.origin.notes,
         provenance=provenance(result, [result.plan], result.replications),
-        how=how,
-        legend=what_holds_means(result.scenario),
-        tried=list(tried_advice(result.advice, undisturbed)),
+        legend=what_holds_means(scenario),
     )
 
 
+def _untested(result: StressFacts, advice: Advice, failures: list[Finding]) -> list[Line]:
+    if result.growth or not (failures or result.hold_probability.mean < result.target):
+        return []
+    return list(untested_advice(failures, advice, result.outcomes))
+
+
 def _tiles(result: StressFacts) -> dict[str, str]:
-    tiles = {"hold_probability": chance_text(result.hold_probability.mean)}
+    tiles = {}
     for name in _TILES:
         if estimate := result.estimate(name):
             tiles[name] = number(estimate.mean, ",.0f" if name in _WHOLE else measure_style(name))
@@ -88,38 +120,45 @@ def _tiles(result: StressFacts) -> dict[str, str]:
     return tiles
 
 
-def _stress_sentences(result: StressFacts) -> Iterator[Phrase]:
-    if result.partial:
-        yield Phrase("stress.partial")
-    elif result.precision_reached is False:
-        yield Phrase("stress.imprecise")
-    if result.period_hold_probability and result.scenario.days > 1:
-        yield Phrase(f"stress.whole_{result.scenario.period.kind}", **chance_values(result.period_hold_probability))
-    yield from back_to_normal(result.scenario, result.recovery, alone=True)
-    if result.growth:
-        yield from _growth_sentences(result.growth)
-    if not result.breaks:
-        yield Phrase("stress.never_breaks")
-    elif (chief := result.breaks[0]).stage is None:
-        yield Phrase("stress.breaks_late", share=chief.share.mean)
-    else:
-        yield Phrase("stress.breaks_most", site=where((chief.yard, chief.stage)), share=chief.share.mean)
-    yield Phrase("stress.undisturbed", verdict=Phrase(f"verdict.{result.undisturbed.verdict}"))
-    yield from untried_advice(result.advice, result.chief_cause)
+def _mean_figures(result: StressFacts) -> Iterator[Line]:
+    means = {name: estimate.mean for name in _TILES if (estimate := result.estimate(name))}
+    wagons = [Phrase("figure.mean_missed", count=means["missed_wagons"], period=per_period(result.scenario))]
+    if "transit_dwell_hours" in means:
+        wagons.append(Phrase("figure.dwell", hours=means["transit_dwell_hours"]))
+    yield Line("wagons", in_turn(wagons))
+    trains = [Phrase("figure.mean_wait", minutes=means["max_wait_minutes"])]
+    if "on_time_share" in means:
+        trains.insert(0, Phrase("figure.mean_on_time", share=means["on_time_share"]))
+    yield Line("trains", in_turn(trains))
 
 
-def _stress_advice(result: StressFacts) -> Phrase | None:
+def _caveats(result: StressFacts) -> Iterator[Line]:
     chance = result.hold_probability
-    mend = result.advice.mend
-    if mend and mend.hold_probability and mend.hold_probability.mean >= result.target:
-        return None
-    if chance.mean < result.target:
-        key = "harden"
-    elif (chance.low or 0) >= result.target:
-        key = "holds"
-    else:
-        key = "unsure"
-    return Phrase(f"stress.next_{key}", target=result.target)
+    if result.partial:
+        yield Line("note", Phrase("stress.partial"), is_essential=True)
+    elif result.precision_reached is False:
+        yield Line("note", Phrase("stress.imprecise"), is_essential=True)
+    elif (chance.low or 0) < result.target <= chance.mean:
+        yield Line("next", Phrase("stress.unsure"))
+
+
+def _further_lines(result: StressFacts) -> Iterator[Line]:
+    if result.sweep:
+        yield Line("limit", _sweep_note(result.sweep), is_essential=True)
+    if delays := result.delays:
+        yield Line("log", Phrase("stress.matched", matched=delays.matched, trains=delays.trains), is_essential=True)
+    yield from back_to_normal(result.scenario, result.recovery, alone=True)
+    if hurting := _hurting(result):
+        yield Line("hurts", Phrase("stress.hurts", trains=some(hurting, _MAX_NAMED)))
+    if result.period_hold_probability and result.scenario.days > 1:
+        chance = chance_values(result.period_hold_probability, decimals=0)
+        yield Line("note", Phrase(f"stress.whole_{result.scenario.period.kind}", **chance))
+
+
+def _worst_day(result: StressFacts) -> Iterator[Line]:
+    if result.breaks:
+        key = "stress.worst_period" if result.scenario.days > 1 else "stress.worst"
+        yield Line("next", Phrase(key, number=result.worst_replication))
 
 
 def _measures(result: StressFacts) -> Section:
@@ -152,29 +191,36 @@ def _breaks(result: StressFacts) -> Iterator[Section]:
         yield Section("breaks", result, DisplayTable(columns("stage findings days interval"), rows, labels=2))
 
 
+def _sweep_note(sweep: Sweep) -> Phrase:
+    if sweep.holds_to is None:
+        key = "sweep_never"
+    elif sweep.breaks_at is None:
+        key = "sweep_always"
+    else:
+        key = "sweep"
+    return Phrase(f"stress.{key}", target=sweep.target, holds_to=sweep.holds_to, breaks_at=sweep.breaks_at)
+
+
 def _sweep(result: StressFacts) -> Iterator[Section]:
     if sweep := result.sweep:
-        if sweep.holds_to is None:
-            key = "sweep_never"
-        elif sweep.breaks_at is None:
-            key = "sweep_always"
-        else:
-            key = "sweep"
-        note = Phrase(f"stress.{key}", target=sweep.target, holds_to=sweep.holds_to, breaks_at=sweep.breaks_at)
         rows = [[f"{scale:.3g}", *with_interval(chance)] for scale, chance in sweep.points]
-        yield Section("sweep", result, DisplayTable(columns("scale holds interval"), rows), [note])
+        yield Section("sweep", result, DisplayTable(columns("scale holds interval"), rows))
 
 
-def _growth_sentences(growth: Growth) -> Iterator[Phrase]:
+def _growth_lines(growth: Growth | None) -> Iterator[Line]:
+    if growth is None:
+        return
     if growth.factor is None:
         key = "none"
     elif growth.breaks_at is None:
         key = "all"
     else:
         key = "more" if growth.factor >= 1 else "less"
-    yield Phrase(f"growth.{key}", factor=growth.factor, target=growth.target, least=growth.breaks_at)
+    said = Phrase(f"growth.{key}", factor=growth.factor, target=growth.target, least=growth.breaks_at)
+    yield Line("growth", said, is_essential=True)
     if growth.limit:
-        yield Phrase("growth.gives_way", factor=growth.breaks_at, reason=growth.limit.reason)
+        gives_way = Phrase("growth.gives_way", factor=growth.breaks_at, reason=growth.limit.reason)
+        yield Line("limit", gives_way, is_essential=True)
 
 
 def _growth(result: StressFacts) -> Iterator[Section]:
@@ -201,10 +247,7 @@ def _delays(result: StressFacts) -> Iterator[Section]:
             minutes = map(number, (spread.p5, spread.p50, spread.p95, spread.p99))
             shares = (number(share, ".1%") for share in (spread.early_share, spread.late_share, spread.bad_day_share))
             rows.append([Phrase(f"column.{name}"), *minutes, *shares])
-        note = Phrase("stress.matched", matched=delays.matched, trains=delays.trains)
-        yield Section(
-            "delays", result, DisplayTable(columns("delay_minutes p5 p50 p95 p99 early late bad_days"), rows), [note]
-        )
+        yield Section("delays", result, DisplayTable(columns("delay_minutes p5 p50 p95 p99 early late bad_days"), rows))
 
 
 def _run(result: StressFacts, influence: Influence) -> Text:
@@ -215,13 +258,12 @@ def _run(result: StressFacts, influence: Influence) -> Text:
     )
 
 
-def _lateness(result: StressFacts) -> list[Phrase]:
-    clear = [_run(result, influence) for influence in result.influences if influence.clear]
-    hurts = Phrase("stress.hurts", trains=some(clear)) if clear else Phrase("stress.no_influence")
-    return [
-        hurts,
-        Phrase("stress.worst_period" if result.scenario.days > 1 else "stress.worst", number=result.worst_replication),
-    ]
+def _hurting(result: StressFacts) -> list[Text]:
+    """Name each train number once whose lateness stands out."""
+    clear = [influence for influence in result.influences if influence.clear]
+    if result.scenario.period.has_named_days:
+        return list(dict.fromkeys(result.scenario.train[influence.train].number for influence in clear))
+    return [_run(result, influence) for influence in clear]
 
 
 def _late_trains(result: StressFacts) -> Section:
@@ -235,4 +277,4 @@ def _late_trains(result: StressFacts) -> Section:
         for influence in result.influences[:8]
     ]
     table = DisplayTable(columns("train strain interval break_chance clear"), rows) if rows else None
-    return Section("late_trains", table=table, notes=_lateness(result))
+    return Section("late_trains", table=table)

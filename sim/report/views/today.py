@@ -3,29 +3,40 @@
 from collections.abc import Iterator, Sequence
 
 from scenarios.scenario import Scenario
-from sim.trials.advice.actions import Action, DelayedTrain, MissedWagons, Today
-from sim.wording import Phrase, some, when
+from sim.report.views.brevity import brief
+from sim.report.views.parts import NOTHING, DisplayTable, Line, Text, columns, number
+from sim.trials.advice.actions import HOLD, Action, DelayedTrain, Today
+from sim.wording import Phrase, in_turn, some, when
 
 _MAX_NAMED = 3
 
 
-def changes(scenario: Scenario, today: Today) -> Iterator[Phrase]:
-    if today.late_trains:
-        yield Phrase("today.late", count=len(today.late_trains), trains=_delays(today.late_trains))
+def effects(today: Today) -> Iterator[Line]:
+    said = []
     if today.misses:
-        groups = some([_miss(scenario, miss) for miss in today.misses], _MAX_NAMED)
-        yield Phrase("today.missed", count=today.missed_wagons, groups=groups)
-    if not (today.late_trains or today.misses):
-        yield Phrase("today.no_change")
+        said.append(Phrase("today.missed", count=today.missed_wagons))
+    if today.late_trains:
+        said.append(Phrase("today.late", trains=_delays(today.late_trains)))
+    yield Line("effect", in_turn(said or [Phrase("today.no_change")]), is_essential=True)
+
+
+def miss_table(scenario: Scenario, today: Today) -> DisplayTable | None:
+    """List the wagons that miss their train, the largest group first."""
+    rows: list[list[Text]] = []
+    for miss in today.misses:
+        trains = (miss.inbound_train, miss.booked_train, miss.next_train)
+        numbers = [scenario.train[run].number if run in scenario.train else run or NOTHING for run in trains]
+        leaves = NOTHING if miss.minute is None else brief(when(scenario, miss.minute), scenario)
+        rows.append([number(miss.wagons), *numbers, leaves])
+    return DisplayTable(columns("wagons inbound misses next_train leaves"), rows, labels=5) if rows else None
 
 
 def actions(today: Today) -> Iterator[Phrase]:
-    for number, action in enumerate(today.actions):
+    for action in today.actions:
         what = Phrase(f"today.{action.action}", train=action.train, minutes=action.minutes, yard=action.yard)
-        delays = Phrase("today.delays", trains=_delays(action.delayed)) if action.delayed else Phrase("today.no_delay")
-        yield Phrase(
-            "today.or_action" if number else "today.action", what=what, saves=_saves(action, today), delays=delays
-        )
+        others = [train for train in action.delayed if train.train != action.train or action.action != HOLD]
+        delays = Phrase("today.delays", trains=_delays(others)) if others else Phrase("today.no_delay")
+        yield Phrase("today.action", what=what, saves=_saves(action, today), delays=delays)
 
 
 def _saves(action: Action, today: Today) -> Phrase:
@@ -38,9 +49,3 @@ def _saves(action: Action, today: Today) -> Phrase:
 
 def _delays(trains: Sequence[DelayedTrain]) -> list[object]:
     return some([Phrase("today.by", train=train.train, minutes=round(train.minutes)) for train in trains], _MAX_NAMED)
-
-
-def _miss(scenario: Scenario, miss: MissedWagons) -> Phrase:
-    if miss.minute is None:
-        return Phrase("today.group_stays", **miss._asdict())
-    return Phrase("today.group", time=when(scenario, miss.minute), **miss._asdict())

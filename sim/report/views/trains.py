@@ -1,5 +1,6 @@
 """What there is to say of single trains and wagons: the plan, the departures and the connections."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from sim.measures.journeys import ON_TIME_MINUTES
@@ -9,6 +10,7 @@ from sim.verdict.tracing import MADE, MISSED, Trace
 from sim.wording import Phrase, time_of, weekdays, when
 
 MAX_ROWS = 500
+MAX_BLOCKS = 24
 TIGHTEST = 10
 
 
@@ -17,6 +19,30 @@ def train_sections(result: Judgement) -> list[Section]:
     if result.departures:
         sections.append(_departures(result))
     return sections
+
+
+def block_sections(result: Judgement) -> list[Section]:
+    """Give the dwell and the misses of each destination: those with the most misses, and then with the most wagons."""
+    traces_of = defaultdict(list)
+    for trace in result.traces:
+        traces_of[trace.block].append(trace)
+    figures = []
+    for block, traces in traces_of.items():
+        left = [(trace.wagons, trace.dwell_hours) for trace in traces if trace.dwell_hours is not None]
+        mean = sum(wagons * hours for wagons, hours in left) / sum(wagons for wagons, _ in left) if left else None
+        longest = max((hours for _, hours in left), default=None)
+        missed = sum(trace.wagons for trace in traces if trace.status == MISSED)
+        figures.append((missed, sum(trace.wagons for trace in traces), block, mean, longest))
+    figures.sort(key=lambda row: (-row[0], -row[1]))
+    rows: list[list[Text]] = [
+        [block, number(wagons), number(mean, ",.1f"), number(longest, ",.1f"), number(missed or None)]
+        for missed, wagons, block, mean, longest in figures[:MAX_BLOCKS]
+    ]
+    marked = [position for position, row in enumerate(figures[:MAX_BLOCKS]) if row[0]]
+    table = DisplayTable(columns("block wagons mean_dwell longest_dwell missed"), rows, marked=marked)
+    left_out = len(figures) - len(rows)
+    notes = [Phrase("summary.rows_left_out", count=left_out, file="connections.csv")] if left_out else []
+    return [Section("blocks", table=table, notes=notes)] if rows else []
 
 
 def _rest(rows: Sequence[object], file: str) -> list[Phrase]:

@@ -10,7 +10,7 @@ from sim.trials.advice.evaluators import FAILURE_WEIGHT, Effect, Evaluator, Odds
 from sim.trials.advice.mending import can_move, find_moves
 from sim.trials.advice.offers import ChanceOf, Offers
 from sim.trials.advice.quick_odds import affordable_replications, quick_outcomes, quick_replications, touched_days
-from sim.trials.advice.remedies import Remedies
+from sim.trials.advice.remedies import MAX_REMEDIES, Remedies
 from sim.trials.advice.tried import Advice
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.disturbances.draws import Draws
@@ -27,6 +27,7 @@ _VERDICT_BUDGET = 5_000  # The moves get this, and so do the remedies.
 _ODDS_BUDGET = 32_000  # A stress test gets this instead, and a validation with poor odds a share of it.
 _QUICK_ODDS_SHARE = 0.5
 _ODDS_MEASUREMENT = 3_200  # The budget pays for ten, or more if some are dropped early.
+_SEARCHED_FACTOR = 2  # The hardest days are picked from so many times as many as confirm the advice.
 _ODDS_IN_FULL = 12_000
 _MIN_MEASUREMENTS = 6  # A large terminal gets so many, as fewer would find nothing.
 _MAX_OVERRUN = 4  # Those measurements may take so many budgets.
@@ -118,7 +119,7 @@ def _advise_on_odds(advice: Advice, experiment: Experiment, judgement: Judgement
     experiment = replace(experiment, disturbance=_with_own_past(experiment.disturbance, judgement))
     screen = Screen(experiment, len(fresh))
     plan = screen.enter(judgement.plan, long_run=judgement.long_run)
-    screen.screen(plan, range(len(fresh), 2 * len(fresh)))
+    screen.screen(plan, range(len(fresh), (1 + _SEARCHED_FACTOR) * len(fresh)))
     searched = plan.outcomes if plan.screened.mean < advice.target else fresh  # Those may show nothing to mend.
     evaluator = OddsEvaluator(experiment, judgement, searched, fresh, advice.target, effort * _ODDS_MEASUREMENT)
     draws = Draws(_schedule(judgement), experiment.disturbance, experiment.scale, experiment.seed)
@@ -141,7 +142,7 @@ def _advise(
         return replace(advice, too_large=True)
     budget = max(budget, least_budget)
     offers = Offers(advice, evaluator, chance_of)
-    remedies = Remedies(evaluator) if _may_change_the_scenario(evaluator) else None
+    remedies = Remedies(evaluator, MAX_REMEDIES if is_thorough else 1) if _may_change_the_scenario(evaluator) else None
 
     evaluator.budget = budget * _FREE_SHARE
     if remedies:
@@ -155,7 +156,7 @@ def _advise(
         evaluator.budget = max(budget - spent, budget * _FREE_SHARE)
         remedies.search_all()
         offers.set_remedies(remedies)
-    if remedies and not offers.has_a_good_one and (is_thorough or not offers.advice.offers):
+    if remedies and not offers.has_a_good_one and is_thorough:
         evaluator.budget = budget * _FREE_SHARE
         remedies.search_last_resort()
         offers.set_remedies(remedies)

@@ -255,6 +255,9 @@ def _gains_nearly_all(effect: Effect, goal: Effect, before: Effect) -> bool:
 def _weighted_sample(outcomes: Sequence[Outcome], count: int) -> dict[int, float]:
     """Pick the hardest days if they hold all that broke, and else an even sample, each day standing for several."""
     days = hardest_first(outcomes)
+    broken = {outcome.replication: outcome.broken_share for outcome in outcomes}
+    if outcomes[0].days > 1 and any(broken.values()):  # Nearly every week has a bad day, and the hardest have most.
+        return dict.fromkeys(days[:count], sum(broken.values()) / sum(broken[day] for day in days[:count]))
     at_risk = _NEAR_MISSES * sum(not outcome.holds for outcome in outcomes)
     if len(days) <= count or at_risk <= count:
         return dict.fromkeys(days[:count], 1.0)

@@ -12,6 +12,7 @@ import numpy as np
 
 from optimizer.move_limits import MoveLimits, moves_between
 from optimizer.problem import NO_YARD, AssignmentProblem
+from scenarios.scenario import Scenario
 from scenarios.tolerances import HALF_CENT
 from sim.trials.advice.evaluators import Effect, Evaluator
 from sim.trials.disturbances.draws import Draws
@@ -44,6 +45,11 @@ def can_move(effect: Effect) -> bool:
     scenario = effect.judgement.scenario
     plan = effect.judgement.plan
     return any(scenario.allowed_yards(train) != [plan.get(train)] for train in scenario.runs)
+
+
+def has_a_choice(scenario: Scenario) -> bool:
+    """Whether any train could have more than one yard."""
+    return any(len(scenario.allowed_yards(train)) > 1 for train in scenario.runs)
 
 
 def find_moves(evaluator: Evaluator, draws: Draws) -> list[Effect]:

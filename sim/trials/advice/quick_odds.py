@@ -17,6 +17,7 @@ _TRAINS_REPLAYED = 9_000
 _WORTH_SHARING = 5_000  # Fewer trains are replayed before the workers have started.
 _MIN_REPLICATIONS = 5
 _MAX_REPLICATIONS = 100  # They give the chance to about ten points.
+_MARGIN_SHARE = 0.5
 _FACTOR_FOR_TROUBLE = 2  # Known trouble touches only a day or two of each replication.
 
 
@@ -31,8 +32,10 @@ def quick_replications(experiment: Experiment) -> int:
     budget = _TRAINS_REPLAYED
     if experiment.disturbance.is_trouble_known and scenario.days > 1:
         budget *= _FACTOR_FOR_TROUBLE
-    # Dates that a week is laid over take as long as that week, however few they are.
-    trains = max(len(scenario.judged_trains), len(scenario.pattern.trains))
+    trains = len(scenario.judged_trains)
+    if scenario.laying:  # However few the dates are, a margin of whole repeats runs before them.
+        trains += round(_MARGIN_SHARE * len(scenario.pattern.trains))
+        trains = max(trains, len(scenario.pattern.trains))
     return affordable_replications(budget, trains, _MAX_REPLICATIONS)
 
 

@@ -8,6 +8,7 @@ from scenarios.errors import InputError
 from sim.measures.setbacks import wagons_a_day_later
 from sim.trials.advice.evaluators import Effect, Evaluator
 from sim.trials.advice.parameters import Parameter, changed, parameters_for
+from sim.trials.advice.shift_times import EDGES
 from sim.trials.advice.tried import EQUIPMENT, FREE, Change
 
 MAX_REMEDIES = 2  # Each works alone. They are a choice, but no catalogue.
@@ -47,6 +48,13 @@ def _changes(amounts: list[_Amount]) -> tuple[Change, ...]:
     return tuple(change for amount in amounts if amount.steps for change in amount.parameter.at(amount.steps))
 
 
+def _fewest_hours_first(probes: list[_Probe], evaluator: Evaluator, before: Effect) -> list[_Probe]:
+    """Of the probes that do about as well as the first, put those that add the fewest hours of duty before it."""
+    as_good = [probe for probe in probes if evaluator.is_as_good(probe.effect, probes[0].effect, before)]
+    as_good.sort(key=lambda probe: sum(change.added_hours for change in _changes([probe.amount])))
+    return as_good + [probe for probe in probes if probe not in as_good]
+
+
 def _is_of_changed_rows(parameter: Parameter, changes: tuple[Change, ...]) -> bool:
     """Whether a parameter's rows would be those of the changed scenario, and not of the given one."""
     columns = {change.column for change in changes}
@@ -61,8 +69,9 @@ class Remedies:
     Parameters are added at generous amounts, each the one that helps most, and only then are they narrowed down.
     """
 
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluator, most: int = MAX_REMEDIES) -> None:
         self._evaluator = evaluator
+        self._most = most
         self._helped: dict[str, bool] = {}  # for each column that was tried
         self._measured: dict[tuple[Change, ...], Effect | None] = {(): evaluator.base}
         self._kept_for_narrowing = 0.0
@@ -108,6 +117,7 @@ class Remedies:
             probes = sorted(self._probes(chosen, effect), key=lambda probe: probe.effect.badness)
             if not probes:
                 break
+            probes = _fewest_hours_first(probes, evaluator, effect)
             if not chosen and not probes[0].effect.badness:
                 yield from self._each_alone([probe for probe in probes if not probe.effect.badness])
                 return
@@ -138,7 +148,7 @@ class Remedies:
         evaluator = self._evaluator
         used = {(change.column, change.rows, change.days) for change in _changes(chosen)}
         is_booked = evaluator.trouble.is_trouble_known or self._is_one_off_harmful()
-        wanted = 1 if chosen else MAX_REMEDIES
+        wanted = 1 if chosen else self._most
         working = set()
         for parameter in parameters_for(before.judgement, before.troubles):
             if evaluator.budget <= self._kept_for_narrowing or not wanted:
@@ -236,6 +246,8 @@ class Remedies:
         if len(remedy.changes) > _MAX_CELLS_PRUNED:
             return remedy
         for change in remedy.changes:
+            if change.column in EDGES:  # A shift's crews and engines come and go together.
+                continue
             others = tuple(other for other in remedy.changes if other != change)
             if others and self._evaluator.budget > 0 and (found := self._if_as_good(others, goal)):
                 remedy = Remedy(others, found)
