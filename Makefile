@@ -7,7 +7,7 @@ COUNT ?= 60
 .PHONY: demo test test-slow test-lowest lint reference mutate bench bench-optimizer bench-harden bench-searches bench-odds bench-replay bench-report bench-backtest clean
 
 demo: .venv/.product
-	$(BIN)/yardcheck validate river-junction --out out/demo
+	$(BIN)/yardcheck validate salt-quay --out out/demo
 
 test: .venv/.dev
 	$(BIN)/python -m pytest -n 2 -m 'not slow'

@@ -1,13 +1,14 @@
 """A view in a console. All text goes in as `Text`, so nothing a user wrote is read as markup."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from scenarios.errors import printable
+from scenarios.errors import Unread, printable
 from sim.report.views.parts import Badge, DisplayTable, Line, Section, View, say
 from sim.verdict.finding import Finding
 from sim.wording import Phrase, in_turn
@@ -18,6 +19,7 @@ _LABEL_COLUMNS = 12
 _ROWS_A_LINE = (4, 3, 2, 1)  # An essential line gets the first of these with which all fit.
 _MIN_TABLE_ROWS = 3
 _MAX_TABLE_ROWS = 8
+_MAX_INPUT_NOTES = 3
 _LONGEST_NAME = 28
 _DETAILS_COLUMNS = 110  # Redirected tables get so many.
 _COLOURS = {"pass": "green", "at_risk": "yellow", "warning": "yellow", "doubt": "yellow", "fail": "red", "do": "cyan"}
@@ -42,6 +44,7 @@ class Printer:
                 self._print(self._answer(view, view.lines, view.table, rows_a_line=None))
                 self._show_details(view)
             else:
+                view = replace(view, reasons=[*view.reasons, *_first_notes(view)])
                 last = [*self._wrapped(self._rest(view), "dim"), *last]
                 self._print(self._fitted(view, MAX_ROWS - len(last)))
             self._print(last)
@@ -65,7 +68,7 @@ class Printer:
             lines.pop()
         while table_rows < most_rows and len(answer(lines, table_rows + 1, rows_a_line)) <= room - 2:
             table_rows += 1
-        for line in view.lines[:MAX_ROWS]:
+        for line in view.lines[: 2 * MAX_ROWS]:
             if line not in lines and len(answer([*lines, line], table_rows, rows_a_line)) <= room:
                 lines.append(line)
         return answer(lines, table_rows, rows_a_line)
@@ -74,7 +77,12 @@ class Printer:
         self, view: View, shown: Sequence[Line], table: DisplayTable | None, rows_a_line: int | None
     ) -> list[Text]:
         def rows_of(lines: Sequence[Line]) -> list[Text]:
-            return [row for line in lines if line in shown for row in self._line(line, rows_a_line)]
+            rows: list[Text] = []
+            label_above = None
+            for line in (line for line in lines if line in shown):
+                rows += self._line(line, rows_a_line, is_labelled=line.label != label_above or line.label == "or")
+                label_above = line.label
+            return rows
 
         width = max(cell_len(self._say(badge.label)) for badge in view.badges) + 3
         head = [row for badge in view.badges for row in self._badge(badge, width, rows_a_line)]
@@ -90,8 +98,9 @@ class Printer:
         label = Text.assemble((f" {self._say(badge.label).upper()} ", f"bold reverse {_COLOURS[badge.tone]}"))
         return self._hanging(label, width, badge.text, "bold", most and max(most, 2))
 
-    def _line(self, line: Line, most: int | None) -> list[Text]:
-        label = Text.assemble(" ", (self._say(Phrase(f"line.{line.label}")), f"bold {_COLOURS.get(line.label, '')}"))
+    def _line(self, line: Line, most: int | None, is_labelled: bool = True) -> list[Text]:
+        word = self._say(Phrase(f"line.{line.label}")) if is_labelled else ""
+        label = Text.assemble(" ", (word, f"bold {_COLOURS.get(line.label, '')}"))
         return self._hanging(label, _LABEL_COLUMNS, line.text, "", most)
 
     def _hanging(self, label: Text, width: int, text: Phrase, style: str, most: int | None) -> list[Text]:
@@ -174,3 +183,9 @@ class Printer:
             grid.caption = Text(self._say(Phrase("summary.more_table_rows", count=table.rows_left_out)), "dim")
             grid.caption_justify = "left"
         return grid
+
+
+def _first_notes(view: View) -> list[Line]:
+    """Tell what was passed over or converted, where there is room. What is in doubt has been told."""
+    plain = [note for note in view.input_notes if not isinstance(note, Unread)]
+    return [Line("input", Phrase("word.sentence", text=str(note))) for note in plain[:_MAX_INPUT_NOTES]]

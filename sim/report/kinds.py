@@ -59,6 +59,7 @@ RESULT_KINDS: tuple[ResultKind[Any], ...] = (
             "tight": charts.tight_hours,
             "loads": charts.stage_loads,
             "hourly": charts.busiest_by_hour,
+            "all_hours": charts.hourly_utilization,
             "busiest_day": charts.busiest_day,
             "day": charts.day_chart,
             "occupation": charts.track_occupation,

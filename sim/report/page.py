@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import math
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,16 +10,22 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from sim.report.charts.axes import text_width
 from sim.report.charts.svg import figure_html
 from sim.report.facts import Facts
 from sim.report.kinds import kind_of, view_of
 from sim.report.playback import moment_of, playback_data
-from sim.report.views.parts import MAX_ROWS_ON_PAGE_ONE, Line, Section, View, say
+from sim.report.views.parts import DisplayTable, Line, Section, View, say
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, catalogue, day_name
 
 MAX_DAY_CHARTS = 28
-_MAX_LINES_ON_PAGE_ONE = 6
+# The room on a printed first page, in rows of text.
+_ROWS_ON_PAGE_ONE = 11
+_ROWS_OF_TILES = 3
+_TABLE_ROWS = 10
+_TABLE_ROWS_BESIDE_TILES = 4
+_LETTERS_A_ROW = 80
 _FOLDER = Path(__file__).parent / "templates"
 TEMPLATES = Environment(
     loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -38,14 +45,14 @@ def page_html(view: View, lang: str = "en") -> str:
     sections = [*view.folded, *(section for _, of_appendix in view.appendices for section in of_appendix)]
     day = next((s.source for s in sections if s.name == "playback" and isinstance(s.source, Judgement)), None)
     script = "".join((_FOLDER / name).read_text("utf-8") for name in ("days.js", "playback.js"))
-    first = _lines_on_page_one(view)
+    first, table = _page_one(view, lang)
     return _render(
         "report.html",
         view,
         lang,
         shown=first,
         further=[line for line in view.lines if line not in first],
-        table=view.table and view.table.first_rows(MAX_ROWS_ON_PAGE_ONE),
+        table=table,
         drawings=partial(_drawings, lang=lang),
         played=day and playback_data(day, lang),
         moment=lambda finding: day and moment_of(day, finding),
@@ -54,11 +61,17 @@ def page_html(view: View, lang: str = "en") -> str:
     )
 
 
-def _lines_on_page_one(view: View) -> list[Line]:
-    """Pick the essential lines, and others while there is room. A page to sign names no command."""
-    lines = [line for line in view.lines if not line.names_a_command and line.label != "tried"]
-    room = _MAX_LINES_ON_PAGE_ONE - (view.table is not None)
-    return sorted(lines, key=lambda line: not line.is_essential)[:room]
+def _page_one(view: View, lang: str) -> tuple[list[Line], DisplayTable | None]:
+    """Pick the essential lines, a table's first rows, and other lines while there is room. None names a command."""
+    table = view.table and view.table.first_rows(_TABLE_ROWS_BESIDE_TILES if view.tiles else _TABLE_ROWS)
+    room = _ROWS_ON_PAGE_ONE + (0 if view.tiles else _ROWS_OF_TILES) - (len(table.rows) + 2 if table else 0)
+    shown = []
+    for line in sorted(view.lines, key=lambda line: not line.is_essential):
+        rows = math.ceil(text_width(line.text.say(lang)) / _LETTERS_A_ROW)
+        if not (line.names_a_command or line.label == "tried") and (line.is_essential or rows <= room):
+            shown.append(line)
+            room -= rows
+    return shown, table
 
 
 def notebook_html(result: Facts) -> str:

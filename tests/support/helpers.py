@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 import scenarios
 import sim
 from sim.cli import app
+from sim.report.kinds import view_of
 
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "cases"
@@ -132,6 +133,14 @@ def run_json(*arguments):
 def run_apart(*arguments, **options):
     """A command, in a process of its own."""
     return subprocess.run([YARDCHECK, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
+
+
+def answer(result, label=None, lang="en"):
+    """What a result says before any details: all of it, or its lines with one label."""
+    view = view_of(result.facts)
+    badges = [] if label else [f"{badge.label.say(lang)} {badge.text.say(lang)}" for badge in view.badges]
+    lines = [line.text.say(lang) for line in (*view.lines, *view.figures) if label in (None, line.label)]
+    return " ".join([*badges, *lines])
 
 
 def flat(text):

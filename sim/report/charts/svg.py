@@ -44,7 +44,7 @@ def figure_html(sketch: Sketch, name: str) -> str:
 
 def _left_margin(panel: Panel) -> float:
     widest = max((pixels_of(line) for _, text in panel.y.ticks for line in text.split("\n")), default=0.0)
-    return max(20.0, widest + 8) + (_AXIS_TITLE_PIXELS if panel.y.title else 0)
+    return max(20.0, widest + 11) + (_AXIS_TITLE_PIXELS if panel.y.title else 0)
 
 
 def _key(look: Fill | Stroke) -> str:

@@ -72,10 +72,10 @@ def backtest_view(result: BacktestFacts) -> View:
 def _details(result: BacktestFacts, irregular: list[Phrase]) -> tuple[list[Section], list[Section]]:
     """Return the sections that are printed, by time, and those that are folded away."""
     agreement = result.agreement
-    printed = []
-    if agreement.shows_main_measures or ON_TIME in agreement.overall:
-        printed = [Section("by_day", result), Section("by_hour", result)]
+    charted = result if agreement.shows_main_measures or ON_TIME in agreement.overall else None
+    printed = [Section("by_day", charted)]
     folded = [
+        Section("by_hour", charted),
         Section("by_yard", table=_by_yard(agreement)),
         Section("by_block", table=_by_block(agreement)),
         Section("train_differences", table=_trains(result)),

@@ -23,7 +23,6 @@ from sim.wording import Phrase, in_turn, weekdays, when
 
 Text = Phrase | str
 NOTHING = "–"
-MAX_ROWS_ON_PAGE_ONE = 10
 _POOR_ODDS = 0.5  # Odds below this are red.
 _EMPTY_CELLS = (NOTHING, "", "0.00")
 

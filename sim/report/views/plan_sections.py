@@ -50,6 +50,8 @@ def folded_sections(result: Judgement, played: bool = True) -> list[Section]:
         sections.append(Section("playback", result))
     sections += [*train_sections(result), Section("day", result), *track_sections(result)]
     all_stages = _stage_table(result, measures.stages) if len(measures.stages) > BRIEF_STAGES else None
+    if all_stages:
+        sections.append(Section("all_hours", result))
     sections += [
         Section("loads", result, all_stages, list(_service(result))),
         Section("queues", result),

@@ -61,7 +61,8 @@ def _slot_lines(result: SlotFacts) -> Iterator[Line]:
     if best.verdict == "fail":
         yield Line("fail", Phrase("slot.all_fail"), is_essential=True)
     lowest = best.hold_probability.low or best.hold_probability.mean
-    alike = [slot for slot in result.finalists[1:] if slot.verdict == best.verdict]
+    in_the_table = result.finalists[:_BRIEF_SLOTS]
+    alike = [slot for slot in others if slot.verdict == best.verdict and slot not in in_the_table]
     as_good = [
         one.time for one in alike if one.wagon_hours <= result.max_wagon_hours and one.hold_probability.mean >= lowest
     ]

@@ -28,7 +28,7 @@ def miss_table(scenario: Scenario, today: Today) -> DisplayTable | None:
         numbers = [scenario.train[run].number if run in scenario.train else run or NOTHING for run in trains]
         leaves = NOTHING if miss.minute is None else brief(when(scenario, miss.minute), scenario)
         rows.append([number(miss.wagons), *numbers, leaves])
-    return DisplayTable(columns("wagons inbound misses next_train leaves"), rows, labels=5) if rows else None
+    return DisplayTable(columns("wagons inbound misses next_train leaves"), rows, labels=0) if rows else None
 
 
 def actions(today: Today) -> Iterator[Phrase]:

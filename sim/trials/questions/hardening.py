@@ -14,7 +14,7 @@ from sim.replay.schedule import usual_warmup_days
 from sim.trials.advice.advising import remedies_for_verdict, with_remedies
 from sim.trials.advice.evaluators import OddsEvaluator
 from sim.trials.advice.parameters import changed
-from sim.trials.advice.tried import Advice, tried
+from sim.trials.advice.tried import Advice
 from sim.trials.replications import aggregates
 from sim.trials.replications.estimates import Estimate
 from sim.trials.replications.experiment import Experiment
@@ -94,7 +94,7 @@ def _what_else(pool: CandidatePool, best: Candidate) -> Advice:
     for remedy in advice.remedies:
         candidate = pool.screen.enter(best.plan, changed(pool.experiment.scenario, remedy.changes))
         chance = aggregates.hold_probability(pool.screen.confirm(with_short_warmups(candidate.job), days))
-        confirmed.append(tried(candidate.undisturbed, chance, changes=remedy.changes))
+        confirmed.append(replace(remedy, hold_probability=chance))
     return replace(advice, remedies=tuple(confirmed))
 
 

@@ -320,14 +320,14 @@ def test_a_sheet_is_known_by_its_content(table, meant):
     assert [note.missing for note in unread(build(Blatt=table))] == ([[meant]] if meant else [])
 
 
-def test_unread_input_is_in_the_headline_and_on_page_one(tmp_path):
+def test_unread_input_comes_first_and_is_on_page_one(tmp_path):
     folder = write(tmp_path / "in", closures="yard,stage,start,end,Tage / A,arrival,01:00,02:00,Sat")
     for command in (["validate"], ["stress", "--replications", 2, "--workers", 1]):
         out = tmp_path / command[0]
         said = flat(run(*command, folder, "--quick", "--out", out).stdout)
         page = (out / "report.html").read_text("utf-8")
-        assert "“Tage” of closures.csv" in said[: said.index("a repeating day")]
-        assert "“Tage” of closures.csv" in page[page.index("<h1>") : page.index("</h1>")]
+        assert "“Tage” of closures.csv" in said.split("Doubt")[1][:40]
+        assert "“Tage” of closures.csv" in page[: page.index("</header>")]
 
 
 def renamings(tables):
@@ -437,12 +437,11 @@ def test_a_train_left_blank_in_the_yard_column_has_no_yard():
     assert "assignment" in codes(sim.validate(scenario))
 
 
-def test_the_headline_says_that_yardcheck_made_the_plan():
+def test_the_answer_says_that_yardcheck_made_the_plan():
     said = flat(run("validate", "river-junction", "--quick", "--no-bound").stdout)
-    assert "yardcheck made this plan itself; stored for --plan: current" in said[: said.index("a repeating day")]
-    assert (
-        "made this plan" not in run("validate", "river-junction", "--plan", "current", "--quick", "--no-bound").stdout
-    )
+    assert "Plan: made by TSCOP." in said
+    assert "add --plan with its name: current" in said
+    assert "made by" not in run("validate", "river-junction", "--plan", "current", "--quick", "--no-bound").stdout
 
 
 # What was read

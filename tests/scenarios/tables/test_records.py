@@ -2,14 +2,13 @@
 
 import pandas as pd
 import pytest
-from helpers import CASES, ROOT, build, run_json, write
+from helpers import CASES, ROOT, answer, build, run_json, write
 from recording import write_records
 from tiny_records import DAILY, DWELL, TO_HUMP, at, backtest, both, counts, refused, tiny
 
 import sim
 from scenarios import limits
 from scenarios.files.record_schema import RECORD_TABLES
-from sim.report.kinds import view_of
 
 
 def test_irregular_rows_are_counted_and_listed_with_their_rows():
@@ -46,7 +45,7 @@ def test_irregular_rows_are_counted_and_listed_with_their_rows():
 def test_rows_that_are_left_out_count_towards_the_headline_s_tenth(copies, is_said):
     records = tiny()
     records["trains"] += records["trains"][:copies]  # 1 of 16 rows, or 2 of 17
-    assert ("Over a tenth" in view_of(backtest(records).facts).headline.say()) == is_said
+    assert ("Over a tenth" in answer(backtest(records), "doubt")) == is_said
 
 
 def test_a_later_row_completes_and_corrects_a_run():

@@ -18,12 +18,10 @@ def test_validate_makes_a_plan_and_fits_a_screen():
     done = run("validate", "three-yards")
     text = flat(done.stdout)
     assert done.exit_code == 0
-    assert len(done.stdout.splitlines()) <= 50
-    order = [
-        text.index(words) for words in ("AT RISK", "Plan: tscop", "Simulated", "Estimated", "Times were generated")
-    ]
+    assert len(done.stdout.splitlines()) <= 20
+    order = [text.index(words) for words in ("AT RISK", "made by TSCOP", "Do this", "Warning", "Capacity", "--details")]
     assert order == sorted(order)
-    assert "The proven optimum is 9,880.86" in text
+    assert "The optimum is 9,880.86" in text
 
 
 def test_the_json_keys_of_validate():
@@ -109,9 +107,10 @@ def test_an_edit_in_the_workbook_changes_the_verdict_and_is_never_overwritten(tm
     path = tmp_path / "terminal.xlsx"
     run("init", path)
     book = openpyxl.load_workbook(path)
-    assert (book["yards"]["A3"].value, book["yards"]["F1"].value) == ("II", "departure_capacity")
+    (column,) = (cell.column_letter for cell in book["yards"][1] if cell.value == "departure_capacity")
+    assert book["yards"]["A3"].value == "II"
     for capacity, verdict in ((1100, "pass"), (849, "fail")):
-        book["yards"]["F3"] = capacity
+        book["yards"][f"{column}3"] = capacity
         book.save(path)
         assert [run("init", path).exit_code, run("generate", path).exit_code, run("init", tmp_path).exit_code] == [
             2
@@ -180,6 +179,7 @@ def test_redirected_output_holds_no_escapes(tmp_path, encoding, lang, read_as):
         "plan1",
         "--plan",
         "plan2",
+        "--details",
         "--replications",
         "2",
         "--lang",

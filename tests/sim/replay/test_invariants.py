@@ -192,6 +192,10 @@ def test_any_validation_adds_up_and_can_be_told(seed):
     ):
         assert document["cost"]["simulated"] == pytest.approx(document["cost"]["estimated"])
     view = view_of(result.facts)
-    for phrase in (view.headline, *view.sentences, *(p for f in result.findings for p in (f.reason, f.mend))):
+    for phrase in (
+        view.headline,
+        *(line.text for line in (*view.lines, *view.figures)),
+        *(p for f in result.findings for p in (f.reason, f.mend)),
+    ):
         assert "{" not in phrase.say("zh") + phrase.say("en")
         assert "inf" not in phrase.say("en").split()

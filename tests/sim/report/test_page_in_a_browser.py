@@ -2,9 +2,8 @@
 
 import csv
 import io
-import os
+import math
 import re
-import shutil
 from collections import Counter
 
 import pytest
@@ -17,6 +16,7 @@ import scenarios
 LAYOUT_FAULTS = """() => {
   const faults = [];
   for (const svg of document.querySelectorAll('figure > svg')) {
+    if (svg.closest('[hidden]')) continue;
     const frame = svg.getBoundingClientRect();
     const texts = [...svg.querySelectorAll('text')].map(t => [t.textContent, t.getBoundingClientRect()])
       .filter(([, box]) => box.width);
@@ -32,7 +32,7 @@ LAYOUT_FAULTS = """() => {
     });
   }
   for (const section of document.querySelectorAll('section'))
-    if (!section.querySelector('figure, table, li, p:not(.yc-intro)')) faults.push('empty section ' + section.id);
+    if (!section.querySelector('figure, table, li, dd, p:not(.yc-intro)')) faults.push('empty section ' + section.id);
   for (const table of document.querySelectorAll('.yc-scroll'))
     if (table.scrollWidth > table.clientWidth + 1 && (innerWidth < 700 || innerWidth > 1000))
       faults.push('too wide: the table in ' + table.closest('section').id);
@@ -41,20 +41,9 @@ LAYOUT_FAULTS = """() => {
 }"""
 
 
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if chromium is None:
-        (pytest.fail if os.environ.get("YARDCHECK_REQUIRE_BROWSER") else pytest.skip)("no Chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
-
-
 @pytest.fixture
 def report(browser, tmp_path):
-    """Runs a command, opens its page, checks the layout at four widths, and returns the page and the JSON."""
+    """Runs a command, checks its page in print and at four widths, and returns the page and the JSON."""
     page, requests = browser.new_page(), []
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: requests.append(error.message))
@@ -64,6 +53,10 @@ def report(browser, tmp_path):
         document = run_json(*arguments, "--out", tmp_path / "out")
         address = (tmp_path / "out" / "report.html").as_uri()
         page.goto(address)
+        pages = PdfReader(io.BytesIO(page.pdf(format="A4"))).pages
+        assert len(pages) <= 4
+        assert re.search("Signature|签", pages[0].extract_text())
+        assert not re.search(r"--[a-z]|yardcheck [a-z]{4,} ", page.locator("#actions, #reasons").first.inner_text())
         page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
         for width in (360, 700, 1000, 1280):
             page.set_viewport_size({"width": width, "height": 800})
@@ -79,6 +72,10 @@ def table(page, section):
     return [row.locator("td").all_inner_texts() for row in page.locator(f"#{section} tbody tr").all()]
 
 
+def odds(page):
+    return int(page.locator(".yc-badge b", has_text="%").inner_text().rstrip("%"))
+
+
 def agree(text, value):
     """Whether a figure on the page is this value, to the digits it shows."""
     if value is None:
@@ -88,18 +85,31 @@ def agree(text, value):
     return abs(float(digits) - shown) <= 0.5001 * 10 ** -len(digits.partition(".")[2])
 
 
+STAGE_COLUMNS = (
+    "day_limit",
+    "planned",
+    "simulated",
+    "attainable",
+    "utilization",
+    "mean_wait_minutes",
+    "max_wait_minutes",
+)
+
+
 def check_validation(page, document):
-    keys = ("day_limit", "planned", "simulated", "attainable", "utilization", "mean_wait_minutes", "max_wait_minutes")
-    rows = table(page, "stages")
+    section = "loads" if table(page, "loads") else "stages"
+    rows = table(page, section)
     assert len(rows) >= max(5, len(document["stages"]) - 1)  # a single yard has no transfer row
+    keys = [key for key in STAGE_COLUMNS if any(stage[key] is not None for stage in document["stages"])]
     for row, stage in zip(rows, document["stages"], strict=False):
         assert all(agree(text, stage[key]) for text, key in zip(row[1:], keys, strict=True)), (row, stage)
+    parts = [part for part in document["cost"]["estimated"] if document["cost"]["estimated"][part]]
     for row, name in zip(table(page, "cost"), ("estimated", "simulated"), strict=False):
-        assert all(agree(*pair) for pair in zip(row[1:], document["cost"][name].values(), strict=True))
+        assert all(agree(text, document["cost"][name][part]) for text, part in zip(row[1:], parts, strict=True))
     for name in ("transit_dwell_hours", "on_time_share", "missed_wagons", "stranded_wagons"):
-        if document["service"][name] is not None:
+        if document["service"][name] is not None and (name != "stranded_wagons" or document["service"][name]):
             assert agree(page.locator(f"#{name}").inner_text(), document["service"][name])
-    assert page.locator(".yc-verdict").get_attribute("class").split()[1] == document["verdict"]
+    assert page.locator(".yc-badge").first.get_attribute("class").split()[1] == document["verdict"]
     assert not re.search(r"[a-z]_[a-z]|strain", page.locator("header").inner_text())
     assert page.locator("#findings li").count() == len(document["findings"])
     assert page.locator(".yc-assumed li").count() == len(document["assumptions"])
@@ -120,8 +130,6 @@ def check_validation(page, document):
 def test_validation_reports(report, arguments):
     page, document = report("validate", *arguments)
     check_validation(page, document)
-    first_page = page.pdf(format="A4", page_ranges="1")
-    assert "Signature" in PdfReader(io.BytesIO(first_page)).pages[0].extract_text()
     drawn = page.locator("#dwell text").all_text_contents()
     for share in document["dwell"]:
         if share["work_minutes"] + share["wait_minutes"]:
@@ -142,26 +150,26 @@ def test_the_stress_report(report):
     page, document = report(
         "stress", "three-yards", "--plan", "published-tscop", "--replications", 30, "--sweep", "--workers", 1, "--quick"
     )
-    assert agree(page.locator("#hold_probability").inner_text(), document["hold_probability"]["mean"])
+    assert odds(page) == math.floor(100 * document["hold_probability"]["mean"])
     _, mean, interval, *_ = table(page, "measures")[0]
     dwell = document["transit_dwell_hours"]
     assert all(map(agree, [mean, *interval.split(" to ")], [dwell["mean"], dwell["low"], dwell["high"]]))
-    assert agree(table(page, "breaks")[0][2], document["breaks"][0]["share"])
+    assert agree(table(page, "break_table")[0][2], document["breaks"][0]["share"])
 
 
 @pytest.mark.slow
 def test_the_comparison_report(report):
     plans = ["--plan", "published-tscop", "--plan", "published-ga"]
     page, document = report("compare", "three-yards", *plans, "--replications", 20, "--workers", 1)
-    assert [row[2] for row in table(page, "plans")] == ["12,308.66", "13,000.52"]
-    assert agree(table(page, "differences")[1][2], document["differences"][1]["mean"])
+    assert [row[2] for row in table(page, "answer")] == ["12,308.66", "13,000.52"]
+    assert agree(table(page, "all_differences")[1][2], document["differences"][1]["mean"])
 
 
 def test_the_hardening_report(report):
     page, document = report(
         "harden", CASES / "plans" / "slow-yard", "--replications", 20, "--target", 0.9, "--workers", 1
     )
-    assert agree(page.locator("#hold_probability").inner_text(), document["hold_probability"]["mean"])
+    assert odds(page) == math.floor(100 * document["hold_probability"]["mean"])
     assert [(row[0], row[4]) for row in table(page, "plan")] == [
         (row["train"], row["yard"]) for row in document["plan"]
     ]
@@ -223,6 +231,8 @@ def test_a_finding_jumps_to_its_moment_and_a_name_stays_text(report, browser, tm
     with browser.new_context(java_script_enabled=False) as context:
         still = context.new_page()
         still.goto(page.url)
+        for summary in still.locator("summary").all():
+            summary.click()
         assert not [node for node in still.locator("button, input").all() if node.is_visible()]
         assert "needs scripts" in still.locator("#playback").inner_text()
         assert still.locator("#day svg").first.is_visible()
@@ -232,3 +242,38 @@ def test_the_layout_check_sees_faults(report):
     page, _ = report("validate", CASES / "queue")
     page.add_style_tag(content="#dwell text { font-size: 90px !important } h1 { width: 2000px }")
     assert {fault.split()[0] for fault in page.evaluate(LAYOUT_FAULTS)} == {"clipped:", "overlap:", "the"}
+
+
+@pytest.mark.slow
+def test_a_week_shows_one_day_at_a_time_and_prints_what_is_opened(report):
+    page, _ = report("validate", "two-humps", "--plan", "current", "--quick")
+    page.locator("#day select").select_option("Wed")
+    titles = [title.text_content() for title in page.locator("#day text.title").all() if title.is_visible()]
+    assert titles == ["Yard Nordfeld, Wednesday", "Yard Südheide, Wednesday"]
+    printed = " ".join(one.extract_text() for one in PdfReader(io.BytesIO(page.pdf(format="A4"))).pages)
+    assert "The tightest connections" in printed
+
+
+@pytest.mark.slow
+def test_todays_page_has_the_actions_and_then_the_wagons(report):
+    trouble = ["--now", "Tue 02:00", "--outage", "Nordfeld:hump:900@03:00", "--late", "54314=600"]
+    page, document = report("validate", "two-humps", "--plan", "current", *trouble)
+    assert len(document["today"]["misses"]) > 10
+    assert [int(row[0]) for row in table(page, "answer")[:3]] == [m["wagons"] for m in document["today"]["misses"][:3]]
+    assert page.locator("#actions").bounding_box()["y"] < page.locator("#answer").bounding_box()["y"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lang", ["en", "zh"])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["validate", "salt-quay"],
+        ["backtest", "river-junction", "--records", "records"],
+        ["slot", "salt-quay", "--outage", "Hill:hump:120", "--replications", 3, "--workers", 1],
+        ["roster", CASES / "advice" / "one-shift", "--scale", 0, "--replications", 10, "--workers", 1],
+    ],
+)
+def test_every_page_has_a_headline_of_one_sentence(report, arguments, lang):
+    page, _ = report(*arguments, "--lang", lang)
+    assert len(re.findall(r"[.。](\s|$)", page.locator("h1").inner_text())) == 1

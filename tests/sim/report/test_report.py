@@ -35,7 +35,7 @@ def drawn_text(chart):
 
 def test_names_stay_text_everywhere(tmp_path):
     folder, out = write(tmp_path / "in", awkward_tables()), tmp_path / "out"
-    shown = flat(run("validate", folder, "--out", out).stdout)
+    shown = flat(run("validate", folder, "--details", "--out", out).stdout)
     assert all(name in shown for name in (YARD, OTHER, INBOUND, OUTBOUND))
 
     page = (out / "report.html").read_text("utf-8")
@@ -140,6 +140,7 @@ def test_every_figure_is_a_call_and_every_result_displays(tmp_path):
         ("agreement", "by_day", "by_hour"), sim.backtest(scenarios.load("river-junction"), "records")
     )
     sources["slots"] = sim.slot(scenario, plan, train="F1", between=("12:00", "13:00"), **few)
+    sources["track_occupation"] = check(tracks="yard,track,use / A,1,receiving")
     sources["roster"] = sim.roster(sources["resources"].scenario, **few)
     for name in figures.__all__:
         assert len(drawn_text(getattr(figures, name)(sources.get(name, test.undisturbed), lang="zh"))) > 3

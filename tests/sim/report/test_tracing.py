@@ -5,7 +5,7 @@ import re
 
 import openpyxl
 import pytest
-from helpers import CASES, TWO_YARDS, build, check, finding
+from helpers import CASES, TWO_YARDS, answer, build, check, finding
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from terminals import random_plan, random_scenario
@@ -13,7 +13,6 @@ from terminals import random_plan, random_scenario
 import scenarios
 import sim
 from scenarios.files.formats import writing
-from sim.report.kinds import view_of
 
 
 def rows(result, *columns):
@@ -60,8 +59,7 @@ def test_the_rows_add_up_on_random_terminals(seed):
     assert all(spare >= -1e-6 for status, _, spare, _ in found if status == "made" and spare is not None)
     assert result.tables["plan"].cost.sum() == pytest.approx(result.estimated_cost.total)
     assert scenarios.load_plan(scenario, result.tables["plan"]) == result.plan
-    view = view_of(result.facts)
-    first_page = " ".join(s.say() for s in (view.headline, *view.sentences, *view.gravest, view.advice, *view.remarks))
+    first_page = answer(result)
     assert not re.search(r"[a-z]_[a-z]|\d\.\d+ (more )?wagon|(\b\d+%).{0,40}target (of|is) \2", first_page)
 
 
@@ -97,14 +95,14 @@ def test_the_busiest_stage_of_a_period_is_given_with_its_day():
     # Two inspections of 30 minutes are 4% of the second day. The mean of the two days is 3%.
     arrivals = "R1,inbound,w,,2026-03-02 08:00 / R2,inbound,w,,2026-03-03 08:00 / R3,inbound,w,,2026-03-03 10:00"
     result = check(trains=arrivals, consists="R1,local,30 / R2,local,30 / R3,local,30")
-    assert "The busiest stage is arrival at yard A, at 4% on 2026-03-03." in result._repr_html_()
+    assert "The busiest is arrival at yard A, at 4% on Tue." in result._repr_html_()
 
 
 def test_missed_wagons_come_first():
     result = check(
         trains="R1,inbound,w,,08:00 / F1,outbound,,e,10:00", closures="A,breakup,08:00,12:00", consists="R1,x,30 / F1,x"
     )
-    assert view_of(result.facts).gravest[0].say().startswith("30 of 30 transit wagons missed")
+    assert answer(result, "warning").startswith("30 of 30 transit wagons missed")
 
 
 @pytest.mark.parametrize("long_rows", [0, 2_000])

@@ -77,10 +77,10 @@ def test_the_input_digest_covers_the_trouble_and_the_log():
     assert (digests[0], len(set(digests))) == (scenario.digest, 6)
 
 
-def test_a_headline_and_its_badge_give_the_same_chance():
+def test_a_badge_rounds_its_chance_down():
     arguments = ("stress", FAULTS / "thin-log", "--replications", 30, "--workers", 1)
-    share = math.floor(run_json(*arguments)["hold_probability"]["mean"] * 1000) / 10
-    assert f"HOLDS {share:g}% The plan holds on {share:.1f}%" in flat(run(*arguments).stdout)
+    share = math.floor(run_json(*arguments)["hold_probability"]["mean"] * 100)
+    assert flat(run(*arguments).stdout).startswith(f"{share}% of days hold")
 
 
 @pytest.mark.parametrize(("days", "period"), [("", "a day"), ("Mon-Fri", "a week")])

@@ -26,7 +26,7 @@ def test_holding_a_train_for_ten_minutes_saves_its_wagons():
     assert (document["misses"][0]["next_train"], document["misses"][0]["minute"]) == ("O", 1440 + 600)
     (action,) = document["actions"]
     assert (action["action"], action["train"], action["minutes"], action["missed_wagons"]) == ("hold", "O", 10, 0)
-    assert "hold O for up to 10 minutes: that saves 10 of the 10 wagons, and delays O by 10" in flat(
+    assert "Hold O for up to 10 min. That saves 10 of the 10 wagons, and delays no other train" in flat(
         run(*options).stdout
     )
 

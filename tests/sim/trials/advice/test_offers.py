@@ -1,11 +1,14 @@
 """Advice starts with what a planner controls, and says what it makes worse."""
 
+from types import SimpleNamespace
+
 import pytest
-from helpers import CASES, TWO_YARDS, advised, build, flat, run, run_json
+from helpers import CASES, TWO_YARDS, advised, answer, build, flat, run, run_json
 
 import scenarios
 import sim
-from sim.report.kinds import view_of
+from sim.trials.advice.evaluators import _gains_nearly_all
+from sim.trials.advice.offers import _does_new_harm
 
 ADVICE = CASES / "advice"
 TRIPS = "trip,from_yard,to_yard,time,max_wagons"
@@ -13,10 +16,6 @@ TRIPS = "trip,from_yard,to_yard,time,max_wagons"
 
 def cells(remedy):
     return [(change.table, change.name, change.old, change.new) for change in remedy.changes]
-
-
-def said(result):
-    return [sentence.say() for sentence in view_of(result.facts).tried]
 
 
 def test_one_late_sunday_gets_one_shift():
@@ -46,8 +45,7 @@ def test_no_train_is_retimed_by_over_two_hours_and_the_lost_day_is_told():
     result = advised(build(operations=operations, settings="min_connection_minutes,45", **tables))
     (remedy,) = result.remedies
     assert (remedy.changes[0].column, remedy.wagons_a_day_later) == ("min_connection_minutes", 10)
-    assert said(result)[0] == "Nothing was found that helps without costing wagons a day."
-    assert "It books 10 wagons on a train about a day later." in said(result)[1]
+    assert "It books 10 wagons on a train about a day later." in answer(result, "do")
 
 
 @pytest.mark.parametrize(
@@ -71,8 +69,8 @@ def test_a_retiming_comes_before_a_move_that_works_too():
     )
     result = advised(scenario, {"R1": "A", "F1": "B"})
     assert result.mend.verdict == "pass"
-    assert said(result)[0].startswith("Set the departure of train F1 to 12:20")  # the trip leaves at 10:50
-    assert any(sentence.startswith("Or move F1 to yard A") for sentence in said(result))
+    assert answer(result, "do").startswith("Set the departure of train F1 to 12:20")  # the trip leaves at 10:50
+    assert "Move F1 to yard A" in answer(result, "or")
 
 
 def test_the_report_has_the_scenario_with_the_first_remedy(tmp_path):
@@ -95,5 +93,26 @@ def test_no_offer_lowers_the_odds():
 def test_where_the_odds_tie_a_comparison_goes_by_the_wagon_hours():
     scenario = build(TWO_YARDS, approaches="yard,direction / A,w / A,e / B,e")
     plans = [scenarios.Plan({"R1": "A", "F1": yard}, yard) for yard in "BA"]
-    sentences = view_of(sim.compare(scenario, plans, replications=5, scale=0, workers=1).facts).sentences
-    assert "“A” has the fewest wagon-hours" in sentences[0].say()
+    result = sim.compare(scenario, plans, replications=5, scale=0, workers=1)
+    assert "“A” has the fewest wagon-hours" in answer(result)
+
+
+def test_no_offer_may_leave_more_wagons_in_stock():
+    def judged(stock):
+        service = SimpleNamespace(stranded_wagons=0, closing_stock_wagons=stock)
+        return SimpleNamespace(service=service, assessment=SimpleNamespace(misassigned=(), unlinked=()))
+
+    assert (_does_new_harm(judged(8), judged(5)), _does_new_harm(judged(2), judged(5))) == (True, False)
+
+
+def test_a_smaller_change_is_as_good_if_it_gives_up_a_tenth_of_the_gain_at_most():
+    before, goal = SimpleNamespace(badness=10), SimpleNamespace(badness=6)
+    assert [_gains_nearly_all(SimpleNamespace(badness=left), goal, before) for left in (6.3, 6.5)] == [True, False]
+
+
+def test_trouble_on_two_dates_of_a_daily_timetable_moves_no_train_for_good():
+    daily = build(TWO_YARDS, approaches="yard,direction / A,w / A,e / B,w / B,e", settings="max_wait_minutes,60")
+    dates = scenarios.on_dates(daily, "2026-05-04", "2026-05-05")
+    outage = sim.Outage("A", "breakup", 300, "2026-05-04 08:00")
+    result = sim.validate(dates, {"R1": "A", "F1": "A"}, outages=[outage], mend=True, bound_seconds=0)
+    assert (result.verdict, result.mend) == ("fail", None)

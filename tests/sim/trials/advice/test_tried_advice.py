@@ -6,7 +6,7 @@ import re
 from statistics import NormalDist
 
 import pytest
-from helpers import CASES, TWO_YARDS, advised, build, codes, finding, flat, run, run_json, write
+from helpers import CASES, TWO_YARDS, advised, answer, build, codes, finding, flat, run, run_json, write
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from terminals import add_railway, add_working, random_plan, random_tables, tight_tables
@@ -98,7 +98,7 @@ def short_search(monkeypatch):
 def check_tried_advice(seed):
     tables, plan = random_case(seed)
     result = advised(scenarios.from_tables(tables), plan)
-    assert all(sentence.say(lang) for sentence in view_of(result.facts).tried for lang in ("en", "zh"))
+    assert "{" not in answer(result) + answer(result, lang="zh")
     pieces = list(followed(tables, plan, result.to_dict()))
     for promise, scenario, its_plan in pieces:
         found = sim.validate(scenario, its_plan, bound_seconds=0)
@@ -127,7 +127,7 @@ def test_tried_advice_has_the_promised_effect_on_random_terminals(short_search):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("seed", "column"), [(33, "time"), (68, "time"), (19, "count"), (46, "count")])
+@pytest.mark.parametrize(("seed", "column"), [(33, "time"), (68, "time"), (25, "count"), (40, "end"), (64, "start")])
 def test_retimings_and_single_shifts_have_the_promised_effect_on_random_terminals(short_search, seed, column):
     tables, plan = random_case(seed)
     remedies = advised(scenarios.from_tables(tables), plan).remedies
@@ -212,7 +212,7 @@ def test_an_overfull_stage_is_told_all_that_must_go():
 def test_the_published_plan_is_mended_in_two_moves(tmp_path):
     done = run("validate", "three-yards", "--plan", "published-tscop", "--workers", 1, "--out", tmp_path)
     assert (done.exit_code, done.stdout.split()[:2]) == (0, ["AT", "RISK"])
-    sentence = "Move F2 and F5 to yard I: the plan passes, and costs 269.00 less a day."
+    sentence = "Move F2 and F5 to yard I. The plan then passes."
     assert sentence in flat(done.stdout)
     assert sentence in (tmp_path / "report.html").read_text("utf-8")
     again = run_json("validate", "three-yards", "--plan", tmp_path / "mended_plan.csv", "--quick")
@@ -288,7 +288,7 @@ def test_a_tight_connection_gets_the_least_time_that_books_it_later():
     assert result.hold_probability.low < NormalDist(0, 40).cdf(30) < result.hold_probability.high
     assert cells(result.remedies[0]) == [("min_connection_minutes", 90, 125)]  # the first 5 minutes past 120
     assert result.remedies[0].hold_probability.mean == 1
-    assert "Transit dwell rises from 2.0 h to 12.0 h." in view_of(result.facts).tried[0].say()
+    assert "Transit dwell rises from 2.0 h to 12.0 h." in answer(result, "do")
 
 
 def test_the_command_gives_odds_that_change_no_verdict_and_python_only_if_asked():
@@ -301,9 +301,7 @@ def test_the_command_gives_odds_that_change_no_verdict_and_python_only_if_asked(
     done = run("validate", folder, "--strict")
     assert done.exit_code == 0
     said = flat(done.stdout)
-    assert re.search(
-        r"PASS The plan meets every limit and target if trains keep to time. .* holds on \d+% of 100", said
-    )
+    assert re.search(r"PASS The plan works if trains keep to time. \d+% of days hold", said)
     plain = sim.validate(scenarios.load(PLANS / "small-bowl"))
     assert (plain.hold_probability, plain.mend, plain.remedies) == (None, None, ())
 
@@ -325,8 +323,8 @@ def test_ctrl_c_during_the_search_keeps_the_verdict(monkeypatch):
 def test_where_no_remedy_fits_the_cause_is_named_and_its_advice_is_called_untested():
     trains = "train,kind,from_direction,to_direction,time,departure_time / T,through,w,e,08:00,08:20"
     result = sim.stress(build(trains=trains, consists="train,block"), replications=30, mend=True, workers=1)
-    said = " ".join(sentence.say() for sentence in view_of(result.facts).sentences)
-    assert "through trains that arrive late. Untested advice: Give those trains a longer stop." in said
+    assert answer(result, "try") == "Give those trains a longer stop."
+    assert answer(result, "do") == ""
 
 
 SHORT_TRIP = {
@@ -354,14 +352,14 @@ def test_a_file_in_the_way_of_the_remedied_scenario_is_refused_before_the_work(t
 @pytest.mark.parametrize(
     ("tables", "said"),
     [
-        ({}, "meets every limit and target if trains keep to time. When trains run early and late, it holds on 100%"),
-        ({"trains": "R1,inbound,w,,08:00 / F1,outbound,,e,09:31"}, "if trains keep to time. But when trains run early"),
-        ({"settings": "max_utilization,0.01"}, "checks. Judged by jams and delays alone, it holds on 100%"),
+        ({}, "works if trains keep to time. 100% of days hold when trains run early and late"),
+        ({"trains": "R1,inbound,w,,08:00 / F1,outbound,,e,09:31"}, "% of days hold when trains run early and late"),
+        ({"settings": "max_utilization,0.01"}, "in the replay. 100% of days hold, judged by jams and delays alone"),
     ],
 )
 def test_the_headline_says_which_days_the_verdict_and_the_chance_are_about(tables, said):
     result = sim.validate(build(**tables), bound_seconds=0, odds=True, workers=1)
-    assert said in view_of(result.facts).headline.say()
+    assert said in answer(result)
 
 
 def test_page_one_says_what_holds_means_with_the_scenarios_own_targets(tmp_path):

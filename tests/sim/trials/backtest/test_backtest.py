@@ -10,6 +10,7 @@ from helpers import (
     TWO_YARDS,
     WOIPPY,
     WOIPPY_RECORDS,
+    answer,
     build,
     flat,
     needs_woippy_records,
@@ -23,7 +24,6 @@ import scenarios
 import sim
 from scenarios.model import Closure
 from sim.report import figures
-from sim.report.kinds import view_of
 
 
 def test_records_as_the_timetable_agree():
@@ -112,7 +112,7 @@ def test_the_wagons_a_day_decide(sent, differing):
 
 def doubts(result):
     assert result.verdict == "inconclusive"
-    return result.to_dict()["doubts"], view_of(result.facts).advice.say()
+    return result.to_dict()["doubts"], answer(result, "do") + answer(result, "next")
 
 
 def test_records_with_neither_dwell_nor_the_hump_cannot_tell():
@@ -201,8 +201,7 @@ def test_a_replay_s_own_events_agree_exactly(name):
         assert figure.simulated == pytest.approx(figure.recorded, abs=0.01), measure
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("days", "weekday"), [(None, None), ((2,), "Wed")])
+@pytest.mark.parametrize(("days", "weekday"), [(None, None), pytest.param((2,), "Wed", marks=pytest.mark.slow)])
 def test_an_unstated_closure_is_found_and_not_fitted_away(days, weekday):
     believed = slower(scenarios.load(RECORDS / "hump-only" / "terminal"), 1.8)
     real = replace(believed, closures=(Closure("North", "breakup", 60, 300, True, days),))
@@ -229,7 +228,7 @@ def test_the_command_fits_a_copy_with_its_plans_and_never_replaces_it(tmp_path):
     command = ("backtest", terminal, "--records", records, "--fit", tmp_path / "new")
     assert run(*command).exit_code == 1
     assert run("backtest", tmp_path / "new", "--records", records).exit_code == 0
-    said = flat(run("validate", tmp_path / "new", "--plan", "mine", "--quick").stdout)
+    said = flat(run("validate", tmp_path / "new", "--plan", "mine", "--quick", "--details").stdout)
     assert "fitted to the records of 2026-03-02 to 2026-03-07 for arrival at yard A" in said
     assert "format_version,3" in (tmp_path / "new" / "settings.csv").read_text("utf-8-sig")
     again = run(*command)

@@ -10,6 +10,7 @@ from helpers import (
     TULSA_HUMPING,
     WOIPPY,
     WOIPPY_RECORDS,
+    answer,
     build,
     needs_tulsa_humping,
     needs_woippy_records,
@@ -126,7 +127,7 @@ def test_a_time_that_makes_the_other_days_worse_is_dropped_and_no_copy_is_writte
     result = backtest({"trains": records["trains"]}, fit=tmp_path / "new")
     assert result.to_dict()["fitted"]["dropped"] == [{"yard": "A", "stage": "arrival", "worse": [TO_HUMP]}]
     assert not (tmp_path / "new").exists()
-    assert "no copy" in " ".join(said.say() for said in view_of(result.facts).tried)
+    assert "no copy" in answer(result, "fit")
 
 
 def test_that_true_times_fail_the_plan_is_said_first():
@@ -140,7 +141,7 @@ def test_that_true_times_fail_the_plan_is_said_first():
     fitted = result.to_dict()["fitted"]
     assert (fitted["given_measures"][TO_HUMP]["simulated"], fitted["measures"][TO_HUMP]["simulated"]) == (30, 210)
     assert fitted["plan_fails"]
-    assert view_of(result.facts).headline.say().startswith("With the fitted work times, the plan fails")
+    assert view_of(result.facts).lines[0].text.say().startswith("With the fitted work times, the plan fails")
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 import pytest
-from helpers import CASES, TWO_YARDS, build, flat, run, run_json, write
+from helpers import CASES, TWO_YARDS, answer, build, flat, run, run_json, write
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from terminals import random_scenario
@@ -18,7 +18,6 @@ import sim
 from optimizer.exact import Model
 from optimizer.problem import AssignmentProblem
 from scenarios.model import WORKED_STAGES
-from sim.report.kinds import view_of
 from sim.trials.search.neighbours import Neighbourhood
 from sim.trials.search.surrogate import SurrogateModel
 
@@ -86,8 +85,8 @@ def test_out_of_reach_it_says_what_else_would_reach_the_target():
     result = sim.harden(build(**tables), 0.95, disturbance=NORMAL, workers=1)
     assert not result.reached
     assert result.hold_probability.low < NormalDist(0, 40).cdf(30) < result.hold_probability.high
-    said = " ".join(sentence.say() for sentence in view_of(result.facts).tried)
-    assert "to 125 minutes (now 90): the plan passes. It holds on 100% of 1,000 fresh days" in said
+    said = answer(result)
+    assert "to 125 minutes (now 90). 100% of days hold." in said
     assert "That reaches the target." in said
 
 
@@ -171,9 +170,9 @@ def test_effort_has_its_limits(effort):
         sim.harden(build(), effort=effort)
 
 
-def test_with_no_cost_rates_the_headline_names_no_cost():
+def test_with_no_cost_rates_the_answer_names_no_cost():
     result = sim.harden(build(), 0.8, replications=10, workers=1)
-    assert view_of(result.facts).headline.say().startswith("The plan that was found holds on 100.0% of 100 fresh days")
+    assert answer(result, "cost").startswith("No rates were given.")
 
 
 def test_a_plan_does_not_hold_by_having_its_wagons_booked_a_day_later():

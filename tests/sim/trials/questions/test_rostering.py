@@ -3,7 +3,7 @@
 import shutil
 
 import pytest
-from helpers import CASES, SHIFTS, build, flat, run, run_json, write
+from helpers import CASES, SHIFTS, answer, build, flat, run, run_json, write
 
 import scenarios
 import sim
@@ -83,7 +83,7 @@ def test_the_fresh_days_are_none_of_the_searchs_own(monkeypatch):
 
 def test_the_page_and_the_table_give_the_counts_before_and_after():
     result = sim.roster(build(resources=THREE_EXAMINERS), **ON_TIME | {"replications": 10})
-    table = view_of(result.facts).sections[0].table
+    table = view_of(result.facts).table
     shown = {title.key: cell for title, cell in zip(table.header, table.rows[0], strict=True)}
     assert (shown["column.count_before"], shown["column.count_after"]) == ("3", "1")
     (row,) = result.to_dict()["shifts"]
@@ -127,4 +127,9 @@ def test_a_roster_says_what_gets_worse():
     )
     result = sim.roster(scenario, **TEN_WEEKS)
     assert result.to_dict()["worse"] == [{"measure": "max_wait_minutes", "before": 0, "after": 30}]
-    assert "the longest wait from 0 to 30 min" in " ".join(one.say() for one in view_of(result.facts).sentences)
+    assert "the longest wait from 0 to 30 min" in answer(result, "price")
+
+
+def test_a_week_is_screened_on_140_days_and_confirmed_on_four_times_as_many():
+    week = build(trains=WEEK, consists="R1,x,30 / F1,x,", resources=f"{SHIFTS} / exam,crew,,arrival,2,06:00,14:00")
+    assert sim.roster(week, scale=0, workers=1).to_dict()["replications"] == 4 * 140 / 7

@@ -126,3 +126,16 @@ def test_known_trouble_of_a_week_goes_along_with_a_stop():
     stop = sim.Outage("A", "hump", 60)
     (slot,) = sim.slot(scenario, outage=stop, between=("Sun 08:00", "Sun 08:00"), disturbance=trouble, **ON_TIME).slots
     assert slot.missed_wagons == 60
+
+
+def test_many_times_are_screened_and_only_the_best_meet_the_fresh_days(monkeypatch):
+    monkeypatch.setattr("sim.trials.questions.slots._TRAINS_REPLAYED", 1)
+    scenario = build(trains="R1,inbound,w,,08:00 / F1,outbound,,e,12:00", consists="R1,x,30 / F1,x,")
+    stop = {"outage": sim.Outage("A", "breakup", 240), "workers": 1}
+    screened = sim.slot(scenario, **stop).to_dict()
+    in_full = {slot.time: slot for slot in sim.slot(scenario, replications=10, **stop).slots}
+    confirmed = [slot for slot in screened["slots"] if slot["confirmed"]]
+    assert (len(screened["slots"]), len(confirmed), screened["slots"][0]["confirmed"]) == (48, 4, True)
+    assert all(slot["hold_probability"]["mean"] == in_full[slot["time"]].hold_probability.mean for slot in confirmed)
+    assert not "04:30" < screened["slots"][0]["time"] < "09:00"  # Those would keep R1 from the hump.
+    assert min(screened["slots"], key=lambda slot: slot["hold_probability"]["mean"])["missed_wagons"] > 20

@@ -3,14 +3,13 @@
 import random
 
 import pytest
-from helpers import TWO_YARDS, build, codes, finding, flat, leaves, operations, run, run_json, write
+from helpers import TWO_YARDS, answer, build, codes, finding, flat, leaves, operations, run, run_json, write
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from terminals import random_plan, random_scenario
 
 import scenarios
 import sim
-from sim.report.kinds import view_of
 from sim.report.playback import playback_data
 from sim.trials.trouble.today import under_way
 
@@ -45,7 +44,7 @@ def test_it_strikes_the_planning_day_only_and_may_last_into_the_next():
     result = today(late={"R2": 180})
     assert result.service.missed_wagons == 20
     assert result.departures.set_index("train").wagons["F1"] == 30  # none from yesterday's R2
-    assert "back to normal at 11:00 on day +1" in view_of(result.facts).sentences[2].say()
+    assert "back to normal at 11:00 on day +1" in answer(result, "recovery")
 
 
 def test_a_cancelled_train_brings_or_takes_nothing():
