@@ -4,7 +4,11 @@ BIN := .venv/bin
 SEED ?= 1
 COUNT ?= 60
 
-.PHONY: demo test test-slow test-lowest lint reference mutate bench bench-optimizer bench-harden bench-searches bench-odds bench-replay bench-report bench-backtest clean
+.PHONY: serve demo test test-slow test-lowest lint reference mutate bench bench-optimizer bench-harden bench-searches bench-odds bench-replay bench-report bench-backtest clean
+
+serve: .venv/.product
+	mkdir -p workbooks
+	$(BIN)/yardcheck serve workbooks
 
 demo: .venv/.product
 	$(BIN)/yardcheck validate salt-quay --out out/demo

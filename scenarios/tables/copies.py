@@ -80,7 +80,7 @@ def _edited(scenario: Scenario, source: Path, as_workbook: bool, plans: Sequence
     problems.sheets = sheets
     old = read_entries_of_scenario(entries_at(source), source.name, problems)
     problems.raise_any()
-    book = _open(source, sheets)
+    book = editable(source, sheets)
     CellEditor(book, old, sheets).change_to(scenario, _version_to_state(old, scenario, sheets))
     if as_workbook or not source.is_dir():
         titles = {title.casefold() for title in book.titles}
@@ -92,7 +92,8 @@ def _edited(scenario: Scenario, source: Path, as_workbook: bool, plans: Sequence
     return _as_folder(book, source, sheets, plans)
 
 
-def _open(source: Path, sheets: Sequence[SheetRead]) -> EditableBook:
+def editable(source: Path, sheets: Sequence[SheetRead]) -> EditableBook:
+    """Open a workbook or a folder for editing. `sheets` say how its tables were read."""
     if source.suffix.lower() in (".xlsx", ".xlsm") and source.is_file():
         workbook = Workbook(source)
         return EditableBook.of_xlsx(source, {title: workbook.label(title) for title in workbook.sheets})

@@ -17,7 +17,7 @@ from scenarios.files.headers.non_data_rows import is_prose
 from scenarios.files.rows import Row, check_unit, put_value
 from scenarios.files.schema import ALL_WORDS, FORMAT_VERSION, SETTING_NAMES, fold
 from scenarios.limits import MAX_STEPS, MAX_YARDS
-from scenarios.model import Approach, Link, LoadingPoint, Settings, Step, Yard
+from scenarios.model import WORKED_STAGES, Approach, Link, LoadingPoint, Settings, Step, Yard
 
 # The yards that other tables may name. None if the yards table is unreadable, so that no name can be judged.
 YardNames = Collection[str] | None
@@ -82,6 +82,11 @@ def read_links(rows: list[Row], yards: YardNames, problems: Problems) -> tuple[L
 
 def read_operations(rows: list[Row], yards: YardNames, problems: Problems) -> tuple[Step, ...]:
     rows = list(in_known_yards(rows, yards, problems))
+    is_untimed = all(row.blank("minutes_per_train") and row.blank("minutes_per_wagon") for row in rows)
+    if is_untimed and len(rows) >= len(WORKED_STAGES):  # It lists the stages, and is still to be filled in.
+        hint = "Fill in minutes_per_train or minutes_per_wagon. Until then, work times are assumed."
+        problems.doubt(rows[0].place.file, "has no work times yet", hint)
+        return ()
     position = Counter[tuple[str, str]]()
     for row in rows:
         site = row["yard"], row["stage"]

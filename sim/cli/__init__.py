@@ -6,6 +6,7 @@ from sim.cli.options import with_groups
 from sim.cli.streams import ending_at_a_closed_pipe, forgiving_encodings
 
 for command in (
+    commands.serve,
     commands.validate,
     backtest_command.backtest,
     commands.optimize,

@@ -12,13 +12,13 @@ import sim
 from optimizer.planning import PLAN_SECONDS
 from scenarios.errors import printable, quote, refusal, suggest
 from scenarios.files.formats.replacing import write_files
-from scenarios.files.sources import EXAMPLES, example_names
+from scenarios.files.sources import example_names
 from scenarios.tables.writer import check_new
 from sim.cli import common as cli
 from sim.cli.options import Changes, Dates, Machines, Trouble
-from sim.cli.shells import command_line
 from sim.cli.waiting import showing_progress
 from sim.report.sheets import ADVICE_TABLES, VALIDATION_TABLES
+from sim.shells import command_line
 from sim.trials.advice.tried import ODDS_TARGET
 from sim.validation import BOUND_SECONDS
 
@@ -127,15 +127,13 @@ def init(
     lang: Annotated[cli.Language, typer.Option(help="The language of a workbook's hints.")] = cli.Language.en,
 ) -> None:
     """Write an example scenario to edit: a folder, or a workbook with hints and lists. Nothing is overwritten."""
-    from sim.report.starter import starter_workbook
+    from sim.report.starter import example_with_plans, starter_workbook
 
     with cli.handling_errors():
         if example not in (names := example_names()):
             hint = suggest(example, names) or f"Use {' or '.join(names)}."
             raise refusal("--example", f"{quote(example)} is not a bundled example", hint)
-        scenario = scenarios.load(EXAMPLES / example)
-        plans = [scenarios.load_plan(scenario, file) for file in sorted((EXAMPLES / example).glob("plans/*.csv"))]
-        about = (EXAMPLES / example / "README.md").read_text(encoding="utf-8")
+        scenario, plans, about = example_with_plans(example)
         if path.suffix.lower() == ".xlsx":
             check_new(path)
             write_files({path: starter_workbook(scenario, plans, about, lang.value)})
@@ -174,3 +172,18 @@ def _announce(scenario: scenarios.Scenario, path: Path, *options: str) -> None:
     command = command_line(["yardcheck", "validate", str(path), *options])
     print(printable(f"Wrote {path}: {len(scenario.yards)} yards, {len(scenario.trains):,} trains."))
     print(printable(f"Check it with: {command}"))
+
+
+def serve(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="Where your workbooks are, and results go.")
+    ] = Path(),
+    port: Annotated[int, typer.Option(help="The port on this machine; else any that is free.")] = 0,
+    browser: Annotated[bool, typer.Option(help="Open the page in your browser.")] = True,
+    lang: Annotated[cli.Language, typer.Option(help="The language that the page starts in.")] = cli.Language.en,
+) -> None:
+    """Do every task in a browser, on this machine alone."""
+    from sim.serve.server import serve_folder
+
+    with cli.handling_errors():
+        serve_folder(folder, port, browser, lang.value)

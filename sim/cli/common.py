@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -20,8 +21,8 @@ from scenarios.scenario import Scenario
 from scenarios.tables.origins import origin_of
 from scenarios.tables.plans import check_plan_suffix, plan_bytes
 from scenarios.tables.reader import load_with_plans
-from sim.cli.shells import is_closed_pipe
 from sim.result import Result
+from sim.shells import is_closed_pipe
 from sim.trials.replications.job import WorkerError
 from sim.version import VERSION
 from sim.wording import Phrase
@@ -35,6 +36,10 @@ FAILED = 1
 BAD_INPUT = 2
 WORKERS_LOST = 3
 INTERRUPTED = 130
+
+
+# A job of the page takes the result in place of the JSON.
+LISTENER: ContextVar[Callable[[Result[Any]], None] | None] = ContextVar("listener", default=None)
 
 
 class Language(StrEnum):
@@ -104,7 +109,7 @@ def _print_version(asked: bool) -> None:
 def _about(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
-    """Check the day plan of a railway terminal by replaying it. Start with: yardcheck validate three-yards"""
+    """Check the day plan of a railway terminal by replaying it. Start with: yardcheck serve"""
 
 
 @contextmanager
@@ -202,7 +207,9 @@ def present(result: Result[Any], output: Output, out: Path | None, files: Sequen
     finally:  # The answer is not lost with a report that cannot be written.
         if not output.as_json:
             Printer(output.lang, output.details).show(view_of(result.facts), [*said, *files])
-    if output.as_json:
+    if listener := LISTENER.get():
+        listener(result)
+    elif output.as_json:
         print_notes(result.facts.origin.notes)
         print_json(result.to_dict())
 

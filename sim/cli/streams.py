@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sim.cli.shells import is_closed_pipe
+from sim.shells import is_closed_pipe
 
 _STAND_INS = {
     **dict.fromkeys("\xa0\u2009\u202f\u3000", " "),

@@ -26,11 +26,15 @@ _ROWS_OF_TILES = 3
 _TABLE_ROWS = 10
 _TABLE_ROWS_BESIDE_TILES = 4
 _LETTERS_A_ROW = 80
-_FOLDER = Path(__file__).parent / "templates"
-TEMPLATES = Environment(
-    loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+TEMPLATE_FOLDER = Path(__file__).parent / "templates"
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(TEMPLATE_FOLDER),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
 )
-TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
 class Drawing(NamedTuple):
@@ -44,7 +48,7 @@ def page_html(view: View, lang: str = "en") -> str:
     """Return the page. It allows one script, which it names by its hash."""
     sections = [*view.folded, *(section for _, of_appendix in view.appendices for section in of_appendix)]
     day = next((s.source for s in sections if s.name == "playback" and isinstance(s.source, Judgement)), None)
-    script = "".join((_FOLDER / name).read_text("utf-8") for name in ("days.js", "playback.js"))
+    script = "".join((TEMPLATE_FOLDER / name).read_text("utf-8") for name in ("days.js", "playback.js"))
     first, table = _page_one(view, lang)
     return _render(
         "report.html",
@@ -89,7 +93,7 @@ def notebook_html(result: Facts) -> str:
 
 def _render(template: str, view: View, lang: str, **more: Any) -> str:
     words = catalogue(lang)
-    return TEMPLATES.get_template(template).render(
+    return _TEMPLATES.get_template(template).render(
         view=view, lang=lang, words=words, say=partial(say, lang=lang), **more
     )
 

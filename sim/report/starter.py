@@ -6,9 +6,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import scenarios
 from scenarios.files import schema
 from scenarios.files.formats.writing import Sheet, column_width, workbook_bytes
 from scenarios.files.schema import Column, Table
+from scenarios.files.sources import EXAMPLES
 from scenarios.limits import MAX_TRAINS, MAX_YARDS
 from scenarios.model import TRANSFER, WEEKDAYS, Plan
 from scenarios.scenario import Scenario
@@ -162,3 +164,15 @@ def _add_note(page: Any, row: int, column: int, text: str) -> None:
     lines = len(text.encode("gb18030")) // _NOTE_LINE_BYTES + 2
     options = {"width": _NOTE_WIDTH_PIXELS, "height": lines * _NOTE_LINE_HEIGHT, "font_size": 10, "author": "yardcheck"}
     page.write_comment(row, column, text, options)
+
+
+def example_workbook(example: str, lang: str) -> bytes:
+    """Return a bundled example as a workbook to edit."""
+    return starter_workbook(*example_with_plans(example), lang)
+
+
+def example_with_plans(example: str) -> tuple[Scenario, list[Plan], str]:
+    """Read a bundled example, with its plans and the text that describes it."""
+    scenario = scenarios.load(EXAMPLES / example)
+    plans = [scenarios.load_plan(scenario, file) for file in sorted((EXAMPLES / example).glob("plans/*.csv"))]
+    return scenario, plans, (EXAMPLES / example / "README.md").read_text(encoding="utf-8")

@@ -91,6 +91,9 @@ class EditableBook:
                 if value is not None:
                     self.write(title, number, position, value)
 
+    def remove_sheet(self, label: str) -> None:
+        self._book.remove(self._sheets.pop(label))
+
     def _new_sheet(self, title: str, label: str) -> Any:
         self._sheets[label] = self._book.create_sheet(re.sub(r"[][:*?/\\]", "_", title)[:MAX_TITLE_LENGTH])
         return self._sheets[label]

@@ -32,11 +32,13 @@ _LONGER_DWELL_HOURS = 0.1  # Dwell is written to one decimal, so a smaller rise 
 def offers(advice: Advice, own: Judgement, shown_chance: Estimate | None = None) -> Iterator[Phrase]:
     """Give each offer with its effect. `own` is the plan that it is for, whose `shown_chance` is not said again."""
     for offer in advice.offers:
-        if offer.moves:
-            what = Phrase("tried.mend", moves=_moves_to(offer.moves))
-        else:
-            what = _remedy(own.scenario.pattern, offer.changes)
-        yield in_turn([what, *_effect(offer, advice, own, shown_chance)])
+        yield in_turn([what_changes(own.scenario, offer), *_effect(offer, advice, own, shown_chance)])
+
+
+def what_changes(scenario: Scenario, offer: Tried) -> Phrase:
+    if offer.moves:
+        return Phrase("tried.mend", moves=_moves_to(offer.moves))
+    return _remedy(scenario.pattern, offer.changes)
 
 
 def offer_lines(advice: Advice, own: Judgement, shown_chance: Estimate | None = None) -> list[Line]:

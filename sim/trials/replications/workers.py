@@ -1,5 +1,6 @@
 """Running replications in this process, on this machine's cores, or on a Dask cluster."""
 
+import logging
 import math
 import signal
 from collections.abc import Callable, Iterator
@@ -57,6 +58,7 @@ class Workers:
         try:
             for done in self._run(job, chunks):
                 rows += done
+                logging.getLogger("yardcheck.replications").debug("%d of %d", len(rows), len(replications))
                 if self._progress:
                     self._progress(len(rows), len(replications))
         except KeyboardInterrupt:

@@ -8,7 +8,8 @@ import pytest
 import typer
 from helpers import run
 
-from sim.cli import app, shells
+from sim import shells
+from sim.cli import app
 
 
 @pytest.mark.parametrize("command", [[], *([name] for name in typer.main.get_command(app).commands)], ids=str)
@@ -34,7 +35,8 @@ def test_a_suggested_command_is_quoted_for_its_shell(monkeypatch, word, on_windo
 
 CLOSED_ON_WINDOWS = f"""
 import sys
-from sim.cli import main, shells
+from sim import shells
+from sim.cli import main
 
 class Closed:
     encoding = "utf-8"
