@@ -9,6 +9,7 @@ import logging
 import os
 import sys
 from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from threading import Thread
 from typing import Any
@@ -17,7 +18,7 @@ from sim.cli.common import LISTENER, app
 from sim.report.kinds import view_of
 from sim.report.page import page_html
 from sim.result import Result
-from sim.serve.jobs import FIRST_PAGE, kill_with_children
+from sim.serve.jobs import EARLY_PAGES, kill_with_children
 from sim.serve.offers import write_offers
 
 _MIN_STEPS_SHOWN = 40  # A search's many small batches would only make the bar flicker.
@@ -75,11 +76,12 @@ def main() -> None:
     logger.setLevel(logging.DEBUG)
     out = Path(order["out"])
     *quick, full = order["commands"]
-    for command in quick:
+    for command, page in zip(quick, EARLY_PAGES, strict=False):
         if (result := _run(command)) is None:
             return
-        (out / FIRST_PAGE).write_text(page_html(view_of(result.facts), order["lang"]), "utf-8", errors="replace")
-        _tell("first")
+        page_one = replace(view_of(result.facts), sections=(), folded=())
+        (out / page).write_text(page_html(page_one, order["lang"]), "utf-8", errors="replace")
+        _tell("early", page=page)
     if (result := _run([*full, f"--out={out}"])) is not None:
         (out / "result.json").write_text(json.dumps(result.to_dict(), indent=2, allow_nan=False), "utf-8")
         _tell("done", offers=[offer._asdict() for offer in write_offers(result.facts, out, order["lang"])])

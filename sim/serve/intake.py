@@ -12,6 +12,7 @@ from openpyxl.utils import get_column_letter
 from scenarios.errors import InputError, Problem, Problems, Unread
 from scenarios.files import schema
 from scenarios.files.cells.cell import text_of
+from scenarios.files.formats.editing import grid_as_csv
 from scenarios.files.formats.grids import read_bytes
 from scenarios.files.formats.writing import Sheet, csv_bytes
 from scenarios.files.headers.cell_changes import with_dates_joined
@@ -109,13 +110,25 @@ class Intake:
         scenario = None
         if self.is_a_scenario:
             with suppress(InputError):  # Its problems are noted.
-                scenario = read_entries_of_scenario([*self.picks.entries, *added], self.source.name, problems)
+                scenario = read_entries_of_scenario(
+                    [*self.picks.entries_as_copied(), *added], self.source.name, problems
+                )
         is_sound = not problems.found
+        if scenario:
+            self._ask_about_blocks(scenario)
         self._read_records([entry for entry in added if entry.stem == schema.COLUMNS.name], problems)
-        mistakes = [self._located(problem, sheets) for problem in dict.fromkeys(problems.found)]
+        mistakes = [_located(problem, sheets) for problem in dict.fromkeys(problems.found)]
         rows = {sheet.grid.label: len(sheet.rows) for sheet in sheets}
         doubts = [note for note in problems.notes if isinstance(note, Unread)]
         return Reading(rows, scenario if is_sound else None, mistakes, doubts)
+
+    def _ask_about_blocks(self, scenario: Scenario) -> None:
+        """Ask what a track is kept for if that is no block and no yard. It may be the railway's word for a spare."""
+        known = {*scenario.yard, *(cut.block for train in scenario.trains for cut in train.consist)}
+        unknown = dict.fromkeys(block for track in scenario.tracks for block in track.blocks if block not in known)
+        for pick in (pick for sheet in self.picks.sheets for pick in sheet.columns if pick.means == "blocks"):
+            for word in list(unknown)[:MAX_WORDS]:
+                pick.words.setdefault(word, "")
 
     def _read_records(self, columns: list[FileOrSheet], problems: Problems) -> None:
         """Read the cells of the records and the log. What they mean together shows when a task uses them."""
@@ -125,44 +138,44 @@ class Intake:
                 grids = read_entries(entries, table, meanings, problems) or []
                 read_sheets([with_dates_joined(grid, table) for grid in grids], table, problems)
 
-    def _located(self, problem: Problem, sheets: list[SheetRead]) -> Mistake:
-        """Find a problem's cell. If that holds a name that may be left out, the user can say that it means nothing."""
-        place = problem.place
-        read = next((sheet for sheet in sheets if sheet.grid.label == place.file), None)
-        position = read.positions.get(place.column or "") if read else None
-        if read is None or position is None or place.row is None:
-            return Mistake(problem, "")
-        cells = dict(read.grid.rows).get(place.row, [])
-        column = read.table.column(place.column or "")
-        for sheet in (sheet for sheet in self.picks.sheets if sheet.entry.label == place.file):
-            if (
-                position < min(len(cells), len(sheet.columns))
-                and column.kind in ("name", "names")
-                and not column.required
-            ):
-                words = sheet.columns[position].words
-                if len(words) < MAX_WORDS and cells[position] != "":
-                    words.setdefault(text_of(cells[position]), "")
-        return Mistake(problem, f"{get_column_letter(position + 1)}{place.row}")
-
     def save(self, workspace: Workspace) -> tuple[Source, list[str]]:
         """Write the copy, and return it with what it has lost. That of a workbook is a workbook, and else a folder."""
         path = self.source.path
-        old = self.picks.old_columns_table
-        name = f"{without_suffix(path.name)}-yardcheck"
+        name = f"{without_suffix(path.name).removesuffix('-yardcheck')}-yardcheck"
         if path.is_dir() or _is_text(self.source):
-            files = [*path.iterdir(), *path.glob("plans/*")] if path.is_dir() else [path]
-            root = path if path.is_dir() else path.parent
-            kept = [file for file in files if file.is_file() and not (old and file.name == old.label)]
-            copied = {file.relative_to(root).as_posix(): read_bytes(file, MAX_RECORDS_BYTES) for file in kept}
-            added = {f"{title}.csv": csv_bytes(sheet) for title, sheet in self.new_sheets().items()}
-            return workspace.add_folder(name, copied | added), []
+            return workspace.add_folder(name, self._copied_files()), []
         book = editable(path, [])
-        if old:
-            book.remove_sheet(old.label)
-        for title, sheet in self.new_sheets().items():
-            book.add_sheet(title, sheet)
+        if self.picks.old_columns_table:
+            book.remove_sheet(self.picks.old_columns_table.label)
+        for sheet in (sheet for sheet in self.picks.sheets if sheet.works):
+            for row, text in sheet.added_cells(sheet.entry.read(schema.RESOURCES, None)).items():
+                book.write(sheet.entry.label, row, len(sheet.columns), text)
+        for title, table in self.new_sheets().items():
+            book.add_sheet(title, table)
         return workspace.add_file(f"{name}.xlsx", book.to_bytes()), [one for one in book.lost if one != "recalculation"]
+
+    def _copied_files(self) -> dict[str, bytes]:
+        path = self.source.path
+        root = path if path.is_dir() else path.parent
+        found = [*path.iterdir(), *path.glob("plans/*"), *path.glob("records/*")] if path.is_dir() else [path]
+        files = {
+            file.relative_to(root).as_posix(): read_bytes(file, MAX_RECORDS_BYTES) for file in found if file.is_file()
+        }
+        if self.picks.old_columns_table:
+            del files[self.picks.old_columns_table.label]
+        for sheet in (sheet for sheet in self.picks.sheets if any(sheet.works.values())):
+            del files[sheet.entry.label]
+            grid = sheet.read(schema.RESOURCES, None)
+            files[f"{sheet.entry.stem}.csv"] = grid_as_csv(grid, grid.delimiter or ",")
+        return files | {f"{title}.csv": csv_bytes(sheet) for title, sheet in self.new_sheets().items()}
+
+
+def _located(problem: Problem, sheets: list[SheetRead]) -> Mistake:
+    place = problem.place
+    for sheet in sheets:
+        if sheet.grid.label == place.file and place.row and place.column in sheet.positions:
+            return Mistake(problem, f"{get_column_letter(sheet.positions[place.column] + 1)}{place.row}")
+    return Mistake(problem, "")
 
 
 def _is_text(source: Source) -> bool:

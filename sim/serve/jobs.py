@@ -17,7 +17,7 @@ from scenarios.scenario import Scenario
 from sim.serve.offers import FITTED, Offer
 from sim.serve.workspace import Source, Workspace
 
-FIRST_PAGE = "verdict.html"
+EARLY_PAGES = ("verdict.html", "odds.html")
 _MAX_JOBS_KEPT = 50
 
 
@@ -70,8 +70,8 @@ class Job:
         match event["event"]:
             case "progress":
                 self.share = event["share"]
-            case "first":
-                self.page = FIRST_PAGE
+            case "early":
+                self.page = event["page"]
             case "done":
                 self.offers = [Offer(**offer) for offer in event["offers"]]
                 self.page = "report.html"
@@ -99,14 +99,17 @@ class Jobs:
         self.by_name: dict[str, Job] = {}
         self._workspace = workspace
         self._lock = Lock()
-        self._waiting = self._new_process()
+        self._waiting: subprocess.Popen[str] | None = self._new_process()
+        self._is_closed = False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_error: object) -> None:
-        with self._lock, self._waiting:
-            kill_with_children(self._waiting.pid)
+        with self._lock:
+            self._is_closed = True
+            if self._waiting:
+                self._waiting.communicate()  # With no order, it ends.
             for job in self.by_name.values():
                 job.stop()
 
@@ -127,19 +130,26 @@ class Jobs:
             for job in self.by_name.values():
                 job.stop()
             folder = self._workspace.new_result_folder(f"{request.source.path.stem}-{request.task}")
-            process = self._waiting if self._waiting.poll() is None else self._new_process()
+            process = self._waiting if self._waiting and self._waiting.poll() is None else self._new_process()
+            self._waiting = None
             out = folder.relative_to(self._workspace.folder)
             order = {"commands": _commands(request.command, out), "out": str(out), "lang": request.lang}
             print(json.dumps(order), file=process.stdin, flush=True)
             job = Job(request, folder, process)
-            Thread(target=job.follow, daemon=True).start()
+            Thread(target=self._follow, args=(job,), daemon=True).start()
             self.by_name = dict([*self.by_name.items(), (folder.name, job)][-_MAX_JOBS_KEPT:])
-            self._waiting = self._new_process()
             return job
+
+    def _follow(self, job: Job) -> None:
+        """Follow a job, and only then get the next one's process ready, which would take a core from this one."""
+        job.follow()
+        with self._lock:
+            if self._waiting is None and not self._is_closed:
+                self._waiting = self._new_process()
 
 
 def _commands(command: list[str], out: Path) -> list[list[str]]:
-    """Return what a job runs: a validation's verdict comes first, and a fitted copy goes with the results."""
+    """Return what a job runs: a validation's verdict and odds come first, and a fitted copy goes with the results."""
     if command[0] == "validate":
-        return [[*command, "--quick", "--no-bound"], command]
+        return [[*command, "--quick", "--no-bound"], [*command, "--no-advice", "--no-bound"], command]
     return [[f"--fit={out / FITTED}" if word == f"--fit={FITTED}" else word for word in command]]

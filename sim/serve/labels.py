@@ -7,10 +7,10 @@ from scenarios.model import WORKED_STAGES
 from scenarios.scenario import Scenario
 from sim.measures.as_read import traffic_by_day
 from sim.serve.intake import WORK_TIMES
-from sim.serve.picks import SHEET_KINDS
+from sim.serve.picks import SHEET_KINDS, WORKS
 from sim.wording import Phrase, day_name
 
-__all__ = ["SHEET_KINDS", "WORKED_STAGES", "WORK_TIMES", "column", "traffic", "word"]
+__all__ = ["SHEET_KINDS", "WORKED_STAGES", "WORKS", "WORK_TIMES", "column", "traffic", "word"]
 
 _MAX_DAYS_SHOWN = 14
 _KEYWORDS = schema.KIND_WORDS | schema.USE_WORDS | schema.STAGE_WORDS | schema.LOAD_WORDS | schema.ACTION_WORDS

@@ -1,7 +1,7 @@
 """What the user has picked for each sheet, column and word, starting from the reader's guesses."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from scenarios.errors import BLANK, Problems
 from scenarios.files import schema
@@ -25,11 +25,11 @@ _HEADERS_THAT_TELL = 3  # So many of a table's headers make a sheet that table, 
 # What a sheet can be: a table, and for trains the kind of all its rows.
 SHEET_KINDS = ("trains:inbound", "trains:outbound", *(name for name in TABLES if name != schema.PLAN.name))
 _DAYS = ("daily", "Mon-Fri", "Mon-Sat", "Sat-Sun", *WEEKDAYS)
-_WORKS = (*schema.STAGE_WORDS, TRANSFER, "arrival;departure", "makeup;transfer", "breakup;makeup;transfer")
+WORKS = (*schema.STAGE_WORDS, TRANSFER, "arrival;departure", "makeup;transfer", "breakup;makeup;transfer")
 # For columns that are not plain keywords: the words that the reader knows, and those to pick from.
 _WORDS = {
     ("tracks", "use"): (schema.USE_WORDS, ("receiving", "departure", "receiving;departure", "bowl")),
-    ("resources", "works"): (schema.STAGE_WORDS | {TRANSFER: ""}, _WORKS),
+    ("resources", "works"): (schema.STAGE_WORDS | {TRANSFER: ""}, WORKS),
     ("log", "event"): (schema.EVENT_WORDS, tuple(schema.EVENT_WORDS)),
 }
 
@@ -52,7 +52,29 @@ class SheetPick:
     entry: FileOrSheet
     first_rows: list[list[str]]
     columns: list[ColumnPick]
+    header_row: int = 1
     kind: str = ""
+    works: dict[str, str] = field(default_factory=dict)  # what each crew does, where no column says so
+
+    def added_cells(self, grid: Grid) -> dict[int, str]:
+        """Return, by row, the cells of a column `works` that is to stand after the sheet's own."""
+        if not any(self.works.values()):
+            return {}
+        position = next(i for i, pick in enumerate(self.columns) if pick.means == "resource")
+        names = {row: text_of(cells[position]) for row, cells in grid.rows if position < len(cells)}
+        return {row: self.works[name] for row, name in names.items() if self.works.get(name)} | {
+            self.header_row: "works"
+        }
+
+    def read(self, table: Table, most_rows: int | None) -> Grid:
+        """Read the sheet as it will be in the copy."""
+        grid = self.entry.read(table, most_rows)
+        added = self.added_cells(grid)
+        rows = []
+        for number, cells in grid.rows:
+            gap: list[Cell] = [""] * (len(self.columns) - len(cells))
+            rows.append((number, [*cells, *gap, added[number]] if number in added else cells))
+        return replace(grid, rows=rows)
 
     @property
     def table(self) -> Table | None:
@@ -89,6 +111,19 @@ class Picks:
         for number, sheet in enumerate(self.sheets):
             self._guess_columns(number, sheet)
             self._take_words(number, sheet)
+            self._take_works(number, sheet)
+
+    def entries_as_copied(self) -> list[FileOrSheet]:
+        picked = [sheet.entry._replace(read=sheet.read) for sheet in self.sheets]
+        return [*picked, *self.entries[len(picked) :]]
+
+    def _take_works(self, number: int, sheet: SheetPick) -> None:
+        """Ask what each crew does, since a railway's roster names its crews and not their work."""
+        columns = {pick.means: pick for pick in sheet.columns}
+        if sheet.table is schema.RESOURCES and "resource" in columns and "works" not in columns:
+            for name in list(dict.fromkeys(map(text_of, contents.filled(columns["resource"].cells))))[:MAX_WORDS]:
+                picked = self._form.get(f"works|{number}|{name}", "")
+                sheet.works[name] = picked if picked in WORKS else ""
 
     def _own_meanings(self, sheet: SheetPick) -> list[Meaning]:
         table = sheet.table.name if sheet.table else None
@@ -200,11 +235,11 @@ def _sheet(entry: FileOrSheet, grid: Grid) -> SheetPick:
     if not top:
         return SheetPick(entry, [], [])
     texts = [len({cell for cell in cells if cell != "" and kind_of(cell) == "text"}) for _, cells in top]
-    (_, header), *body = grid.rows[texts.index(max(texts)) :]
+    (header_row, header), *body = grid.rows[texts.index(max(texts)) :]
     width = max(len(cells) for cells in (header, *(cells for _, cells in body)))
     header, *rows = (cells + [""] * (width - len(cells)) for cells in (header, *(cells for _, cells in body)))
     columns = [ColumnPick(text_of(text) or str(i + 1), [row[i] for row in rows]) for i, text in enumerate(header)]
-    return SheetPick(entry, [[text_of(cell) for cell in row] for row in rows[:_ROWS_SHOWN]], columns)
+    return SheetPick(entry, [[text_of(cell) for cell in row] for row in rows[:_ROWS_SHOWN]], columns, header_row)
 
 
 def _as_read(header: str, table: Table | None) -> str:

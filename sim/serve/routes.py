@@ -22,7 +22,7 @@ from sim.report.views.parts import period, say
 from sim.serve import labels
 from sim.serve.choices import Choices
 from sim.serve.intake import Intake
-from sim.serve.jobs import Job, Jobs, Request
+from sim.serve.jobs import EARLY_PAGES, Job, Jobs, Request
 from sim.serve.tasks import TASKS, command_for
 from sim.serve.workspace import MAX_UPLOAD_BYTES, Source, Workspace
 from sim.shells import command_line
@@ -260,7 +260,7 @@ class _Page:
 
     def file(self, name: str, file: str) -> ResponseReturnValue:
         job = self._job(name)
-        if file != job.page and file not in _DOWNLOADS:
+        if file not in (*EARLY_PAGES, "report.html", *_DOWNLOADS):
             abort(404)
         return send_from_directory(job.folder, file, as_attachment=file in _DOWNLOADS)
 

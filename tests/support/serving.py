@@ -154,7 +154,19 @@ def get_brzezinka_in(page):
     made += pick(page, "Przekazy", "trips", trips, daily)
     made += pick(page, "Tory", "tracks", track_columns, uses)
     made += pick(page, "Wykonanie", "recorded_trains", records, {"przyjazd": "arrival", "odjazd": "departure"})
+    crews = {"Stacja": "yard", "Stanowisko": "resource", "Zmiana": "hours", "Dni": "days", "Liczba": "count"}
+    made += pick(page, "Obsada", "resources", crews | {"Przerwa": "ignore"}, daily)
+    for crew, works in {
+        "rewidenci": "arrival;departure",
+        "lok. górkowa": "breakup",
+        "lok. manewrowa": "makeup;transfer",
+    }.items():
+        page.get_by_label(f"“{crew}” works").select_option(works)
+        settled(page)
+        made += 1
     page.locator("[name=wagon_metres]").fill("15")
+    page.locator("[name=booking]").focus()
+    settled(page)
     page.locator("[name=booking]").select_option("replay")
     settled(page)
     made += 2 + pick(page, "Tory", words={"rezerwa": "(blank)"})

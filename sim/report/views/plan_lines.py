@@ -162,12 +162,17 @@ def cost(result: Judgement) -> Line:
     said = [
         Phrase("figure.cost", estimated=money(scenario, estimated), simulated=simulated, period=per_period(scenario))
     ]
-    if result.optimum and (gap := result.optimality_gap) is not None:
-        if result.optimum.status != "optimal":
-            key = "figure.bound"
-        elif gap > SHARE_TOLERANCE:
-            key = "figure.optimum"
-        else:
-            key = "figure.is_optimum"
-        said.append(Phrase(key, bound=result.optimum.bound))
-    return Line("cost", in_turn(said))
+    return Line("cost", in_turn([*said, *optimum(result)]))
+
+
+def optimum(result: Judgement) -> Iterator[Phrase]:
+    """Set a plan's cost beside the cheapest on paper, if that was sought."""
+    gap = result.optimality_gap
+    if result.optimum is None or gap is None:
+        return
+    if result.optimum.status != "optimal":
+        yield Phrase("figure.bound", bound=result.optimum.bound)
+    elif gap > SHARE_TOLERANCE:
+        yield Phrase("figure.optimum", bound=result.optimum.bound)
+    else:
+        yield Phrase("figure.is_optimum")

@@ -6,7 +6,6 @@ from dataclasses import replace
 from optimizer.paper import Assessment, Cost
 from scenarios.scenario import Scenario
 from scenarios.spaces import BOWL_TRACK, SPACES
-from scenarios.tolerances import SHARE_TOLERANCE
 from sim.measures.staffing import ShiftUse
 from sim.measures.stages import StageFigures
 from sim.report.views.parts import (
@@ -18,6 +17,7 @@ from sim.report.views.parts import (
     shift_hours,
     site_label,
 )
+from sim.report.views.plan_lines import optimum
 from sim.report.views.reading import brief_traffic, reading_sections
 from sim.report.views.tracks import track_sections
 from sim.report.views.trains import block_sections, train_sections
@@ -206,13 +206,6 @@ def _cost(result: Judgement) -> Section:
     ]
     if not (result.estimated_cost.total or result.simulated_cost.total):
         return Section("cost", result, notes=[Phrase("summary.no_costs"), *notes])
-    if result.optimum and (gap := result.optimality_gap) is not None:
-        if result.optimum.status != "optimal":
-            key = "bound"
-        elif gap > SHARE_TOLERANCE:
-            key = "optimum"
-        else:
-            key = "is_optimum"
-        notes.append(Phrase(f"summary.{key}", bound=result.optimum.bound, gap=gap))
+    notes = [*optimum(result), *notes]
     costs = {"estimated": result.estimated_cost, "simulated": result.simulated_cost}
     return Section("cost", result, cost_table(costs, result.scenario), notes)

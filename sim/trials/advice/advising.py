@@ -149,7 +149,7 @@ def _advise(
         remedies.search_free()
         offers.set_remedies(remedies)
     spent = budget * _FREE_SHARE - evaluator.budget
-    if can_move(evaluator.base) and _may_move(evaluator):
+    if can_move(evaluator.base) and _may_move(evaluator) and (is_thorough or not offers.has_a_good_one):
         evaluator.budget = budget - spent if offers.has_a_good_one else budget
         offers.set_mend(find_moves(evaluator, draws))
     if remedies and not offers.has_a_good_one:

@@ -35,11 +35,12 @@ class Offers:
     @property
     def advice(self) -> Advice:
         remedies = self._advice.remedies
+        mend = self._advice.mend
         if self.has_a_good_one:
+            mend = None if mend and mend.wagons_a_day_later else mend
             remedies = tuple(remedy for remedy in remedies if not remedy.wagons_a_day_later)
         in_vain = self._advice.in_vain + self._moves_in_vain + self._remedies_in_vain
         withheld = sum(offer is None for offer in self._made.values())
-        mend = self._advice.mend
         if any(remedy.verdict != "fail" for remedy in remedies):  # An offer that fails would only stand before it.
             remedies = tuple(remedy for remedy in remedies if remedy.verdict != "fail")
             mend = None if mend and mend.verdict == "fail" else mend

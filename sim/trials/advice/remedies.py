@@ -9,7 +9,7 @@ from sim.measures.setbacks import wagons_a_day_later
 from sim.trials.advice.evaluators import Effect, Evaluator
 from sim.trials.advice.parameters import Parameter, changed, parameters_for
 from sim.trials.advice.shift_times import EDGES
-from sim.trials.advice.tried import EQUIPMENT, FREE, Change
+from sim.trials.advice.tried import EQUIPMENT, SHIFT_TIMES, Change
 
 MAX_REMEDIES = 2  # Each works alone. They are a choice, but no catalogue.
 _MAX_PARAMETERS_PER_REMEDY = 4  # More would make a new terminal.
@@ -86,10 +86,10 @@ class Remedies:
         return tuple(column for column, helped in self._helped.items() if not helped and column not in used)
 
     def search_free(self) -> None:
-        """Find the settings and times that each work alone."""
+        """Find the settings and times, also of shifts, that each work alone."""
         base = self._evaluator.base
         self._kept_for_narrowing = self._evaluator.budget * _NARROWING_SHARE
-        working = [probe for probe in self._probes([], base, FREE) if not probe.effect.badness]
+        working = [probe for probe in self._probes([], base, SHIFT_TIMES) if not probe.effect.badness]
         self.found = [remedy for remedy in self._each_alone(working) if not remedy.effect.badness]
 
     def search_all(self, columns: Collection[str] = ()) -> None:

@@ -164,7 +164,7 @@ def test_a_job_that_fails_leaves_the_page_working(server):
 def busy(server):
     """Start a long job, and return it with its processes once its workers have started."""
     job = server.ask("stress", "example:moor-cross", plan="current", replications=100_000)
-    wait_until(lambda: len(server.descendants()) >= 4)
+    wait_until(lambda: len(server.descendants()) >= 3)
     return job, server.descendants()
 
 
@@ -172,7 +172,7 @@ def busy(server):
 def test_stop_frees_the_cores(server):
     job, processes = busy(server)
     server.send(f"{job}/stop", {})
-    wait_until(lambda: len(living(processes)) == 1, seconds=10)  # the one that waits for the next job
+    wait_until(lambda: not living(processes), seconds=10)
     assert server.state(job) == "stopped"
     after = server.ask("validate", "mine")
     wait_until(lambda: server.state(after) == "done")

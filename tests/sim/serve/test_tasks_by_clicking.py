@@ -129,7 +129,7 @@ def test_an_example_becomes_a_workbook_whose_verdict_comes_first_and_whose_offer
     page.get_by_role("button", name="Make it my workbook: salt-quay").click()
     original = (server.folder / "salt-quay.xlsx").read_bytes()
     do_task(page, "validate")
-    page.locator("iframe[src$='verdict.html']").wait_for(timeout=LONG)
+    page.locator("iframe:not([src$='report.html'])").wait_for(timeout=LONG)
     assert (report(page).locator("#verdict").inner_text(), page.locator("#stop").is_visible()) == ("FAIL", True)
     promised = result_of(page)["mend"]
     page.get_by_role("button", name="Save as a copy").first.click()
@@ -208,7 +208,8 @@ def test_a_railway_s_own_workbook_goes_to_a_signed_report_and_a_backtest(page, s
     assert wagons_in == ["630", "596", "630", "596", "630", "444", "354"]  # as in the retyped terminal
     page.get_by_role("button", name="Save a copy").click()
     do_task(page, "validate", target=50)
-    assert result_of(page)["service"]["transit_wagons"] == 3880
+    document = result_of(page)
+    assert (document["service"]["transit_wagons"], document["resources"][0]["works"]) == (3880, "arrival;departure")
     assert (server.folder / original.name).read_bytes() == original.read_bytes()
     with page.expect_popup() as printable:
         page.get_by_role("link", name="print and sign").click()
