@@ -163,14 +163,16 @@ def _share_work(duties: list[_Duty], busy_steps: Steps, measured: Span) -> None:
     on_duty: list[_Duty] = []
     last_ended: list[_Duty] = []
     busy = 0
+    units = 0
     for minute, next_minute in pairwise(sorted({*gained, first, last, *_edges(duties)})):
         busy += gained[minute]
-        last_ended = ending.get(minute, last_ended)
-        on_duty = [duty for duty in on_duty if duty.end > minute] + starting.get(minute, [])
+        if minute in starting or minute in ending:
+            last_ended = ending.get(minute, last_ended)
+            on_duty = [duty for duty in on_duty if duty.end > minute] + starting.get(minute, [])
+            units = sum(duty.shift.count for duty in on_duty)
         minutes = min(next_minute, last) - max(minute, first)
         if minutes <= MINUTE_TOLERANCE:
             continue
-        units = sum(duty.shift.count for duty in on_duty)
         for duty in on_duty:
             duty.duty_minutes += duty.shift.count * minutes
         _add_work(on_duty, min(busy, units) * minutes)
@@ -183,6 +185,8 @@ def _edges(duties: list[_Duty]) -> Iterator[float]:
 
 
 def _add_work(duties: list[_Duty], minutes: float) -> None:
+    if not minutes:
+        return
     units = sum(duty.shift.count for duty in duties)
     for duty in duties:
         duty.busy_minutes += minutes * duty.shift.count / units

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -57,8 +58,6 @@ class Schedule:
     A dated period runs once. A repeating day or week runs again and again: `days_before` the one that is planned as
     a warm-up, and `days_after` it at most. A repeat is numbered by its first day, so weeks go -7, 0, 7.
 
-    Dates that a timetable is laid over have a margin before them, of which `cuts_margin` keeps only `days_before`.
-
     A train that the plan gives no yard is left out, and wagons booked on it stay in the bowl.
 
     With a `past`, the replay follows the schedule `before_now` until that minute, and only then this one.
@@ -71,8 +70,6 @@ class Schedule:
         days_before: int | None = None,
         days_after: int = FOLLOW_DAYS,
         past: Past | None = None,
-        *,
-        cuts_margin: bool = False,
     ) -> None:
         period = scenario.period
         self.scenario = scenario
@@ -84,7 +81,7 @@ class Schedule:
             self.start_minute = self._warmup_start()  # no train of an earlier minute runs
             self.repeats = range(period.repeat_of(self.start_minute), period.days + days_after, period.repeat_days)
         else:
-            self.start_minute = float(-self.days_before * DAY) if cuts_margin else -NEVER
+            self.start_minute = -NEVER
             self.repeats = range(1)
 
         days = range(min(self.repeats[0], scenario.first_day) - _SPARE_DAYS, period.days + days_after + _SPARE_DAYS)
@@ -113,6 +110,18 @@ class Schedule:
         self.start_minutes = np.full((len(self.repeats), len(scenario.trains) + len(pick_ups)), NEVER)
         self.leaving_minutes = np.full_like(self.start_minutes, -NEVER)  # Only timed trains have one.
         self._lay_out_trains()
+
+    def with_margin(self, days: int) -> "Schedule":
+        """Return the same laid dates, with only so many of the days before them."""
+        other = copy(self)
+        other.days_before = days
+        other.start_minute = float(-days * DAY)
+        other.absent = other._absent_trains([one.pick_up for one in self.itineraries.values() if one.pick_up])  # noqa: SLF001
+        other.start_minutes = self.start_minutes.copy()
+        for column, itinerary in self.columns.items():
+            if self._timetabled_minute(itinerary) < other.start_minute:
+                other.start_minutes[:, column] = NEVER
+        return other
 
     def follow(self, other: "Schedule") -> None:
         """Take over all that depends on the plan from a schedule of the same days."""

@@ -225,7 +225,7 @@ class _Page:
             revision=revision,
             source=job.request.source,
             command=command_line(["yardcheck", *_as_typed(job.request.command)]),
-            downloads=[file for file in _DOWNLOADS if job.state == "done" and (job.folder / file).exists()],
+            downloads=[file for file in _DOWNLOADS if job.state == "done" and _is_worth_having(job, file)],
             folder=job.folder.relative_to(self._workspace.folder),
             is_saved_since=is_saved_since,
             changes=_changes(job.request) if is_saved_since else [],
@@ -263,6 +263,11 @@ class _Page:
         if file not in (*EARLY_PAGES, "report.html", *_DOWNLOADS):
             abort(404)
         return send_from_directory(job.folder, file, as_attachment=file in _DOWNLOADS)
+
+
+def _is_worth_having(job: Job, file: str) -> bool:
+    """Whether a result has a file. Only a roster's table of crews is one to paste."""
+    return (job.folder / file).exists() and (file != "resources.csv" or job.request.task == "roster")
 
 
 def _revision(job: Job) -> str:

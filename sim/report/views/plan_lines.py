@@ -68,10 +68,13 @@ def remarks(result: Judgement, with_trouble: bool = False) -> Iterator[Line]:
     usual = result.on_time.journeys()
     if usual.late and not any(finding.code == "punctuality" for finding in result.findings):
         yield Line("usual" if with_trouble else "late", _late_trains(usual))
+    told = ["summary.some_missed", "summary.some_late"]
+    if any(finding.code == "rehumping" for finding in result.findings):
+        told.append("summary.rehumped")
     for remark in result.remarks:
         if remark.key == "summary.some_missed" and not with_trouble:
             yield Line("missed", Phrase("word.list", items=[remark.values["detail"]]))
-        elif remark.key not in ("summary.some_missed", "summary.some_late"):
+        elif remark.key not in told:
             yield Line("note", remark)
 
 

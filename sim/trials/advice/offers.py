@@ -37,7 +37,7 @@ class Offers:
         remedies = self._advice.remedies
         mend = self._advice.mend
         if self.has_a_good_one:
-            mend = None if mend and mend.wagons_a_day_later else mend
+            mend = None if mend and mend.wagons_a_day_later and self._advice.for_odds else mend
             remedies = tuple(remedy for remedy in remedies if not remedy.wagons_a_day_later)
         in_vain = self._advice.in_vain + self._moves_in_vain + self._remedies_in_vain
         withheld = sum(offer is None for offer in self._made.values())

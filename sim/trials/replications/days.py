@@ -80,26 +80,23 @@ class PreparedPlan:
         settling_days = self._past.warmup_days if self._past else replayed_warmup_days(self.long_run)
         self.warmup_days = scenario.period.whole_repeats(settling_days)
         self.later_days = 0
-        self._cuts_margin = False
-        self.schedule = self._lay_out()
+        self.schedule = self._lay_out(self._booked)
 
     def with_days(self, *, warmup_days: int | None = None, later_days: int = 0) -> "PreparedPlan":
         """Return the same plan with another warm-up, or with days to judge after the planning day."""
         other = copy(self)
+        vars(other).pop("_baseline_schedule", None)
         if warmup_days is not None:
             other.warmup_days = warmup_days
-            other._cuts_margin = self.scenario.laying is not None  # noqa: SLF001 (of the same class)
         other.later_days = later_days
-        vars(other).pop("_baseline_schedule", None)
-        other.schedule = other._lay_out()  # noqa: SLF001 (of the same class)
+        if self.scenario.laying and warmup_days is not None:
+            other.schedule = self.schedule.with_margin(warmup_days)
+        else:
+            other.schedule = other._lay_out(self._booked)  # noqa: SLF001 (of the same class)
         return other
 
-    def _lay_out(self) -> Schedule:
-        return self._schedule_of(self._booked)
-
-    def _schedule_of(self, scenario: Scenario) -> Schedule:
-        days_after = self._days_after + self.later_days
-        return Schedule(scenario, self._plan, self.warmup_days, days_after, self._past, cuts_margin=self._cuts_margin)
+    def _lay_out(self, scenario: Scenario) -> Schedule:
+        return Schedule(scenario, self._plan, self.warmup_days, self._days_after + self.later_days, self._past)
 
     def run_replication(self, realization: Realization) -> Replication:
         """Replay one realization. A gridlock breaks its own day, and the others are judged as if it were cleared."""
@@ -160,7 +157,9 @@ class PreparedPlan:
     @cached_property
     def _baseline_schedule(self) -> Schedule:
         """The schedule without the one-offs of the period's own dates."""
-        return self._schedule_of(self._booked.without_own_one_offs)
+        schedule = self._lay_out(self._booked.without_own_one_offs)
+        has_a_shorter_margin = schedule.start_minute < self.schedule.start_minute
+        return schedule.with_margin(self.warmup_days) if has_a_shorter_margin else schedule
 
     def _replay(self, realization: Realization, days: range) -> ReplayResult:
         return ReplayResult(self.schedule.scenario, replay(self.schedule, realization, days))
