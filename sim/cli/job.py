@@ -1,6 +1,7 @@
 """A job of the page: the commands themselves, run in a process of their own that can be stopped.
 
-It reads one line of JSON with its `commands`, its `out` folder and its `lang`, and writes a line for each event.
+It reads one line of JSON with its `commands`, its `out` folder, its `lang` and the process of its `server`.
+It writes a line for each event.
 """
 
 import io
@@ -8,11 +9,14 @@ import json
 import logging
 import os
 import sys
-from contextlib import redirect_stderr, redirect_stdout
+import time
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from dataclasses import replace
 from pathlib import Path
 from threading import Thread
 from typing import Any
+
+import psutil
 
 from sim.cli.common import LISTENER, app
 from sim.report.kinds import view_of
@@ -21,6 +25,7 @@ from sim.result import Result
 from sim.serve.jobs import EARLY_PAGES, kill_with_children
 from sim.serve.offers import write_offers
 
+_WATCH_SECONDS = 0.5
 _MIN_STEPS_SHOWN = 40  # A search's many small batches would only make the bar flicker.
 
 
@@ -28,7 +33,7 @@ def _tell(event: str, **values: object) -> None:
     print(json.dumps({"event": event, **values}), file=sys.__stdout__, flush=True)
 
 
-class _Progress(logging.Handler):
+class _ProgressTeller(logging.Handler):
     """Tells how far the work is, wherever the library logs so many of so many."""
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -60,9 +65,12 @@ def _run(command: list[str]) -> Result[Any] | None:
     return None
 
 
-def _end_with_the_server() -> None:
-    while os.read(sys.stdin.fileno(), 1):
-        pass
+def _end_with_the_server(pid: int) -> None:
+    """End this job with its workers if the server is killed, and so cannot."""
+    with suppress(psutil.NoSuchProcess):
+        server = psutil.Process(pid)
+        while server.is_running() and server.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_WATCH_SECONDS)
     kill_with_children(os.getpid())
 
 
@@ -70,9 +78,9 @@ def main() -> None:
     order = json.loads(sys.stdin.readline() or "null")
     if order is None:
         return
-    Thread(target=_end_with_the_server, daemon=True).start()
+    Thread(target=_end_with_the_server, args=(order["server"],), daemon=True).start()
     logger = logging.getLogger("yardcheck")
-    logger.addHandler(_Progress())
+    logger.addHandler(_ProgressTeller())
     logger.setLevel(logging.DEBUG)
     out = Path(order["out"])
     *quick, full = order["commands"]

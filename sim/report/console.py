@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from scenarios.errors import Unread, printable
-from sim.report.views.parts import Badge, DisplayTable, Line, Section, View, say
+from sim.report.views.parts import Badge, DisplayTable, Section, Statement, View, say
 from sim.verdict.finding import Finding
 from sim.wording import Phrase, in_turn
 
@@ -60,7 +60,7 @@ class Printer:
         table_rows = min(most_rows, _MIN_TABLE_ROWS)
         lines = [line for line in view.lines if line.is_essential]
 
-        def answer(shown: list[Line], rows: int, rows_a_line: int) -> list[Text]:
+        def answer(shown: list[Statement], rows: int, rows_a_line: int) -> list[Text]:
             return self._answer(view, shown, table and table.first_rows(rows), rows_a_line)
 
         rows_a_line = next((n for n in _ROWS_A_LINE if len(answer(lines, table_rows, n)) <= room), 1)
@@ -74,9 +74,9 @@ class Printer:
         return answer(lines, table_rows, rows_a_line)
 
     def _answer(
-        self, view: View, shown: Sequence[Line], table: DisplayTable | None, rows_a_line: int | None
+        self, view: View, shown: Sequence[Statement], table: DisplayTable | None, rows_a_line: int | None
     ) -> list[Text]:
-        def rows_of(lines: Sequence[Line]) -> list[Text]:
+        def rows_of(lines: Sequence[Statement]) -> list[Text]:
             rows: list[Text] = []
             label_above = None
             for line in (line for line in lines if line in shown):
@@ -98,7 +98,7 @@ class Printer:
         label = Text.assemble((f" {self._say(badge.label).upper()} ", f"bold reverse {_COLOURS[badge.tone]}"))
         return self._hanging(label, width, badge.text, "bold", most and max(most, 2))
 
-    def _line(self, line: Line, most: int | None, is_labelled: bool = True) -> list[Text]:
+    def _line(self, line: Statement, most: int | None, is_labelled: bool = True) -> list[Text]:
         word = self._say(Phrase(f"line.{line.label}")) if is_labelled else ""
         label = Text.assemble(" ", (word, f"bold {_COLOURS.get(line.label, '')}"))
         return self._hanging(label, _LABEL_COLUMNS, line.text, "", most)
@@ -164,7 +164,7 @@ class Printer:
         for finding in findings:
             said = in_turn([part for part in (finding.reason, finding.mend, finding.how) if part])
             coded = Phrase("finding.coded", code=Phrase(f"code.{finding.code}"), said=said)
-            self._print(self._line(Line(finding.severity, coded), None))
+            self._print(self._line(Statement(finding.severity, coded), None))
 
     def _grid(self, table: DisplayTable, is_one_row_each: bool) -> Table:
         grid = Table(box=None, pad_edge=False, padding=(0, 1), collapse_padding=self._console.width < MAX_COLUMNS)
@@ -185,7 +185,7 @@ class Printer:
         return grid
 
 
-def _first_notes(view: View) -> list[Line]:
+def _first_notes(view: View) -> list[Statement]:
     """Tell what was passed over or converted, where there is room. What is in doubt has been told."""
     plain = [note for note in view.input_notes if not isinstance(note, Unread)]
-    return [Line("input", Phrase("word.sentence", text=str(note))) for note in plain[:_MAX_INPUT_NOTES]]
+    return [Statement("input", Phrase("word.sentence", text=str(note))) for note in plain[:_MAX_INPUT_NOTES]]

@@ -15,7 +15,7 @@ from sim.report.charts.svg import figure_html
 from sim.report.facts import Facts
 from sim.report.kinds import kind_of, view_of
 from sim.report.playback import moment_of, playback_data
-from sim.report.views.parts import DisplayTable, Line, Section, View, say
+from sim.report.views.parts import DisplayTable, Section, Statement, View, say
 from sim.verdict.judgement import Judgement
 from sim.wording import Phrase, catalogue, day_name
 
@@ -37,7 +37,7 @@ _TEMPLATES = Environment(
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
-class Drawing(NamedTuple):
+class _ChartHtml(NamedTuple):
     """A figure as HTML, with its text escaped. One of several days has the name of its `day`."""
 
     html: Markup
@@ -65,7 +65,7 @@ def page_html(view: View, lang: str = "en") -> str:
     )
 
 
-def _page_one(view: View, lang: str) -> tuple[list[Line], DisplayTable | None]:
+def _page_one(view: View, lang: str) -> tuple[list[Statement], DisplayTable | None]:
     """Pick the essential lines, a table's first rows, and other lines while there is room. None names a command."""
     table = view.table and view.table.first_rows(_TABLE_ROWS_BESIDE_TILES if view.tiles else _TABLE_ROWS)
     room = _ROWS_ON_PAGE_ONE + (0 if view.tiles else _ROWS_OF_TILES) - (len(table.rows) + 2 if table else 0)
@@ -98,7 +98,7 @@ def _render(template: str, view: View, lang: str, **more: Any) -> str:
     )
 
 
-def _drawings(section: Section, lang: str) -> tuple[list[Drawing], Phrase | None]:
+def _drawings(section: Section, lang: str) -> tuple[list[_ChartHtml], Phrase | None]:
     """Draw a section's figures, with a word on any that are left out."""
     source = section.source
     if source is None or section.name == "playback":
@@ -107,7 +107,7 @@ def _drawings(section: Section, lang: str) -> tuple[list[Drawing], Phrase | None
     draw = kind_of(source).figures[section.name]
     if not (section.name in ("day", "occupation") and isinstance(source, Judgement)):
         sketch = draw(source, lang)
-        return [Drawing(Markup(figure_html(sketch, title)))] if sketch.panels else [], None
+        return [_ChartHtml(Markup(figure_html(sketch, title)))] if sketch.panels else [], None
 
     scenario = source.scenario
     yard_days = [(scenario.yards[yard].name, day) for yard, day in source.measures.busiest_yard_days]
@@ -116,6 +116,6 @@ def _drawings(section: Section, lang: str) -> tuple[list[Drawing], Phrase | None
     drawings = []
     for yard, day in sorted(yard_days[:MAX_DAY_CHARTS], key=lambda one: (one[1], list(scenario.yard).index(one[0]))):
         name = day_name(scenario, day).say(lang) if scenario.days > 1 else ""
-        drawings.append(Drawing(Markup(figure_html(draw(source, yard, day, lang), title)), name))
+        drawings.append(_ChartHtml(Markup(figure_html(draw(source, yard, day, lang), title)), name))
     left_out = Phrase("summary.charts_left_out", shown=len(drawings), count=len(yard_days))
     return drawings, left_out if len(drawings) < len(yard_days) else None

@@ -15,7 +15,7 @@ _NONE: dict[str, Text] = {"": "–"}
 
 
 @dataclass(frozen=True)
-class Choices:
+class ScenarioChoices:
     """What there is to pick from for one scenario. `files` are the folder's, and may hold records or a log."""
 
     source: Source

@@ -44,7 +44,7 @@ class Mistake(NamedTuple):
 
 
 @dataclass
-class Reading:
+class TrialReading:
     """What comes of reading a source as the picks say."""
 
     rows: dict[str, int]  # by each sheet's label
@@ -98,7 +98,7 @@ class Intake:
                 rows.append([yard, stage, *times, 1 if stage == "breakup" else None])
         return Sheet(["yard", "stage", *WORK_TIMES, "servers"], rows)
 
-    def read(self) -> Reading:
+    def read(self) -> TrialReading:
         tables = {
             name: [dict(zip(sheet.header, row, strict=True)) for row in sheet.rows]
             for name, sheet in self.new_sheets().items()
@@ -120,7 +120,7 @@ class Intake:
         mistakes = [_located(problem, sheets) for problem in dict.fromkeys(problems.found)]
         rows = {sheet.grid.label: len(sheet.rows) for sheet in sheets}
         doubts = [note for note in problems.notes if isinstance(note, Unread)]
-        return Reading(rows, scenario if is_sound else None, mistakes, doubts)
+        return TrialReading(rows, scenario if is_sound else None, mistakes, doubts)
 
     def _ask_about_blocks(self, scenario: Scenario) -> None:
         """Ask what a track is kept for if that is no block and no yard. It may be the railway's word for a spare."""

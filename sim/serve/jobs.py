@@ -22,7 +22,7 @@ _MAX_JOBS_KEPT = 50
 
 
 @dataclass
-class Request:
+class AskedTask:
     """What was asked: a task's form for a scenario, as it was then, and the command that this comes to."""
 
     task: str
@@ -35,10 +35,10 @@ class Request:
 
 
 @dataclass
-class Job:
+class PageJob:
     """One run of a request. `page` is the best report so far, and `share` how far its present step is, if known."""
 
-    request: Request
+    request: AskedTask
     folder: Path
     process: subprocess.Popen[str]
     state: Literal["running", "done", "failed", "stopped"] = "running"
@@ -96,7 +96,7 @@ class Jobs:
     """The jobs of one server. The next one's process waits with its libraries loaded, so that a verdict comes soon."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self.by_name: dict[str, Job] = {}
+        self.by_name: dict[str, PageJob] = {}
         self._workspace = workspace
         self._lock = Lock()
         self._waiting: subprocess.Popen[str] | None = self._new_process()
@@ -124,7 +124,7 @@ class Jobs:
             start_new_session=True,  # Ctrl-C is for the server, which then ends its jobs.
         )
 
-    def start(self, request: Request) -> Job:
+    def start(self, request: AskedTask) -> PageJob:
         """Start a job. One that is still running is stopped, since it would halve the cores."""
         with self._lock:
             for job in self.by_name.values():
@@ -134,13 +134,13 @@ class Jobs:
             self._waiting = None
             out = folder.relative_to(self._workspace.folder)
             order = {"commands": _commands(request.command, out), "out": str(out), "lang": request.lang}
-            print(json.dumps(order), file=process.stdin, flush=True)
-            job = Job(request, folder, process)
+            print(json.dumps(order | {"server": os.getpid()}), file=process.stdin, flush=True)
+            job = PageJob(request, folder, process)
             Thread(target=self._follow, args=(job,), daemon=True).start()
             self.by_name = dict([*self.by_name.items(), (folder.name, job)][-_MAX_JOBS_KEPT:])
             return job
 
-    def _follow(self, job: Job) -> None:
+    def _follow(self, job: PageJob) -> None:
         """Follow a job, and only then get the next one's process ready, which would take a core from this one."""
         job.follow()
         with self._lock:

@@ -20,9 +20,9 @@ from sim.report.page import TEMPLATE_FOLDER
 from sim.report.starter import example_workbook
 from sim.report.views.parts import period, say
 from sim.serve import labels
-from sim.serve.choices import Choices
+from sim.serve.choices import ScenarioChoices
 from sim.serve.intake import Intake
-from sim.serve.jobs import EARLY_PAGES, Job, Jobs, Request
+from sim.serve.jobs import EARLY_PAGES, AskedTask, Jobs, PageJob
 from sim.serve.tasks import TASKS, command_for
 from sim.serve.workspace import MAX_UPLOAD_BYTES, Source, Workspace
 from sim.shells import command_line
@@ -152,8 +152,8 @@ class _Page:
         copy = self._workspace.add_file(f"{example.name}.xlsx", example_workbook(example.name, self._lang))
         return redirect(url_for("scenario", source=copy.key), 303)
 
-    def _choices(self, source: Source) -> Choices:
-        return Choices(source, _load(source), self._workspace.own_sources())
+    def _choices(self, source: Source) -> ScenarioChoices:
+        return ScenarioChoices(source, _load(source), self._workspace.own_sources())
 
     def scenario(self) -> ResponseReturnValue:
         source = self._source()
@@ -162,7 +162,7 @@ class _Page:
         except InputError:
             return redirect(url_for("sheets", source=source.key), 303)
 
-    def _forms(self, choices: Choices, opened: str, form: dict[str, list[str]], faults: list[str]) -> str:
+    def _forms(self, choices: ScenarioChoices, opened: str, form: dict[str, list[str]], faults: list[str]) -> str:
         scenario = choices.scenario
         return render_template(
             "scenario.html",
@@ -208,10 +208,10 @@ class _Page:
             command = command_for(TASKS[task], choices, form, self._lang)
         except InputError as error:
             return self._forms(choices, task, form, [str(problem) for problem in error.problems]), 400
-        job = self._jobs.start(Request(task, source, stamp, choices.scenario, form, command, self._lang))
+        job = self._jobs.start(AskedTask(task, source, stamp, choices.scenario, form, command, self._lang))
         return redirect(url_for("job", name=job.folder.name), 303)
 
-    def _job(self, name: str) -> Job:
+    def _job(self, name: str) -> PageJob:
         return self._jobs.by_name.get(name) or abort(404)
 
     def job(self, name: str) -> ResponseReturnValue:
@@ -265,12 +265,12 @@ class _Page:
         return send_from_directory(job.folder, file, as_attachment=file in _DOWNLOADS)
 
 
-def _is_worth_having(job: Job, file: str) -> bool:
+def _is_worth_having(job: PageJob, file: str) -> bool:
     """Whether a result has a file. Only a roster's table of crews is one to paste."""
     return (job.folder / file).exists() and (file != "resources.csv" or job.request.task == "roster")
 
 
-def _revision(job: Job) -> str:
+def _revision(job: PageJob) -> str:
     """Return what changes whenever a job's page would."""
     return f"{job.state} {job.page} {job.request.source.stamp}"
 
@@ -284,7 +284,7 @@ def _as_typed(command: list[str]) -> list[str]:
     return words
 
 
-def _changes(asked: Request) -> list[Difference] | None:
+def _changes(asked: AskedTask) -> list[Difference] | None:
     """List the first cells that differ from those that were checked. Return None if the workbook now has mistakes."""
     try:
         return list(islice(differences(asked.scenario, _load(asked.source)), _MAX_DIFFERENCES))

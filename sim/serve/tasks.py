@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from scenarios.model import KINDS
-from sim.serve.choices import Choices
+from sim.serve.choices import ScenarioChoices
 from sim.serve.forms import Answers, Field
 from sim.serve.offers import FITTED
 from sim.trials.advice.tried import ODDS_TARGET
@@ -18,14 +18,14 @@ _TARGET = Field("target", "number", default=f"{_PERCENT * ODDS_TARGET:g}", is_re
 _REPLICATIONS = Field("replications", "number")
 
 
-class Task(NamedTuple):
+class TaskForm(NamedTuple):
     """A form, as rows of fields, and the arguments that follow the `command` and the scenario."""
 
     command: str
-    rows: Callable[[Choices], list[list[Field]]]
+    rows: Callable[[ScenarioChoices], list[list[Field]]]
     arguments: Callable[[Answers], Iterator[str]]
 
-    def fields(self, choices: Choices) -> list[Field]:
+    def fields(self, choices: ScenarioChoices) -> list[Field]:
         return [field for row in self.rows(choices) for field in row]
 
 
@@ -40,11 +40,11 @@ def _shared(answers: Answers) -> Iterator[str]:
         yield answers["delays"]
 
 
-def _validate_rows(choices: Choices) -> list[list[Field]]:
+def _validate_rows(choices: ScenarioChoices) -> list[list[Field]]:
     return [[choices.plan(), _TARGET], choices.dates()]
 
 
-def _stress_rows(choices: Choices) -> list[list[Field]]:
+def _stress_rows(choices: ScenarioChoices) -> list[list[Field]]:
     return [[choices.plan(), choices.delays()], [_TARGET, _REPLICATIONS], choices.dates()]
 
 
@@ -53,7 +53,7 @@ def _growth(answers: Answers) -> Iterator[str]:
     yield from ("--growth", "--quick")
 
 
-def _backtest_rows(choices: Choices) -> list[list[Field]]:
+def _backtest_rows(choices: ScenarioChoices) -> list[list[Field]]:
     return [[choices.records(), choices.plan()], [Field("fit", "check")]]
 
 
@@ -63,7 +63,7 @@ def _backtest(answers: Answers) -> Iterator[str]:
         yield f"--fit={FITTED}"
 
 
-def _harden_rows(choices: Choices) -> list[list[Field]]:
+def _harden_rows(choices: ScenarioChoices) -> list[list[Field]]:
     return [
         [choices.plan(), Field("max-moves", "number")],
         [choices.delays(), _TARGET, _REPLICATIONS],
@@ -76,7 +76,7 @@ def _harden(answers: Answers) -> Iterator[str]:
     yield from (f"--pin={train}" for train in answers.all("pins"))
 
 
-def _possession_rows(choices: Choices) -> list[list[Field]]:
+def _possession_rows(choices: ScenarioChoices) -> list[list[Field]]:
     what = [choices.stoppable(is_required=True), Field("minutes", "number", default="240", is_required=True)]
     when = [*choices.day("day", may_be_blank=True), Field("earliest", "time"), Field("latest", "time")]
     return [what, when, [choices.plan(), choices.delays()]]
@@ -99,7 +99,7 @@ def _between(answers: Answers) -> Iterator[str]:
     yield from ("--between", f"{day} {first}".strip(), f"{day} {last}".strip())
 
 
-def _train_rows(choices: Choices) -> list[list[Field]]:
+def _train_rows(choices: ScenarioChoices) -> list[list[Field]]:
     train = choices.trains("train", KINDS, is_required=True)
     return [[train, Field("earliest", "time"), Field("latest", "time")], [choices.plan(), choices.delays()]]
 
@@ -110,7 +110,7 @@ def _train(answers: Answers) -> Iterator[str]:
     yield from _between(answers)
 
 
-def _today_rows(choices: Choices) -> list[list[Field]]:
+def _today_rows(choices: ScenarioChoices) -> list[list[Field]]:
     now = [*choices.day("day", may_be_blank=False), Field("now", "time", is_required=True)]
     if choices.scenario.period.repeats:
         now.append(Field("date", "date"))
@@ -140,7 +140,7 @@ def _day_after(answers: Answers, day: str) -> date:
         raise answers.refusal("date", Phrase("serve.not_allowed", value=day)) from None
 
 
-def _change_rows(choices: Choices) -> list[list[Field]]:
+def _change_rows(choices: ScenarioChoices) -> list[list[Field]]:
     return [
         [Field("others", "several", choices.other_files(), is_required=True)],
         [choices.plan(), choices.delays(), _REPLICATIONS],
@@ -152,7 +152,7 @@ def _change(answers: Answers) -> Iterator[str]:
     yield from _shared(answers)
 
 
-def _plans_rows(choices: Choices) -> list[list[Field]]:
+def _plans_rows(choices: ScenarioChoices) -> list[list[Field]]:
     return [[choices.stored_plans("plans")], [choices.delays(), _REPLICATIONS]]
 
 
@@ -164,21 +164,21 @@ def _plans(answers: Answers) -> Iterator[str]:
 
 
 TASKS = {
-    "validate": Task("validate", _validate_rows, _shared),
-    "backtest": Task("backtest", _backtest_rows, _backtest),
-    "stress": Task("stress", _stress_rows, _shared),
-    "harden": Task("harden", _harden_rows, _harden),
-    "roster": Task("roster", _stress_rows, _shared),
-    "possession": Task("slot", _possession_rows, _possession),
-    "train": Task("slot", _train_rows, _train),
-    "today": Task("validate", _today_rows, _today),
-    "change": Task("compare", _change_rows, _change),
-    "plans": Task("compare", _plans_rows, _plans),
-    "growth": Task("stress", _stress_rows, _growth),
+    "validate": TaskForm("validate", _validate_rows, _shared),
+    "backtest": TaskForm("backtest", _backtest_rows, _backtest),
+    "stress": TaskForm("stress", _stress_rows, _shared),
+    "harden": TaskForm("harden", _harden_rows, _harden),
+    "roster": TaskForm("roster", _stress_rows, _shared),
+    "possession": TaskForm("slot", _possession_rows, _possession),
+    "train": TaskForm("slot", _train_rows, _train),
+    "today": TaskForm("validate", _today_rows, _today),
+    "change": TaskForm("compare", _change_rows, _change),
+    "plans": TaskForm("compare", _plans_rows, _plans),
+    "growth": TaskForm("stress", _stress_rows, _growth),
 }
 
 
-def command_for(task: Task, choices: Choices, form: dict[str, list[str]], lang: str) -> list[str]:
+def command_for(task: TaskForm, choices: ScenarioChoices, form: dict[str, list[str]], lang: str) -> list[str]:
     """Return the words that follow "yardcheck" for what was entered in a task's form."""
     arguments = list(task.arguments(Answers(task.fields(choices), form, lang)))
     return [task.command, choices.source.argument, *arguments, *([f"--lang={lang}"] if lang != "en" else [])]

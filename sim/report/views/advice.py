@@ -12,7 +12,7 @@ from scenarios.tolerances import HALF_CENT
 from sim.measures.stoppages import AFTER_CLOSURE
 from sim.measures.track_wants import CLOSED_TRACK
 from sim.replay.records import CLOSURE
-from sim.report.views.parts import Line, rounded_down, shift_hours
+from sim.report.views.parts import Statement, rounded_down, shift_hours
 from sim.report.views.plan_lines import gravest_first
 from sim.trials.advice.mending import has_a_choice
 from sim.trials.advice.shift_times import EDGES
@@ -41,12 +41,12 @@ def what_changes(scenario: Scenario, offer: Tried) -> Phrase:
     return _remedy(scenario.pattern, offer.changes)
 
 
-def offer_lines(advice: Advice, own: Judgement, shown_chance: Estimate | None = None) -> list[Line]:
+def offer_lines(advice: Advice, own: Judgement, shown_chance: Estimate | None = None) -> list[Statement]:
     found = enumerate(offers(advice, own, shown_chance))
-    return [Line("or" if position else "do", text, is_essential=not position) for position, text in found]
+    return [Statement("or" if position else "do", text, is_essential=not position) for position, text in found]
 
 
-def what_else_was_tried(advice: Advice) -> Iterator[Line]:
+def what_else_was_tried(advice: Advice) -> Iterator[Statement]:
     said = []
     if advice.in_vain:
         said.append(
@@ -57,21 +57,21 @@ def what_else_was_tried(advice: Advice) -> Iterator[Line]:
     if advice.too_large or advice.partial:
         said.append(Phrase("tried.too_large" if advice.too_large else "tried.interrupted"))
     if said:
-        yield Line("tried", in_turn(said), is_essential=advice.partial)
+        yield Statement("tried", in_turn(said), is_essential=advice.partial)
 
 
-def untested_advice(found: Sequence[Finding], advice: Advice, outcomes: Sequence[Outcome] = ()) -> Iterator[Line]:
+def untested_advice(found: Sequence[Finding], advice: Advice, outcomes: Sequence[Outcome] = ()) -> Iterator[Statement]:
     """Give the advice of the gravest finding, or else that for the chief cause of poor odds. It was not replayed."""
     outcomes = outcomes or advice.outcomes
     if findings := gravest_first(found):
-        yield Line("try", findings[0].mend, is_essential=True)
+        yield Statement("try", findings[0].mend, is_essential=True)
         return
     is_short = outcomes and aggregates.hold_probability(outcomes).mean < advice.target
     if is_short and not advice.touched and (cause := aggregates.chief_cause(outcomes)):
-        yield Line("try", causes.advice(cause), is_essential=True)
+        yield Statement("try", causes.advice(cause), is_essential=True)
 
 
-def next_step(advice: Advice, own: Judgement, chance: Estimate | None = None) -> Iterator[Line]:
+def next_step(advice: Advice, own: Judgement, chance: Estimate | None = None) -> Iterator[Statement]:
     """Name a command only where there is reason to think that it can help."""
     mend = advice.mend
     chance = (mend.hold_probability if mend else None) or chance or advice.hold_probability
@@ -81,9 +81,9 @@ def next_step(advice: Advice, own: Judgement, chance: Estimate | None = None) ->
         not advice.offers and "moves" not in advice.in_vain and has_a_choice(own.scenario)
     )
     if is_short and moves_may_help and not has_remedy and not (own.verdict == "fail" and mend is None):
-        yield Line("next", Phrase("tried.harden", target=advice.target))
+        yield Statement("next", Phrase("tried.harden", target=advice.target))
     if any(finding.cause and finding.cause.name in (CLOSURE, AFTER_CLOSURE, CLOSED_TRACK) for finding in own.findings):
-        yield Line("next", Phrase("tried.slot"))
+        yield Statement("next", Phrase("tried.slot"))
 
 
 def _remedy(scenario: Scenario, changes: Sequence[Change]) -> Phrase:

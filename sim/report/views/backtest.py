@@ -3,7 +3,18 @@
 from collections.abc import Iterable
 
 from sim.report.views import backtest_sentences as sentences
-from sim.report.views.parts import NOTHING, Badge, DisplayTable, Line, Section, Text, View, columns, number, provenance
+from sim.report.views.parts import (
+    NOTHING,
+    Badge,
+    DisplayTable,
+    Section,
+    Statement,
+    Text,
+    View,
+    columns,
+    number,
+    provenance,
+)
 from sim.report.views.reading import doubts
 from sim.trials.backtest.agreement import DWELL_PERCENTILES, WORK_MEASURES, Agreement, Figures
 from sim.trials.backtest.fitting import Fit
@@ -38,14 +49,16 @@ def backtest_view(result: BacktestFacts) -> View:
     headline = _headline(agreement)
     actions = doubts(result.origin)
     if result.fit and result.fit.failures:
-        actions.append(Line("fail", Phrase("fit.plan_fails", reason=result.fit.failures[0].reason), is_essential=True))
+        actions.append(
+            Statement("fail", Phrase("fit.plan_fails", reason=result.fit.failures[0].reason), is_essential=True)
+        )
     if result.irregular_share > _MAX_IRREGULAR_SHARE and "mostly_unused" not in agreement.doubts:
-        actions.append(Line("doubt", Phrase("backtest.many_irregular"), is_essential=True))
+        actions.append(Statement("doubt", Phrase("backtest.many_irregular"), is_essential=True))
     if advice := _advice(result):
-        actions.append(Line("next" if advice.key == "backtest.try_fit" else "do", advice, is_essential=True))
-    reasons = [Line("fit", said, is_essential=said is fit_said[0]) for said in fit_said]
-    reasons += [Line("why", gap, is_essential=gap is gaps[0]) for gap in gaps]
-    reasons += [Line("note", said) for said in (*irregular, *unchecked)]
+        actions.append(Statement("next" if advice.key == "backtest.try_fit" else "do", advice, is_essential=True))
+    reasons = [Statement("fit", said, is_essential=said is fit_said[0]) for said in fit_said]
+    reasons += [Statement("why", gap, is_essential=gap is gaps[0]) for gap in gaps]
+    reasons += [Statement("note", said) for said in (*irregular, *unchecked)]
     by_place, by_record = _details(result, irregular)
     return View(
         headline=headline,

@@ -8,7 +8,7 @@ from datetime import date
 
 from scenarios.model import WEEK_DAYS, WEEKDAYS
 from scenarios.scenario import Scenario
-from sim.report.views.parts import Badge, DisplayTable, Line, Section, View
+from sim.report.views.parts import Badge, DisplayTable, Section, Statement, View
 from sim.wording import Phrase, weekday
 
 _DATE_AND_TIME = re.compile(r"(\d{4}-\d\d-\d\d)(?: (\d\d:\d\d))?")
@@ -19,7 +19,7 @@ _ASIDES = ("wait_others", "wait_track", "other_days", "early_others", "closed_tr
 def tidied(view: View, scenario: Scenario) -> View:
     """Shorten a view's answer, and leave out its empty columns and sections."""
 
-    def lines(found: Sequence[Line]) -> list[Line]:
+    def lines(found: Sequence[Statement]) -> list[Statement]:
         return [line._replace(text=brief(line.text, scenario)) for line in found]
 
     def badge(one: Badge) -> Badge:

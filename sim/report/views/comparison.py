@@ -10,8 +10,8 @@ from sim.report.views.parts import (
     NOTHING,
     Badge,
     DisplayTable,
-    Line,
     Section,
+    Statement,
     Text,
     View,
     back_to_normal,
@@ -114,19 +114,19 @@ def _rank(test: StressFacts) -> tuple[float, ...]:
     return -test.hold_probability.mean, *means
 
 
-def _lines(result: ComparisonFacts, what: Phrase) -> Iterator[Line]:
+def _lines(result: ComparisonFacts, what: Phrase) -> Iterator[Statement]:
     if result.partial:
-        yield Line("note", Phrase("stress.partial"), is_essential=True)
+        yield Statement("note", Phrase("stress.partial"), is_essential=True)
     best, second, *_ = sorted(result.tests, key=_rank)
     if best.hold_probability.mean == second.hold_probability.mean and _rank(best) != _rank(second):
         key = "compare.fewest_misses" if _rank(best)[1] < _rank(second)[1] else "compare.fewest_hours"
-        yield Line("wagons", Phrase(key, what=what, plan=best.plan.name))
+        yield Statement("wagons", Phrase(key, what=what, plan=best.plan.name))
     first = result.tests[0].plan.name
     for plan, differences in result.differences.items():
         gain = differences["hold_probability"]
         said = Phrase(f"compare.{_direction(gain)}", what=what, plan=plan, first=first, difference=abs(gain.mean) * 100)
-        yield Line("odds", said)
-    yield from (Line("dwell", said) for said in _worth(result))
+        yield Statement("odds", said)
+    yield from (Statement("dwell", said) for said in _worth(result))
     for test in result.tests:
         for line in back_to_normal(test.scenario, test.recovery, alone=True):
             yield line._replace(text=Phrase("compare.named", plan=test.plan.name, said=line.text))
@@ -139,12 +139,12 @@ def _direction(difference: Estimate) -> str:
     return "less" if (difference.high or 0) < 0 else "same"
 
 
-def _advice(result: ComparisonFacts, sound: list[str], target: float) -> Line:
+def _advice(result: ComparisonFacts, sound: list[str], target: float) -> Statement:
     if not sound:
-        return Line("target", Phrase("compare.next_none", target=target), is_essential=True)
+        return Statement("target", Phrase("compare.next_none", target=target), is_essential=True)
     if result.inputs:
-        return Line("do", Phrase("compare.next_scenarios", names=sound, target=target), is_essential=True)
-    return Line("do", Phrase("compare.next", plan=sound[0], target=target), is_essential=True)
+        return Statement("do", Phrase("compare.next_scenarios", names=sound, target=target), is_essential=True)
+    return Statement("do", Phrase("compare.next", plan=sound[0], target=target), is_essential=True)
 
 
 def _worth(result: ComparisonFacts) -> Iterator[Phrase]:

@@ -9,8 +9,8 @@ from sim.report.views.advice import how_to_apply, moved, offer_lines, what_else_
 from sim.report.views.parts import (
     Badge,
     DisplayTable,
-    Line,
     Section,
+    Statement,
     Text,
     View,
     back_to_normal,
@@ -84,46 +84,46 @@ def _headline(result: HardeningFacts) -> Phrase:
     return Phrase("harden.headline_missed" if has_a_choice(result.scenario) else "harden.no_choice")
 
 
-def _what_to_do(result: HardeningFacts, undisturbed: Judgement) -> list[Line]:
+def _what_to_do(result: HardeningFacts, undisturbed: Judgement) -> list[Statement]:
     """Give the moves of a plan that holds, or else the remedies, and say whether those reach the target."""
     if result.reached or result.partial:
-        return [Line("moves", moved(result.moves), is_essential=True)] if result.moves is not None else []
+        return [Statement("moves", moved(result.moves), is_essential=True)] if result.moves is not None else []
     lines = offer_lines(result.advice, undisturbed, result.hold_probability)
     chances = [remedy.hold_probability for remedy in result.advice.remedies if remedy.hold_probability]
     reach = [(chance.low or 0) >= result.target for chance in chances]
     if any(reach):
-        lines.append(Line("target", Phrase("harden.all_reach" if all(reach) else "harden.some_reach")))
+        lines.append(Statement("target", Phrase("harden.all_reach" if all(reach) else "harden.some_reach")))
     elif reach:
-        lines.append(Line("target", Phrase("harden.none_reach")))
+        lines.append(Statement("target", Phrase("harden.none_reach")))
     elif not lines:
         said = causes.advice(result.chief_cause) if result.chief_cause else Phrase("harden.next")
-        lines.append(Line("try", said, is_essential=True))
+        lines.append(Statement("try", said, is_essential=True))
     if result.move_limits.binds:
-        lines.append(Line("or", Phrase("harden.next_freer")))
+        lines.append(Statement("or", Phrase("harden.next_freer")))
     return lines
 
 
-def _lines(result: HardeningFacts) -> Iterator[Line]:
+def _lines(result: HardeningFacts) -> Iterator[Statement]:
     if result.partial:
-        yield Line("note", Phrase("stress.partial"), is_essential=True)
+        yield Statement("note", Phrase("stress.partial"), is_essential=True)
     if result.plan is None:
-        yield Line("next", Phrase("harden.ask_optimize"), is_essential=True)
+        yield Statement("next", Phrase("harden.ask_optimize"), is_essential=True)
     cheapest = result.optimum.cost
     if cheapest and result.cost is not None and result.cost > cheapest + HALF_CENT:
         key = "harden.premium_within" if result.move_limits.binds else "harden.premium"
-        yield Line("price", Phrase(key, share=result.cost / cheapest - 1, cost=cheapest), is_essential=True)
+        yield Statement("price", Phrase(key, share=result.cost / cheapest - 1, cost=cheapest), is_essential=True)
     if result.chief_cause and not result.reached:
-        yield Line("bad_days", causes.sentence(result.chief_cause), is_essential=True)
+        yield Statement("bad_days", causes.sentence(result.chief_cause), is_essential=True)
     if result.undisturbed:
         yield from plan_lines.findings(result.undisturbed.findings)
     if result.moves is not None and not result.reached:
-        yield Line("moves", moved(result.moves))
+        yield Statement("moves", moved(result.moves))
     yield from back_to_normal(result.scenario, result.recovery, alone=True)
     if caps := [Phrase("harden.cap", site=where(site), wagons=cap) for site, cap in result.caps.items()]:
-        yield Line("note", Phrase("harden.caps", caps=caps))
+        yield Statement("note", Phrase("harden.caps", caps=caps))
     yield from what_else_was_tried(result.advice)
     if result.optimum.plan is None and result.move_limits.binds:
-        yield Line("note", Phrase("optimize.leeway"), is_essential=True)
+        yield Statement("note", Phrase("optimize.leeway"), is_essential=True)
 
 
 def _frontier(result: HardeningFacts) -> Section:

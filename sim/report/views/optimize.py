@@ -9,7 +9,7 @@ from scenarios.model import TRIPS
 from scenarios.scenario import Scenario
 from scenarios.tables.origins import origin_of
 from sim.report.views.advice import moved
-from sim.report.views.parts import Badge, DisplayTable, Line, Section, Text, View, columns, number, site_label
+from sim.report.views.parts import Badge, DisplayTable, Section, Statement, Text, View, columns, number, site_label
 from sim.report.views.plan_sections import BRIEF_STAGES, cost_table, trip_loads
 from sim.report.views.reading import doubts
 from sim.verdict.on_paper import empty_balance, track_lengths
@@ -28,14 +28,16 @@ def solution_view(scenario: Scenario, solution: Solution) -> View:
     elif solution.plan is not None:
         assessment = assess(scenario, solution.plan)
         transfers = Phrase("optimize.transfers", wagons=assessment.transfer_wagons, period=period)
-        figures = [*_capacity(assessment.constraints), Line("wagons", transfers)]
+        figures = [*_capacity(assessment.constraints), Statement("wagons", transfers)]
         sections = [replace(_loads(assessment.constraints), notes=list(trip_loads(scenario, assessment)))]
         if solution.objective == "transfers":
             headline = Phrase(f"optimize.no_rates_{status}", wagons=assessment.transfer_wagons, period=period)
         else:
             costs = cost_table({"estimated": assessment.cost}, scenario)
             sections.append(Section("cost", table=costs))
-    reasons = [Line("fail", finding.reason, is_essential=True) for section in sections for finding in section.findings]
+    reasons = [
+        Statement("fail", finding.reason, is_essential=True) for section in sections for finding in section.findings
+    ]
     label = Phrase(f"optimize.{status}")
     return View(
         headline=headline,
@@ -49,18 +51,18 @@ def solution_view(scenario: Scenario, solution: Solution) -> View:
     )
 
 
-def _lines(scenario: Scenario, solution: Solution) -> Iterator[Line]:
+def _lines(scenario: Scenario, solution: Solution) -> Iterator[Statement]:
     if solution.leeway.binds:
-        yield Line("note", Phrase("optimize.leeway"), is_essential=True)
+        yield Statement("note", Phrase("optimize.leeway"), is_essential=True)
     if solution.moves is not None:
-        yield Line("moves", moved(solution.moves), is_essential=True)
+        yield Statement("moves", moved(solution.moves), is_essential=True)
     if solution.diagnosis:
-        yield from (Line("why", reason, is_essential=True) for reason in _reasons(scenario, solution.diagnosis))
+        yield from (Statement("why", reason, is_essential=True) for reason in _reasons(scenario, solution.diagnosis))
         return
     if solution.partial:
-        yield Line("note", Phrase("stress.partial"), is_essential=True)
+        yield Statement("note", Phrase("stress.partial"), is_essential=True)
     if solution.status in ("feasible", "not_found"):
-        yield Line("next", Phrase("optimize.try_exact"))
+        yield Statement("next", Phrase("optimize.try_exact"))
 
 
 def _tightest_first(constraints: tuple[Constraint, ...]) -> list[Constraint]:
@@ -71,11 +73,11 @@ def _tightest_first(constraints: tuple[Constraint, ...]) -> list[Constraint]:
     return list(tightest.values())
 
 
-def _capacity(constraints: tuple[Constraint, ...]) -> Iterator[Line]:
+def _capacity(constraints: tuple[Constraint, ...]) -> Iterator[Statement]:
     tightest = next((one for one in _tightest_first(constraints) if one.limit), None)
     if tightest:
         site = where((tightest.yard, tightest.stage))
-        yield Line("capacity", Phrase("optimize.tightest", site=site, load=tightest.load, limit=tightest.limit))
+        yield Statement("capacity", Phrase("optimize.tightest", site=site, load=tightest.load, limit=tightest.limit))
 
 
 def _loads(constraints: tuple[Constraint, ...]) -> Section:

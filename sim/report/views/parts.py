@@ -67,7 +67,7 @@ class Badge(NamedTuple):
     caption: Phrase | None = None
 
 
-class Line(NamedTuple):
+class Statement(NamedTuple):
     """One fact under a short label. One that is not essential is left to the details where room is short."""
 
     label: str
@@ -90,10 +90,10 @@ class View:
     headline: Phrase
     subject: Phrase
     badges: Sequence[Badge]
-    actions: Sequence[Line] = ()
+    actions: Sequence[Statement] = ()
     table: DisplayTable | None = None
-    reasons: Sequence[Line] = ()
-    figures: Sequence[Line] = ()
+    reasons: Sequence[Statement] = ()
+    figures: Sequence[Statement] = ()
     details: Sequence[Section] = ()
     tiles: Mapping[str, str] = field(default_factory=dict)
     tile_note: Phrase | None = None
@@ -107,7 +107,7 @@ class View:
     legend: Phrase | None = None  # what "holds" means, if a chance of holding is given
 
     @property
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[Statement]:
         return [*self.actions, *self.reasons]
 
     @property
@@ -201,7 +201,7 @@ def period(scenario: Scenario) -> Phrase:
     return Phrase(f"summary.period_{scenario.period.kind}", days=scenario.days, date=scenario.first_date)
 
 
-def back_to_normal(scenario: Scenario, recovery: Recovery | None, alone: bool = False) -> list[Line]:
+def back_to_normal(scenario: Scenario, recovery: Recovery | None, alone: bool = False) -> list[Statement]:
     """Say when all is back to normal. `alone` is for a result about days on which more goes wrong."""
     if recovery is None:
         return []
@@ -210,7 +210,7 @@ def back_to_normal(scenario: Scenario, recovery: Recovery | None, alone: bool = 
     else:
         key = "known.normal" if recovery.trains else "known.harmless"
         said = Phrase(key, time=when(scenario, recovery.minute), count=recovery.trains)
-    return [Line("recovery", Phrase("known.alone", said=said) if alone else said, is_essential=not alone)]
+    return [Statement("recovery", Phrase("known.alone", said=said) if alone else said, is_essential=not alone)]
 
 
 def money(scenario: Scenario, amount: float) -> str:

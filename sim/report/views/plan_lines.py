@@ -7,7 +7,7 @@ from scenarios.scenario import Scenario
 from scenarios.tolerances import SHARE_TOLERANCE
 from sim.measures.journeys import Journeys
 from sim.replay.records import NEVER, Run
-from sim.report.views.parts import Line, money
+from sim.report.views.parts import Statement, money
 from sim.trials.replications import aggregates
 from sim.trials.replications.outcomes import Outcome
 from sim.verdict import causes, targets
@@ -19,7 +19,7 @@ _HARMS = {"connections": 0, "punctuality": 1}  # These warnings come first.
 _MAX_LATE_NAMED = 2
 
 
-def against_ordinary(result: Judgement) -> Iterator[Line]:
+def against_ordinary(result: Judgement) -> Iterator[Statement]:
     """Say what the dated rows cost, if any are on."""
     cost = result.against_ordinary
     if cost is None:
@@ -29,7 +29,7 @@ def against_ordinary(result: Judgement) -> Iterator[Line]:
     if cost.later_wagons or cost.late_trains or hours < 0:
         change = Phrase("ordinary.saves" if hours < 0 else "ordinary.adds", hours=abs(hours))
         said = Phrase("ordinary.cost", wagons=cost.later_wagons, trains=cost.late_trains, hours=change)
-    yield Line("dated", said, is_essential=True)
+    yield Statement("dated", said, is_essential=True)
 
 
 def gravest_first(findings: Sequence[Finding]) -> list[Finding]:
@@ -43,12 +43,12 @@ def gravest_first(findings: Sequence[Finding]) -> list[Finding]:
     return list(told.values())
 
 
-def findings(found: Sequence[Finding]) -> list[Line]:
+def findings(found: Sequence[Finding]) -> list[Statement]:
     ordered = gravest_first(found)
-    return [Line(finding.severity, finding.reason, is_essential=finding is ordered[0]) for finding in ordered]
+    return [Statement(finding.severity, finding.reason, is_essential=finding is ordered[0]) for finding in ordered]
 
 
-def bad_days(outcomes: Sequence[Outcome]) -> Iterator[Line]:
+def bad_days(outcomes: Sequence[Outcome]) -> Iterator[Statement]:
     """Say where most disturbed days break, and why."""
     breaks = aggregates.break_causes(outcomes)
     if not breaks:
@@ -60,22 +60,22 @@ def bad_days(outcomes: Sequence[Outcome]) -> Iterator[Line]:
         own = Counter(cause for one in outcomes for _, cause in one.causes if (cause.yard, cause.stage) == chief[:2])
         if own:
             said = in_turn([said, Phrase("finding.because", cause=causes.name(own.most_common(1)[0][0]))])
-    yield Line("bad_days", said)
+    yield Statement("bad_days", said)
 
 
-def remarks(result: Judgement, with_trouble: bool = False) -> Iterator[Line]:
+def remarks(result: Judgement, with_trouble: bool = False) -> Iterator[Statement]:
     """Tell what is too little for a finding. Under known trouble, late trains are those that are late without it."""
     usual = result.on_time.journeys()
     if usual.late and not any(finding.code == "punctuality" for finding in result.findings):
-        yield Line("usual" if with_trouble else "late", _late_trains(usual))
+        yield Statement("usual" if with_trouble else "late", _late_trains(usual))
     told = ["summary.some_missed", "summary.some_late"]
     if any(finding.code == "rehumping" for finding in result.findings):
         told.append("summary.rehumped")
     for remark in result.remarks:
         if remark.key == "summary.some_missed" and not with_trouble:
-            yield Line("missed", Phrase("word.list", items=[remark.values["detail"]]))
+            yield Statement("missed", Phrase("word.list", items=[remark.values["detail"]]))
         elif remark.key not in told:
-            yield Line("note", remark)
+            yield Statement("note", remark)
 
 
 def _late_trains(journeys: Journeys) -> Phrase:
@@ -109,18 +109,18 @@ def days_named(scenario: Scenario, days: Sequence[int]) -> Phrase:
     return Phrase("word.list", items=some([day_name(scenario, day) for day in days], 3))
 
 
-def figures(result: Judgement) -> list[Line]:
+def figures(result: Judgement) -> list[Statement]:
     return [capacity(result), _wagons(result), _trains(result), cost(result)]
 
 
-def capacity(result: Judgement) -> Line:
+def capacity(result: Judgement) -> Statement:
     said = []
     passed = sum(finding.code == "capacity" for finding in result.findings)
     if passed:
         said.append(Phrase("figure.limits_passed", count=passed))
     elif any(stage.capacity is not None for stage in result.measures.stages):
         said.append(Phrase("figure.limits_met"))
-    return Line("capacity", in_turn([*said, _bottleneck(result)]))
+    return Statement("capacity", in_turn([*said, _bottleneck(result)]))
 
 
 def _bottleneck(result: Judgement) -> Phrase:
@@ -134,7 +134,7 @@ def _bottleneck(result: Judgement) -> Phrase:
     return Phrase(key, site=where(site), share=stage.peak_utilization, day=which_day(result.scenario, stage.peak_day))
 
 
-def _wagons(result: Judgement) -> Line:
+def _wagons(result: Judgement) -> Statement:
     service = result.service
     said = [Phrase("figure.wagons", count=service.transit_wagons, period=per_period(result.scenario))]
     if service.transit_wagons:
@@ -145,27 +145,29 @@ def _wagons(result: Judgement) -> Line:
         said.append(Phrase("figure.stranded", count=service.stranded_wagons))
     if service.transit_dwell_hours is not None:
         said.append(Phrase("figure.dwell", hours=service.transit_dwell_hours))
-    return Line("wagons", in_turn(said))
+    return Statement("wagons", in_turn(said))
 
 
-def _trains(result: Judgement) -> Line:
+def _trains(result: Judgement) -> Statement:
     journeys = result.measures.journeys
     said = [Phrase("figure.longest_wait", minutes=result.service.max_wait_minutes)]
     if timed := len(journeys.timed):
         said.insert(0, Phrase("figure.on_time", on_time=timed - len(journeys.late), count=timed))
-    return Line("trains", in_turn(said))
+    return Statement("trains", in_turn(said))
 
 
-def cost(result: Judgement) -> Line:
+def cost(result: Judgement) -> Statement:
     scenario = result.scenario
     estimated = result.estimated_cost.total
     simulated = result.simulated_cost.total
     if not (estimated or simulated):
-        return Line("cost", Phrase("figure.no_rates", hours=result.service.wagon_hours, period=per_period(scenario)))
+        return Statement(
+            "cost", Phrase("figure.no_rates", hours=result.service.wagon_hours, period=per_period(scenario))
+        )
     said = [
         Phrase("figure.cost", estimated=money(scenario, estimated), simulated=simulated, period=per_period(scenario))
     ]
-    return Line("cost", in_turn([*said, *optimum(result)]))
+    return Statement("cost", in_turn([*said, *optimum(result)]))
 
 
 def optimum(result: Judgement) -> Iterator[Phrase]:

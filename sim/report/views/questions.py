@@ -10,8 +10,8 @@ from sim.report.views.parts import (
     NOTHING,
     Badge,
     DisplayTable,
-    Line,
     Section,
+    Statement,
     Text,
     View,
     columns,
@@ -54,12 +54,12 @@ def slots_view(result: SlotFacts) -> View:
     )
 
 
-def _slot_lines(result: SlotFacts) -> Iterator[Line]:
+def _slot_lines(result: SlotFacts) -> Iterator[Statement]:
     best, *others = result.slots
     if result.partial:
-        yield Line("note", Phrase("stress.partial"), is_essential=True)
+        yield Statement("note", Phrase("stress.partial"), is_essential=True)
     if best.verdict == "fail":
-        yield Line("fail", Phrase("slot.all_fail"), is_essential=True)
+        yield Statement("fail", Phrase("slot.all_fail"), is_essential=True)
     lowest = best.hold_probability.low or best.hold_probability.mean
     in_the_table = result.finalists[:_BRIEF_SLOTS]
     alike = [slot for slot in others if slot.verdict == best.verdict and slot not in in_the_table]
@@ -67,7 +67,7 @@ def _slot_lines(result: SlotFacts) -> Iterator[Line]:
         one.time for one in alike if one.wagon_hours <= result.max_wagon_hours and one.hold_probability.mean >= lowest
     ]
     if as_good:
-        yield Line(
+        yield Statement(
             "or", Phrase("slot.as_good", times=some(list(dict.fromkeys(as_good)), _MAX_NAMED)), is_essential=True
         )
     if others:
@@ -75,8 +75,8 @@ def _slot_lines(result: SlotFacts) -> Iterator[Line]:
         if worst.verdict == "fail" or worst.hold_probability.mean < lowest:
             share = parts.rounded_down(worst.hold_probability.mean)
             key = "slot.worst_fails" if worst.verdict == "fail" else "slot.worst"
-            yield Line("avoid", Phrase(key, time=worst.time, yard=worst.yard, share=share))
-    yield Line("next", Phrase("slot.step", minutes=result.step_minutes))
+            yield Statement("avoid", Phrase(key, time=worst.time, yard=worst.yard, share=share))
+    yield Statement("next", Phrase("slot.step", minutes=result.step_minutes))
 
 
 def _slot_table(slots: Sequence[Slot]) -> DisplayTable:
@@ -106,7 +106,7 @@ def roster_view(result: RosterFacts) -> View:
         edges[change.yard, change.column, change.old].append(change)
     actions = doubts(result.origin)
     if edges:
-        actions.append(Line("do", in_turn([shift_edge(cells) for cells in edges.values()]), is_essential=True))
+        actions.append(Statement("do", in_turn([shift_edge(cells) for cells in edges.values()]), is_essential=True))
     table = _roster_table(result)
     notes = [
         parts.sample_note(scenario, result.replications, fresh=True),
@@ -134,23 +134,23 @@ def roster_view(result: RosterFacts) -> View:
     )
 
 
-def _roster_lines(result: RosterFacts) -> Iterator[Line]:
+def _roster_lines(result: RosterFacts) -> Iterator[Statement]:
     """Say what the new roster makes worse, what leaner ones would have, and which shifts were not tried."""
     if not result.reached:
         share = parts.rounded_down(result.hold_probability_with_plenty or 0)
-        yield Line("why", Phrase("roster.plenty", share=share), is_essential=True)
+        yield Statement("why", Phrase("roster.plenty", share=share), is_essential=True)
         return
     if result.worse:
         each = [Phrase(f"roster.worse_{one.measure}", before=one.before, after=one.after) for one in result.worse]
-        yield Line("price", Phrase("roster.worse", things=each), is_essential=True)
+        yield Statement("price", Phrase("roster.worse", things=each), is_essential=True)
     before = parts.rounded_down(result.hold_probability_before.mean)
-    yield Line("before", Phrase("roster.before", share=before), is_essential=True)
+    yield Statement("before", Phrase("roster.before", share=before), is_essential=True)
     if result.verdict != "pass":
-        yield Line("warning", Phrase("roster.at_risk"), is_essential=True)
+        yield Statement("warning", Phrase("roster.at_risk"), is_essential=True)
     if result.untried:
-        yield Line("note", Phrase("roster.untried", count=len(result.untried)))
+        yield Statement("note", Phrase("roster.untried", count=len(result.untried)))
     if result.refused:
-        yield Line("tried", Phrase("roster.refused", harms=[Phrase(f"roster.{harm}") for harm in result.refused]))
+        yield Statement("tried", Phrase("roster.refused", harms=[Phrase(f"roster.{harm}") for harm in result.refused]))
 
 
 def _roster_table(result: RosterFacts) -> DisplayTable | None:

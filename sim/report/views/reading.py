@@ -8,7 +8,7 @@ from scenarios.files.cells.times import write_clock
 from scenarios.scenario import Scenario
 from scenarios.tables.origins import Origin
 from sim.measures.as_read import traffic_by_day, units_on_duty
-from sim.report.views.parts import DisplayTable, Line, Section, Text, columns, number
+from sim.report.views.parts import DisplayTable, Section, Statement, Text, columns, number
 from sim.verdict.unread import unread_input, what_is_unread
 from sim.wording import Phrase, day_name, in_turn, some, weekdays
 
@@ -17,7 +17,7 @@ _MAX_DATES_IN_A_CELL = 4
 _MAX_ROWS = 200
 
 
-def doubts(origin: Origin) -> list[Line]:
+def doubts(origin: Origin) -> list[Statement]:
     """Say what input was not read, since that qualifies all else, and how to settle the first of it."""
     unread = [note for note in origin.notes if isinstance(note, Unread)]
     if not unread:
@@ -25,14 +25,14 @@ def doubts(origin: Origin) -> list[Line]:
     first, *_ = unread_input(unread)
     others = some(list(dict.fromkeys(map(what_is_unread, unread[1:]))), _MAX_NAMED_IN_A_LINE)
     said = [first.reason, *([Phrase("read.also_unread", things=others)] if others else [])]
-    return [Line("doubt", in_turn(said), is_essential=True), Line("settle", first.mend, is_essential=True)]
+    return [Statement("doubt", in_turn(said), is_essential=True), Statement("settle", first.mend, is_essential=True)]
 
 
-def stored_plans(origin: Origin) -> Iterator[Line]:
+def stored_plans(origin: Origin) -> Iterator[Statement]:
     """Point to the user's own plans, if yardcheck has made one instead."""
     if origin.is_made and origin.stored_plans:
         plans = some(origin.stored_plans, _MAX_NAMED_IN_A_LINE)
-        yield Line("next", Phrase("read.stored", plans=plans), is_essential=True)
+        yield Statement("next", Phrase("read.stored", plans=plans), is_essential=True)
 
 
 def reading_sections(scenario: Scenario, origin: Origin) -> list[Section]:

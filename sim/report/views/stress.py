@@ -14,8 +14,8 @@ from sim.report.views.advice import (
 from sim.report.views.parts import (
     NOTHING,
     DisplayTable,
-    Line,
     Section,
+    Statement,
     Text,
     View,
     back_to_normal,
@@ -104,7 +104,7 @@ def stress_view(result: StressFacts) -> View:
     )
 
 
-def _untested(result: StressFacts, advice: Advice, failures: list[Finding]) -> list[Line]:
+def _untested(result: StressFacts, advice: Advice, failures: list[Finding]) -> list[Statement]:
     if result.growth or not (failures or result.hold_probability.mean < result.target):
         return []
     return list(untested_advice(failures, advice, result.outcomes))
@@ -120,45 +120,47 @@ def _tiles(result: StressFacts) -> dict[str, str]:
     return tiles
 
 
-def _mean_figures(result: StressFacts) -> Iterator[Line]:
+def _mean_figures(result: StressFacts) -> Iterator[Statement]:
     means = {name: estimate.mean for name in _TILES if (estimate := result.estimate(name))}
     wagons = [Phrase("figure.mean_missed", count=means["missed_wagons"], period=per_period(result.scenario))]
     if "transit_dwell_hours" in means:
         wagons.append(Phrase("figure.dwell", hours=means["transit_dwell_hours"]))
-    yield Line("wagons", in_turn(wagons))
+    yield Statement("wagons", in_turn(wagons))
     trains = [Phrase("figure.mean_wait", minutes=means["max_wait_minutes"])]
     if "on_time_share" in means:
         trains.insert(0, Phrase("figure.mean_on_time", share=means["on_time_share"]))
-    yield Line("trains", in_turn(trains))
+    yield Statement("trains", in_turn(trains))
 
 
-def _caveats(result: StressFacts) -> Iterator[Line]:
+def _caveats(result: StressFacts) -> Iterator[Statement]:
     chance = result.hold_probability
     if result.partial:
-        yield Line("note", Phrase("stress.partial"), is_essential=True)
+        yield Statement("note", Phrase("stress.partial"), is_essential=True)
     elif result.precision_reached is False:
-        yield Line("note", Phrase("stress.imprecise"), is_essential=True)
+        yield Statement("note", Phrase("stress.imprecise"), is_essential=True)
     elif (chance.low or 0) < result.target <= chance.mean:
-        yield Line("next", Phrase("stress.unsure"))
+        yield Statement("next", Phrase("stress.unsure"))
 
 
-def _further_lines(result: StressFacts) -> Iterator[Line]:
+def _further_lines(result: StressFacts) -> Iterator[Statement]:
     if result.sweep:
-        yield Line("limit", _sweep_note(result.sweep), is_essential=True)
+        yield Statement("limit", _sweep_note(result.sweep), is_essential=True)
     if delays := result.delays:
-        yield Line("log", Phrase("stress.matched", matched=delays.matched, trains=delays.trains), is_essential=True)
+        yield Statement(
+            "log", Phrase("stress.matched", matched=delays.matched, trains=delays.trains), is_essential=True
+        )
     yield from back_to_normal(result.scenario, result.recovery, alone=True)
     if hurting := _hurting(result):
-        yield Line("hurts", Phrase("stress.hurts", trains=some(hurting, _MAX_NAMED)))
+        yield Statement("hurts", Phrase("stress.hurts", trains=some(hurting, _MAX_NAMED)))
     if result.period_hold_probability and result.scenario.days > 1:
         chance = chance_values(result.period_hold_probability, decimals=0)
-        yield Line("note", Phrase(f"stress.whole_{result.scenario.period.kind}", **chance))
+        yield Statement("note", Phrase(f"stress.whole_{result.scenario.period.kind}", **chance))
 
 
-def _worst_day(result: StressFacts) -> Iterator[Line]:
+def _worst_day(result: StressFacts) -> Iterator[Statement]:
     if result.breaks:
         key = "stress.worst_period" if result.scenario.days > 1 else "stress.worst"
-        yield Line("next", Phrase(key, number=result.worst_replication))
+        yield Statement("next", Phrase(key, number=result.worst_replication))
 
 
 def _measures(result: StressFacts) -> Section:
@@ -207,7 +209,7 @@ def _sweep(result: StressFacts) -> Iterator[Section]:
         yield Section("sweep", result, DisplayTable(columns("scale holds interval"), rows))
 
 
-def _growth_lines(growth: Growth | None) -> Iterator[Line]:
+def _growth_lines(growth: Growth | None) -> Iterator[Statement]:
     if growth is None:
         return
     if growth.factor is None:
@@ -217,10 +219,10 @@ def _growth_lines(growth: Growth | None) -> Iterator[Line]:
     else:
         key = "more" if growth.factor >= 1 else "less"
     said = Phrase(f"growth.{key}", factor=growth.factor, target=growth.target, least=growth.breaks_at)
-    yield Line("growth", said, is_essential=True)
+    yield Statement("growth", said, is_essential=True)
     if growth.limit:
         gives_way = Phrase("growth.gives_way", factor=growth.breaks_at, reason=growth.limit.reason)
-        yield Line("limit", gives_way, is_essential=True)
+        yield Statement("limit", gives_way, is_essential=True)
 
 
 def _growth(result: StressFacts) -> Iterator[Section]:

@@ -4,20 +4,20 @@ from collections.abc import Iterator, Sequence
 
 from scenarios.scenario import Scenario
 from sim.report.views.brevity import brief
-from sim.report.views.parts import NOTHING, DisplayTable, Line, Text, columns, number
+from sim.report.views.parts import NOTHING, DisplayTable, Statement, Text, columns, number
 from sim.trials.advice.actions import HOLD, Action, DelayedTrain, Today
 from sim.wording import Phrase, in_turn, some, when
 
 _MAX_NAMED = 3
 
 
-def effects(today: Today) -> Iterator[Line]:
+def effects(today: Today) -> Iterator[Statement]:
     said = []
     if today.misses:
         said.append(Phrase("today.missed", count=today.missed_wagons))
     if today.late_trains:
         said.append(Phrase("today.late", trains=_delays(today.late_trains)))
-    yield Line("effect", in_turn(said or [Phrase("today.no_change")]), is_essential=True)
+    yield Statement("effect", in_turn(said or [Phrase("today.no_change")]), is_essential=True)
 
 
 def miss_table(scenario: Scenario, today: Today) -> DisplayTable | None:

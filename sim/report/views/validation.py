@@ -9,8 +9,8 @@ from sim.report.views.advice import how_to_apply, next_step, offers, untested_ad
 from sim.report.views.parts import (
     NOTHING,
     Badge,
-    Line,
     Section,
+    Statement,
     View,
     back_to_normal,
     chance_text,
@@ -38,12 +38,12 @@ def validation_view(result: Judgement) -> View:
     verdict = verdict_sentence(result, advice, has_trouble=today is not None)
 
     actions = [*doubts(result.origin), *plan_lines.against_ordinary(result), *_what_to_do(result, advice)]
-    reasons: list[Line] = []
+    reasons: list[Statement] = []
     if today:
         actions += today_view.effects(today)
-        reasons = [*back_to_normal(scenario, recovery_of(result)), Line("trouble", in_turn(stated))]
+        reasons = [*back_to_normal(scenario, recovery_of(result)), Statement("trouble", in_turn(stated))]
     if result.plan.name == NEAREST_PLAN:
-        reasons.append(Line("note", Phrase("summary.least_overload"), is_essential=True))
+        reasons.append(Statement("note", Phrase("summary.least_overload"), is_essential=True))
     reasons += plan_lines.findings(result.findings)
     if advice.hold_probability and advice.hold_probability.mean < advice.target and not (today or result.findings):
         reasons += [line._replace(is_essential=True) for line in plan_lines.bad_days(advice.outcomes)]
@@ -115,7 +115,7 @@ def _odds(result: Judgement, advice: Advice) -> Iterator[Badge]:
         yield badge._replace(tone="at_risk") if is_broken_anyway else badge
 
 
-def _what_to_do(result: Judgement, advice: Advice) -> list[Line]:
+def _what_to_do(result: Judgement, advice: Advice) -> list[Statement]:
     """Give the actions for today and the tried advice, or else the untried advice of the gravest finding."""
     today = today_in(result)
     found = [
@@ -124,7 +124,8 @@ def _what_to_do(result: Judgement, advice: Advice) -> list[Line]:
     ]
     if found:
         return [
-            Line("or" if position else "do", text, is_essential=not position) for position, text in enumerate(found)
+            Statement("or" if position else "do", text, is_essential=not position)
+            for position, text in enumerate(found)
         ]
     return list(untested_advice(result.findings, advice))
 
