@@ -69,7 +69,8 @@ def row(case, released):
     if not case.against_release:
         return [*cells, "", ""]
     then = run_in(released, HARDEN, case.source, case.options)
-    return [*cells, f"{then['seconds'] / now['seconds']:.1f}×", f"{now['cost'] / then['cost'] - 1:+.2%}"]
+    dearer = f"{now['cost'] / then['cost'] - 1:+.2%}" if then["cost"] else ""
+    return [*cells, f"{then['seconds'] / now['seconds']:.1f}×", dearer]
 
 
 def main():

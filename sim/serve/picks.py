@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from scenarios.errors import BLANK, Problems
+from scenarios.errors import BLANK, InputError, Problems
 from scenarios.files import schema
 from scenarios.files.cells import contents
 from scenarios.files.cells.cell import Cell, text_of
@@ -102,7 +102,7 @@ class Picks:
         self._own = read_columns(take_columns_table(self.entries, Problems()), Problems())
         self.old_columns_table = next((entry for entry in entries if entry not in self.entries), None)
         self._form = form
-        self.sheets = [_sheet(entry, entry.read(schema.COLUMNS, _ROWS_READ)) for entry in self.entries[:MAX_SHEETS]]
+        self.sheets = [_sheet(entry) for entry in self.entries[:MAX_SHEETS]]
         for number, sheet in enumerate(self.sheets):
             picked = form.get(f"sheet|{number}")
             sheet.kind = picked if picked in (*SHEET_KINDS, IGNORE, "") and picked is not None else self._kind(sheet)
@@ -147,7 +147,8 @@ class Picks:
         if fold(stem).startswith((schema.PLAN.name, schema.PLAN.aliases, "about", "readme")):
             return ""
         best = max((name for name in SHEET_KINDS if ":" not in name), key=fit)
-        return best if fit(best) >= _HEADERS_THAT_TELL else ""
+        is_the_only_sheet = len(self.entries) == 1
+        return best if fit(best) >= _HEADERS_THAT_TELL - is_the_only_sheet else ""
 
     def _is_as_before(self, number: int, sheet: SheetPick) -> bool:
         """Whether the form's picks of columns were made for the table that the sheet is now."""
@@ -229,8 +230,12 @@ class Picks:
         return rows
 
 
-def _sheet(entry: FileOrSheet, grid: Grid) -> SheetPick:
+def _sheet(entry: FileOrSheet) -> SheetPick:
     """Take as a sheet's header the first of its top rows that has most texts."""
+    try:
+        grid = entry.read(schema.COLUMNS, _ROWS_READ)
+    except InputError:  # If it is a table, the reader lists that among the mistakes.
+        return SheetPick(entry, [], [])
     top = grid.rows[:HEADER_SEARCH_ROWS]
     if not top:
         return SheetPick(entry, [], [])

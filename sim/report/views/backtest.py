@@ -55,7 +55,9 @@ def backtest_view(result: BacktestFacts) -> View:
     if result.irregular_share > _MAX_IRREGULAR_SHARE and "mostly_unused" not in agreement.doubts:
         actions.append(Statement("doubt", Phrase("backtest.many_irregular"), is_essential=True))
     if advice := _advice(result):
-        actions.append(Statement("next" if advice.key == "backtest.try_fit" else "do", advice, is_essential=True))
+        actions.append(Statement("do", advice, is_essential=True))
+        if advice.key == "backtest.try_fit":
+            actions.append(Statement("next", Phrase("backtest.fit_option"), is_essential=True))
     reasons = [Statement("fit", said, is_essential=said is fit_said[0]) for said in fit_said]
     reasons += [Statement("why", gap, is_essential=gap is gaps[0]) for gap in gaps]
     reasons += [Statement("note", said) for said in (*irregular, *unchecked)]

@@ -78,6 +78,15 @@ def remarks(result: Judgement, with_trouble: bool = False) -> Iterator[Statement
             yield Statement("note", remark)
 
 
+def weighty_assumptions(result: Judgement) -> Iterator[Statement]:
+    """Tell of those assumptions with which a verdict may be about another terminal than the user has in mind."""
+    for assumption in result.assumptions:
+        if assumption.key == "assumed.no_dates":
+            yield Statement("assumed", Phrase("why.no_dates"))
+        elif assumption.key in ("assumed.times", "assumed.work"):
+            yield Statement("assumed", assumption)
+
+
 def _late_trains(journeys: Journeys) -> Phrase:
     """Name each late train number once, with its days."""
     scenario = journeys.scenario

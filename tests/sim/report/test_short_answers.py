@@ -118,3 +118,8 @@ def test_the_demo_is_a_plan_that_fits_on_paper_jams_and_is_mended():
     assert result.hold_probability.high < 0.2
     assert sim.validate(result.scenario, result.mend.plan).verdict == "pass"
     assert sim.stress(result.scenario, result.mend.plan, seed=2, workers=1).hold_probability.mean > 0.85
+
+
+def test_a_dated_closure_that_is_left_out_is_said_without_the_details():
+    result = check(closures="A,breakup,2026-05-04 08:00,2026-05-04 20:00")
+    assert "the rows with dates are left out" in answer(result, "assumed")

@@ -221,3 +221,14 @@ def test_a_railway_s_own_workbook_goes_to_a_signed_report_and_a_backtest(page, s
     on_time = result_of(page)["measures"]["on_time_share"]["recorded"]
     retyped = run_json("backtest", BRZEZINKA / "terminal", "--records", BRZEZINKA / "records")
     assert on_time == retyped["measures"]["on_time_share"]["recorded"]
+
+
+def test_a_file_can_be_dropped_anywhere_on_the_page(page, server):
+    files = """() => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File(["train,actual_arrival\\n401,2026-02-16 06:05\\n"], "dropped.csv"));
+      return transfer;
+    }"""
+    page.dispatch_event("h1", "drop", {"dataTransfer": page.evaluate_handle(files)})
+    assert page.locator("[data-sheet=dropped] .count").inner_text() == "1 row read"
+    assert (server.folder / "dropped" / "dropped.csv").exists()

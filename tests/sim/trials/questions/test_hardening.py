@@ -74,7 +74,7 @@ def test_of_equal_plans_the_cheapest_is_offered_with_its_chance_on_fresh_days(tm
     document = run_json(*options)
     assert (document["reached"], document["cost"], document["replications"], out.exists()) == (False, 50, 1000, False)
     assert document["hold_probability"]["low"] < 73 / 120 < document["hold_probability"]["high"]
-    done = run(*options, "--keep-best")
+    done = run(*options, "--keep-best", "--details")
     assert (done.exit_code, out.read_text("utf-8-sig").split()) == (1, ["train,yard", "1,A"])
     assert "1,000 fresh days" in flat(done.stdout)
 
