@@ -57,7 +57,7 @@ def what_else_was_tried(advice: Advice) -> Iterator[Statement]:
     if advice.too_large or advice.partial:
         said.append(Phrase("tried.too_large" if advice.too_large else "tried.interrupted"))
     if said:
-        yield Statement("tried", in_turn(said), is_essential=advice.partial)
+        yield Statement("tried", in_turn(said), is_essential=advice.too_large or advice.partial)
 
 
 def untested_advice(found: Sequence[Finding], advice: Advice, outcomes: Sequence[Outcome] = ()) -> Iterator[Statement]:

@@ -47,9 +47,9 @@ def validation_view(result: Judgement) -> View:
     reasons += plan_lines.findings(result.findings)
     if advice.hold_probability and advice.hold_probability.mean < advice.target and not (today or result.findings):
         reasons += [line._replace(is_essential=True) for line in plan_lines.bad_days(advice.outcomes)]
-    reasons += plan_lines.weighty_assumptions(result)
     reasons += plan_lines.remarks(result, with_trouble=today is not None)
     reasons += [*next_step(advice, result), *stored_plans(result.origin), *what_else_was_tried(advice)]
+    reasons += plan_lines.weighty_assumptions(result)
 
     notes = [sample_note(scenario, advice.replications)] if advice.hold_probability else []
     notes += how_to_apply(advice)
