@@ -12,7 +12,7 @@ from scenarios.hours import Span
 from scenarios.model import DAY, HOUR, WEEK_DAYS, Shift, Site
 from scenarios.scenario import FOLLOW_DAYS, Scenario
 from scenarios.tolerances import MINUTE_TOLERANCE, UTILIZATION_TOLERANCE
-from sim.measures.levels import Steps, level
+from sim.measures.levels import Level, Steps, level
 from sim.replay.records import Records
 from sim.replay.teams import DutyTeams
 
@@ -72,18 +72,26 @@ class Staffing:
         self._span: Span = (0.0, self._days * DAY)
         # A shift of the week before may be the last to have ended, and a dated period's work runs on after it.
         self._shift_days = range(-WEEK_DAYS - 1, self._days + FOLLOW_DAYS)
-        roster = DutyTeams(scenario, self._shift_days)
-        on_duty: dict[int, Steps] = defaultdict(list)
-        for change in roster.changes:
-            for team, units in change.units.items():
-                on_duty[team].append((change.minute, units))
+        self._roster = DutyTeams(scenario, self._shift_days)
         self._busy_steps: dict[int, Steps] = defaultdict(list)
         for allocation in records.allocations:
             for team in allocation.teams:
                 self._busy_steps[team] += [(allocation.start, 1), (min(allocation.end, records.end), -1)]
-        self.teams = roster.teams
-        self.on_duty = [level(on_duty[team], self._span) for team in range(len(roster.teams))]
-        self.busy = [level(self._busy_steps[team], self._span) for team in range(len(roster.teams))]
+        self.teams = self._roster.teams
+
+    @cached_property
+    def on_duty(self) -> list[Level]:
+        """Each team's units on duty."""
+        steps: dict[int, Steps] = defaultdict(list)
+        for change in self._roster.changes:
+            for team, units in change.units.items():
+                steps[team].append((change.minute, units))
+        return [level(steps[team], self._span) for team in range(len(self.teams))]
+
+    @cached_property
+    def busy(self) -> list[Level]:
+        """Each team's units at work."""
+        return [level(self._busy_steps[team], self._span) for team in range(len(self.teams))]
 
     @cached_property
     def shifts(self) -> list[ShiftUse]:
@@ -97,8 +105,8 @@ class Staffing:
             uses.append(ShiftUse(shift, duty_minutes / HOUR, busy_minutes / HOUR))
         return uses
 
-    def peaks(self) -> Iterator[ResourcePeak]:
-        """Yield the peak of each resource that did any work. A day has the shifts that begin on it, each whole."""
+    def peaks(self, above: float = 0.0) -> Iterator[ResourcePeak]:
+        """Yield each resource's peak, if it is above this utilization. A day has the shifts that begin on it, whole."""
         for duties in _grouped(self._duties, key=lambda duty: (duty.shift.resource, duty.shift.yard)).values():
             if not any(duty.busy_minutes for duty in duties):
                 continue
@@ -110,7 +118,8 @@ class Staffing:
                 if _utilization(busiest_day) > _utilization(busiest) + UTILIZATION_TOLERANCE:
                     busiest = busiest_day
                     day = self._day_of(busiest_day[0])
-            yield ResourcePeak(busiest[0].shift, day, _utilization(busiest), self._chief_site(busiest))
+            if _utilization(busiest) > above:
+                yield ResourcePeak(busiest[0].shift, day, _utilization(busiest), self._chief_site(busiest))
 
     def _day_of(self, duty: _Duty) -> int:
         """Return the day on which a duty begins. In a timetable that repeats, the day before the first is the last."""

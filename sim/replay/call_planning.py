@@ -194,7 +194,8 @@ class _CallPlanner:
             wagons = self._scenario.handling[itinerary.train].through(stage)
             for step, demand in zip(self._scenario.steps[site], self._demands[site], strict=True):
                 minute = book_work(demand, minute, on_grid(step.work_minutes(wagons)), FORWARD).reached
-                book_work(demand, minute, _recovery_minutes(step, wagons), FORWARD)
+                if recovery := _recovery_minutes(step, wagons):
+                    book_work(demand, minute, recovery, FORWARD)
 
     def _book_back(self, departure: _TimedRun) -> _Start:
         """Book a departure's steps from the last to the first, each to end when the next must begin."""

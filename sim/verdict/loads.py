@@ -52,9 +52,8 @@ def busy_stages(scenario: Scenario, stages: Sequence[StageFigures], repeats: int
 
 def busy_resources(scenario: Scenario, staffing: Staffing, repeats: int) -> Iterator[Finding]:
     """Report each crew and engine that is busier than the target on a shift or on a day, the busiest first."""
-    for peak in sorted(staffing.peaks(), key=lambda peak: -peak.utilization):
-        if not _is_over_target(scenario, peak.utilization):
-            continue
+    peaks = staffing.peaks(above=scenario.settings.max_utilization + UTILIZATION_TOLERANCE)
+    for peak in sorted(peaks, key=lambda peak: -peak.utilization):
         name = peak.shift.resource
         yard = peak.shift.yard
         who = Phrase("site.resource" if yard else "site.shared_resource", resource=name, yard=yard)
