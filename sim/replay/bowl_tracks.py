@@ -124,8 +124,9 @@ class BowlTracks:
             if held and self._are_alike and self._wagons[held[-1]] + group.wagons <= self._longest:
                 self._wagons[held[-1]] += group.wagons
             elif not held and self._are_alike and self._empty and group.wagons <= self._longest:
-                self._held[key] = [self._empty.pop()]
-                self._wagons[self._held[key][0]] = group.wagons
+                track = self._empty.pop()
+                self._held[key] = [track]
+                self._wagons[track] = group.wagons
             else:
                 self._newest[key] = group
                 self._fill(key, group.wagons)
@@ -291,7 +292,8 @@ class BowlTracks:
 
     def _take_off(self, key: TrackKey, wagons: int, closed_first: bool = True) -> None:
         """Take wagons of a block away: first those that have no track, and then from one track after another."""
-        if short := self._short.pop(key, 0):
+        if key in self._short:
+            short = self._short.pop(key)
             if short > wagons:
                 self._short[key] = short - wagons
                 return
@@ -299,10 +301,10 @@ class BowlTracks:
         held = self._held[key]
         for track in held[::-1] if self._are_alike else self._in_order_of_clearing(key, closed_first):
             on_track = self._wagons[track]
-            left = max(0, on_track - wagons)
-            self._set_wagons(track, key, left)
-            if left:
+            if on_track > wagons:
+                self._set_wagons(track, key, on_track - wagons)
                 return
+            self._set_wagons(track, key, 0)
             wagons -= on_track
             held.remove(track)
             self._empty.append(track)

@@ -448,12 +448,12 @@ class Terminal:
 
     def _unload(self, itinerary: Itinerary, run: Run, repeat: int) -> list[Group]:
         """Record the groups that a run brings. A train stops waiting for a booked group that has no wagons."""
-        absent = self.schedule.absent
+        absent = self.schedule.absent if run.day < 0 else ()
         varied_wagons = None if itinerary.kind == STOCK else self.realization.booked_wagons
         groups = []
         for connection, block, wagons, train, day, yard, may_stay in itinerary.brings:
             day += repeat
-            if run.cancelled or (absent and run.day < 0 and (train, day) in absent):
+            if run.cancelled or (absent and (train, day) in absent):
                 wagons = 0
             elif varied_wagons is not None:
                 wagons = int(varied_wagons[self._row(repeat), connection])
