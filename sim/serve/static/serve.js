@@ -55,6 +55,21 @@ function followPicks(form) {
   form.addEventListener("change", () => update().catch(() => (byId("gone").hidden = false)));
 }
 
+// Once something has been picked, a link that shows this page afresh sends the picks along.
+function keepPicks(form, links) {
+  form.addEventListener("change", () => form.toggleAttribute("data-picked", true));
+  for (const link of links) {
+    link.addEventListener("click", event => {
+      if (!form.hasAttribute("data-picked")) return;
+      event.preventDefault();
+      const address = new URL(form.action);
+      address.searchParams.set("lang", new URL(link.href).searchParams.get("lang") ?? "");
+      form.action = address;
+      form.submit();
+    });
+  }
+}
+
 // A report's frame is as high as the report, so that there is one scroll bar.
 function fitFrame() {
   const frame = document.querySelector("iframe");
@@ -87,7 +102,10 @@ async function followJob({ revision, share, seconds }) {
 }
 
 if (byId("drop")) takeDroppedFiles(byId("drop"));
-if (byId("picks")) followPicks(byId("picks"));
+if (byId("picks")) {
+  followPicks(byId("picks"));
+  keepPicks(byId("picks"), document.querySelectorAll(".language, #saved a"));
+}
 if (byId("saved")) {
   const notice = byId("saved");
   watch(notice.dataset.watch, () => WATCH_MILLISECONDS, ({ stamp }) => (notice.hidden = stamp === notice.dataset.stamp));

@@ -199,6 +199,22 @@ def test_a_log_in_its_own_words_comes_in_the_same_way(page, server, tmp_path):
     assert list(scenarios.load_delays(server.folder / "Meldungen-yardcheck")) == [25]
 
 
+def test_picks_outlast_a_corrected_file_and_a_change_of_language(page, server, tmp_path):
+    dropped = tmp_path / "Fahrten.csv"
+    dropped.write_text("Zug,Soll,Ist\n401,2026-02-16 06:00,2026-02-16 06:25\n", "utf-8")
+    page.locator("[type=file]").set_input_files(dropped)
+    pick(page, "Fahrten", "log", {"Zug": "train", "Soll": "planned", "Ist": "actual"}, {})
+    with (server.folder / "Fahrten" / dropped.name).open("a", encoding="utf-8") as file:
+        file.write("403,2026-02-16 07:00,2026-02-16 07:10\n")
+    page.locator("#saved a").click()
+    page.get_by_text("2 rows read").wait_for()
+    for language in ("中文", "English"):
+        with page.expect_navigation():
+            page.get_by_role("link", name=language).click()
+        assert page.get_by_label("Ist", exact=True).input_value() == "actual"
+    assert page.locator(".count").inner_text() == "2 rows read"
+
+
 def test_a_railway_s_own_workbook_goes_to_a_signed_report_and_a_backtest(page, server):
     original = BRZEZINKA / "as-first-typed.xlsx"
     page.locator("[type=file]").set_input_files(original)
