@@ -63,7 +63,8 @@ class Job:
     @property
     def trains_a_replication(self) -> float:
         """The work of one replication, in trains of the planning period."""
-        return len(self.scenario.trains) * sum(1 + plan.later_days * _LATER_DAY_SHARE for plan in self.plans)
+        periods = sum(1 + plan.later_days * _LATER_DAY_SHARE for plan in self.plans)
+        return max(1, len(self.scenario.judged_trains)) * periods
 
     def judge_undisturbed(self, plan: Plan, column: int = 0, amounts: bool = True) -> Judgement:
         """Judge the plan at this position in the job with every train on time."""

@@ -2,9 +2,11 @@
 
 import logging
 import math
+import pickle
 import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from functools import lru_cache
 from itertools import islice
 from typing import Self
 
@@ -118,12 +120,20 @@ class _Cores:
         # Ctrl-C is for the parent to handle. The timeout ends workers whose parent was killed.
         ignore_interrupt = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
         self._executor = ProcessPoolExecutor(self._count, timeout=120, **ignore_interrupt)
+        self._job: Job | None = None
+        self._pickled_job = b""
 
     def size(self) -> int:
         return self._count
 
     def submit(self, job: Job, chunk: Chunk) -> "Future[Rows]":
-        future: Future[Rows] = self._executor.submit(replicate, job, chunk)
+        """Send a chunk to a worker. A job is pickled only once, since that can take as long as several replications."""
+        import cloudpickle
+
+        if job is not self._job:
+            self._pickled_job = cloudpickle.dumps(job)
+            self._job = job
+        future: Future[Rows] = self._executor.submit(_replicate_pickled, self._pickled_job, chunk)
         return future
 
     def result(self, future: "Future[Rows]") -> Rows:
@@ -131,3 +141,14 @@ class _Cores:
 
     def close(self) -> None:
         self._executor.shutdown(wait=True, kill_workers=True)
+
+
+def _replicate_pickled(pickled_job: bytes, chunk: Chunk) -> Rows:
+    return replicate(_unpickled(pickled_job), chunk)
+
+
+@lru_cache(maxsize=1)
+def _unpickled(pickled_job: bytes) -> Job:
+    """Unpickle a job in a worker, which keeps it for its next chunks."""
+    job: Job = pickle.loads(pickled_job)
+    return job

@@ -10,8 +10,9 @@ import sys
 import time
 from functools import partial
 
+import cloudpickle
 import pytest
-from helpers import YARDCHECK, run_apart
+from helpers import YARDCHECK, run_apart, run_json
 
 import scenarios
 import sim
@@ -196,3 +197,13 @@ def test_a_scheduler_of_another_version_is_named_as_that():
             old.kill()
     (line,) = done.stderr.splitlines()
     assert (done.returncode, line.startswith("scheduler: the scheduler runs Dask 2024.1.0, and this")) == (2, True)
+
+
+def test_a_job_of_many_chunks_is_pickled_once_and_gives_what_one_worker_does(monkeypatch):
+    pickled = []
+    dumps = cloudpickle.dumps
+    monkeypatch.setattr(cloudpickle, "dumps", lambda job: pickled.append(job) or dumps(job))
+    dates = ("--plan", "current", "--from", "2026-04-27", "--to", "2026-05-03", "--replications", "40", "--quick")
+    shared = run_json("stress", "two-humps", *dates, "--workers", "2")
+    assert len(pickled) == 1
+    assert shared == run_json("stress", "two-humps", *dates, "--workers", "1")
