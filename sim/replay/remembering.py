@@ -1,6 +1,6 @@
 """Remembering what was worked out for a scenario and a plan, since one answer serves the several replays of a plan."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Generic, TypeVar
 
 from scenarios.scenario import Scenario
@@ -14,10 +14,11 @@ class Remembered(Generic[Answer]):
 
     def __init__(self, most: int = _PLANS_REMEMBERED) -> None:
         self._most = most
-        self._answers: dict[tuple[int, frozenset[tuple[str, str]]], tuple[Scenario, Answer]] = {}
+        self._answers: dict[Hashable, tuple[Scenario, Answer]] = {}
 
-    def get(self, scenario: Scenario, plan: Mapping[str, str], work_out: Callable[[], Answer]) -> Answer:
-        key = (id(scenario), frozenset(plan.items()))
+    def get(self, scenario: Scenario, plan: Mapping[str, str], work_out: Callable[[], Answer], *given: int) -> Answer:
+        """Return the answer for a scenario, a plan and any other figures that it is `given`."""
+        key = (id(scenario), frozenset(plan.items()), given)
         known = self._answers.get(key)
         if known is None:
             known = (scenario, work_out())

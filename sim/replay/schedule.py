@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from copy import copy
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from sim.replay.call_planning import call_advances
 from sim.replay.gathering import earlier_untimed_trains
 from sim.replay.itineraries import Itinerary, itineraries_of, work_minutes
 from sim.replay.records import NEVER, STOCK
+from sim.replay.remembering import Remembered
 from sim.replay.start_time import quiet_minute
 from sim.replay.teams import DutyTeams
 from sim.replay.transfers import travel_minutes
@@ -253,6 +255,15 @@ class Schedule:
         if minute == NEVER and not itinerary.awaits:
             return on_grid(self.scenario.generated_minutes.get(itinerary.train, itinerary.day * DAY))
         return minute
+
+
+_schedules = Remembered[Schedule](most=1)
+
+
+def schedule_of(scenario: Scenario, plan: Mapping[str, str], days_before: int, days_after: int) -> Schedule:
+    """Return a schedule with no past. A plan's verdict and its odds mostly need the same one, which is laid once."""
+    lay_out = partial(Schedule, scenario, plan, days_before, days_after)
+    return _schedules.get(scenario, plan, lay_out, days_before, days_after)
 
 
 def usual_warmup_days(scenario: Scenario) -> int:

@@ -8,8 +8,8 @@ from scenarios.scenario import Scenario
 from sim.measures.gridlocks import gridlocks
 from sim.measures.journeys import Journeys, ReplayResult
 from sim.measures.steady_state import LONGEST_DAYS, SteadyState, find_steady_state
-from sim.replay import Schedule, replay
-from sim.replay.schedule import follow_days
+from sim.replay import replay
+from sim.replay.schedule import follow_days, schedule_of
 from sim.verdict import dated, jams, targets
 from sim.verdict.finding import Finding
 from sim.verdict.one_offs import followed_days, of_another_day, replayed_on_time
@@ -135,7 +135,7 @@ def _journeys(scenario: Scenario, plan: Mapping[str, str], warmup_days: int, day
     """Replay some days after a warm-up. In a settled terminal every wagon leaves in the end, so it is followed on."""
 
     def followed_for(days_after: int) -> Journeys:
-        schedule = Schedule(scenario, plan, scenario.period.whole_repeats(warmup_days), days_after)
+        schedule = schedule_of(scenario, plan, scenario.period.whole_repeats(warmup_days), days_after)
         records = replay(schedule, days=followed_days(scenario) if scenario.laying else range(days))
         return ReplayResult(scenario, records).journeys(range(days))
 

@@ -13,7 +13,7 @@ from sim.measures.gridlocks import gridlocks
 from sim.measures.journeys import Journeys, ReplayResult
 from sim.replay import Realization, Schedule, replay
 from sim.replay.records import Run
-from sim.replay.schedule import follow_days
+from sim.replay.schedule import follow_days, schedule_of
 from sim.trials.disturbances.disturbance import Disturbance
 from sim.trials.replications.past import past_under, replayed_warmup_days
 from sim.verdict import dated
@@ -96,7 +96,10 @@ class PreparedPlan:
         return other
 
     def _lay_out(self, scenario: Scenario) -> Schedule:
-        return Schedule(scenario, self._plan, self.warmup_days, self._days_after + self.later_days, self._past)
+        days_after = self._days_after + self.later_days
+        if self._past:
+            return Schedule(scenario, self._plan, self.warmup_days, days_after, self._past)
+        return schedule_of(scenario, self._plan, self.warmup_days, days_after)
 
     def run_replication(self, realization: Realization) -> Replication:
         """Replay one realization. A gridlock breaks its own day, and the others are judged as if it were cleared."""
