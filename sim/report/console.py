@@ -60,12 +60,18 @@ class Printer:
         table_rows = min(most_rows, _MIN_TABLE_ROWS)
         lines = [line for line in view.lines if line.is_essential]
 
+        longer: list[Statement] = []
+
         def answer(shown: list[Statement], rows: int, rows_a_line: int) -> list[Text]:
-            return self._answer(view, shown, table and table.first_rows(rows), rows_a_line)
+            return self._answer(view, shown, table and table.first_rows(rows), rows_a_line, longer)
 
         rows_a_line = next((n for n in _ROWS_A_LINE if len(answer(lines, table_rows, n)) <= room), 1)
         while len(answer(lines, table_rows, rows_a_line)) > room and len(lines) > 1:
             lines.pop()
+        for line in lines:
+            longer.append(line)
+            if len(answer(lines, table_rows, rows_a_line)) > room:
+                longer.pop()
         while table_rows < most_rows and len(answer(lines, table_rows + 1, rows_a_line)) <= room - 2:
             table_rows += 1
         for line in view.lines[: 2 * MAX_ROWS]:
@@ -74,13 +80,21 @@ class Printer:
         return answer(lines, table_rows, rows_a_line)
 
     def _answer(
-        self, view: View, shown: Sequence[Statement], table: DisplayTable | None, rows_a_line: int | None
+        self,
+        view: View,
+        shown: Sequence[Statement],
+        table: DisplayTable | None,
+        rows_a_line: int | None,
+        longer: Sequence[Statement] = (),
     ) -> list[Text]:
+        """Lay out some lines of a view. Those that are `longer` get one row more than the others."""
+
         def rows_of(lines: Sequence[Statement]) -> list[Text]:
             rows: list[Text] = []
             label_above = None
             for line in (line for line in lines if line in shown):
-                rows += self._line(line, rows_a_line, is_labelled=line.label != label_above or line.label == "or")
+                most = rows_a_line and rows_a_line + (line in longer)
+                rows += self._line(line, most, is_labelled=line.label != label_above or line.label == "or")
                 label_above = line.label
             return rows
 
@@ -91,7 +105,7 @@ class Printer:
         figures = [row for line in view.figures for row in self._line(line, rows_a_line and min(rows_a_line, 2))]
         rows = head
         for part in filter(None, (body, figures)):
-            rows += [Text(), *part]
+            rows += part if rows_a_line == 1 else [Text(), *part]  # Where room is so short, words come before gaps.
         return rows
 
     def _badge(self, badge: Badge, width: int, most: int | None) -> list[Text]:
@@ -116,7 +130,8 @@ class Printer:
             row.rstrip()
         if most and len(rows) > most:
             rows = rows[:most]
-            rows[-1].truncate(width - 2)
+            rows[-1] = rows[-1].wrap(self._console, width - 2)[0]  # Cut between words.
+            rows[-1].rstrip()
             rows[-1].append(" …")
         return rows
 

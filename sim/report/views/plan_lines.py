@@ -28,7 +28,8 @@ def against_ordinary(result: Judgement) -> Iterator[Statement]:
     said = Phrase("ordinary.harmless")
     if cost.later_wagons or cost.late_trains or hours < 0:
         change = Phrase("ordinary.saves" if hours < 0 else "ordinary.adds", hours=abs(hours))
-        said = Phrase("ordinary.cost", wagons=cost.later_wagons, trains=cost.late_trains, hours=change)
+        key = "ordinary.cost" if cost.late_trains else "ordinary.cost_in_wagons"
+        said = Phrase(key, wagons=cost.later_wagons, trains=cost.late_trains, hours=change)
     yield Statement("dated", said, is_essential=True)
 
 

@@ -1,5 +1,7 @@
 """A console's answer: its size, its order, and its short forms."""
 
+from dataclasses import replace
+
 import pytest
 from brzezinka import BRZEZINKA
 from helpers import CASES, SHIFTS, TWO_YARDS, answer, build, check, flat, run, write
@@ -7,7 +9,10 @@ from rich.cells import cell_len
 
 import scenarios
 import sim
+from sim.report.console import Printer
 from sim.report.kinds import view_of
+from sim.report.views.parts import Statement
+from sim.wording import Phrase
 
 WEEK = BRZEZINKA / "terminal"
 FEW = ("--replications", 2, "--workers", 1)
@@ -123,3 +128,14 @@ def test_the_demo_is_a_plan_that_fits_on_paper_jams_and_is_mended():
 def test_a_dated_closure_that_is_left_out_is_said_without_the_details():
     result = check(closures="A,breakup,2026-05-04 08:00,2026-05-04 20:00")
     assert "the rows with dates are left out" in answer(result, "assumed")
+
+
+def test_in_a_crowded_answer_the_first_lines_stay_whole_and_the_others_are_cut_between_words(capsys):
+    lines = [
+        Statement("do", Phrase("word.sentence", text=f"{n} " + "wagons " * 18), is_essential=True) for n in range(9)
+    ]
+    Printer().show(replace(view_of(check().facts), actions=lines, reasons=[]))
+    rows = capsys.readouterr().out.splitlines()
+    # A badge, the subject, four figures and the last line leave 13 rows, so four of the nine lines get their second.
+    assert len(rows) == 20
+    assert [row.endswith("wagons …") for row in rows[2:15]] == [False] * 8 + [True] * 5

@@ -34,7 +34,7 @@ def test_a_possession_is_not_booked_away_and_is_the_cause():
 
 def test_the_result_leads_with_the_cost_of_the_dated_rows():
     shown = flat(run("validate", CASES / "one-off" / "possession-booked-away", "--from", MAY[0], "--to", MAY[1]).stdout)
-    assert shown.index("20 wagons leave later") < shown.index("closure, in breakup")
+    assert shown.index("they delay 20 wagons") < shown.index("closure, in breakup")
 
 
 def test_a_possession_in_a_period_with_its_own_dates_is_not_booked_away():
