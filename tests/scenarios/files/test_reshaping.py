@@ -232,6 +232,14 @@ def test_yards_serve_the_directions_of_their_trains_and_trips_imply_their_links(
     assert sim.validate(scenarios.on_dates(result.scenario, "2026-05-04", "2026-05-05")).verdict == "pass"
 
 
+@pytest.mark.parametrize(("missing", "version"), [({}, 3), ({"approaches": None}, 4), ({"links": None}, 4)])
+def test_either_missing_table_needs_format_4(tmp_path, missing, version):
+    trains = "train,kind,from_direction,to_direction,time,yard / R1,inbound,w,,08:00,A / F1,outbound,,e,18:00,B"
+    trips = "from_yard,to_yard,time,arrival_time / A,B,12:00,12:25"
+    scenarios.save(build(TWO_YARDS, trains=trains, trips=trips, **missing), tmp_path / "saved")
+    assert f"format_version,{version}" in (tmp_path / "saved" / "settings.csv").read_text()
+
+
 def test_a_trip_with_neither_a_link_nor_a_running_time_is_refused():
     said = refusal(build, TWO_YARDS, **NO_LINES | {"trips": "from_yard,to_yard,time / A,B,12:00"})
     assert "running time is not known" in said

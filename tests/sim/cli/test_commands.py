@@ -204,3 +204,14 @@ def test_the_report_is_written_even_if_nobody_reads_the_output(tmp_path):
     subprocess.run([YARDCHECK, "validate", CASES / "queue", "--out", tmp_path], stdout=writing, timeout=120)
     os.close(writing)
     assert (tmp_path / "report.html").exists()
+
+
+def test_optimize_names_the_tightest_limit(tmp_path):
+    tables = {"trains": "R1,inbound,w,,08:00 / F1,outbound,,e,20:00", "consists": "R1,x,30 / F1,x,"}
+    folder = write(tmp_path, yards="yard,arrival_capacity,breakup_capacity / A,100,40", **tables)
+    assert "breakup at yard A, with 30 of 40" in flat(run("optimize", folder).stdout)
+
+
+def test_a_million_replications_are_the_most():
+    done = run("stress", "three-yards", "--plan", "published-tscop", "--replications", 1_000_001)
+    assert (done.exit_code, "1,000,000" in done.stderr) == (2, True)

@@ -306,6 +306,13 @@ def test_the_command_gives_odds_that_change_no_verdict_and_python_only_if_asked(
     assert (plain.hold_probability, plain.mend, plain.remedies) == (None, None, ())
 
 
+def test_poor_odds_get_lasting_advice_only_when_no_trouble_is_known():
+    tight = build(trains="R1,inbound,w,,08:00 / F1,outbound,,e,10:00", consists="R1,x,30 / F1,x,")
+    assert advised(tight, odds=True, workers=1).remedies
+    today = advised(tight, odds=True, workers=1, late={"R1": 5})
+    assert (today.verdict, today.remedies) == ("pass", ())
+
+
 def test_a_scenario_too_large_for_the_search_says_so(monkeypatch):
     monkeypatch.setattr(advising, "_VERDICT_BUDGET", 10)
     assert "too large for advice to be tried" in flat(run("validate", PLANS / "small-bowl").stdout)

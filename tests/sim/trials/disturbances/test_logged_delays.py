@@ -153,7 +153,9 @@ def test_trains_that_are_always_late_stay_late_and_the_target_hardly_ever_holds(
     assert document["hold_probability"]["mean"] == 0  # 3 of 24 trains are 12.5% of the wagons
     assert (document["delays"]["matched_trains"], document["delays"]["trains"]) == (20, 24)
     assert document["delays"]["logged"]["late_share"] == pytest.approx(72 / 582)
-    assert "The log has 20 of the 24 arriving trains." in flat(run(*options, "--replications", 2).stdout)
+    said = flat(run(*options, "--replications", 2, "--details").stdout)
+    assert "The log has 20 of the 24 arriving trains." in said
+    assert "a log of 582 arrivals on 30 days" in said
 
 
 def test_freight_has_the_bad_days_and_the_spread_of_its_year():

@@ -147,6 +147,14 @@ def test_the_sweep_finds_the_scale_that_theory_gives():
     assert [sweep.holds_to, sweep.breaks_at] == pytest.approx([30 / 40 / NormalDist().inv_cdf(0.8)] * 2, rel=0.15)
 
 
+def test_a_train_s_influence_is_that_of_an_hour_of_lateness():
+    # R1 is on time or 120 minutes late, and then all its wagons miss F1. So an hour adds half a broken day.
+    tight = build(trains="R1,inbound,w,,08:00 / F1,outbound,,e,10:00", consists="R1,x,30 / F1,x,")
+    delays = sim.Disturbance("observed", observed_delays=[0, 120])
+    first = sim.stress(tight, disturbance=delays, replications=40, workers=1).tables["late_trains"].iloc[0]
+    assert (first["train"], first["break_chance"]) == ("R1", pytest.approx(0.5))
+
+
 def test_the_tight_connection_is_the_lateness_that_hurts():
     scenario = build(
         trains="R0,inbound,w,,01:00 / R1,inbound,w,,08:00 / T,through,w,e,20:00 / F1,outbound,,e,10:00",
