@@ -309,7 +309,7 @@ def test_the_command_gives_odds_that_change_no_verdict_and_python_only_if_asked(
 def test_poor_odds_get_lasting_advice_only_when_no_trouble_is_known():
     tight = build(trains="R1,inbound,w,,08:00 / F1,outbound,,e,10:00", consists="R1,x,30 / F1,x,")
     assert advised(tight, odds=True, workers=1).remedies
-    today = advised(tight, odds=True, workers=1, late={"R1": 5})
+    today = advised(tight, odds=True, workers=1, outages=[sim.Outage("A", "breakup", 10, "20:00")])
     assert (today.verdict, today.remedies) == ("pass", ())
 
 
