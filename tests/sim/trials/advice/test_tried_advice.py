@@ -310,7 +310,7 @@ def test_poor_odds_get_lasting_advice_only_when_no_trouble_is_known():
     tight = build(trains="R1,inbound,w,,08:00 / F1,outbound,,e,10:00", consists="R1,x,30 / F1,x,")
     assert advised(tight, odds=True, workers=1).remedies
     today = advised(tight, odds=True, workers=1, outages=[sim.Outage("A", "breakup", 10, "20:00")])
-    assert (today.verdict, today.remedies) == ("pass", ())
+    assert (today.verdict, today.remedies, today.facts.advice.for_odds) == ("pass", (), False)
 
 
 def test_a_scenario_too_large_for_the_search_says_so(monkeypatch):
