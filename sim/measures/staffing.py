@@ -82,11 +82,7 @@ class Staffing:
     @cached_property
     def on_duty(self) -> list[Level]:
         """Each team's units on duty."""
-        steps: dict[int, Steps] = defaultdict(list)
-        for change in self._roster.changes:
-            for team, units in change.units.items():
-                steps[team].append((change.minute, units))
-        return [level(steps[team], self._span) for team in range(len(self.teams))]
+        return [level(changes, self._span) for changes in self._roster.changes_by_team()]
 
     @cached_property
     def busy(self) -> list[Level]:

@@ -122,11 +122,7 @@ class _CallPlanner:
         return [starts[position] for position in range(len(departures))]
 
     def _fresh_demands(self) -> dict[Site, list[Demand]]:
-        changes: list[list[tuple[float, int]]] = [[] for _ in self._roster.teams]
-        for change in self._roster.changes:
-            for team, units in change.units.items():
-                changes[team].append((change.minute, units))
-        teams = [Profile(0, of_team) for of_team in changes]
+        teams = [Profile(0, changes) for changes in self._roster.changes_by_team()]
         demands: dict[Site, list[Demand]] = {}
         for site, steps in self._scenario.steps.items():
             hours = open_profile(self._worked_hours[site])

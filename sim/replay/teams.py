@@ -89,6 +89,14 @@ class DutyTeams:
             self._names[candidates] = tuple(dict.fromkeys(self.teams[number].name for number in candidates))
         return self._names[candidates]
 
+    def changes_by_team(self) -> list[list[tuple[float, int]]]:
+        """List each team's changes of shift, as a minute and the units that it gains then."""
+        by_team: list[list[tuple[float, int]]] = [[] for _ in self.teams]
+        for change in self.changes:
+            for team, units in change.units.items():
+                by_team[team].append((change.minute, units))
+        return by_team
+
     def changes_with(self, outages: Sequence[UnitOutage]) -> list[ShiftChange]:
         """Return the changes of shift less one unit for each outage, which is taken from whichever team is on duty."""
         if not outages:

@@ -93,7 +93,9 @@ class Printer:
             rows: list[Text] = []
             label_above = None
             for line in (line for line in lines if line in shown):
-                most = rows_a_line and rows_a_line + (line in longer)
+                most = rows_a_line
+                if most and line in longer:
+                    most += 1
                 rows += self._line(line, most, is_labelled=line.label != label_above or line.label == "or")
                 label_above = line.label
             return rows

@@ -28,7 +28,7 @@ from scenarios.tables.columns import read_columns
 from scenarios.tables.copies import editable
 from scenarios.tables.reader import read_entries_of_scenario
 from sim.serve.picks import MAX_WORDS, Picks
-from sim.serve.workspace import Source, Workspace
+from sim.serve.workspace import Source, Workspace, files_of
 
 SETTINGS_ASKED = ("wagon_metres", "booking")
 WORK_TIMES = ("minutes_per_train", "minutes_per_wagon")
@@ -157,10 +157,8 @@ class Intake:
     def _copied_files(self) -> dict[str, bytes]:
         path = self.source.path
         root = path if path.is_dir() else path.parent
-        found = [*path.iterdir(), *path.glob("plans/*"), *path.glob("records/*")] if path.is_dir() else [path]
-        files = {
-            file.relative_to(root).as_posix(): read_bytes(file, MAX_RECORDS_BYTES) for file in found if file.is_file()
-        }
+        found = [file for file in files_of(path) if file.is_file()]
+        files = {file.relative_to(root).as_posix(): read_bytes(file, MAX_RECORDS_BYTES) for file in found}
         if self.picks.old_columns_table:
             del files[self.picks.old_columns_table.label]
         for sheet in (sheet for sheet in self.picks.sheets if any(sheet.works.values())):

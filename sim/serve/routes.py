@@ -23,10 +23,9 @@ from sim.serve import labels
 from sim.serve.choices import ScenarioChoices
 from sim.serve.intake import Intake
 from sim.serve.jobs import EARLY_PAGES, AskedTask, Jobs, PageJob
-from sim.serve.tasks import TASKS, command_for
+from sim.serve.tasks import TARGET, TASKS, command_for
 from sim.serve.workspace import MAX_UPLOAD_BYTES, Source, Workspace
 from sim.shells import command_line
-from sim.trials.advice.tried import ODDS_TARGET
 from sim.wording import LANGUAGES, Phrase, catalogue
 
 _MAX_FIELDS = 20_000
@@ -255,7 +254,7 @@ class _Page:
         stem = asked.source.path.stem.removesuffix(f"-{ending}")
         copy = self._workspace.add_file(f"{stem}-{ending}.xlsx", (job.folder / offer.file).read_bytes())
         plan = asked.form.get("plan", []) if asked.task == "backtest" else [offer.plan]
-        form = {"target": [f"{100 * ODDS_TARGET:g}"]} | asked.form | {"plan": plan}
+        form = {"target": [TARGET.default]} | asked.form | {"plan": plan}
         return self._start("today" if asked.task == "today" else "validate", copy, form)
 
     def file(self, name: str, file: str) -> ResponseReturnValue:

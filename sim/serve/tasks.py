@@ -14,7 +14,7 @@ from sim.wording import Phrase
 _LATE_TRAINS = ("1", "2", "3")
 _PERCENT = 100
 _ARRIVING = ("inbound", "through")
-_TARGET = Field("target", "number", default=f"{_PERCENT * ODDS_TARGET:g}", is_required=True, most=99)
+TARGET = Field("target", "number", default=f"{_PERCENT * ODDS_TARGET:g}", is_required=True, most=99)
 _REPLICATIONS = Field("replications", "number")
 
 
@@ -41,11 +41,11 @@ def _shared(answers: Answers) -> Iterator[str]:
 
 
 def _validate_rows(choices: ScenarioChoices) -> list[list[Field]]:
-    return [[choices.plan(), _TARGET], choices.dates()]
+    return [[choices.plan(), TARGET], choices.dates()]
 
 
 def _stress_rows(choices: ScenarioChoices) -> list[list[Field]]:
-    return [[choices.plan(), choices.delays()], [_TARGET, _REPLICATIONS], choices.dates()]
+    return [[choices.plan(), choices.delays()], [TARGET, _REPLICATIONS], choices.dates()]
 
 
 def _growth(answers: Answers) -> Iterator[str]:
@@ -66,7 +66,7 @@ def _backtest(answers: Answers) -> Iterator[str]:
 def _harden_rows(choices: ScenarioChoices) -> list[list[Field]]:
     return [
         [choices.plan(), Field("max-moves", "number")],
-        [choices.delays(), _TARGET, _REPLICATIONS],
+        [choices.delays(), TARGET, _REPLICATIONS],
         [choices.pins()],
     ]
 

@@ -40,13 +40,13 @@ class Source(NamedTuple):
     def stamp(self) -> str:
         """Changes whenever it is saved. The lock files of a spreadsheet do not count."""
         try:
-            files = [file for file in _files_of(self.path) if not file.name.startswith((".", "~$"))]
+            files = [file for file in files_of(self.path) if not file.name.startswith((".", "~$"))]
             return str(hash(tuple((file.name, file.stat().st_mtime_ns, file.stat().st_size) for file in files)))
         except OSError:
             return ""
 
 
-def _files_of(path: Path) -> list[Path]:
+def files_of(path: Path) -> list[Path]:
     """List what the reader may open of a source."""
     if not path.is_dir():
         return [path]
@@ -99,7 +99,7 @@ class Workspace:
 
     def _is_inside(self, path: Path) -> bool:
         """Whether a source stays in the folder, with all links followed."""
-        return all(one.resolve().is_relative_to(self.folder) for one in (path, *_files_of(path)))
+        return all(one.resolve().is_relative_to(self.folder) for one in (path, *files_of(path)))
 
     def add_uploads(self, files: Mapping[str, bytes]) -> Source:
         """Keep one workbook under its name, or some CSV files in a folder of their own."""

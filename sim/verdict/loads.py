@@ -44,7 +44,7 @@ def busy_stages(scenario: Scenario, stages: Sequence[StageFigures], repeats: int
     """Report the stages that are busier than the target, the busiest first."""
     for stage in sorted(stages, key=lambda stage: -(stage.peak_utilization or 0)):
         utilization = stage.peak_utilization or 0
-        if _is_over_target(scenario, utilization):
+        if utilization > _highest_allowed(scenario):
             advice = Phrase("advice.transfer_service" if stage.yard is None else "advice.utilization")
             day = _busiest_day(scenario, stage.peak_day, repeats)
             yield _too_busy(scenario, where(stage.site), day, utilization, Cause(*stage.site, SERVER), advice)
@@ -52,7 +52,7 @@ def busy_stages(scenario: Scenario, stages: Sequence[StageFigures], repeats: int
 
 def busy_resources(scenario: Scenario, staffing: Staffing, repeats: int) -> Iterator[Finding]:
     """Report each crew and engine that is busier than the target on a shift or on a day, the busiest first."""
-    peaks = staffing.peaks(above=scenario.settings.max_utilization + UTILIZATION_TOLERANCE)
+    peaks = staffing.peaks(above=_highest_allowed(scenario))
     for peak in sorted(peaks, key=lambda peak: -peak.utilization):
         name = peak.shift.resource
         yard = peak.shift.yard
@@ -77,8 +77,9 @@ def _on_shift(scenario: Scenario, shift: Shift, repeats: int) -> Phrase:
     return Phrase("time.in_shift", first=start, last=end)
 
 
-def _is_over_target(scenario: Scenario, utilization: float) -> bool:
-    return utilization > scenario.settings.max_utilization + UTILIZATION_TOLERANCE
+def _highest_allowed(scenario: Scenario) -> float:
+    """Return the highest utilization that still meets the target."""
+    return scenario.settings.max_utilization + UTILIZATION_TOLERANCE
 
 
 def _too_busy(

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from optimizer.move_limits import Move
@@ -42,8 +42,13 @@ def what_changes(scenario: Scenario, offer: Tried) -> Phrase:
 
 
 def offer_lines(advice: Advice, own: Judgement, shown_chance: Estimate | None = None) -> list[Statement]:
-    found = enumerate(offers(advice, own, shown_chance))
-    return [Statement("or" if position else "do", text, is_essential=not position) for position, text in found]
+    return as_alternatives(offers(advice, own, shown_chance))
+
+
+def as_alternatives(actions: Iterable[Phrase]) -> list[Statement]:
+    """Give the first action as the one to do, and the others as what could be done instead."""
+    numbered = enumerate(actions)
+    return [Statement("or" if position else "do", text, is_essential=not position) for position, text in numbered]
 
 
 def what_else_was_tried(advice: Advice) -> Iterator[Statement]:

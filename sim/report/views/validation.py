@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from optimizer.solution import NEAREST_PLAN
 from sim.report.views import plan_lines, plan_sections
 from sim.report.views import today as today_view
-from sim.report.views.advice import how_to_apply, next_step, offers, untested_advice, what_else_was_tried
+from sim.report.views.advice import (
+    as_alternatives,
+    how_to_apply,
+    next_step,
+    offers,
+    untested_advice,
+    what_else_was_tried,
+)
 from sim.report.views.parts import (
     NOTHING,
     Badge,
@@ -124,10 +131,7 @@ def _what_to_do(result: Judgement, advice: Advice) -> list[Statement]:
         *offers(advice, result, shown_chance=advice.hold_probability),
     ]
     if found:
-        return [
-            Statement("or" if position else "do", text, is_essential=not position)
-            for position, text in enumerate(found)
-        ]
+        return as_alternatives(found)
     return list(untested_advice(result.findings, advice))
 
 
